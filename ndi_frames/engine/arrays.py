@@ -1,0 +1,119 @@
+"""Array idioms and the chunk sizes that the whole engine shares."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+Ints = NDArray[np.integer[Any]]
+Counts = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Bits = NDArray[np.uint64]
+
+#: Elements per temporary array in an inner loop. A few such arrays fit a core's own cache, and
+#: each numpy call is long enough to hide its overhead.
+CHUNK = 1 << 16
+
+
+def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
+    """Return ``values`` at valid ``indices``. Of numpy's modes, "wrap" is the fastest."""
+    return values.take(indices, axis=axis, mode="wrap")
+
+
+def slices(size: int, width: int = 1, budget: int = CHUNK) -> Iterator[slice]:
+    """Cut ``size`` rows of ``width`` elements into slices of about ``budget`` elements.
+
+    >>> list(slices(5, width=2, budget=6))
+    [slice(0, 3, None), slice(3, 5, None)]
+    """
+    step = max(1, budget // max(1, width))
+    return (slice(start, min(start + step, size)) for start in range(0, size, step))
+
+
+def weighted_slices(weights: Ints, budget: int = CHUNK) -> list[slice]:
+    """Cut rows of unequal weight into slices that weigh about ``budget`` each.
+
+    >>> weighted_slices(np.array([2, 1, 1, 4, 1, 1]), budget=4)
+    [slice(0, 3, None), slice(3, 4, None), slice(4, 6, None)]
+    """
+    starts = offsets_of(weights)
+    if starts[-1] <= budget:
+        return [slice(0, len(weights))] if len(weights) else []
+    cuts = np.searchsorted(starts, np.arange(0, starts[-1], budget)).tolist()
+    return [slice(a, b) for a, b in pairwise([*cuts, len(weights)]) if a < b]
+
+
+def offsets_of(lengths: Ints | Flags) -> Counts:
+    """Return where each of some consecutive runs starts, and where the last one ends.
+
+    >>> offsets_of(np.array([2, 0, 3]))
+    array([0, 2, 2, 5])
+    """
+    offsets = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=offsets[1:])
+    return offsets
+
+
+def run_offsets(values: Ints) -> Counts:
+    """Return where each run of equal values starts, and where the last one ends.
+
+    >>> run_offsets(np.array([4, 4, 7, 9, 9]))
+    array([0, 2, 3, 5])
+    """
+    edges = np.ones(len(values) + 1, bool)
+    np.not_equal(values[1:], values[:-1], out=edges[1:-1])
+    return np.flatnonzero(edges)
+
+
+def ranges(starts: Ints, lengths: Ints) -> tuple[Counts, Counts]:
+    """Concatenate ranges. Return the range that each value is from, and the values.
+
+    >>> ranges(np.array([5, 0]), np.array([2, 3]))
+    (array([0, 0, 1, 1, 1]), array([5, 6, 0, 1, 2]))
+    """
+    owner = np.arange(len(lengths)).repeat(lengths)
+    values = gather(starts - offsets_of(lengths)[:-1], owner)
+    values += np.arange(len(owner))
+    return owner, values
+
+
+def stable_order(keys: Ints) -> Ints:
+    """Argsort small non-negative integers in linear time, keeping ties in order.
+
+    >>> stable_order(np.array([2, 0, 2, 1])).tolist()
+    [1, 3, 0, 2]
+    """
+    size, top = len(keys), int(keys.max(initial=0))
+    if top < 1 << 16:  # numpy has a radix sort for keys of up to 16 bits.
+        return np.argsort(keys.astype(np.min_scalar_type(top)), kind="stable")
+    # Transposing a matrix with one entry per row is a counting sort.
+    entries = (np.ones(size, bool), keys.astype(np.int32), np.arange(size + 1, dtype=np.int32))
+    return sparse.csr_array(entries, shape=(size, top + 1)).tocsc().indices
+
+
+def lexicographic_order(*keys: Ints) -> Ints:
+    """Argsort by the first key, ties by the second, and so on.
+
+    >>> lexicographic_order(np.array([1, 0, 1]), np.array([5, 9, 2])).tolist()
+    [1, 2, 0]
+    """
+    order = stable_order(keys[-1])
+    for key in keys[-2::-1]:
+        order = gather(order, stable_order(gather(key, order)))
+    return order
+
+
+def positions_in(haystack: Ints, needles: Ints) -> Counts:
+    """Return each needle's index in a sorted haystack, or -1.
+
+    >>> positions_in(np.array([2, 4, 8]), np.array([8, 3]))
+    array([ 2, -1])
+    """
+    if not len(haystack):
+        return np.full(needles.shape, -1)
+    found = np.searchsorted(haystack, needles)
+    return np.where(haystack.take(found, mode="clip") == needles, found, -1)

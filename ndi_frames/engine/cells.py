@@ -1,0 +1,165 @@
+"""All deduction rules at once.
+
+For an itemset J and a part Y of it, the cell c(J, Y) is the number of transactions that hold all
+of J - Y and none of Y. No cell is negative, which gives one rule per Y, of depth ``len(Y)``. It
+bounds count(J) from above if the depth is odd and from below if it is even, and it misses by
+exactly c(J, Y). A part Y is written as a bit mask over the positions in J.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations
+from math import comb
+
+import numpy as np
+
+from .arrays import CHUNK, Counts, Flags, Ints, gather, slices
+from .levels import NO_ZERO_CELL, Level
+from .workers import Workers
+
+#: A cell's code keeps its depth above this bit and its mask below, so shallow cells sort first.
+#: Levels hold every subset of an itemset, so no mask can come near this length.
+DEPTH_SHIFT = 48
+MASK_BITS = (1 << DEPTH_SHIFT) - 1
+
+#: Cells per chunk. A chunk costs about k * k numpy calls, so it is larger than others.
+CELLS = 4 * CHUNK
+
+
+def code_of(mask: Counts) -> Counts:
+    """Return the codes of some cells, as `Level.zero_cell` stores them."""
+    return (np.bitwise_count(mask).astype(np.int64) << DEPTH_SHIFT) | mask
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The rules, up to some depth, for itemsets of one length.
+
+    Attributes
+    ----------
+    length : int
+    masks : (n_rules,) int64
+        Each rule's part Y, ascending.
+    odd : (n_rules,) bool
+        Whether the rule is an upper bound.
+    by_depth : list of arrays
+        The rules of each depth, in the order in which `subset_counts` reaches them.
+    """
+
+    length: int
+    masks: Counts
+    odd: Flags
+    by_depth: list[Ints]
+
+    def __len__(self) -> int:
+        return len(self.masks)
+
+
+@lru_cache(maxsize=64)
+def rules_for(length: int, depth: int | None = None) -> Rules:
+    """Return the rules of at most ``depth``, or all of them.
+
+    >>> rules_for(3, depth=1).masks
+    array([0, 1, 2, 4])
+    """
+    deepest = length if depth is None else min(depth, length)
+    bits = [1 << position for position in range(length)]
+    groups = [
+        np.array([sum(part) for part in combinations(bits, size)][::-1], np.int64)
+        for size in range(deepest + 1)
+    ]
+    masks = np.sort(np.concatenate(groups))
+    by_depth: list[Ints] = [np.searchsorted(masks, group) for group in groups]
+    return Rules(length, masks, np.bitwise_count(masks) % 2 == 1, by_depth)
+
+
+def subset_counts(levels: Sequence[Level], level: Level, rules: Rules) -> Counts:
+    """Return count(J - Y), with a row for each rule's Y and a column for each J in ``level``."""
+    length = level.length
+    counts = np.empty((len(rules), len(level)), np.int64)
+    counts[0] = level.count
+    subsets = level.subsets[::-1]
+    for depth, rows in enumerate(rules.by_depth[1:], start=1):
+        if depth > 1:
+            # Positions are dropped from the highest down, so that those still to go stay valid.
+            # The parts that lie wholly above a position are the first rows of `subsets`.
+            above = levels[length - depth + 1].subsets
+            subsets = np.concatenate(
+                [
+                    gather(above[position], subsets[: comb(length - 1 - position, depth - 1)])
+                    for position in range(length - depth, -1, -1)
+                ]
+            )
+        counts[rows] = gather(levels[length - depth].count, subsets)
+    return counts
+
+
+def cells_from(counts: Counts, rules: Rules) -> Counts:
+    """Turn `subset_counts` into cells, in place, by inclusion-exclusion on one item at a time.
+
+    In the paper's example, AB, B, A and the empty set have these counts:
+
+    >>> cells_from(np.array([[3], [7], [5], [10]]), rules_for(2)).ravel()
+    array([3, 4, 2, 1])
+    """
+    for position in range(rules.length):
+        bit = 1 << position
+        if len(rules) == 1 << rules.length:
+            halves = counts.reshape(len(rules) // (2 * bit), 2, bit * counts.shape[1])
+            halves[:, 1] -= halves[:, 0]
+        else:
+            rows = np.flatnonzero(rules.masks & bit)
+            counts[rows] -= counts[np.searchsorted(rules.masks, rules.masks[rows] - bit)]
+    return counts
+
+
+def cells_of(levels: Sequence[Level], level: Level, rules: Rules) -> Counts:
+    """Return c(J, Y), with a row for each rule's Y and a column for each J in ``level``."""
+    return cells_from(subset_counts(levels, level, rules), rules)
+
+
+def bounds_of(
+    levels: Sequence[Level], level: Level, depth: int | None, workers: Workers
+) -> tuple[Counts, Counts]:
+    """Return the best lower and upper bounds. They do not depend on ``level.count``.
+
+    Depth 0 has no upper rule, and gives the number of transactions instead.
+    """
+    rules = rules_for(level.length, depth)
+    lower = np.zeros(len(level), np.int64)
+    upper = np.full(len(level), levels[0].count[0])
+
+    def bound(chunk: slice) -> None:
+        cells = cells_of(levels, level[chunk], rules)
+        lower[chunk] = level.count[chunk] - cells[~rules.odd].min(axis=0)
+        upper[chunk] = level.count[chunk] + cells[rules.odd].min(axis=0)
+
+    if depth != 0:
+        list(workers.map(bound, slices(len(level), len(rules), CELLS)))
+    return lower, upper
+
+
+def zero_cells_of(
+    levels: Sequence[Level], level: Level, depth: int | None, workers: Workers
+) -> tuple[Counts, Flags]:
+    """Return each itemset's shallowest empty cell, and whether it is derivable.
+
+    An itemset with an empty cell sits on a bound. With both an odd and an even one it sits on
+    both bounds, which is to be derivable.
+    """
+    rules = rules_for(level.length, depth)
+    shallow_first = np.concatenate(rules.by_depth)
+    codes, odd = code_of(rules.masks)[shallow_first], rules.odd[shallow_first]
+    zero_cell = np.full(len(level), NO_ZERO_CELL)
+    derivable = np.zeros(len(level), bool)
+
+    def inspect(chunk: slice) -> None:
+        empty = (cells_of(levels, level[chunk], rules) == 0)[shallow_first]
+        on_upper, on_lower = empty[odd].any(axis=0), empty[~odd].any(axis=0)
+        derivable[chunk] = on_upper & on_lower
+        rows = np.flatnonzero(on_upper | on_lower)
+        zero_cell[chunk][rows] = codes[gather(empty, rows).argmax(axis=0)]
+
+    list(workers.map(inspect, slices(len(level), len(rules), CELLS)))
+    return zero_cell, derivable

@@ -1,0 +1,114 @@
+"""Where a count comes from when no inherited rule gives it: from the data, or from a summary."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .arrays import Counts, gather, lexicographic_order, ranges
+from .cells import bounds_of
+from .counting import Counter
+from .levels import Level, empty_level, find, items_of, pair_level
+from .workers import Workers
+
+
+class Evidence(Protocol):
+    """What is known about some transactions, whose frequent items are 0, 1, 2, ..."""
+
+    @property
+    def n_transactions(self) -> int: ...
+
+    @property
+    def item_counts(self) -> Counts: ...
+
+    @property
+    def costly(self) -> bool:
+        """See `Counter.costly`."""
+
+    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
+        """Yield, in order, at least the frequent pairs that start below item ``n_firsts``."""
+
+    def counts(
+        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
+    ) -> Counts:
+        """Return the count of each frequent candidate, and less than ``min_count`` otherwise."""
+
+
+@dataclass(frozen=True)
+class Data:
+    """Evidence from counting. A costly counter is spared what rules up to ``depth`` settle."""
+
+    counter: Counter
+    n_transactions: int
+    item_counts: Counts
+    depth: int | None = None
+
+    @property
+    def costly(self) -> bool:
+        return self.counter.costly
+
+    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
+        for firsts, counts in self.counter.count_pairs(n_firsts, len(self.item_counts)):
+            found = np.flatnonzero(counts >= min_count)
+            first, second = np.divmod(found, counts.shape[1])
+            yield pair_level(first + firsts.start, second + firsts.start, counts.ravel()[found])
+
+    def counts(
+        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
+    ) -> Counts:
+        if not self.costly:  # Counting is then cheaper than bounding.
+            return self.counter.count(items_of(levels, candidates))
+        lower, upper = bounds_of(levels, candidates, self.depth, workers)
+        undecided = (lower < upper) & (upper >= min_count)
+        upper[undecided] = self.counter.count(items_of(levels, candidates.where(undecided)))
+        return upper
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Evidence from levels that hold every frequent non-derivable itemset.
+
+    Items ascend in count, and all of them are frequent.
+    """
+
+    levels: Sequence[Level]
+    costly = False
+
+    @property
+    def n_transactions(self) -> int:
+        return int(self.levels[0].count[0])
+
+    @property
+    def item_counts(self) -> Counts:
+        return self._level(1).count
+
+    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
+        # A pair is derivable exactly if one of its items is in every transaction. Those are last.
+        n_items = len(self.item_counts)
+        n_plain = np.count_nonzero(self.item_counts < self.n_transactions)
+        stored = self._level(2)
+        stored = stored.where(stored.item < n_plain)
+        starts = np.maximum(np.arange(n_firsts) + 1, n_plain)
+        first, second = ranges(starts, n_items - starts)
+        count = np.concatenate([stored.count, self.item_counts[first]])
+        first = np.concatenate([stored.parent, first])
+        second = np.concatenate([stored.item, second])
+        order = lexicographic_order(first, second)
+        pairs = pair_level(first[order], second[order], count[order])
+        yield pairs.where(pairs.count >= min_count)
+
+    def counts(
+        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
+    ) -> Counts:
+        rows = find(self.levels, items_of(levels, candidates))
+        absent = rows < 0
+        counts = np.empty(len(candidates), np.int64)
+        counts[~absent] = gather(self._level(candidates.length).count, rows[~absent])
+        # An itemset that the summary lacks is derivable or infrequent.
+        lower, upper = bounds_of(levels, candidates.where(absent), None, workers)
+        counts[absent] = np.where(lower == upper, lower, 0)
+        return counts
+
+    def _level(self, length: int) -> Level:
+        return self.levels[length] if length < len(self.levels) else empty_level(length)

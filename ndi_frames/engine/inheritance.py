@@ -1,0 +1,76 @@
+"""One rule per derived itemset.
+
+If c(J, Y) is 0, it is 0 in every superset of J, so the rule for Y gives each superset's count.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .arrays import Counts, Ints, gather
+from .cells import DEPTH_SHIFT, MASK_BITS
+from .levels import NO_ZERO_CELL, Level
+
+
+def with_gap(codes: Counts, position: int | Counts) -> Counts:
+    """Renumber cells for an item inserted at ``position``: the bits from there on move up.
+
+    >>> bin(with_gap(np.array([0b111]), 1)[0])
+    '0b1101'
+    """
+    return codes + (codes & (MASK_BITS >> position << position))
+
+
+def inherited_cells(below: Level, subsets: Ints) -> Counts:
+    """Return the shallowest empty cell that each candidate's subsets have."""
+    length = len(subsets)
+    # The two joined siblings mostly offer a cell of depth 1 already, and nothing beats that.
+    left, right = gather(below.zero_cell, subsets[-1]), gather(below.zero_cell, subsets[-2])
+    codes = np.minimum(left, with_gap(right, length - 2))
+    deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
+    others = gather(below.zero_cell, gather(subsets[:-2], deep))
+    others = with_gap(others, np.arange(length - 2)[:, None])
+    codes[deep] = np.minimum(codes[deep], others.min(axis=0))
+    return codes
+
+
+def rule_values(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Counts) -> Counts:
+    """Evaluate, for some ``rows`` of a matrix of subsets, one rule each, all of the same depth.
+
+    The rule for Y adds count(J - Z) for each odd part Z of Y, and subtracts it for each even one.
+    """
+    length = len(subsets)
+    masks = codes & MASK_BITS
+    tables = [subsets, *(level.subsets for level in levels[length - 1 : 0 : -1])]
+    values = np.zeros(len(rows), np.int64)
+    reached: list[list[Ints]] = [[rows[None]]]  # reached[z]: the subsets that lack z items of Y
+    for _ in range(codes[0] >> DEPTH_SHIFT):
+        # Drop the highest position first, so that those still to go stay valid.
+        position = _highest_bit(masks)
+        masks = masks - (1 << position)
+        reached.append([])
+        for size in range(len(reached) - 2, -1, -1):
+            table = tables[size]
+            sources = np.concatenate(reached[size]) if len(reached[size]) > 1 else reached[size][0]
+            smaller = gather(table.ravel(), sources + position * table.shape[1])
+            reached[size + 1].append(smaller)
+            terms = gather(levels[length - size - 1].count, smaller).sum(axis=0)
+            values += -terms if size % 2 else terms
+    return values
+
+
+def _highest_bit(masks: Counts) -> Counts:
+    """Read the highest set bit off the exponent of each mask as a float."""
+    return (masks.astype(np.float64).view(np.int64) >> 52) - 1023
+
+
+def derived(levels: Sequence[Level], candidates: Level) -> Level:
+    """Fill in the empty cell and the count of each candidate that inherits a rule."""
+    codes = inherited_cells(levels[-1], candidates.subsets)
+    depths = codes >> DEPTH_SHIFT
+    count = np.zeros(len(candidates), np.int64)
+    for depth in range(1, depths.max(initial=0, where=codes != NO_ZERO_CELL) + 1):
+        rows = np.flatnonzero(depths == depth)
+        if len(rows):
+            count[rows] = rule_values(levels, candidates.subsets, rows, gather(codes, rows))
+    return Level(candidates.item, candidates.subsets, count, codes)

@@ -1,0 +1,56 @@
+"""Stopping a search before its result, or its working set, outgrows the machine."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import comb
+
+import numpy as np
+
+from ..errors import TooManyItemsetsError
+from .arrays import CHUNK
+from .levels import Level
+
+
+def memory_budget() -> float:
+    """Return the bytes that levels may take: a third of the machine's, as joining copies them."""
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 3
+    except (AttributeError, ValueError):  # Windows does not say, and refuses an allocation itself.
+        return float("inf")
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The most itemsets to find, and what to advise when there are more.
+
+    ``already`` is the number of itemsets in the result that the search does not find itself.
+    """
+
+    max_itemsets: int | None = None
+    advice: str = "Raise `min_support` or set `max_len`."
+    already: int = 0
+
+    def check(self, n_itemsets: int, nbytes: int = 0) -> None:
+        if self.max_itemsets is not None and self.already + n_itemsets > self.max_itemsets:
+            raise TooManyItemsetsError(
+                f"There are more than {self.max_itemsets:,} itemsets, the limit `max_itemsets`. "
+                f"{self.advice}"
+            )
+        if nbytes > memory_budget():
+            raise TooManyItemsetsError(
+                f"The first {n_itemsets:,} itemsets take {nbytes / 2**30:.1f} GB to work with, "
+                f"and more would not fit this machine's memory. {self.advice}"
+            )
+
+
+def itemsets_implied(levels: Sequence[Level], max_len: int | None) -> int:
+    """Return a lower bound on the number of frequent itemsets, from the start of the last level.
+
+    If m items each extend an itemset without changing its count, then so does every set of them.
+    """
+    level = levels[-1][:CHUNK]
+    unchanged = level.count == levels[-2].count[level.parent]
+    m = int(np.bincount(level.parent[unchanged]).max(initial=0))
+    room = m if max_len is None else max_len - level.length + 1
+    return sum(comb(m, size) for size in range(1, min(m, room, 64) + 1))

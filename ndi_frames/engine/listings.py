@@ -1,0 +1,124 @@
+"""Levels to and from plain lists of itemsets.
+
+The engine numbers items by ascending support, which keeps candidates few. Users see itemsets in
+the order of their own columns. Here the two orders meet.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arrays import Counts, Flags, Ints, gather, lexicographic_order
+from .levels import Level, find, new_level, root_level
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Itemsets of length k, spelled out.
+
+    Attributes
+    ----------
+    items : (size, k) integers
+    count : (size,) int64
+    parent : (size,) integers or None
+        If given, each itemset is this row of the listing before, plus its last item.
+    extra : dict of (size,) arrays
+        More values per itemset.
+    """
+
+    items: Ints
+    count: Counts
+    parent: Ints | None = None
+    extra: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    @property
+    def length(self) -> int:
+        return int(self.items.shape[1])
+
+    def take(self, rows: Ints | Flags | slice) -> "Listing":
+        extra = {name: values[rows] for name, values in self.extra.items()}
+        return Listing(self.items[rows], self.count[rows], extra=extra)
+
+    def with_items(self, added: Ints) -> "Listing":
+        """Add the same items to every itemset, which keeps the rows in lexicographic order."""
+        if not len(added):
+            return self
+        items = np.hstack([self.items, np.tile(added, (len(self), 1))], dtype=np.int32)
+        return Listing(np.sort(items, axis=1), self.count)
+
+
+def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[Listing, Ints]]:
+    """List levels 1, 2, ... with their items ``renumbered``, lexicographic in the new numbers.
+
+    With each listing comes the index in the level of each of its rows. No itemset is sorted: its
+    new parent is the subset without its highest item, whose place is already known.
+    """
+    renumbered = renumbered.astype(np.min_scalar_type(int(renumbered.max(initial=0))))
+    items: Ints = np.empty((1, 0), renumbered.dtype)
+    # Per itemset of the level before: its highest item, where that stands, and its new row.
+    highest, position = np.zeros(1, renumbered.dtype), np.zeros(1, np.uint8)
+    place = np.zeros(1, np.int32)
+    for level in levels:
+        if not level.length:
+            continue
+        size, below = len(level), level.parent.astype(np.intp)
+        last, highest = gather(renumbered, level.item), gather(highest, below)
+        position = np.maximum(
+            gather(position, below), (last > highest) * np.uint8(level.length - 1)
+        )
+        highest = np.maximum(highest, last)
+        flat = position * np.intp(size) + np.arange(size)
+        parent = gather(place, gather(level.subsets.ravel(), flat))
+
+        order = lexicographic_order(parent, highest).astype(np.intp, copy=False)
+        place = np.empty(size, np.int32)
+        place[order] = np.arange(size, dtype=np.int32)
+        parent = gather(parent, order)
+        widened = np.empty((len(items), level.length), items.dtype)
+        widened[:, :-1] = items
+        items = gather(widened, parent, axis=0)
+        items[:, -1] = gather(highest, order)
+        yield Listing(items, gather(level.count, order), parent), order
+
+
+def listed(levels: Iterable[Level], renumbered: Ints) -> Iterator[Listing]:
+    """Yield just the listings of `in_user_order`."""
+    return (listing for listing, _ in in_user_order(levels, renumbered))
+
+
+def renumber(listing: Listing, numbers: Ints) -> Listing:
+    """Give the items new ``numbers``, and sort the items and the rows to match."""
+    items = np.sort(gather(numbers.astype(np.int32), listing.items), axis=1)
+    return Listing(items, listing.count, extra=listing.extra).take(lexicographic_order(*items.T))
+
+
+class MissingSubsetError(LookupError):
+    """A listed itemset has a subset that is not listed."""
+
+    def __init__(self, itemset: Ints, position: int) -> None:
+        self.itemset: list[int] = itemset.tolist()
+        self.subset: list[int] = np.delete(itemset, position).tolist()
+
+
+def levels_of(listings: Sequence[Listing], n_transactions: int) -> list[Level]:
+    """Link sorted listings without repeats, shortest first, into levels with the same rows."""
+    levels = [root_level(n_transactions)]
+    for listing in listings:
+        items = listing.items.T
+        subsets = np.empty(items.shape, np.int32)
+        subsets[-1] = find(levels, items[:-1])
+        if subsets[-1].min() < 0:
+            raise MissingSubsetError(listing.items[subsets[-1].argmin()], listing.length - 1)
+        below = levels[-1]
+        for position in range(listing.length - 1):
+            subsets[position] = below.find(gather(below.subsets[position], subsets[-1]), items[-1])
+            if subsets[position].min() < 0:
+                raise MissingSubsetError(listing.items[subsets[position].argmin()], position)
+        levels.append(new_level(items[-1], subsets, listing.count))
+    return levels

@@ -1,0 +1,159 @@
+"""Mining and deriving, level by level."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from .arrays import CHUNK, Flags
+from .candidates import Join
+from .cells import DEPTH_SHIFT, zero_cells_of
+from .evidence import Evidence
+from .inheritance import derived
+from .levels import Level, concatenate, empty_level, item_level, root_level
+from .limits import Limit, itemsets_implied
+from .workers import Workers
+
+#: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
+BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = 4 * CHUNK, CHUNK // 2, 64 * CHUNK
+
+
+@dataclass(frozen=True)
+class Search:
+    """What to look for, and with what means.
+
+    ``progress`` is told the current length and the number of itemsets found so far.
+    """
+
+    min_count: int
+    max_len: int | None = None
+    limit: Limit = field(default_factory=Limit)
+    workers: Workers = field(default_factory=Workers)
+    progress: Callable[[int, int], None] = lambda length, found: None
+
+
+def mine(
+    evidence: Evidence, search: Search, depth: int | None = None, keep_derivable: bool = False
+) -> Iterator[Level]:
+    """Yield the levels of the frequent itemsets that rules up to ``depth`` cannot derive.
+
+    An itemset that sits on a bound is kept but not extended, since all its supersets are
+    derivable. ``keep_derivable`` adds the derivable itemsets that have no such subset.
+    """
+
+    def kept(batch: Level) -> Level:
+        zero_cell, derivable = zero_cells_of(levels, batch, depth, search.workers)
+        return replace(batch, zero_cell=zero_cell).where(~derivable | keep_derivable)
+
+    levels, found = [root_level(evidence.n_transactions)], 0
+    while True:
+        yield levels[-1]
+        batches = _frequent(levels, levels[-1].off_bounds, evidence, search)
+        level = _collect(map(kept, batches), levels, found, search)
+        if not level:
+            return
+        levels.append(level)
+        found += len(level)
+
+
+def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[Level]:
+    """Yield the levels of all frequent itemsets, asking ``evidence`` only where no rule decides.
+
+    With a ``free_depth``, an itemset that has an empty cell of at most that depth is marked with
+    it and not extended.
+    """
+
+    def with_zero_cells(batch: Level) -> Level:
+        fresh = batch.off_bounds
+        batch.zero_cell[fresh] = zero_cells_of(levels, batch.where(fresh), None, search.workers)[0]
+        if free_depth:
+            shallow, _ = zero_cells_of(levels, batch, free_depth, search.workers)
+            np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
+        return batch
+
+    levels, found = [root_level(evidence.n_transactions)], 0
+    while True:
+        yield levels[-1]
+        batches = _frequent(levels, is_free(levels[-1], free_depth), evidence, search)
+        level = _collect(map(with_zero_cells, batches), levels, found, search)
+        if not level:
+            return
+        levels.append(level)
+        found += len(level)
+        if not free_depth:
+            search.limit.check(itemsets_implied(levels, search.max_len))
+        _release_unreachable(levels)
+
+
+def is_free(level: Level, depth: int) -> Flags:
+    """Flag the itemsets that are not marked with an empty cell of at most ``depth``."""
+    return level.zero_cell >= (depth + 1) << DEPTH_SHIFT
+
+
+def _frequent(
+    levels: Sequence[Level], extendable: Flags, evidence: Evidence, search: Search
+) -> Iterator[Level]:
+    """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable."""
+    length = len(levels)
+    if (search.max_len is not None and length > search.max_len) or not extendable.any():
+        return
+    if length == 1:
+        yield item_level(evidence.item_counts)
+    elif length == 2:
+        pairs = evidence.pairs(int(np.flatnonzero(extendable)[-1]) + 1, search.min_count)
+        for batch in _batches(pairs, BATCH):
+            yield batch.where(extendable[batch.parent] & extendable[batch.item])
+    else:
+        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
+        chunks = _candidates(levels, extendable, search)
+        for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
+            unknown = batch.off_bounds
+            if unknown.any():
+                batch.count[unknown] = evidence.counts(
+                    levels, batch.where(unknown), search.min_count, search.workers
+                )
+            yield batch.where(batch.count >= search.min_count)
+
+
+def _candidates(levels: Sequence[Level], extendable: Flags, search: Search) -> Iterator[Level]:
+    """Yield the candidates in chunks. Those that inherit a rule come with their count."""
+    join = Join(levels, extendable)
+    if levels[-1].off_bounds[extendable].all():
+        return search.workers.map(join.candidates, join.chunks())
+    return search.workers.map(lambda chunk: derived(levels, join.candidates(chunk)), join.chunks())
+
+
+def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:
+    """Join consecutive parts until they hold ``size`` itemsets."""
+    waiting: list[Level] = []
+    total = 0
+    for part in parts:
+        waiting.append(part)
+        total += len(part)
+        if total >= size:
+            batch, waiting, total = concatenate(waiting), [], 0
+            yield batch
+    if total:
+        yield concatenate(waiting)
+
+
+def _collect(
+    batches: Iterable[Level], levels: Sequence[Level], found: int, search: Search
+) -> Level:
+    """Join batches into the next level, checking the limit after each."""
+    parts = []
+    nbytes = sum(level.nbytes for level in levels)
+    for batch in batches:
+        parts.append(batch)
+        found += len(batch)
+        nbytes += batch.nbytes
+        search.limit.check(found, nbytes)
+        search.progress(len(levels), found)
+    return concatenate(parts or [empty_level(len(levels))])
+
+
+def _release_unreachable(levels: list[Level]) -> None:
+    """Let go of the levels that even the deepest rule still in use cannot reach."""
+    deepest = int(levels[-1].zero_cell.max()) >> DEPTH_SHIFT
+    for length in range(1, len(levels) - 1 - deepest):
+        levels[length] = empty_level(length)

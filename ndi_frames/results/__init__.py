@@ -1,0 +1,1 @@
+"""From the engine's levels to frames and files, and back."""

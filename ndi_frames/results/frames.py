@@ -1,0 +1,100 @@
+"""From listings to the frame that mlxtend's ``apriori`` would return."""
+
+import gc
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..engine.arrays import CHUNK, Ints, gather, slices
+from ..engine.listings import Listing
+from .label_codec import arrow_labels
+from .metadata import KEY, Checksum, Items, Metadata
+
+Objects = NDArray[np.object_]
+
+#: Items per chunk of an Arrow column, so that its 32-bit offsets hold even long labels.
+ARROW_CHUNK = 16 * CHUNK
+
+
+def result_frame(
+    listings: Iterable[Listing], metadata: Metadata, arrow: bool = False, extra: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Return ``support``, ``itemsets`` and the ``extra`` integer columns, with ``attrs``."""
+    checksum = Checksum(metadata)
+    listings = list(checksum.through(listings))
+    columns: dict[str, Any] = {
+        "support": _joined([listing.count for listing in listings]) / metadata.n_transactions,
+        "itemsets": itemset_column(listings, metadata.items, arrow),
+    }
+    for name in extra:
+        columns[name] = _joined([listing.extra[name] for listing in listings])
+    frame = pd.DataFrame(columns, copy=False)
+    frame.attrs[KEY] = metadata.to_attrs(str(checksum))
+    return frame
+
+
+def _joined(arrays: list[Ints]) -> Ints:
+    return np.concatenate([np.empty(0, np.int64), *arrays])
+
+
+def itemset_column(listings: Sequence[Listing], items: Items, arrow: bool) -> "pd.Series[Any]":
+    if not arrow:
+        return pd.Series(frozensets(listings, items.shown), dtype=object, copy=False)
+    values = arrow_values(items)
+    chunks = [
+        arrow_lists(listing.items[chunk], values)
+        for listing in listings
+        for chunk in slices(len(listing), listing.length, ARROW_CHUNK)
+    ]
+    lists = pa.chunked_array(chunks, pa.list_(values.type))
+    return pd.Series(pd.arrays.ArrowExtensionArray(lists), copy=False)
+
+
+def arrow_values(items: Items) -> pa.Array:
+    if items.shown is items.positions:
+        return pa.array(items.positions, pa.int64())
+    return arrow_labels(items.labels)
+
+
+def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
+    """Return a list of ``values`` for each row of a matrix of item numbers."""
+    offsets = np.arange(len(numbers) + 1, dtype=np.int32) * np.int32(numbers.shape[1])
+    return pa.ListArray.from_arrays(offsets, values.take(numbers.ravel()))
+
+
+def frozensets(listings: Sequence[Listing], labels: Sequence[Hashable]) -> Objects:
+    """Return one frozenset per row. Where parents are known, a union saves hashing again."""
+    sets = np.empty(sum(map(len, listings)), object)
+    objects = np.fromiter(labels, object, len(labels))
+    singletons = np.fromiter(map(frozenset, zip(labels)), object, len(labels))
+    before, start = np.array([frozenset()], object), 0
+    with collector_paused():
+        for listing in listings:
+            made = sets[start : start + len(listing)]
+            for chunk in slices(len(listing), listing.length):
+                items = listing.items[chunk]
+                if listing.parent is None:
+                    rows = map(frozenset, gather(objects, items).tolist())
+                    made[chunk] = np.fromiter(rows, object, len(items))
+                else:
+                    parents = gather(before, listing.parent[chunk])
+                    np.bitwise_or(parents, gather(singletons, items[:, -1]), out=made[chunk])
+            before, start = made, start + len(listing)
+    return sets
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Pause the cycle collector, which would walk millions of new sets again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

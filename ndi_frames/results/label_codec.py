@@ -1,0 +1,106 @@
+"""Labels as JSON and as Arrow arrays, with their types intact and nothing pickled."""
+
+import datetime as dt
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from ..errors import InvalidInputError
+from ..labels import plain, some
+
+
+@dataclass(frozen=True)
+class Opaque:
+    """Stands for a label that JSON cannot hold. Its ``repr`` is enough to recognise it by."""
+
+    text: str
+
+
+def _moment(value: dt.datetime) -> list[str | None]:
+    zone = getattr(value.tzinfo, "key", None) or getattr(value.tzinfo, "zone", None)
+    return [value.isoformat(), zone]
+
+
+def _timestamp(parts: list[str]) -> pd.Timestamp:
+    text, zone = parts
+    return pd.Timestamp(text).tz_convert(zone) if zone else pd.Timestamp(text)
+
+
+def _encode_all(labels: Any) -> list[Any]:
+    return [encode(plain(label)) for label in labels]
+
+
+#: Per tag: the type, how to write a value of it, and how to read that back.
+_TAGGED: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
+    "tuple": (tuple, _encode_all, lambda parts: tuple(map(decode, parts))),
+    "float": (float, repr, float),
+    "bytes": (bytes, bytes.hex, bytes.fromhex),
+    "decimal": (Decimal, str, Decimal),
+    "timestamp": (pd.Timestamp, _moment, _timestamp),
+    "datetime": (dt.datetime, _moment, lambda parts: _timestamp(parts).to_pydatetime()),
+    "date": (dt.date, dt.date.isoformat, dt.date.fromisoformat),
+    "time": (dt.time, dt.time.isoformat, dt.time.fromisoformat),
+    "timedelta": (pd.Timedelta, pd.Timedelta.isoformat, pd.Timedelta),
+    "period": (pd.Period, lambda p: [str(p), p.freqstr], lambda parts: pd.Period(*parts)),
+    "interval": (
+        pd.Interval,
+        lambda interval: _encode_all([interval.left, interval.right, interval.closed]),
+        lambda parts: pd.Interval(*map(decode, parts)),
+    ),
+    "opaque": (Opaque, lambda label: label.text, Opaque),
+}
+_TAGS = {kind: tag for tag, (kind, _, _) in _TAGGED.items()}
+
+
+def encode(label: Any) -> Any:
+    """Return a label as a JSON value.
+
+    >>> encode("milk"), encode(("size", 3))
+    ('milk', {'tuple': ['size', 3]})
+    """
+    kind = type(label)
+    if label is None or kind in (str, int, bool) or (kind is float and math.isfinite(label)):
+        return label
+    if kind not in _TAGS:
+        # A set's repr depends on the process, through the hashes of its members.
+        return {"opaque": repr(sorted(map(repr, label)) if kind is frozenset else label)}
+    return {_TAGS[kind]: _TAGGED[_TAGS[kind]][1](label)}
+
+
+def decode(value: Any) -> Hashable:
+    """Invert `encode`."""
+    if isinstance(value, dict):
+        [(tag, content)] = value.items()
+        value = _TAGGED[tag][2](content)
+    return value
+
+
+def is_opaque(label: Hashable) -> bool:
+    return isinstance(label, Opaque) or (isinstance(label, tuple) and any(map(is_opaque, label)))
+
+
+def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
+    """Return labels as an Arrow array, provided that it gives back the very same labels."""
+    kinds = {type(label): label for label in labels}
+    if not kinds or kinds.keys() == {str}:
+        return pa.array(labels, pa.string())
+    try:
+        if len(kinds) == 1 and not kinds.keys() & {tuple, frozenset, type(None)}:
+            first: Any = labels[0]
+            stamps = isinstance(first, pd.Timestamp)  # Only nanoseconds come back as Timestamps.
+            array = pa.array(labels, pa.timestamp("ns", first.tz) if stamps else None)
+            restored = array.to_pylist()
+            if restored == list(labels) and type(restored[0]) is type(first):
+                return array
+    except (pa.ArrowException, OverflowError):
+        pass
+    raise InvalidInputError(
+        f"Labels like {some(kinds.values())} cannot be stored faithfully in Arrow or Parquet, "
+        "which need labels of one plain type. Rename the items, as with "
+        "`df.columns = df.columns.map(str)`, or mine with `use_colnames=False`."
+    )

@@ -1,0 +1,191 @@
+"""Loading a summary frame, and refusing one that would give wrong answers."""
+
+from dataclasses import dataclass, replace
+from math import comb
+from typing import Any
+
+import numpy as np
+
+from ..arguments import checked_support, least_count, whole_number
+from ..engine.arrays import Counts, Floats, Ints, slices
+from ..engine.cells import CELLS, cells_of, rules_for
+from ..engine.evidence import Summary
+from ..engine.levels import Level, items_of
+from ..engine.listings import Listing, MissingSubsetError, levels_of, renumber
+from ..engine.search import Search
+from ..errors import InvalidInputError, InvalidSummaryError
+from .metadata import KEY, Checksum, Items, Metadata
+from .parsing import check_columns, itemsets_of, supports_of
+
+#: Rules per itemset that a summary without a checksum is tested against, shallowest first.
+TESTED_RULES = 1024
+
+_WAY_OUT = (
+    "Use the summary as `ndi` returned it; to narrow the result, pass `min_support`, `max_len` "
+    "or `must_contain` to `derive_all`, or filter what it returns."
+)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A summary in the engine's terms. ``numbers`` gives each engine item its place in `Items`."""
+
+    summary: Summary
+    numbers: Ints
+    metadata: Metadata
+
+    def search(self, search: Search) -> Search:
+        """Give a search this summary's threshold and longest length."""
+        return replace(search, min_count=self.metadata.min_count, max_len=self.metadata.max_len)
+
+
+def load_summary(
+    frame: Any,
+    min_support: float | None = None,
+    max_len: int | None = None,
+    n_transactions: int | None = None,
+) -> Loaded:
+    """Check a summary, and narrow it to a higher ``min_support`` and a lower ``max_len``."""
+    check_columns(frame, "support", "itemsets")
+    min_support = None if min_support is None else checked_support(min_support)
+    if n_transactions is not None:
+        n_transactions = whole_number("n_transactions", n_transactions, least=0)
+    stored = Metadata.from_attrs(frame.attrs)
+    mined = stored or _stand_in(min_support, max_len, n_transactions)
+    wanted = _narrowed(mined, min_support, max_len, n_transactions)
+
+    itemsets = itemsets_of(frame["itemsets"])
+    items, numbers = itemsets.items(stored)
+    counts = _counts(supports_of(frame), mined.n_transactions, exact=stored is not None)
+    listings = list(itemsets.listings(numbers, counts))
+    if stored is None:
+        _check_no_repeats(listings, items)
+    elif not _is_whole(listings, items, stored, frame):
+        raise InvalidSummaryError(
+            "The summary is not as it was mined: rows were removed or added, or supports or items "
+            f"were changed. Deriving from it would give wrong answers. {_WAY_OUT}"
+        )
+
+    levels, numbers = _ranked_levels(listings, wanted, items)
+    if stored is None:
+        _check_cells(levels, numbers, items)
+    return Loaded(Summary(levels), numbers, replace(wanted, items=items))
+
+
+def _stand_in(min_support: float | None, max_len: int | None, n: int | None) -> Metadata:
+    if n is None or min_support is None:
+        raise InvalidSummaryError(
+            f'This frame has lost its metadata (`attrs["{KEY}"]`), or is not from `ndi`. Pass '
+            "`n_transactions` and the mined `min_support` to `derive_all`, with `max_len` if it "
+            "was mined with one. `write_itemsets` to Parquet keeps the metadata."
+        )
+    return Metadata(n, min_support, least_count(min_support, n), max_len, None, Items([]))
+
+
+def _narrowed(
+    mined: Metadata, min_support: float | None, max_len: int | None, n: int | None
+) -> Metadata:
+    if mined.selection is not None:
+        raise InvalidSummaryError(
+            f"This frame holds only {mined.selection}, which is no summary of all frequent "
+            "itemsets. Use the frame that `ndi` returned."
+        )
+    if n not in (None, mined.n_transactions):
+        raise InvalidInputError(
+            f"`n_transactions` is {n}, but the summary was mined from {mined.n_transactions} "
+            "transactions. Leave it out."
+        )
+    if max_len is not None and mined.max_len is not None and max_len > mined.max_len:
+        raise InvalidSummaryError(
+            f"The summary was mined with `max_len={mined.max_len}`, and says nothing of longer "
+            f"itemsets. Mine again with `max_len={max_len}`."
+        )
+    wanted = replace(mined, max_len=max_len or mined.max_len)
+    if min_support is None:
+        return wanted
+    min_count = least_count(min_support, mined.n_transactions)
+    if min_count < mined.min_count or min_support < (mined.min_support or 0):
+        threshold = f"min_support={mined.min_support}"
+        if mined.min_support is None:
+            threshold = f"min_count={mined.min_count}"
+        raise InvalidSummaryError(
+            f"`min_support={min_support}` is below the `{threshold}` that the summary was mined "
+            f"with, and it says nothing of rarer itemsets. Mine again with the lower one."
+        )
+    return replace(wanted, min_support=min_support, min_count=min_count)
+
+
+def _counts(supports: Floats, n_transactions: int, exact: bool) -> Counts:
+    """Turn supports back into counts. Without metadata they may have been rounded a little."""
+    scaled = supports * n_transactions
+    counts = np.rint(scaled)
+    wrong = np.abs(scaled - counts) > (1e-12 * n_transactions if exact else 0.05)
+    if wrong.any():
+        raise InvalidSummaryError(
+            f"The support {supports[wrong.argmax()]} is no whole number out of {n_transactions} "
+            "transactions. "
+            + (
+                f"It was changed. {_WAY_OUT}"
+                if exact
+                else "Check `n_transactions`, and do not round."
+            )
+        )
+    return counts.astype(np.int64)
+
+
+def _is_whole(listings: list[Listing], items: Items, stored: Metadata, frame: Any) -> bool:
+    known = all(stored.items.number_of(x) == number for number, x in enumerate(items.shown))
+    if not known:
+        return False
+    checksum = Checksum(stored)
+    for listing in listings:
+        checksum.add(listing)
+    return str(checksum) == frame.attrs[KEY].get("checksum")
+
+
+def _check_no_repeats(listings: list[Listing], items: Items) -> None:
+    for listing in listings:
+        again = (listing.items[1:] == listing.items[:-1]).all(axis=1)
+        if again.any():
+            itemset = items.name(listing.items[again.argmax()])
+            raise InvalidSummaryError(f"The itemset {itemset} is listed twice. Drop one row.")
+
+
+def _ranked_levels(
+    listings: list[Listing], wanted: Metadata, items: Items
+) -> tuple[list[Level], Ints]:
+    """Link the wanted rows into levels, with the items ascending in count."""
+    listings = [
+        listing.take(listing.count >= wanted.min_count)
+        for listing in listings
+        if listing.length <= (wanted.max_len or listing.length)
+    ]
+    counts = np.full(len(items.labels), wanted.n_transactions + 1)  # Absent items go last.
+    if listings and listings[0].length == 1:
+        counts[listings[0].items[:, 0]] = listings[0].count
+    numbers = np.argsort(counts, kind="stable")
+    ranks = np.argsort(numbers)
+    try:
+        ranked = [renumber(listing, ranks) for listing in listings if len(listing)]
+        levels = levels_of(ranked, wanted.n_transactions)
+    except MissingSubsetError as gap:
+        raise InvalidSummaryError(
+            f"The summary holds {items.name(numbers[gap.itemset])} but not its subset "
+            f"{items.name(numbers[gap.subset])}: rows were removed or changed. {_WAY_OUT}"
+        ) from None
+    return levels, numbers[: np.count_nonzero(counts <= wanted.n_transactions)]
+
+
+def _check_cells(levels: list[Level], numbers: Ints, items: Items) -> None:
+    """Refuse counts that no database could have."""
+    for level in levels[1:]:
+        sizes = np.cumsum([comb(level.length, depth) for depth in range(level.length + 1)])
+        rules = rules_for(level.length, int(np.count_nonzero(sizes <= TESTED_RULES)) - 1)
+        for chunk in slices(len(level), len(rules), CELLS):
+            wrong = cells_of(levels, level[chunk], rules).min(axis=0) < 0
+            if wrong.any():
+                itemset = items_of(levels, level[chunk])[:, wrong.argmax()]
+                raise InvalidSummaryError(
+                    f"No data could give {items.name(numbers[itemset])} and its subsets these "
+                    f"supports: some were changed. {_WAY_OUT}"
+                )

@@ -1,0 +1,1 @@
+"""From anything that a user brings to transactions that can be counted."""

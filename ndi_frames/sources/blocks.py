@@ -1,0 +1,136 @@
+"""The one internal form of transactions in memory."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..engine.arrays import Bits, Counts, Ints, offsets_of, slices
+from ..engine.bit_rows import BitRows, pack, popcounts, set_bits
+from ..engine.counting import Rows, is_dense
+from ..engine.sparse_rows import SparseRows
+
+#: Cells of a one-hot matrix that are unpacked at any one time.
+SLAB = 1 << 24
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Some items' transactions: as a row of bits each, or as a column of a canonical matrix."""
+
+    items: Ints
+    counts: Counts
+    stored: Bits | sparse.csc_array
+
+    def bits(self, which: Ints) -> Bits:
+        if isinstance(self.stored, np.ndarray):
+            return self.stored[which]
+        chunks = slices(len(which), self.stored.shape[0], SLAB)
+        return np.concatenate([pack(self.stored[:, which[c]].T.toarray()) for c in chunks])
+
+    def matrix(self, which: Ints, n_transactions: int) -> sparse.csc_array:
+        if isinstance(self.stored, np.ndarray):
+            return _matrix_of_bits(self.stored[which], self.counts[which], n_transactions)
+        return self.stored[:, which]
+
+
+def flag_matrix(rows: Ints, counts: Ints, n_rows: int) -> sparse.csc_array:
+    """Return the matrix whose columns have ones in consecutive runs of ``rows``."""
+    index = np.int32 if max(len(rows), n_rows) < 1 << 31 else np.int64
+    parts = (
+        np.ones(len(rows), bool),
+        rows.astype(index, copy=False),
+        offsets_of(counts).astype(index),
+    )
+    return sparse.csc_array(parts, shape=(n_rows, len(counts)))
+
+
+def _matrix_of_bits(bits: Bits, counts: Counts, n_transactions: int) -> sparse.csc_array:
+    rows = set_bits(bits) - (np.arange(len(bits)) * 64 * bits.shape[1]).repeat(counts)
+    return flag_matrix(rows, counts, n_transactions)
+
+
+def columns_of_matrix(matrix: sparse.csc_array, items: Ints | None = None) -> Columns:
+    items = np.arange(matrix.shape[1]) if items is None else items
+    return Columns(items, np.diff(matrix.indptr).astype(np.int64), matrix)
+
+
+def columns_of_bits(bits: Bits, items: Ints, n_transactions: int) -> Columns:
+    """Keep the bits, unless lists of transactions would be far smaller."""
+    counts = popcounts(bits).astype(np.int64)
+    if counts.sum() * 256 < bits.size * 64:
+        return Columns(items, counts, _matrix_of_bits(bits, counts, n_transactions))
+    return Columns(items, counts, bits)
+
+
+class Block:
+    """Some transactions, stored item by item.
+
+    Parameters
+    ----------
+    labels
+        A label per item.
+    columns
+        Groups that hold each item once.
+    positional
+        Whether items are the columns of a one-hot input, so that their positions mean something.
+        Otherwise the labels are sorted.
+    """
+
+    def __init__(
+        self,
+        labels: Sequence[Hashable],
+        n_transactions: int,
+        columns: Iterable[Columns],
+        positional: bool,
+    ) -> None:
+        self.labels = labels
+        self.n_transactions = n_transactions
+        self.positional = positional
+        self._groups = list(columns)
+        # One spare slot answers for item -1, which stands for an item that this block lacks.
+        self._counts = np.zeros(len(labels) + 1, np.int64)
+        self._group = np.full(len(labels) + 1, -1)
+        self._place = np.zeros(len(labels) + 1, np.int64)
+        for number, group in enumerate(self._groups):
+            self._counts[group.items] = group.counts
+            self._group[group.items] = number
+            self._place[group.items] = np.arange(len(group.items))
+
+    @property
+    def item_counts(self) -> Counts:
+        return self._counts[:-1]
+
+    def items_for(self, labels: Iterable[Hashable]) -> Ints:
+        """Return the item that each label names here, or -1."""
+        items = {label: item for item, label in enumerate(self.labels)}
+        return np.array([items.get(label, -1) for label in labels], np.int64)
+
+    def rows(self, items: Ints) -> Rows:
+        """Prepare just ``items``, renumbered from 0, for counting."""
+        if not is_dense(int(self._counts[items].sum()), self.n_transactions, len(items)):
+            return SparseRows(self.matrix(items).tocsr())
+        bits = np.zeros((len(items), -(-self.n_transactions // 64)), np.uint64)
+        for group, targets in self._locate(items):
+            bits[targets] = group.bits(self._place[items[targets]])
+        return BitRows(bits)
+
+    def matrix(self, items: Ints) -> sparse.csc_array:
+        """Return the transactions-by-``items`` matrix."""
+        located = self._locate(items)
+        parts = [g.matrix(self._place[items[at]], self.n_transactions) for g, at in located]
+        if len(parts) == 1 and parts[0].shape[1] == len(items):
+            return parts[0]
+        absent = np.flatnonzero(items < 0)
+        parts.append(sparse.csc_array((self.n_transactions, len(absent)), dtype=bool))
+        targets = np.concatenate([*(at for _, at in located), absent])
+        return sparse.hstack(parts, format="csc")[:, np.argsort(targets)]
+
+    def _locate(self, items: Ints) -> list[tuple[Columns, Ints]]:
+        """Return each group that holds some of ``items``, and their indices in ``items``."""
+        numbers = self._group[items]
+        return [
+            (self._groups[number], np.flatnonzero(numbers == number))
+            for number in np.unique(numbers[numbers >= 0])
+        ]

@@ -1,0 +1,193 @@
+"""One-hot input: a column per item. Each column is read once, and nothing is copied whole."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..engine.arrays import Bits, Flags, Ints, slices
+from ..engine.bit_rows import pack
+from ..engine.workers import Workers
+from ..errors import InvalidInputError
+from ..labels import is_missing, plain, plain_type, some
+from .blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
+
+_STATES: dict[Hashable, int] = {0: 0, 1: 1}
+
+
+def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
+    """Return the error for a cell that is neither true nor false."""
+    value = plain(value)
+    shown = value if isinstance(value, int | float) else some([value])
+    if not isinstance(value, np.ndarray) and is_missing(value):
+        advice = (
+            "NaN values are not permitted: if a missing value means that the item is absent, "
+            "use `df.fillna(False)`."
+        )
+    elif isinstance(value, int | float):
+        advice = "If these are quantities, pass `df > 0`; if the column is an id, drop it."
+    else:
+        advice = (
+            "Encode it first: `Transactions.from_table(df)` for a column per attribute, "
+            "`Transactions.from_long(df, transaction, item)` for a row per item, "
+            "`Transactions.from_baskets(lists)` for lists, or `pandas.get_dummies(df)`."
+        )
+    return InvalidInputError(
+        "The allowed values for a DataFrame are True, False, 0, 1. "
+        f"Found value {shown} in column {some([label])}. {advice}"
+    )
+
+
+def flags_of(values: NDArray[Any], labels: Sequence[Hashable]) -> Flags:
+    """Check a matrix with a row per label, and return it as booleans."""
+    if values.dtype == bool:
+        return values
+    if values.dtype.kind in "iufc":
+        flags: Flags = values == 1
+        wrong = (values != 0) ^ flags
+    else:
+        states = np.frompyfunc(_state, 1, 1)(_objects(values)).astype(np.int8)
+        flags, wrong = states == 1, states < 0
+    if wrong.any():
+        row, column = np.unravel_index(wrong.argmax(), wrong.shape)
+        raise not_a_flag(values[row, column], labels[row])
+    return flags
+
+
+def _objects(values: NDArray[Any]) -> NDArray[Any]:
+    # Times would turn into integers, and pass for flags.
+    return values.astype(str if values.dtype.kind in "mM" else object, copy=False)
+
+
+def _state(value: Any) -> int:
+    """Return 1 for true, 0 for false and -1 for anything else."""
+    return _STATES.get(value, -1) if isinstance(value, Hashable) else -1
+
+
+def block_of_array(array: NDArray[Any], workers: Workers) -> Block:
+    _check_two_dimensions(array.shape)
+    if np.ma.is_masked(array):
+        raise not_a_flag(None, int(np.ma.getmaskarray(array).any(axis=0).argmax()))
+    array = np.asarray(array)
+    n_rows, n_columns = array.shape
+
+    def read(slab: slice) -> Columns:
+        items = np.arange(slab.start, slab.stop)
+        return columns_of_bits(pack(flags_of(array[:, slab].T, items.tolist())), items, n_rows)
+
+    slabs = slices(n_columns, n_rows * array.itemsize, SLAB)
+    return Block(range(n_columns), n_rows, workers.map(read, slabs), positional=True)
+
+
+def block_of_matrix(matrix: Any) -> Block:
+    """Read a scipy sparse matrix, which may store zeros, and the same cell twice."""
+    _check_two_dimensions(matrix.shape)
+    matrix = sparse.csc_array(matrix.tocsc(copy=True))
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    wrong = matrix.data != 1
+    if wrong.any():
+        column = np.searchsorted(matrix.indptr, wrong.argmax(), side="right") - 1
+        raise not_a_flag(matrix.data[wrong.argmax()], int(column))
+    n_rows, n_columns = matrix.shape
+    flags = flag_matrix(matrix.indices, np.diff(matrix.indptr), n_rows)
+    return Block(range(n_columns), n_rows, [columns_of_matrix(flags)], positional=True)
+
+
+def _check_two_dimensions(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise InvalidInputError(
+            f"An array needs a row per transaction and a column per item. Got shape {shape}. "
+            "For lists of items, use `Transactions.from_baskets`."
+        )
+
+
+def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
+    """Read a pandas frame, in slabs of columns that have the same dtype."""
+    n_rows, labels = len(frame), frame.columns.tolist()
+    reads: list[Callable[[], Columns]] = []
+    for kind, columns in _columns_by_kind(frame).items():
+        if kind == "sparse":
+            reads.append(partial(_sparse_columns, frame, np.array(columns)))
+            continue
+        width = n_rows * (kind.itemsize if isinstance(kind, np.dtype) else 1)
+        for slab in slices(len(columns), width, SLAB):
+            reads.append(partial(_dense_columns, frame, np.array(columns[slab])))
+    return Block(labels, n_rows, workers.map(lambda read: read(), reads), positional=True)
+
+
+def _columns_by_kind(frame: pd.DataFrame) -> dict[Any, list[int]]:
+    kinds: dict[Any, list[int]] = defaultdict(list)
+    for column, dtype in enumerate(frame.dtypes.tolist()):
+        if isinstance(dtype, np.dtype):
+            kinds[dtype].append(column)
+        elif isinstance(dtype, pd.SparseDtype) and _state(dtype.fill_value) == 0:
+            kinds["sparse"].append(column)
+        else:
+            kinds["extension"].append(column)
+    return kinds
+
+
+def _view(frame: pd.DataFrame, items: Ints) -> pd.DataFrame:
+    """Select columns, without a copy if they are adjacent."""
+    if items[-1] - items[0] == len(items) - 1:
+        return frame.iloc[:, items[0] : items[-1] + 1]
+    return frame.iloc[:, items]
+
+
+def _dense_columns(frame: pd.DataFrame, items: Ints) -> Columns:
+    slab = _view(frame, items)
+    if isinstance(slab.iloc[:, 0].dtype, np.dtype):
+        bits = pack(flags_of(slab.to_numpy().T, slab.columns.tolist()))
+    else:
+        bits = np.concatenate([_extension_bits(column, label) for label, column in slab.items()])
+    return columns_of_bits(bits, items, len(slab))
+
+
+def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return _arrow_bits(pa.chunked_array(pa.array(column)), label)
+    if column.hasnans:
+        raise not_a_flag(column[column.isna().to_numpy()].iloc[0], label)
+    return pack(flags_of(column.to_numpy()[None], [label]))
+
+
+def _sparse_columns(frame: pd.DataFrame, items: Ints) -> Columns:
+    rows = []
+    for label, column in _view(frame, items).items():
+        array: Any = column.array
+        rows.append(array.sp_index.indices[flags_of(array.sp_values[None], [label])[0]])
+    counts = np.array([len(part) for part in rows])
+    return columns_of_matrix(flag_matrix(np.concatenate(rows), counts, len(frame)), items)
+
+
+def block_of_table(table: pa.Table) -> Block:
+    """Read an Arrow table."""
+    labels, n_rows = table.column_names, table.num_rows
+
+    def read(slab: slice) -> Columns:
+        items = np.arange(slab.start, slab.stop)
+        bits = [_arrow_bits(table.column(item), labels[item]) for item in items.tolist()]
+        return columns_of_bits(np.concatenate(bits), items, n_rows)
+
+    return Block(labels, n_rows, map(read, slices(len(labels), n_rows, SLAB)), positional=True)
+
+
+def _arrow_bits(column: pa.ChunkedArray, label: Hashable) -> Bits:
+    if column.null_count:
+        raise not_a_flag(None, label)
+    if column.type != pa.bool_() or not len(column):
+        return pack(flags_of(column.cast(plain_type(column.type)).to_numpy()[None], [label]))
+    # Arrow's booleans are bits already; concatenating them moves the first one to bit 0.
+    octets = np.frombuffer(pa.concat_arrays(column.chunks).buffers()[1], np.uint8)
+    used = -(-len(column) // 8)
+    packed = np.zeros((1, -(-used // 8) * 8), np.uint8)
+    packed[0, :used] = octets[:used]
+    packed[0, used - 1] &= 0xFF >> (-len(column) % 8)
+    return packed.view(np.uint64)

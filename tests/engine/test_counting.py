@@ -1,0 +1,76 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from ndi_frames import TooManyItemsetsError, frequent_itemsets
+from ndi_frames.engine import bit_rows, candidates, limits, sparse_rows
+from ndi_frames.engine.bit_rows import BitRows, pack
+from ndi_frames.engine.counting import BlockCounter
+from ndi_frames.engine.evidence import Data
+from ndi_frames.engine.search import Search, derive, mine
+from ndi_frames.engine.sparse_rows import SparseRows
+from ndi_frames.engine.workers import Workers
+
+from ..strategies import random_frame
+
+STORES = {
+    "bits": lambda values: BitRows(pack(values.T)),
+    "lists": lambda values: SparseRows(sparse.csr_array(values)),
+}
+
+
+@pytest.mark.parametrize("store", STORES)
+@pytest.mark.parametrize("n_rows", [1, 63, 64, 65, 3000, 70_000])
+def test_rows_count_what_a_plain_loop_counts(store, n_rows, monkeypatch):
+    monkeypatch.setattr(bit_rows, "CHUNK", 64)
+    monkeypatch.setattr(sparse_rows, "TABLE_SLOTS", 20)
+    values = np.random.default_rng(0).random((n_rows, 9)) < np.geomspace(0.002, 1, 9)
+    rows = STORES[store](values)
+    for length in range(1, 6):
+        itemsets = np.array(list(combinations(range(9), length)))
+        expected = [values[:, itemset].all(axis=1).sum() for itemset in itemsets]
+        assert rows.count(itemsets.T).tolist() == expected
+    products = np.triu(values.T.astype(int) @ values, 1)
+    assert rows.count_pairs(slice(2, 6)).tolist() == products[2:6, 2:].tolist()
+
+
+def test_a_join_without_a_table_finds_the_same_subsets(monkeypatch):
+    df = random_frame(200, 12, 0.5)
+    expected = frequent_itemsets(df, 0.03)
+    monkeypatch.setattr(candidates, "TABLE_SLOTS", -(10**9))
+    assert frequent_itemsets(df, 0.03).equals(expected)
+
+
+class Multiplied:
+    """A block that answers as if each of its transactions stood there many times."""
+
+    def __init__(self, values, times):
+        self.rows, self.times = BitRows(pack(values.T)), times
+
+    def count(self, itemsets):
+        return self.rows.count(itemsets) * self.times
+
+    def count_pairs(self, firsts):
+        return self.rows.count_pairs(firsts) * self.times
+
+
+@pytest.mark.parametrize("find", [mine, derive])
+def test_totals_and_cells_go_past_32_bits(find):
+    values = random_frame(120, 8, 0.6).to_numpy()
+
+    def counts(times):
+        blocks = [Multiplied(part, times) for part in np.split(values, 3)]
+        counter = BlockCounter(lambda: blocks, Workers(), costly=True)
+        data = Data(counter, 120 * times, values.sum(axis=0) * times)
+        return np.concatenate([level.count for level in find(data, Search(3 * times))])
+
+    assert counts(3**19).min() > 2**31
+    assert counts(3**19).tolist() == (counts(1) * 3**19).tolist()
+
+
+def test_a_search_stops_before_it_fills_the_machine(monkeypatch):
+    monkeypatch.setattr(limits, "memory_budget", lambda: 1000)
+    with pytest.raises(TooManyItemsetsError, match="memory"):
+        frequent_itemsets(random_frame(200, 12, 0.5), 0.03, max_itemsets=None)
