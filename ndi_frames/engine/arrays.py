@@ -19,6 +19,15 @@ Bits = NDArray[np.uint64]
 CHUNK = 1 << 16
 
 
+def keep_freed_memory() -> None:
+    """Have the allocator reuse the memory of chunks, instead of faulting in new pages for each.
+
+    glibc hands a large block back to the system as soon as it is freed, until it has seen a
+    larger one (of up to 32 MB) come and go. This block is never touched, so it costs nothing.
+    """
+    np.empty(30 << 20, np.uint8)
+
+
 def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
     """Return ``values`` at valid ``indices``. Of numpy's modes, "wrap" is the fastest."""
     return values.take(indices, axis=axis, mode="wrap")

@@ -6,30 +6,18 @@ import numpy as np
 
 from .arrays import (
     CHUNK,
-    Counts,
     Flags,
     Ints,
     gather,
     offsets_of,
     positions_in,
     ranges,
-    run_offsets,
     weighted_slices,
 )
 from .levels import Level, new_level
 
 #: A look-up table may have this many slots whatever it holds (64 MB), and a few per itemset.
 TABLE_SLOTS = 1 << 24
-
-
-def later_siblings(parent: Ints) -> Counts:
-    """Return how many itemsets follow each one under the same parent.
-
-    >>> later_siblings(np.array([0, 0, 0, 3, 3]))
-    array([2, 1, 0, 1, 0])
-    """
-    offsets = run_offsets(parent)
-    return offsets[1:].repeat(np.diff(offsets)) - np.arange(1, len(parent) + 1)
 
 
 class Join:
@@ -51,11 +39,12 @@ class Join:
         below, level = levels[-2:]
         self._members = np.flatnonzero(extendable).astype(np.int32)
         self._level = level = level.where(extendable)
-        self._partners = later_siblings(level.parent)
 
-        offsets = offsets_of(later_siblings(below.parent))
+        offsets = offsets_of(below.later_siblings)
         # Siblings (left, right) of the level below are pair number _base[left] + right.
         self._base = offsets[:-1] - np.arange(1, len(below) + 1)
+        if offsets[-1] < 1 << 31:
+            self._base = self._base.astype(np.int32)
         self._pairs = gather(self._base, level.parent) + level.subsets[-2]
         self._table: Ints | None = None
         if offsets[-1] <= TABLE_SLOTS + 8 * len(level):
@@ -64,29 +53,33 @@ class Join:
 
     def chunks(self) -> list[slice]:
         """Return ranges of left siblings that give a cache-sized share of candidates each."""
-        return weighted_slices(self._partners, CHUNK // 2)
+        return weighted_slices(self._level.later_siblings, CHUNK // 2)
 
     def candidates(self, chunk: slice) -> Level:
         """Return the candidates whose left sibling is in ``chunk``, in lexicographic order."""
         level = self._level
         shared = level.length - 1
-        left, right = ranges(np.arange(chunk.start, chunk.stop) + 1, self._partners[chunk])
-        bases = gather(self._base, level.subsets[:shared, chunk])
+        lefts = chunk.start + np.flatnonzero(level.later_siblings[chunk] > 0)
+        left, right = ranges(lefts + 1, gather(level.later_siblings, lefts))
+
+        def subset_without(position: int) -> Ints:
+            subsets = level.subsets[position]
+            pairs = gather(gather(self._base, gather(subsets, lefts)), left)
+            pairs += gather(subsets, right)
+            return self._find(pairs)
 
         # Items ascend in support, so the subset without the last shared item is the rarest,
         # and prunes the most.
-        rarest = self._find(gather(bases[-1], left) + gather(level.subsets[shared - 1], right))
+        rarest = subset_without(shared - 1)
         kept = np.flatnonzero(rarest >= 0)
         left, right = gather(left, kept), gather(right, kept)
 
         subsets = np.empty((shared + 2, len(kept)), np.int32)
         for position in range(shared - 1):
-            pairs = gather(bases[position], left)
-            pairs += gather(level.subsets[position], right)
-            subsets[position] = self._find(pairs)
+            subsets[position] = subset_without(position)
         subsets[-3] = gather(rarest, kept)
         subsets[-2] = gather(self._members, right)
-        subsets[-1] = gather(self._members[chunk], left)
+        subsets[-1] = gather(gather(self._members, lefts), left)
         joined = new_level(gather(level.item, right), subsets)
         return joined.where(subsets[: shared - 1].min(axis=0, initial=0) >= 0)
 

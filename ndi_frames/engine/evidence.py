@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .arrays import Counts, gather, lexicographic_order, ranges
+from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
 from .counting import Counter
 from .levels import Level, empty_level, find, items_of, pair_level
@@ -101,10 +101,14 @@ class Summary:
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
     ) -> Counts:
-        rows = find(self.levels, items_of(levels, candidates))
+        families = run_offsets(candidates.parent)
+        parents = levels[-1].take(candidates.parent[families[:-1]])
+        parent_rows = find(self.levels, items_of(levels, parents)).repeat(np.diff(families))
+        stored = self._level(candidates.length)
+        rows = stored.find(parent_rows, candidates.item)
         absent = rows < 0
         counts = np.empty(len(candidates), np.int64)
-        counts[~absent] = gather(self._level(candidates.length).count, rows[~absent])
+        counts[~absent] = gather(stored.count, rows[~absent])
         # An itemset that the summary lacks is derivable or infrequent.
         lower, upper = bounds_of(levels, candidates.where(absent), None, workers)
         counts[absent] = np.where(lower == upper, lower, 0)

@@ -63,7 +63,9 @@ class Level:
         """Return the flagged itemsets."""
         if keep.all():
             return self
-        rows = np.flatnonzero(keep)
+        return self.take(np.flatnonzero(keep))
+
+    def take(self, rows: Ints) -> "Level":
         return Level(*(gather(array, rows) for array in self._arrays()))
 
     def __getitem__(self, rows: slice) -> "Level":
@@ -72,6 +74,12 @@ class Level:
     def find(self, parent: Ints, item: Ints) -> Counts:
         """Return the index of each ``parent`` extended by its ``item``, or -1."""
         return positions_in(self._keys, _key(parent, item))
+
+    @cached_property
+    def later_siblings(self) -> Ints:
+        """How many itemsets follow each one under the same parent."""
+        ends = np.bincount(self.parent).cumsum(dtype=np.int32)
+        return gather(ends, self.parent) - np.arange(1, len(self) + 1, dtype=np.int32)
 
     @cached_property
     def _keys(self) -> Counts:

@@ -8,8 +8,10 @@ from math import comb
 import numpy as np
 
 from ..errors import TooManyItemsetsError
-from .arrays import CHUNK
 from .levels import Level
+
+#: Itemsets per level that `itemsets_implied` looks at. The first ones have the rarest items.
+SAMPLE = 4096
 
 
 def memory_budget() -> float:
@@ -49,7 +51,7 @@ def itemsets_implied(levels: Sequence[Level], max_len: int | None) -> int:
 
     If m items each extend an itemset without changing its count, then so does every set of them.
     """
-    level = levels[-1][:CHUNK]
+    level = levels[-1][:SAMPLE]
     unchanged = level.count == levels[-2].count[level.parent]
     m = int(np.bincount(level.parent[unchanged]).max(initial=0))
     room = m if max_len is None else max_len - level.length + 1

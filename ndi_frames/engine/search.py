@@ -15,7 +15,7 @@ from .limits import Limit, itemsets_implied
 from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
-BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = 4 * CHUNK, CHUNK // 2, 64 * CHUNK
+BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK, CHUNK // 4, 64 * CHUNK
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[
 
     def with_zero_cells(batch: Level) -> Level:
         fresh = batch.off_bounds
-        batch.zero_cell[fresh] = zero_cells_of(levels, batch.where(fresh), None, search.workers)[0]
+        if fresh.any():
+            found, _ = zero_cells_of(levels, batch.where(fresh), None, search.workers)
+            batch.zero_cell[fresh] = found
         if free_depth:
             shallow, _ = zero_cells_of(levels, batch, free_depth, search.workers)
             np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
@@ -106,6 +108,9 @@ def _frequent(
     else:
         size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
         chunks = _candidates(levels, extendable, search)
+        if not levels[-1].off_bounds.any():  # Every candidate inherits a rule.
+            yield from chunks
+            return
         for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
             unknown = batch.off_bounds
             if unknown.any():
@@ -116,11 +121,15 @@ def _frequent(
 
 
 def _candidates(levels: Sequence[Level], extendable: Flags, search: Search) -> Iterator[Level]:
-    """Yield the candidates in chunks. Those that inherit a rule come with their count."""
+    """Yield the candidates in chunks. One that inherits a rule is counted by it, or dropped."""
+
+    def with_rules(chunk: slice) -> Level:
+        candidates = derived(levels, join.candidates(chunk))
+        return candidates.where((candidates.count >= search.min_count) | candidates.off_bounds)
+
     join = Join(levels, extendable)
-    if levels[-1].off_bounds[extendable].all():
-        return search.workers.map(join.candidates, join.chunks())
-    return search.workers.map(lambda chunk: derived(levels, join.candidates(chunk)), join.chunks())
+    any_rule = (extendable & ~levels[-1].off_bounds).any()
+    return search.workers.map(with_rules if any_rule else join.candidates, join.chunks())
 
 
 def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:

@@ -96,5 +96,10 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if was_enabled and gc.get_count()[0] > CHUNK and not gc.get_freeze_count():
+            # Declare the new sets old, which the collector would otherwise walk them twice to
+            # find out. A program that froze objects of its own is left alone.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()
