@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test bench
 
 demo: $(VENV)/.installed
-	$(BIN)/python -c "from ndi_frames.demo import run_demo; run_demo()"
+	$(BIN)/ndi-frames demo
 
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .

@@ -8,8 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from .errors import InvalidInputError
 
@@ -69,6 +67,14 @@ def repeated(labels: Sequence[Hashable]) -> list[Hashable]:
     return [label for label, times in Counter(labels).items() if times > 1]
 
 
+def check_distinct(labels: Sequence[Hashable]) -> None:
+    if duplicates := repeated(labels):
+        raise InvalidInputError(
+            f"Duplicate column labels would make different items look alike: {some(duplicates)}. "
+            "Rename or merge those columns."
+        )
+
+
 def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
     """Return the distinct items of an itemset. A bare label, a string above all, is one item.
 
@@ -96,46 +102,3 @@ def code_collections(collections: Iterable[Iterable[Hashable]], total: int) -> C
         raise InvalidInputError(
             f"An item must be hashable, like a string, a number or a tuple ({error})."
         ) from None
-
-
-def code_arrow(values: pa.ChunkedArray) -> Coded:
-    """Code an Arrow column, in order of appearance."""
-    values = values.cast(plain_type(values.type))
-    if pa.types.is_nested(values.type):
-        raise InvalidInputError(
-            f"Items of type {values.type} cannot be used. Make them strings or numbers."
-        )
-    if values.null_count == len(values):
-        return np.full(len(values), -1), []
-    encoded = pc.dictionary_encode(values).combine_chunks()
-    return encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary.to_pylist()
-
-
-def is_list_type(kind: pa.DataType) -> bool:
-    return isinstance(
-        kind,
-        pa.ListType
-        | pa.LargeListType
-        | pa.FixedSizeListType
-        | pa.ListViewType
-        | pa.LargeListViewType,
-    ) and not pa.types.is_map(kind)
-
-
-def plain_type(kind: pa.DataType) -> pa.DataType:
-    """Return one Arrow type for the many encodings of the same values."""
-    if pa.types.is_dictionary(kind):
-        return plain_type(kind.value_type)
-    if is_list_type(kind):
-        return pa.large_list(plain_type(kind.value_type))
-    if pa.types.is_string(kind) or pa.types.is_string_view(kind):
-        return pa.large_string()
-    if pa.types.is_binary(kind) or pa.types.is_binary_view(kind):
-        return pa.large_binary()
-    return kind
-
-
-def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[np.ndarray[Any, Any], Coded]:
-    """Return the length of each Arrow list, 0 if it is null, and their coded values."""
-    lengths = pc.list_value_length(lists).fill_null(0).to_numpy()
-    return lengths, code_arrow(pc.list_flatten(lists))

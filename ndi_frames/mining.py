@@ -16,9 +16,9 @@ from .engine.evidence import Data
 from .engine.levels import Level
 from .engine.listings import Listing, in_user_order, listed
 from .engine.search import Search, mine
-from .labels import plain
+from .labels import check_distinct, plain
 from .results.frames import arrow_values, result_frame
-from .results.metadata import Items, Metadata, check_distinct
+from .results.metadata import Items, Metadata
 from .running import MAX_ITEMSETS, running
 from .sources.opening import open_source
 

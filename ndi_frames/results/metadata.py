@@ -4,6 +4,7 @@ import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from ..engine.arrays import Bits, gather
 from ..engine.listings import Listing
 from ..errors import InvalidInputError, InvalidSummaryError
-from ..labels import as_items, repeated, some
+from ..labels import as_items, check_distinct, repeated, some
 from .label_codec import decode, encode, is_opaque
 
 KEY = "ndi_frames"
@@ -44,7 +45,7 @@ class Items:
         if self.shown is not self.labels and not repeated(self.labels):
             # A label that cannot be taken for a position may be used in its place.
             named = enumerate(self.labels)
-            numbers |= {x: number for number, x in named if not isinstance(x, int | float)}
+            numbers |= {x: number for number, x in named if not isinstance(x, Number)}
         return numbers
 
     @cached_property
@@ -81,14 +82,6 @@ class Items:
                     "record. Mine it with `use_colnames=True`."
                 )
         return replace(self, use_colnames=bool(use_colnames))
-
-
-def check_distinct(labels: Sequence[Hashable]) -> None:
-    if duplicates := repeated(labels):
-        raise InvalidInputError(
-            f"Duplicate column labels would make different items look alike: {some(duplicates)}. "
-            "Rename or merge those columns, or pass `use_colnames=False`."
-        )
 
 
 @dataclass(frozen=True)

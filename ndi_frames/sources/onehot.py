@@ -11,11 +11,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from scipy import sparse
 
+from ..arrow_types import plain_values
 from ..engine.arrays import Bits, Flags, Ints, slices
 from ..engine.bit_rows import pack
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from ..labels import is_missing, plain, plain_type, some
+from ..labels import is_missing, plain, some
 from .blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
 
 _STATES: dict[Hashable, int] = {0: 0, 1: 1}
@@ -108,7 +109,7 @@ def _check_two_dimensions(shape: tuple[int, ...]) -> None:
         )
 
 
-def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
+def block_of_one_hot_frame(frame: pd.DataFrame, workers: Workers) -> Block:
     """Read a pandas frame, in slabs of columns that have the same dtype."""
     n_rows, labels = len(frame), frame.columns.tolist()
     reads: list[Callable[[], Columns]] = []
@@ -183,7 +184,7 @@ def _arrow_bits(column: pa.ChunkedArray, label: Hashable) -> Bits:
     if column.null_count:
         raise not_a_flag(None, label)
     if column.type != pa.bool_() or not len(column):
-        return pack(flags_of(column.cast(plain_type(column.type)).to_numpy()[None], [label]))
+        return pack(flags_of(plain_values(column).to_numpy()[None], [label]))
     # Arrow's booleans are bits already; concatenating them moves the first one to bit 0.
     octets = np.frombuffer(pa.concat_arrays(column.chunks).buffers()[1], np.uint8)
     used = -(-len(column) // 8)

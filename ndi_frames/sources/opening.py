@@ -1,5 +1,6 @@
 """One function turns every accepted input into a `Source`."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,30 @@ from scipy import sparse
 
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .onehot import block_of_array, block_of_frame, block_of_matrix
+from .arrow import ready_source
+from .files import tables_of_path
+from .frames import block_of_frame
+from .onehot import block_of_array, block_of_matrix
 from .source import InMemory, Source
+from .tables import is_arrow, tables_of
+from .transactions import Transactions
 
 
 def open_source(df: Any, workers: Workers) -> Source:
+    if isinstance(df, Transactions):
+        return df._source
     if isinstance(df, pd.DataFrame):
         return InMemory(block_of_frame(df, workers))
     if isinstance(df, np.ndarray):
         return InMemory(block_of_array(df, workers))
     if sparse.issparse(df):
         return InMemory(block_of_matrix(df))
+    if isinstance(df, str | os.PathLike):
+        return ready_source(tables_of_path(df))
+    if is_arrow(df):
+        return ready_source(tables_of(df))
     raise InvalidInputError(
-        f"Cannot mine a {type(df).__name__}. Pass a one-hot DataFrame, array or sparse matrix."
+        f"Cannot mine a {type(df).__name__}. Pass a one-hot frame, array or sparse matrix, Arrow "
+        "data, or a Parquet path. Wrap lists of items in `Transactions.from_baskets`, and "
+        "`collect()` a lazy Polars frame."
     )

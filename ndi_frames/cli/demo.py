@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from .deriving import derive_all
-from .mining import ndi
+from ..deriving import derive_all
+from ..mining import ndi
 
 MIN_SUPPORT = 0.5
 
 
 def run_demo() -> None:
-    """Mine the digits with this package and with mlxtend, and print how the two compare."""
+    """Mine real data beside mlxtend, and compare the two."""
     from mlxtend.frequent_patterns import association_rules, fpgrowth
     from sklearn.datasets import load_digits
 

@@ -1,0 +1,97 @@
+"""What each command does. Its keywords are the flags that were given."""
+
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+import pyarrow.parquet as pq
+
+from ..deriving import derive_all
+from ..errors import InvalidInputError
+from ..mining import ndi
+from ..paths import existing_file, existing_path, writable_path
+from ..reading import read_transactions
+from ..results.csv_files import is_csv
+from ..results.metadata import Metadata
+from ..results.parquet import description_of
+from ..results.parsing import itemsets_of
+from ..saving import (
+    LIST_COLUMNS,
+    derive_to_parquet,
+    read_itemsets,
+    write_csv,
+    write_itemsets,
+    write_rules,
+)
+
+_READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding")
+_STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
+
+
+def mine(path: str, output: str | None = None, use_colnames: bool = True, **options: Any) -> None:
+    """Mine the summary of a file of transactions."""
+    _check_output(output, path)
+    reading = {name: options.pop(name) for name in _READING if name in options}
+    transactions = read_transactions(path, **reading)
+    _emit(ndi(transactions, use_colnames=use_colnames, **options), "itemsets", output)
+
+
+def derive(path: str, output: str | None = None, **options: Any) -> None:
+    """Derive all frequent itemsets from a summary."""
+    _check_output(output, path)
+    summary = read_itemsets(path)
+    if output and not is_csv(writable_path(output)) and options.keys() <= _STREAMABLE:
+        derive_to_parquet(summary, output, **options)
+        return
+    if "must_contain" in options:
+        options["must_contain"] = _labels(options["must_contain"], summary)
+    _emit(derive_all(summary, **options), "itemsets", output)
+
+
+def info(path: str) -> None:
+    """Describe a file of itemsets or rules."""
+    file = existing_file(path)
+    description = {} if is_csv(file) else description_of(file)
+    if not description:
+        facts: dict[str, Any] = {
+            "kind": "itemsets, without metadata",
+            "rows": len(read_itemsets(file)),
+        }
+    else:
+        facts = {"kind": description["kind"], "format version": description["format_version"]}
+        facts["rows"] = pq.read_metadata(file).num_rows
+    if metadata := Metadata.from_attrs(description.get("attrs", {})):
+        held = "all frequent itemsets" if metadata.depth == 0 else "the non-derivable itemsets"
+        facts |= {
+            "holds" if facts["kind"] == "itemsets" else "made from": metadata.selection or held,
+            "transactions": metadata.n_transactions,
+            "frequent items": len(metadata.items.labels),
+            "min_support": metadata.min_support,
+            "min_count": metadata.min_count,
+            "max_len": metadata.max_len,
+            "depth": "all rules" if metadata.depth is None else metadata.depth,
+        }
+    for name, value in facts.items():
+        print(f"{name + ':':<16}{'not set' if value is None else value}")
+
+
+def _check_output(output: str | None, path: str) -> None:
+    """Fail before the work, not after it."""
+    if output is not None and writable_path(output) == existing_path(path).resolve():
+        raise InvalidInputError(f"The output would replace the input, '{path}'. Name another file.")
+
+
+def _emit(frame: pd.DataFrame, kind: str, output: str | None) -> None:
+    if output is None:
+        write_csv(frame, LIST_COLUMNS[kind], sys.stdout)
+    else:
+        (write_itemsets if kind == "itemsets" else write_rules)(frame, output)
+
+
+def _labels(words: Sequence[str], frame: pd.DataFrame) -> list[Hashable]:
+    """Find the labels that words on the command line stand for: 7 may be typed as "7"."""
+    metadata = Metadata.from_attrs(frame.attrs)
+    known = metadata.items.shown if metadata else itemsets_of(frame["itemsets"]).labels
+    by_text: dict[str, Hashable] = {str(label): label for label in known}
+    return [by_text.get(word, word) for word in words]

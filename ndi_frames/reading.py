@@ -1,0 +1,88 @@
+"""Reading transactions from files."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from os import PathLike
+from typing import Any
+
+from .errors import InvalidInputError
+from .labels import some
+from .paths import existing_path
+from .sources.arrow import source_in_layout
+from .sources.files import is_columnar, tables_of_path
+from .sources.source import InMemory
+from .sources.text.grid import read_grid
+from .sources.text.layouts import block_of_grid
+from .sources.transactions import Transactions
+
+LAYOUTS = ("auto", "onehot", "baskets", "long", "table")
+
+
+def read_transactions(
+    path: str | PathLike[str],
+    layout: str = "auto",
+    *,
+    transaction: str | int | None = None,
+    item: str | int | None = None,
+    columns: Any = None,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+) -> Transactions:
+    """Read delimited text, or Parquet or Arrow IPC files, which may be larger than memory.
+
+    What is left as None is detected. Where the file does not settle it, the error names the
+    argument that does.
+
+    Parameters
+    ----------
+    path
+        A file, plain or gzipped, or a folder of Parquet files.
+    layout
+        ``"onehot"`` (a true-or-false column per item), ``"baskets"`` (items along each row, or a
+        list column), ``"long"`` (a row per transaction and item), ``"table"`` (a column per
+        attribute, giving items "column=value") or ``"auto"``.
+    transaction, item
+        The two columns of a long table, by name or position. In other layouts ``transaction``
+        is an id column to skip, and ``item`` picks a list column.
+    columns
+        The columns to take items from, by name or position.
+    sep, header, encoding
+        For text: the separator, whether there is a header, and the character encoding.
+
+    Examples
+    --------
+    >>> path = getfixture("tmp_path") / "baskets.csv"
+    >>> _ = path.write_text("tea,milk\\ntea\\nmilk,tea,007\\n")
+    >>> read_transactions(path).items
+    ['007', 'milk', 'tea']
+    """
+    if layout not in LAYOUTS:
+        raise InvalidInputError(f"`layout` must be one of {some(LAYOUTS)}. Got {layout!r}.")
+    if header is not None and not isinstance(header, bool):
+        raise InvalidInputError(f"`header` must be True, False or None to detect. Got {header!r}.")
+    if layout == "long" and columns is not None:
+        raise InvalidInputError("A long table takes `transaction` and `item`, not `columns`.")
+    path = existing_path(path)
+    if is_columnar(path):
+        source = source_in_layout(tables_of_path(path), layout, transaction, item, columns)
+    else:
+        grid = read_grid(path, sep, encoding)
+        source = InMemory(block_of_grid(grid, layout, transaction, item, columns, header))
+    _warn_of_letter_case(source.tally.labels)
+    return Transactions(source)
+
+
+def _warn_of_letter_case(labels: Sequence[Hashable]) -> None:
+    spellings = defaultdict(list)
+    for label in labels:
+        if isinstance(label, str):
+            spellings[label.casefold()].append(label)
+    alike = [label for group in spellings.values() if len(group) > 1 for label in group]
+    if alike:
+        warnings.warn(
+            f"{len(alike)} items differ only by letter case, and are kept apart: "
+            f"{some(alike, limit=6)}. To count them together, spell them alike in the file.",
+            stacklevel=3,
+        )

@@ -1,0 +1,43 @@
+"""A column of itemsets in a new form, with its rows in the order that they have."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..engine.arrays import offsets_of, weighted_slices
+from .frames import ARROW_CHUNK, arrow_values, frozensets
+from .metadata import Items, Metadata
+from .parsing import Itemsets
+
+
+def in_item_order(itemsets: Itemsets, metadata: Metadata | None) -> tuple[Itemsets, Items]:
+    """Sort the items within each itemset, and give them the labels that ``metadata`` records."""
+    items, numbers = itemsets.items(metadata)
+    codes, starts = np.empty(len(itemsets.codes), np.int32), offsets_of(itemsets.lengths)
+    for listing in itemsets.listings(numbers):
+        codes[starts[listing.extra["row"], None] + np.arange(listing.length)] = listing.items
+    return Itemsets(itemsets.lengths, codes, list(items.shown)), items
+
+
+def arrow_column(itemsets: Itemsets, items: Items) -> pa.ChunkedArray:
+    """Return the result of `in_item_order` as Arrow lists."""
+    values, offsets = arrow_values(items), offsets_of(itemsets.lengths)
+    chunks = []
+    for chunk in weighted_slices(itemsets.lengths, ARROW_CHUNK):
+        edges = offsets[chunk.start : chunk.stop + 1]
+        flat = values.take(itemsets.codes[edges[0] : edges[-1]])
+        chunks.append(pa.ListArray.from_arrays((edges - edges[0]).astype(np.int32), flat))
+    return pa.chunked_array(chunks, pa.list_(values.type))
+
+
+def pandas_column(itemsets: Itemsets, metadata: Metadata | None, arrow: bool) -> Any:
+    """Return frozensets or Arrow lists, as an array to put in a frame."""
+    if arrow:
+        return pd.arrays.ArrowExtensionArray(arrow_column(*in_item_order(itemsets, metadata)))
+    items, numbers = itemsets.items(metadata)
+    sets = np.full(len(itemsets.lengths), frozenset(), object)
+    for listing in itemsets.listings(numbers):
+        sets[listing.extra["row"]] = frozensets([listing], items.shown)
+    return sets

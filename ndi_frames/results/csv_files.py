@@ -1,0 +1,126 @@
+"""Itemsets and rules as CSV: itemsets are JSON arrays, and no cell can run as a formula."""
+
+import csv
+import json
+import math
+import re
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.arrays import CHUNK, offsets_of, slices
+from ..errors import InvalidInputError
+from ..labels import some
+from .parsing import Itemsets
+
+#: How a spreadsheet's formula starts. A leading quote is escaped too, so that it reads back.
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
+#: A spreadsheet that splits at semicolons or tabs would start a new cell there.
+_SPLIT_FORMULA = re.compile(r"[;\t](?=[\s\\\"]*[=+\-@])")
+
+
+def is_csv(path: Path) -> bool:
+    return path.suffix.lower() == ".csv"
+
+
+def json_labels(labels: Iterable[Hashable]) -> list[str]:
+    """Return each label as JSON that reads back as the same label."""
+    labels = list(labels)
+    if wrong := [label for label in labels if not _fits_json(label)]:
+        raise InvalidInputError(
+            f"Labels like {some(wrong)} cannot be stored faithfully in CSV. Write Parquet, or "
+            "rename the items to strings or numbers."
+        )
+    texts = (json.dumps(label, ensure_ascii=False) for label in labels)
+    return [_SPLIT_FORMULA.sub(r"\\u003b", text) for text in texts]
+
+
+def _fits_json(label: Any) -> bool:
+    if type(label) is tuple:
+        return all(map(_fits_json, label))
+    return type(label) in (str, int, bool) or (type(label) is float and math.isfinite(label))
+
+
+def json_arrays(itemsets: Itemsets) -> Iterator[str]:
+    """Yield a JSON array per itemset. Labels are checked before the first is asked for."""
+    texts, offsets = json_labels(itemsets.labels), offsets_of(itemsets.lengths)
+    spans = pairwise(offsets)
+    return (f"[{', '.join([texts[c] for c in itemsets.codes[a:b].tolist()])}]" for a, b in spans)
+
+
+def _as_text(value: Any) -> Any:
+    """Make a cell harmless. Numbers stay numbers, and anything else that is risky gets a quote."""
+    if value is None or value is pd.NA or value is pd.NaT or value != value:
+        return ""
+    if isinstance(value, int | float) and value != -math.inf:
+        return value
+    text = _SPLIT_FORMULA.sub(r"\g<0>'", str(value))
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def write_rows(frame: pd.DataFrame, arrays: Mapping[str, Iterator[str]], file: IO[str]) -> None:
+    """Write a frame, with ``arrays`` of JSON in the place of its columns of itemsets."""
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(map(_as_text, frame.columns))
+    for chunk in slices(len(frame), frame.shape[1], CHUNK):
+        part = frame.iloc[chunk]
+        columns = [
+            [next(arrays[name]) for _ in range(len(part))]
+            if name in arrays
+            else map(_as_text, column.tolist())
+            for name, column in part.items()
+        ]
+        writer.writerows(zip(*columns, strict=True))
+
+
+def parse_rows(
+    header: Sequence[str], rows: Sequence[Sequence[str]], list_names: Collection[str], path: Path
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Invert `write_rows`: return the frame, and the itemsets of each column that holds them."""
+    columns, lists = {}, {}
+    for position, name in enumerate(map(_from_text, header)):
+        cells = [row[position] if position < len(row) else "" for row in rows]
+        if name.casefold() in (*list_names, "support"):
+            name = name.casefold()
+        if name in list_names:
+            lists[name] = [_itemset(cell, name, path) for cell in cells]
+        columns[name] = None if name in list_names else _values(cells)
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(rows))), lists
+
+
+def _from_text(cell: str) -> str:
+    return re.sub(r"(?<=[;\t])'(?=[\s\\\"]*[=+\-@])", "", cell.removeprefix("'"))
+
+
+def _values(cells: Sequence[str]) -> Any:
+    """Return a column as whole numbers, floats, booleans or text: the first that fits."""
+    texts = [_from_text(cell) for cell in cells]
+    if texts and set(texts) <= {"True", "False"}:
+        return np.array(texts) == "True"
+    try:
+        if texts and all(text.lstrip("-").isdigit() for text in texts):
+            return np.array([int(text) for text in texts], np.int64)
+        return np.array([float(text.replace(",", ".") or "nan") for text in texts], np.float64)
+    except (ValueError, OverflowError):
+        return [text or None for text in texts]
+
+
+def _itemset(cell: str, name: str, path: Path) -> tuple[Any, ...]:
+    try:
+        items = json.loads(cell)
+    except ValueError:
+        items = None
+    if not isinstance(items, list):
+        raise InvalidInputError(
+            f"The column {name!r} of '{path}' holds {some([cell])}, where a JSON array like "
+            '["tea", "milk"] belongs. Save results with `write_itemsets` or `write_rules`.'
+        )
+    return _nested_tuples(items)
+
+
+def _nested_tuples(value: Any) -> Any:
+    return tuple(map(_nested_tuples, value)) if isinstance(value, list) else value

@@ -1,0 +1,109 @@
+"""The Parquet format of itemsets and rules, as docs/file-format.md describes it."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..engine.arrays import slices
+from ..engine.listings import Listing
+from ..errors import InvalidInputError
+from ..labels import some
+from ..paths import reading, replacing
+from .frames import ARROW_CHUNK, arrow_lists, arrow_values
+from .metadata import KEY, Checksum, Metadata
+
+FORMAT_VERSION = 1
+
+
+def _description(kind: str, attrs: Mapping[Any, Any], **more: Any) -> dict[str, str]:
+    """Return the file's metadata. pandas restores ``attrs`` from the second key by itself."""
+    try:
+        text = json.dumps(attrs)
+        faithful = json.loads(text) == attrs
+    except (TypeError, ValueError):
+        faithful = False
+    if not faithful:
+        raise InvalidInputError(
+            f"The frame's `attrs` ({some(attrs)}) cannot all be stored as JSON. Keep only "
+            "strings, numbers, lists and dicts there."
+        )
+    described = {"format_version": FORMAT_VERSION, "kind": kind, "attrs": attrs, **more}
+    return {KEY: json.dumps(described), "PANDAS_ATTRS": text}
+
+
+def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: Any) -> None:
+    """Write a frame, with Arrow ``lists`` in the place of its columns of itemsets."""
+    if not all(isinstance(name, str) for name in frame) or not frame.columns.is_unique:
+        raise InvalidInputError(
+            f"Parquet needs distinct strings as column names. Rename some of {some(frame, 20)}."
+        )
+    description = _description(kind, frame.attrs, columns=list(frame))
+    others = frame.drop(columns=list(lists))
+    others.attrs = {}
+    try:
+        table = pa.Table.from_pandas(others)
+    except (pa.ArrowException, TypeError, OverflowError) as error:
+        raise InvalidInputError(
+            f"A column cannot be stored ({error}). Convert or drop it."
+        ) from None
+    columns = {name: table.column(name) for name in table.column_names} | dict(lists)
+    names = [*frame, *(name for name in columns if name not in frame)]
+    table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
+    with replacing(path) as temporary:
+        pq.write_table(table, temporary, write_page_checksum=True)
+
+
+def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -> int:
+    """Write itemsets as they come, and return their number."""
+    values, checksum, n_rows = arrow_values(metadata.items), Checksum(metadata), 0
+    schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
+    # The checksum is known last. Readers would prefer a stored Arrow schema's metadata to it.
+    options = {"store_schema": False, "write_page_checksum": True}
+    with replacing(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
+        for listing in checksum.through(listings):
+            for chunk in slices(len(listing), listing.length, 2 * ARROW_CHUNK):
+                supports = listing.count[chunk] / metadata.n_transactions
+                lists = arrow_lists(listing.items[chunk], values)
+                writer.write_table(pa.table([supports, lists], schema))
+            n_rows += len(listing)
+        attrs = {KEY: metadata.to_attrs(str(checksum))}
+        writer.add_key_value_metadata(_description("itemsets", attrs, columns=schema.names))
+    return n_rows
+
+
+def description_of(path: Path) -> dict[str, Any]:
+    """Return what a file says about itself: nothing, if another program wrote it."""
+    with reading(path):
+        stored = (pq.read_schema(path).metadata or {}).get(KEY.encode())
+    if stored is None:
+        return {}
+    try:
+        description = json.loads(stored)
+        version = description["format_version"]
+        known = version <= FORMAT_VERSION
+    except (ValueError, KeyError, TypeError):
+        raise InvalidInputError(f"The metadata of '{path}' is damaged. Write it again.") from None
+    if not known:
+        raise InvalidInputError(
+            f"'{path}' has format version {version}, and this ndi-frames reads up to version "
+            f"{FORMAT_VERSION}. Upgrade ndi-frames."
+        )
+    return description
+
+
+def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Invert `write_frame`. The frame has placeholders where the lists belong."""
+    description = description_of(path)
+    with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
+        table = file.read()
+    lists = {name: table.column(name) for name in list_names if name in table.column_names}
+    frame = table.drop_columns(list(lists)).to_pandas()
+    frame = frame.assign(**dict.fromkeys(lists))
+    frame = frame[[name for name in table.column_names if name in frame]]
+    frame.attrs = description.get("attrs", {})
+    return frame, lists

@@ -1,0 +1,155 @@
+"""Saving and loading itemsets and rules, as Parquet or CSV."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import IO, Any
+
+import pandas as pd
+
+from .arguments import wants_arrow
+from .arrow_types import is_list_type
+from .engine.listings import listed
+from .engine.search import derive
+from .errors import InvalidInputError
+from .labels import some
+from .paths import as_path, existing_file, replacing, writable_path
+from .results import csv_files, parquet
+from .results.columns import arrow_column, in_item_order, pandas_column
+from .results.metadata import Metadata
+from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
+from .results.summaries import load_summary
+from .running import running
+from .sources.text.grid import read_grid
+
+#: The columns that hold itemsets, in each kind of file.
+LIST_COLUMNS = {"itemsets": ("itemsets",), "rules": ("antecedents", "consequents")}
+
+
+def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
+    """Save a frame of itemsets as Parquet, or as CSV if the path ends in ``.csv``.
+
+    Parquet keeps everything, and pandas, Polars and DuckDB open it. CSV has itemsets as JSON
+    arrays, and no ``attrs``. If writing fails, an earlier file stays whole.
+
+    Examples
+    --------
+    >>> from ndi_frames import ndi
+    >>> summary = ndi(pd.DataFrame({"tea": [1, 1], "milk": [1, 0]}), 0.5, use_colnames=True)
+    >>> path = getfixture("tmp_path") / "summary.parquet"
+    >>> write_itemsets(summary, path)
+    >>> read_itemsets(path).equals(summary)
+    True
+    """
+    check_columns(frame, "support", "itemsets")
+    _write(frame, "itemsets", path)
+
+
+def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -> pd.DataFrame:
+    """Load what `write_itemsets` or `derive_to_parquet` wrote.
+
+    ``dtype_backend="pyarrow"`` gives Arrow lists in the place of frozensets.
+    """
+    return _read(path, "itemsets", wants_arrow(dtype_backend))
+
+
+def write_rules(rules: pd.DataFrame, path: str | PathLike[str]) -> None:
+    """Save association rules, ours or mlxtend's, as `write_itemsets` saves itemsets."""
+    check_columns(rules, *LIST_COLUMNS["rules"])
+    _write(rules, "rules", path)
+
+
+def read_rules(path: str | PathLike[str]) -> pd.DataFrame:
+    """Load what `write_rules` wrote."""
+    return _read(path, "rules", arrow=False)
+
+
+def derive_to_parquet(
+    ndi_df: pd.DataFrame,
+    path: str | PathLike[str],
+    min_support: float | None = None,
+    max_len: int | None = None,
+    verbose: int = 0,
+    n_jobs: int = 1,
+    *,
+    max_itemsets: int | None = 1_000_000_000,
+) -> int:
+    """Write all frequent itemsets to Parquet while deriving them, and return their number.
+
+    The file is what ``write_itemsets(derive_all(ndi_df), path)`` would give, but no Python object
+    is made per itemset, and memory follows the widest levels instead of the whole result. The
+    other parameters are as in `derive_all`.
+    """
+    if csv_files.is_csv(writable_path(path)):
+        raise InvalidInputError(
+            f"`derive_to_parquet` does not write CSV. Name a .parquet file, not '{path}', or use "
+            "`write_itemsets(derive_all(summary), path)`."
+        )
+    advice = "Raise `min_support`, set `max_len`, or raise the limit (None lifts it)."
+    with running(advice, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets) as search:
+        loaded = load_summary(ndi_df, min_support, search.max_len)
+        levels = derive(loaded.summary, loaded.search(search))
+        metadata = replace(loaded.metadata, depth=0)
+        return parquet.write_listings(listed(levels, loaded.numbers), metadata, path)
+
+
+def write_csv(frame: pd.DataFrame, list_names: Sequence[str], file: IO[str]) -> None:
+    """Write CSV to an open file. Labels that do not fit are refused before the first line."""
+    metadata = Metadata.from_attrs(frame.attrs)
+    arrays = {
+        name: csv_files.json_arrays(in_item_order(itemsets_of(frame[name]), metadata)[0])
+        for name in list_names
+    }
+    csv_files.write_rows(frame, arrays, file)
+
+
+def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
+    if csv_files.is_csv(as_path(path)):
+        with (
+            replacing(path) as temporary,
+            temporary.open("w", encoding="utf-8", newline="") as file,
+        ):
+            write_csv(frame, LIST_COLUMNS[kind], file)
+        return
+    metadata = Metadata.from_attrs(frame.attrs)
+    lists = {
+        name: arrow_column(*in_item_order(itemsets_of(frame[name]), metadata))
+        for name in LIST_COLUMNS[kind]
+    }
+    parquet.write_frame(frame, lists, kind, path)
+
+
+def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
+    path, names = existing_file(location), LIST_COLUMNS[kind]
+    if csv_files.is_csv(path):
+        frame, lists = csv_files.parse_rows(*_cells(path, names[0]), names, path)
+        parsed = {x: itemsets_of(pd.Series(lists[x], dtype=object, name=x)) for x in lists}
+    else:
+        frame, lists = parquet.read_frame(path, names)
+        parsed = {x: itemsets_of_arrow(lists[x], x) for x in lists if is_list_type(lists[x].type)}
+    if len(parsed) < len(names) or (kind == "itemsets" and "support" not in frame):
+        raise InvalidInputError(
+            f"'{path}' holds no {kind}: its columns are {some(frame) or 'none'}. Use "
+            "`read_transactions` for data, `read_itemsets` for itemsets and `read_rules` for rules."
+        )
+    metadata = Metadata.from_attrs(frame.attrs)
+    for name, itemsets in parsed.items():
+        values = pandas_column(itemsets, metadata, arrow)
+        frame[name] = pd.Series(values, frame.index, values.dtype)
+    return frame
+
+
+def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]]]:
+    """Return a CSV file's header, which is the first row that has ``heading``, and its rows."""
+    grid = read_grid(path, sep=None, encoding=None)
+    rows = [grid.row(row) for row in range(len(grid))]
+    start = next((i for i, row in enumerate(rows) if heading in map(str.casefold, row)), 0)
+    header, rows = (rows[start], rows[start + 1 :]) if rows else ([], [])
+    if (grid.lengths[start + 1 :] > len(header)).any():
+        row = start + 1 + int((grid.lengths[start + 1 :] > len(header)).argmax())
+        raise InvalidInputError(
+            f"There are more cells on {grid.place(row)} than the header names. If the file holds "
+            "transactions, use `read_transactions`; otherwise write it again."
+        )
+    return header, rows

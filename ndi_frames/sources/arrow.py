@@ -1,0 +1,181 @@
+"""The four layouts of transactions, in Arrow data."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arrow_types import code_arrow, is_list_type
+from ..errors import InvalidInputError
+from ..labels import some
+from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids
+from .blocks import Block
+from .columns import is_plainly_long, long_columns, names_an_id, position_of, positions_of
+from .onehot import block_of_table
+from .source import InMemory, Source
+from .streaming import Streamed
+from .tables import Spool, Tables
+
+#: A long table up to this size is grouped in memory. A larger one goes through temporary files.
+LONG_BYTES = 128 << 20
+#: Files to spread a long table's transactions over; well below the usual limit on open files.
+N_BUCKETS = 128
+
+
+def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> Any:
+    """Return the one list column among ``names``, or None if there is none."""
+    if "support" in names and {"itemsets", "antecedents"} & set(lists):
+        raise InvalidInputError(
+            f"{source} holds mined results, not transactions. Load a file of them with "
+            "`read_itemsets`, and expand a summary with `derive_all`."
+        )
+    if len(lists) > 1:
+        raise InvalidInputError(
+            f"{source} has several list columns: {some(lists)}. Select the one with the items, "
+            "or name it as `item` in `read_transactions`."
+        )
+    return lists[0] if lists else None
+
+
+def list_column(tables: Tables) -> str | None:
+    lists = [name for name in tables.visible if is_list_type(tables.schema.field(name).type)]
+    return basket_column(tables.visible, lists, tables.name)
+
+
+def ready_source(tables: Tables) -> Source:
+    """Read data that needs no layout named: it has one list column, or is one-hot."""
+    column = list_column(tables)
+    return (
+        onehot_source(tables, tables.visible) if column is None else basket_source(tables, column)
+    )
+
+
+def basket_source(tables: Tables, column: str) -> Source:
+    return Streamed(lambda _: (block_of_baskets(t.column(0)) for t in tables.read([column])))
+
+
+def onehot_source(tables: Tables, columns: Sequence[str]) -> Source:
+    def read(labels: Sequence[Hashable] | None) -> Iterator[Block]:
+        return map(block_of_table, tables.read(columns if labels is None else [*map(str, labels)]))
+
+    return Streamed(read)
+
+
+def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
+    def block(table: pa.Table) -> Block:
+        coded = [(name, code_arrow(table.column(name))) for name in columns]
+        return block_of_attributes(coded, table.num_rows)
+
+    return Streamed(lambda _: map(block, tables.read(columns)))
+
+
+def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
+    """Group a row per transaction and item, wherever a transaction's rows lie."""
+    named = transaction is not None and item is not None
+    names = tables.schema.names if named or len(tables.visible) != 2 else tables.visible
+    for column in (transaction, item):
+        if isinstance(column, str) and column in tables.hidden:
+            names = tables.schema.names
+    ids, items = (names[i] for i in long_columns(transaction, item, names))
+    parts = _checked(tables.read([ids, items]))
+    kept, size = [], 0
+    for table in parts:
+        kept.append(table)
+        size += table.nbytes
+        if size > LONG_BYTES:
+            return _bucketed(chain(kept, parts), table.schema)
+    return InMemory(_long_block(pa.concat_tables(kept)))
+
+
+def _checked(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    first_row = 0
+    for table in parts:
+        check_ids(table.column(0), table.column_names[0], first_row)
+        first_row += table.num_rows
+        yield table
+
+
+def _long_block(table: pa.Table) -> Block:
+    return block_of_long(table.column(0), table.column(1), table.column_names[0])
+
+
+def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:
+    """Spread rows over temporary files by a hash of their id, so that each file stands alone."""
+    spool = Spool(schema, N_BUCKETS)
+    for table in parts:
+        ids = pc.dictionary_encode(table.column(0)).combine_chunks()
+        hashes = pd.util.hash_array(ids.dictionary.to_numpy(zero_copy_only=False))
+        buckets = (hashes % N_BUCKETS).astype(np.uint8)[ids.indices.to_numpy()]
+        ordered, start = table.take(np.argsort(buckets, kind="stable")), 0
+        for bucket, size in enumerate(np.bincount(buckets).tolist()):
+            spool.write(bucket, ordered.slice(start, size))
+            start += size
+    spool.finish()
+
+    def read(_: object) -> Iterator[Block]:
+        for bucket in range(N_BUCKETS):
+            yield _long_block(pa.Table.from_batches(spool.read(bucket), schema))
+
+    return Streamed(read)
+
+
+def source_in_layout(
+    tables: Tables, layout: str, transaction: Any = None, item: Any = None, columns: Any = None
+) -> Source:
+    """Read Arrow data as `read_transactions` describes."""
+    names = tables.schema.names
+    chosen = tables.visible if columns is None else [names[i] for i in positions_of(columns, names)]
+    if layout in ("auto", "baskets"):
+        named = None if item is None else names[position_of(item, names, "item")]
+        named = named or (chosen[0] if columns is not None and len(chosen) == 1 else None)
+        column = named or (list_column(tables) if columns is None else None)
+        if column is not None and is_list_type(tables.schema.field(column).type):
+            return basket_source(tables, column)
+    if layout == "baskets":
+        raise InvalidInputError(
+            f"{tables.name} has no list column for `layout='baskets'`. Its columns are "
+            f"{some(names, limit=20)}: choose another `layout`."
+        )
+    if layout == "auto":
+        layout = _layout_of(tables, chosen, transaction, item)
+    if layout == "long":
+        return long_source(tables, transaction, item)
+    if transaction is not None:
+        chosen = [x for x in chosen if x != names[position_of(transaction, names, "transaction")]]
+    if layout == "table":
+        return attribute_source(tables, chosen)
+    return onehot_source(tables, _without_ids(tables, chosen) if columns is None else chosen)
+
+
+def _without_ids(tables: Tables, names: Sequence[str]) -> list[str]:
+    """Leave out columns that are named like an id and hold more than flags."""
+    return [x for x in names if not names_an_id(x) or _holds_flags(tables, x)]
+
+
+def _holds_flags(tables: Tables, name: str) -> bool:
+    if tables.schema.field(name).type == pa.bool_():
+        return True
+    return all(set(pc.unique(t.column(0)).to_pylist()) <= {0, 1} for t in tables.read([name]))
+
+
+def _layout_of(tables: Tables, names: Sequence[str], transaction: Any, item: Any) -> str:
+    if item is not None:
+        return "long"
+    kinds = [tables.schema.field(x).type for x in names if not names_an_id(x)]
+    numeric = all(pa.types.is_integer(kind) or pa.types.is_floating(kind) for kind in kinds)
+    if kinds and (pa.bool_() in kinds or numeric):
+        others = [x for x in names if not names_an_id(x) and x != transaction]
+        sample = next(tables.read(others))
+        if all(set(pc.unique(column).to_pylist()) <= {0, 1, None} for column in sample.columns):
+            return "onehot"
+    if transaction is not None or is_plainly_long(names):
+        return "long"
+    raise InvalidInputError(
+        f"{tables.name} is not one-hot and has no list column; its columns are {some(names)}. "
+        "Pass `layout='table'` for a column per attribute, or `transaction` and `item` for a row "
+        "per item."
+    )

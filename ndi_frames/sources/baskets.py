@@ -1,0 +1,132 @@
+"""Transactions that name their items: baskets, long tables and tables of attributes."""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from scipy import sparse
+
+from ..arrow_types import code_arrow, code_arrow_lists, is_list_type
+from ..engine.arrays import Ints, gather
+from ..errors import InvalidInputError
+from ..labels import Coded, code_collections, in_label_order, is_missing, plain, repeated, some
+from .blocks import Block, columns_of_matrix
+
+Column: TypeAlias = pd.Series | pa.ChunkedArray
+
+
+def block_of_entries(transactions: Ints, items: Coded, n_transactions: int) -> Block:
+    """Build a block from a transaction and a coded item per entry.
+
+    Missing items are skipped, and a repeated entry counts once.
+    """
+    codes, labels = items
+    ordered = in_label_order(dict.fromkeys(x for x in labels if not is_missing(x)))
+    number_of = {label: number for number, label in enumerate(ordered)}
+    numbers = np.array([*(number_of.get(label, -1) for label in labels), -1], np.int32)
+    columns = gather(numbers, codes)
+    if columns.min(initial=0) < 0:
+        transactions, columns = transactions[columns >= 0], columns[columns >= 0]
+    if n_transactions < 1 << 31:
+        transactions = transactions.astype(np.int32, copy=False)
+    entries = (np.ones(len(columns), bool), (transactions, columns))
+    matrix = sparse.coo_array(entries, shape=(n_transactions, len(ordered))).tocsc()
+    return Block(ordered, n_transactions, [columns_of_matrix(matrix)], positional=False)
+
+
+def block_of_runs(lengths: Ints, items: Coded) -> Block:
+    """Build a block whose transactions are consecutive runs of coded items."""
+    rows = np.arange(len(lengths), dtype=np.min_scalar_type(-max(len(lengths), 1 << 16)))
+    return block_of_entries(rows.repeat(lengths), items, len(lengths))
+
+
+def block_of_baskets(baskets: Any) -> Block:
+    """Read Arrow lists or Python iterables. A missing basket is an empty transaction."""
+    if isinstance(baskets, pd.Series) and isinstance(baskets.dtype, pd.ArrowDtype):
+        baskets = pa.array(baskets)
+    if isinstance(baskets, pa.Array | pa.ChunkedArray):
+        if not is_list_type(baskets.type):
+            raise _not_a_basket(f"Arrow values of type {baskets.type}")
+        return block_of_runs(*code_arrow_lists(pa.chunked_array(baskets)))
+    if isinstance(baskets, str | bytes | Mapping) or not isinstance(baskets, Iterable):
+        raise InvalidInputError(
+            f"`baskets` must be an iterable of baskets. Got a {type(baskets).__name__}. For a "
+            "file use `read_transactions`; for a dict of baskets, pass its `.values()`."
+        )
+    # A generator may reuse one list, or, like groupby, end a basket when it starts the next.
+    if not isinstance(baskets, Collection) or not set(map(type, baskets)) <= {list, tuple, set}:
+        baskets = [_basket(basket) for basket in baskets]
+    lengths = np.fromiter(map(len, baskets), np.int64, len(baskets))
+    return block_of_runs(lengths, code_collections(baskets, int(lengths.sum())))
+
+
+def _basket(basket: Any) -> list[Any]:
+    if isinstance(basket, np.ndarray) and basket.dtype.kind not in "mM":
+        return basket.tolist()
+    if isinstance(basket, Iterable) and not isinstance(basket, str | bytes | Mapping):
+        return list(basket)
+    if is_missing(basket):
+        return []
+    raise _not_a_basket(some([basket]))
+
+
+def _not_a_basket(found: str) -> InvalidInputError:
+    return InvalidInputError(
+        f"Each basket must be a list, set or other collection of items. Found {found}. "
+        'Split text first, as with `series.str.split(",")`.'
+    )
+
+
+def code_column(column: Column) -> Coded:
+    """Code the values of a pandas or Arrow column, in order of appearance."""
+    if isinstance(column, pa.ChunkedArray):
+        return code_arrow(column)
+    try:
+        codes, values = pd.factorize(column)
+    except (TypeError, pa.ArrowException) as error:
+        raise InvalidInputError(
+            f"The column {column.name!r} must hold single values ({error}). For a column of "
+            "lists, use `Transactions.from_baskets`."
+        ) from None
+    return codes, [plain(value) for value in values.tolist()]
+
+
+def check_ids(ids: Column, name: Hashable, first_row: int = 0) -> None:
+    """Refuse a missing transaction id."""
+    missing = np.asarray(
+        ids.isna() if isinstance(ids, pd.Series) else ids.is_null(nan_is_null=True)
+    )
+    if missing.any():
+        raise InvalidInputError(
+            f"The transaction column {name!r} is null in row {first_row + missing.argmax()} "
+            "(counting from 0). Drop such rows, or give them an id."
+        )
+
+
+def block_of_long(ids: Column, items: Column, name: Hashable) -> Block:
+    """Read a row per transaction and item. Transactions come in order of appearance."""
+    check_ids(ids, name)
+    if isinstance(ids, pa.ChunkedArray):
+        ids = ids.to_pandas(types_mapper=pd.ArrowDtype)
+    transactions, distinct = pd.factorize(ids)
+    return block_of_entries(transactions, code_column(items), len(distinct))
+
+
+def block_of_attributes(columns: Sequence[tuple[Hashable, Coded]], n_transactions: int) -> Block:
+    """Read a table with an item "column=value" per cell."""
+    labels: list[Hashable] = []
+    distinct: list[Hashable] = []
+    codes = np.empty((len(columns), n_transactions), np.int32)
+    for row, (name, (column_codes, values)) in zip(codes, columns, strict=True):
+        named = [None if is_missing(value) else f"{name}={value}" for value in values]
+        row[:] = np.where(column_codes < 0, -1, column_codes.astype(np.int32) + len(labels))
+        labels += named
+        distinct += set(named) - {None}
+    if clashes := repeated(distinct):
+        raise InvalidInputError(
+            f"Different columns give the same items: {some(clashes)}. Rename those columns."
+        )
+    rows = np.tile(np.arange(n_transactions), len(columns))
+    return block_of_entries(rows, (codes.ravel(), labels), n_transactions)

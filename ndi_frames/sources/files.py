@@ -1,0 +1,148 @@
+"""Parquet and Arrow IPC files, and folders of them."""
+
+import gzip
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..arrow_types import plain_schema
+from ..errors import InvalidInputError
+from ..labels import some
+from ..paths import existing_path, reading
+from .tables import Tables, batch_rows, index_columns, partition_keys
+
+_SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
+_SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
+#: Files that often lie beside a dataset and are no part of it.
+_NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
+
+
+def is_gzipped(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def _format_of(path: Path) -> str | None:
+    with reading(path), (gzip.open if is_gzipped(path) else open)(path, "rb") as file:
+        start = file.read(8)
+    found = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
+    # Text can start with the same letters, but does not go on with control characters.
+    is_text = all(32 <= byte < 127 or byte in b"\t\r\n" for byte in start)
+    return None if is_text else found
+
+
+def is_columnar(path: Path) -> bool:
+    """Return whether a path is, or claims to be, something other than text."""
+    return path.is_dir() or path.suffix.lower() in _SUFFIXES or _format_of(path) is not None
+
+
+def tables_of_path(location: Any) -> Tables:
+    """Open a file or a folder. Only the schemas are read now."""
+    root = existing_path(location)
+    paths = _files_in(root) if root.is_dir() else [root]
+    keys = {path: partition_keys(path.relative_to(root)) for path in paths}
+    schemas = {path: _schema_of(path) for path in paths}
+    hidden = {name for path in paths for name in (*keys[path], *index_columns(schemas[path]))}
+    schema = _unified(schemas, hidden)
+    for name in sorted({name for found in keys.values() for name in found} - {*schema.names}):
+        schema = schema.append(pa.field(name, pa.large_string()))
+
+    def batches(columns: list[str]) -> Iterator[pa.RecordBatch]:
+        for path in paths:
+            names = set(schemas[path].names)
+            stored = [name for name in columns if name in names]
+            for batch in _batches_of(path, stored):
+                for name in columns if len(stored) < len(columns) else ():
+                    if name not in names:
+                        batch = batch.append_column(name, _key_column(keys[path].get(name), batch))
+                yield batch.select(columns)
+
+    return Tables(f"'{root}'", schema, frozenset(hidden), batches)
+
+
+def _key_column(text: str | None, batch: pa.RecordBatch) -> pa.Array:
+    value = None if text is None or text == "__HIVE_DEFAULT_PARTITION__" else unquote(text)
+    return pa.repeat(pa.scalar(value, pa.large_string()), batch.num_rows)
+
+
+def _files_in(folder: Path) -> list[Path]:
+    paths = [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and path.suffix.lower() not in _NOTES
+        and not any(
+            part.startswith((".", "_")) and "=" not in part
+            for part in path.relative_to(folder).parts
+        )
+    ]
+    if not paths:
+        raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
+    return paths
+
+
+def _unified(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:
+    """Return the schema that fits all files. Taking the first one's would drop items silently."""
+    (first_path, first), *others = schemas.items()
+    unified = plain_schema(first)
+    for path, schema in others:
+        if schema.equals(first):
+            continue
+        if different := (set(first.names) ^ set(schema.names)) - hidden:
+            raise InvalidInputError(
+                f"'{path}' and '{first_path}' differ in the columns {some(sorted(different))}. "
+                "Give all files in the folder the same columns."
+            )
+        try:
+            both = [unified, plain_schema(schema)]
+            unified = pa.unify_schemas(both, promote_options="permissive")
+        except pa.ArrowException as error:
+            raise InvalidInputError(
+                f"'{path}' has other column types than the files before it ({error}). "
+                "Give all files in the folder the same types."
+            ) from None
+    return unified.with_metadata(first.metadata or {})
+
+
+def _open(path: Path) -> pa.NativeFile:
+    if is_gzipped(path):
+        return pa.BufferReader(gzip.decompress(path.read_bytes()))
+    return pa.OSFile(str(path))
+
+
+def _schema_of(path: Path) -> pa.Schema:
+    kind = _format_of(path)
+    if kind is None:
+        raise InvalidInputError(
+            f"'{path}' is not a Parquet or Arrow file. For CSV and other text, use "
+            "`read_transactions` on a file with a suffix such as .csv."
+        )
+    with reading(path), _open(path) as file:
+        if kind == "parquet":
+            return pq.read_schema(file)
+        return (pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream)(file).schema
+
+
+def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
+    kind = _format_of(path)
+    with reading(path), _open(path) as file:
+        if kind == "parquet":
+            # With a buffer and no read-ahead, memory does not follow the size of a row group.
+            parquet = pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
+            # pyarrow cannot read one batch of lists across row groups with two dictionaries.
+            batches: Iterable[pa.RecordBatch] = chain.from_iterable(
+                parquet.iter_batches(batch_rows(len(columns)), [group], columns, use_threads=False)
+                for group in range(parquet.num_row_groups)
+            )
+        elif kind == "ipc":
+            reader = pa.ipc.open_file(file)
+            batches = map(reader.get_batch, range(reader.num_record_batches))
+        else:
+            batches = pa.ipc.open_stream(file)
+        for batch in batches:
+            yield batch.select(columns)

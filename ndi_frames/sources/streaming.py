@@ -1,0 +1,93 @@
+"""Transactions that need not fit in memory, read a block at a time."""
+
+from collections import Counter as Tallies
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..engine.arrays import Counts, Ints
+from ..engine.counting import BlockCounter, Counter, MemoryCounter, Rows, is_dense
+from ..engine.workers import Workers
+from ..errors import InvalidInputError
+from ..labels import in_label_order
+from .blocks import Block
+from .source import Tally
+
+#: The frequent items are kept in memory if they take no more than this. Else each level is a pass.
+MEMORY_BUDGET = 1 << 30
+#: What `SparseRows` takes per item of a transaction.
+BYTES_PER_ENTRY = 12
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A `Tally` with no transactions attached."""
+
+    labels: Sequence[Hashable]
+    n_transactions: int
+    item_counts: Counts
+    positional: bool
+
+
+def added(tallies: Iterable[Tally]) -> Totals:
+    """Add up the tallies of some blocks, matching their items by label."""
+    counts: Tallies[Hashable] = Tallies()
+    n_transactions, positional = 0, False
+    for tally in tallies:
+        counts.update(dict(zip(tally.labels, tally.item_counts.tolist(), strict=True)))
+        n_transactions += tally.n_transactions
+        positional = tally.positional
+    labels = list(counts) if positional else in_label_order(counts)
+    return Totals(labels, n_transactions, np.array([counts[x] for x in labels], int), positional)
+
+
+class Streamed:
+    """A source that reads its blocks anew for each pass.
+
+    Parameters
+    ----------
+    read
+        Gives the blocks. It is told the labels that matter, or None for all, and may skip others.
+    """
+
+    def __init__(self, read: Callable[[Sequence[Hashable] | None], Iterable[Block]]) -> None:
+        self._read = read
+
+    @cached_property
+    def tally(self) -> Totals:
+        return added(self.blocks())
+
+    def blocks(self) -> Iterable[Block]:
+        return self._read(None)
+
+    def counter(self, items: Ints, workers: Workers) -> Counter:
+        if workers.low_memory or not len(items) or self._bytes_for(items) > MEMORY_BUDGET:
+            return BlockCounter(lambda: self._rows(items), workers, costly=True)
+        kept = list(self._rows(items))
+        if len(kept) == 1:
+            return MemoryCounter(kept[0], workers)
+        return BlockCounter(lambda: kept, workers, costly=False)
+
+    def release(self) -> None:
+        """Nothing is held elsewhere."""
+
+    def _bytes_for(self, items: Ints) -> int:
+        n, entries = self.tally.n_transactions, int(self.tally.item_counts[items].sum())
+        dense = is_dense(entries, n, len(items))
+        return n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
+
+    def _rows(self, items: Ints) -> Iterator[Rows]:
+        labels = [self.tally.labels[item] for item in items.tolist()]
+        n_transactions, counts = 0, np.zeros(len(items), np.int64)
+        for block in self._read(labels):
+            local = block.items_for(labels)
+            n_transactions += block.n_transactions
+            counts[local >= 0] += block.item_counts[local[local >= 0]]
+            yield block.rows(local)
+        same = np.array_equal(counts, self.tally.item_counts[items])
+        if not same or n_transactions != self.tally.n_transactions:
+            raise InvalidInputError(
+                "The data changed between two passes over it. Open it again once it is complete."
+            )

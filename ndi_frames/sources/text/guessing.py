@@ -1,0 +1,84 @@
+"""Which layout a text file has, where its cells settle that."""
+
+import numpy as np
+
+from ...engine.arrays import ranges
+from ...errors import InvalidInputError
+from ...labels import some
+from ..columns import is_plainly_long, names_an_id, names_an_item
+from .flags import FALSE, OTHER, states_of
+from .grid import Grid
+from .headers import MAX_TITLE, is_series, title_rows
+
+#: A column with more values than this may as well be an id as an attribute.
+MANY_VALUES = 50
+
+
+def is_one_hot(grid: Grid) -> bool:
+    """Return whether, below a header and beside an id, nearly all cells are true or false."""
+    states = states_of(grid.words)
+    grid = grid.below(title_rows(grid, "onehot"))
+    body = grid.below(min(1, len(grid) - 1))
+    flags, others = body.per_row(states >= FALSE), body.per_row(states == OTHER)
+    first = states[body.column(0)] == OTHER
+    if first.any() and len(np.unique(body.column(0))) < len(body):
+        return False  # The first column is an attribute, or the id of a long table.
+    beside_ids = max(int(first.any()), sum(map(names_an_id, grid.row(0))))
+    return bool(flags.any() and (others <= beside_ids).all() and flags.sum() >= others.sum())
+
+
+def layout_of(grid: Grid) -> str:
+    if not len(grid):
+        return "baskets"
+    if is_one_hot(grid):
+        return "onehot"
+    if any(is_plainly_long(grid.row(row)) for row in range(min(len(grid), MAX_TITLE))):
+        return "long"
+    grid = grid.below(title_rows(grid, "table"))
+    head, body = grid.row(0), grid.below(min(1, len(grid) - 1))
+    if grid.width == 1 or (is_series(head) and names_an_item(head[-1].rstrip("0123456789"))):
+        return "baskets"
+
+    row, column = ranges(np.zeros(len(body), int), body.lengths)
+    filled = body.codes > 0
+    row, column, codes = row[filled], column[filled], body.codes[filled].astype(np.int64)
+    repeats = 1 - len(np.unique(row << 32 | codes)) / len(codes)
+    # An item can stand anywhere in a basket; an attribute's values stay in their column.
+    columns_per_word = np.bincount(np.unique(column << 32 | codes) & 0xFFFFFFFF)
+    wandering = (columns_per_word[codes] > 1).mean()
+    ragged = (grid.lengths != grid.width).any()
+    numbers = all(word.isdigit() for word in grid.words[1:])
+
+    if grid.sep == " " and numbers and (ragged or (grid.width > 2 and not repeats)):
+        return "baskets"  # the FIMI format
+    full_head = len(head) == grid.width and (grid.occurrences[grid.row_codes(0)] == 1).all()
+    trailing_off = ragged and filled.all() and repeats < 0.1
+    if trailing_off and (wandering > (0.5 if full_head else 0) or len(head) < grid.width):
+        return "baskets"
+    columnar = grid.width > 2 and (repeats >= 0.1 or wandering <= (0 if trailing_off else 0.5))
+    enough = full_head or repeats >= 0.1 or len(body) >= MANY_VALUES
+    if columnar and enough and not _has_key(head, body) and not _is_nearly_one_hot(body):
+        return "table"
+    raise InvalidInputError(
+        f"Cannot tell the layout of '{grid.path}', which starts with {some(head)}. Pass `layout`: "
+        "'baskets' (items along each row), 'long' (a row per transaction and item), 'table' (a "
+        "column per attribute) or 'onehot'."
+    )
+
+
+def _is_nearly_one_hot(body: Grid) -> bool:
+    """Return whether a table could be a one-hot file with a few bad cells, or a stray column."""
+    flags = states_of(body.words) >= FALSE
+    digits = any(body.words[code][0].isdigit() for code in np.flatnonzero(flags))
+    has_attribute = any(not flags[body.column(i)].any() for i in range(body.width))
+    return flags[body.codes].mean() > 0.5 and (digits or not has_attribute)
+
+
+def _has_key(head: list[str], body: Grid) -> bool:
+    """Return whether some column could be the transaction of a long table."""
+    for position in range(body.width):
+        column = body.column(position)
+        values, runs = len(np.unique(column)), 1 + np.count_nonzero(np.diff(column))
+        if values > MANY_VALUES or 2 < values == runs < len(body):
+            return True
+    return any(map(names_an_id, head))

@@ -1,0 +1,127 @@
+"""`Transactions`: data that is not one-hot, ready to mine."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import scipy.sparse
+
+from ..errors import InvalidInputError
+from .arrow import long_source, source_in_layout
+from .baskets import block_of_attributes, block_of_baskets, block_of_long, code_column
+from .columns import long_columns, positions_of
+from .frames import basket_column_of
+from .source import InMemory, Source
+from .tables import Tables, is_arrow, tables_of
+
+
+class Transactions:
+    """Transactions, stored sparsely or left in their files, for `ndi` and `frequent_itemsets`.
+
+    Make them with `from_baskets`, `from_long`, `from_table` or `read_transactions`. An item that
+    is repeated in a transaction counts once, and a missing value is no item.
+
+    Examples
+    --------
+    >>> transactions = Transactions.from_baskets([["tea", "milk"], ["tea"], []])
+    >>> len(transactions), transactions.items
+    (3, ['milk', 'tea'])
+    >>> transactions.to_frame()
+        milk    tea
+    0   True   True
+    1  False   True
+    2  False  False
+    """
+
+    def __init__(self, source: Source) -> None:
+        if not hasattr(source, "counter"):
+            raise InvalidInputError(
+                "Make Transactions with `Transactions.from_baskets`, `from_long` or `from_table`."
+            )
+        self._source = source
+
+    @classmethod
+    def from_baskets(cls, baskets: Any) -> "Transactions":
+        """Read a collection of items per transaction.
+
+        ``baskets`` is an iterable of iterables, a Series of lists or an Arrow list array.
+        """
+        if isinstance(baskets, pd.DataFrame):
+            baskets = basket_column_of(baskets)
+            if baskets is None:
+                raise InvalidInputError(
+                    "The frame has no column of lists. If each row is a basket, pass "
+                    "`df.to_numpy()`; if it is one-hot, mine it as it is."
+                )
+        elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
+            if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
+                return cls(source_in_layout(tables_of(baskets), "baskets"))
+            baskets = pa.chunked_array(baskets)
+        return cls(InMemory(block_of_baskets(baskets)))
+
+    @classmethod
+    def from_long(cls, frame: Any, transaction: Hashable, item: Hashable) -> "Transactions":
+        """Read a row per transaction and item, as in a table of order lines.
+
+        ``frame`` is a pandas frame, a Dask frame or Arrow data. ``transaction`` and ``item`` are
+        column names or positions.
+
+        >>> lines = pd.DataFrame({"order": [7, 7, 8], "product": ["tea", "milk", "tea"]})
+        >>> Transactions.from_long(lines, "order", "product")
+        <Transactions: 2 transactions, 2 items>
+        """
+        if not isinstance(frame, pd.DataFrame):
+            return cls(long_source(_tables(frame), transaction, item))
+        if any(name is not None and name in (transaction, item) for name in frame.index.names):
+            frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
+        ids, items = (frame.iloc[:, i] for i in long_columns(transaction, item, list(frame)))
+        return cls(InMemory(block_of_long(ids, items, ids.name)))
+
+    @classmethod
+    def from_table(cls, frame: Any, columns: Any = None) -> "Transactions":
+        """Read a column per attribute, as in a survey: each cell gives the item "column=value".
+
+        ``columns`` picks some columns, by name or position.
+
+        >>> survey = pd.DataFrame({"pet": ["cat", "dog"], "car": ["yes", None]})
+        >>> Transactions.from_table(survey).items
+        ['car=yes', 'pet=cat', 'pet=dog']
+        """
+        if not isinstance(frame, pd.DataFrame):
+            return cls(source_in_layout(_tables(frame), "table", columns=columns))
+        chosen = (frame.iloc[:, i] for i in positions_of(columns, list(frame)))
+        coded = [(column.name, code_column(column)) for column in chosen]
+        return cls(InMemory(block_of_attributes(coded, len(frame))))
+
+    @property
+    def items(self) -> list[Hashable]:
+        """The labels: sorted, or in column order if the data was one-hot."""
+        return list(self._source.tally.labels)
+
+    def __len__(self) -> int:
+        return self._source.tally.n_transactions
+
+    def __repr__(self) -> str:
+        return f"<Transactions: {len(self):,} transactions, {len(self.items):,} items>"
+
+    def to_frame(self, sparse: bool = False) -> pd.DataFrame:
+        """Return the one-hot frame. A dense one takes a byte per transaction and item."""
+        labels = self.items
+        parts = [block.matrix(block.items_for(labels)) for block in self._source.blocks()]
+        matrix = scipy.sparse.vstack(parts, format="csc")
+        columns = pd.Index(labels, tupleize_cols=False)
+        if not sparse:
+            return pd.DataFrame(matrix.toarray(), columns=columns, copy=False)
+        frame = pd.DataFrame.sparse.from_spmatrix(matrix.astype(np.uint8))
+        return frame.astype(pd.SparseDtype(bool, False)).set_axis(columns, axis=1)
+
+
+def _tables(frame: Any) -> Tables:
+    if not is_arrow(frame):
+        raise InvalidInputError(
+            f"`frame` must be a pandas frame or Arrow data. Got a {type(frame).__name__}. "
+            "For a file, use `read_transactions`."
+        )
+    return tables_of(frame)

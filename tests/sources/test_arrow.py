@@ -1,0 +1,209 @@
+import gzip
+
+import duckdb
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.dataset as ds
+import pyarrow.parquet as pq
+import pytest
+from mlxtend.frequent_patterns import apriori
+from pandas.testing import assert_frame_equal
+from pyarrow import feather
+
+from ndi_frames import InvalidInputError, derive_all, frequent_itemsets, ndi, read_transactions
+from ndi_frames.engine.counting import BlockCounter
+from ndi_frames.sources import arrow, streaming, tables
+
+from ..strategies import random_frame
+
+DF = random_frame(301, 9, 0.45).set_axis(list("abcdefghi"), axis=1)
+BASKETS = [list(DF.columns[row]) for row in DF.to_numpy()]
+EXPECTED = apriori(DF, 0.02, use_colnames=True)
+ONE_HOT, LISTS = pa.Table.from_pandas(DF), pa.table({"id": range(301), "items": BASKETS})
+
+
+@pytest.fixture(autouse=True)
+def tiny_batches(monkeypatch):
+    monkeypatch.setattr(tables, "BATCH_BYTES", 100)
+
+
+def check(data):
+    for options in ({}, {"low_memory": True, "n_jobs": 2}):
+        assert_frame_equal(derive_all(ndi(data, 0.02, True, **options)), EXPECTED)
+        assert_frame_equal(frequent_itemsets(data, 0.02, True, **options), EXPECTED)
+
+
+def pieces(table):
+    return [table.slice(start, size) for start, size in [(0, 3), (3, 0), (3, 131), (134, 167)]]
+
+
+def with_dictionary(table):
+    lists = pa.array(table["items"].to_pylist(), pa.list_(pa.string()))
+    return pa.table(
+        {"items": pa.ListArray.from_arrays(lists.offsets, lists.values.dictionary_encode())}
+    )
+
+
+IN_MEMORY = {
+    "sliced chunks": pa.concat_tables,
+    "dataset": lambda parts: ds.dataset(pa.concat_tables(parts)),
+    "polars": lambda parts: pl.from_arrow(pa.concat_tables(parts)),
+    "duckdb": lambda parts: duckdb.from_arrow(pa.concat_tables(parts)),
+    "pandas": lambda parts: pa.concat_tables(parts).to_pandas(),
+    "arrow-backed": lambda parts: pa.concat_tables(parts).to_pandas(types_mapper=pd.ArrowDtype),
+}
+
+
+@pytest.mark.parametrize("form", IN_MEMORY)
+@pytest.mark.parametrize("table", [ONE_HOT, LISTS], ids=["one-hot", "lists"])
+def test_arrow_data_equals_the_frame(form, table):
+    check(IN_MEMORY[form](pieces(table)))
+
+
+def test_encodings_of_lists_and_flags_are_read():
+    check(pa.concat_tables(map(with_dictionary, pieces(LISTS))))
+    check(pa.table({"x": pa.array(BASKETS, pa.large_list(pa.large_string()))}))
+    check(pa.table({"x": pa.array(BASKETS, pa.list_view(pa.string()))}))
+    check(pl.DataFrame({"x": BASKETS}).cast(pl.List(pl.Categorical)))
+    check(pa.table({name: pa.array(DF[name].astype("int8")).dictionary_encode() for name in DF}))
+
+
+@pytest.mark.parametrize("spool_bytes", [10, 1 << 30])
+def test_a_stream_that_comes_only_once_is_enough(spool_bytes, monkeypatch):
+    monkeypatch.setattr(tables, "SPOOL_BYTES", spool_bytes)
+    reader = pa.concat_tables(map(with_dictionary, pieces(LISTS))).to_reader()
+    assert_frame_equal(frequent_itemsets(reader, 0.02, low_memory=True), EXPECTED)
+
+
+def test_a_folder_of_differently_encoded_files_is_one_dataset(tmp_path):
+    for number, part in enumerate(pieces(LISTS)):
+        part = with_dictionary(part) if number % 2 == 0 else part.select(["items"])
+        pq.write_table(part, tmp_path / f"{number}.parquet", row_group_size=50)
+    (tmp_path / "_SUCCESS").touch()
+    (tmp_path / "README.md").write_text("notes")
+    check(tmp_path)
+    check(read_transactions(tmp_path))
+
+
+def test_an_index_and_partition_keys_are_no_items(tmp_path):
+    frame = DF.set_axis(pd.Index(np.arange(301) * 2, name="receipt")).assign(
+        shop=np.arange(301) % 2
+    )
+    frame.to_parquet(tmp_path / "pandas", partition_cols=["shop"])
+    pl.from_pandas(frame).write_parquet(tmp_path / "polars", partition_by="shop")
+    for folder in tmp_path.iterdir():
+        check(str(folder))
+        check(ds.dataset(folder))
+    check(ds.dataset(tmp_path / "pandas", partitioning="hive"))
+    one_shop = ds.dataset(tmp_path / "pandas", partitioning="hive").filter(ds.field("shop") == 0)
+    assert_frame_equal(frequent_itemsets(one_shop, 0.1), apriori(DF[::2], 0.1))
+    DF.sample(frac=1, random_state=0).to_parquet(tmp_path / "shuffled.parquet")
+    check(tmp_path / "shuffled.parquet")
+
+
+def test_other_columnar_files_are_read(tmp_path):
+    feather.write_feather(LISTS, tmp_path / "a.feather", chunksize=40)
+    with pa.ipc.new_stream(tmp_path / "b.arrows", ONE_HOT.schema) as writer:
+        writer.write(ONE_HOT)
+    pq.write_table(ONE_HOT.append_column("TID", [range(301)]), tmp_path / "c")
+    (tmp_path / "d.parquet.gz").write_bytes(gzip.compress((tmp_path / "c").read_bytes()))
+    for path in tmp_path.iterdir():
+        check(read_transactions(path))
+
+
+@pytest.mark.parametrize("long_bytes", [10, 1 << 30])
+def test_a_long_transaction_may_lie_in_several_files(tmp_path, monkeypatch, long_bytes):
+    monkeypatch.setattr(arrow, "LONG_BYTES", long_bytes)
+    monkeypatch.setattr(arrow, "N_BUCKETS", 5)
+    rows = [(f"t{i}", item) for i, basket in enumerate(BASKETS) for item in basket or [None]]
+    lines = pd.DataFrame(rows * 2, columns=["order", "product"]).sample(frac=1, random_state=0)
+    for number in range(3):
+        lines[number::3].to_parquet(tmp_path / f"{number}.parquet")
+    check(read_transactions(tmp_path))
+    check(read_transactions(tmp_path, "long", transaction="ORDER", item=1))
+
+
+def test_a_partition_key_is_an_item_when_it_is_named(tmp_path):
+    lines = pd.DataFrame({"order": [1, 1, 2], "product": ["a/b", "c", "c"]})
+    lines.to_parquet(tmp_path, partition_cols=["product"])
+    transactions = read_transactions(tmp_path, transaction="order", item="product")
+    assert transactions.to_frame().sum().to_dict() == {"a/b": 1, "c": 2}
+
+
+def test_a_table_of_attributes_needs_its_layout(tmp_path):
+    pd.DataFrame({"pet": ["cat", "dog"], "car": ["no", None]}).to_parquet(tmp_path / "x.parquet")
+    with pytest.raises(InvalidInputError, match="layout='table'"):
+        read_transactions(tmp_path / "x.parquet")
+    assert read_transactions(tmp_path, "table").items == ["car=no", "pet=cat", "pet=dog"]
+
+
+@pytest.mark.parametrize("how", ["low_memory", "over budget"])
+def test_a_pass_per_level_counts_only_what_the_bounds_leave_open(paper, monkeypatch, how):
+    asked, count = [], BlockCounter.count
+    monkeypatch.setattr(BlockCounter, "count", lambda s, x: asked.append(x.shape) or count(s, x))
+    if how == "over budget":
+        monkeypatch.setattr(streaming, "MEMORY_BUDGET", 0)
+    table = pa.Table.from_pandas(paper.assign(B=[0, 0, 1, 1, 1, 0, 1, 1, 1, 1]))
+    summary = ndi(table, 0.1, low_memory=how == "low_memory")
+    assert_frame_equal(summary, ndi(table.to_pandas(), 0.1))
+    asked.clear()
+    result = frequent_itemsets(pa.Table.from_pandas(paper), 0.1, low_memory=how == "low_memory")
+    assert len(result) == 15
+    assert [length for length, size in asked if size] == [3]  # ABCD is never counted.
+
+
+def test_a_file_that_changes_between_passes_is_noticed(tmp_path):
+    pq.write_table(LISTS, tmp_path / "x.parquet")
+    transactions = read_transactions(tmp_path / "x.parquet")
+    pq.write_table(LISTS.slice(1), tmp_path / "x.parquet")
+    with pytest.raises(InvalidInputError, match="changed"):
+        ndi(transactions, 0.1)
+
+
+def test_empty_data_gives_an_empty_result(tmp_path):
+    for table in (
+        ONE_HOT.slice(0, 0),
+        LISTS.slice(0, 0),
+        pa.table({"x": [[], None]}),
+        pa.table({}),
+    ):
+        assert len(ndi(table)) == 0
+    pq.write_table(LISTS.slice(0, 0), tmp_path / "x.parquet")
+    assert len(ndi(tmp_path)) == 0
+
+
+def test_bad_files_are_named(tmp_path):
+    pq.write_table(ONE_HOT, tmp_path / "good.parquet")
+    content = (tmp_path / "good.parquet").read_bytes()
+    for name, data in {
+        "cut.parquet": content[:-50],
+        "text.parquet": b"a,b\n",
+        "x.csv": b"a",
+    }.items():
+        (tmp_path / name).write_bytes(data)
+        for path in (tmp_path / name, tmp_path):
+            with pytest.raises(InvalidInputError, match=name):
+                ndi(path)
+        (tmp_path / name).unlink()
+    with pytest.raises(InvalidInputError, match="absent' does not exist"):
+        ndi(tmp_path / "absent")
+    pq.write_table(ONE_HOT.append_column("new", ONE_HOT["a"]), tmp_path / "wider.parquet")
+    with pytest.raises(InvalidInputError, match=r"wider\.parquet.*'new'"):
+        ndi(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"a": [True, None]}, "column 'a'"),
+        ({"a": [1, 2]}, "Found value 2"),
+        ({"a": ["x", "y"]}, "from_table"),
+        ({"a": [[1]], "b": [[2]]}, "several list columns"),
+        ({"a": [[[1]]]}, "strings or numbers"),
+    ],
+)
+def test_bad_tables_are_named(columns, message):
+    with pytest.raises(InvalidInputError, match=message):
+        ndi(pa.table(columns))

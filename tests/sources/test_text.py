@@ -1,0 +1,209 @@
+import csv
+import gzip
+import io
+import random
+
+import pytest
+
+from benchmarks import data
+from ndi_frames import InvalidInputError, derive_all, ndi, read_transactions
+from ndi_frames.sources.text.decoding import MAX_LINE
+
+from .. import public_data
+
+ITEMS = ["whole milk", "café", "eggs, large", "007", "NA", "None", '12" pizza', "a;b|c"]
+RANDOM = random.Random(0)
+BASKETS = [RANDOM.sample(ITEMS, RANDOM.randint(1, 5)) for _ in range(30)]
+ANSWERS = [
+    [RANDOM.choice(x) for x in (["red", "dark blue"], "SML", ["sí", "no", ""])] for _ in BASKETS
+]
+QUESTIONS = ["colour", "size", "smoker"]
+
+ROWS = {
+    "baskets": BASKETS,
+    "long": [["Order", "Product"], *([f"t{i}", x] for i, b in enumerate(BASKETS) for x in b)],
+    "onehot": [ITEMS, *([str(int(x in basket)) for x in ITEMS] for basket in BASKETS)],
+    "table": [QUESTIONS, *ANSWERS],
+}
+EXPECTED = {layout: list(map(set, BASKETS)) for layout in ROWS} | {
+    "table": [{f"{q}={a}" for q, a in zip(QUESTIONS, row, strict=True) if a} for row in ANSWERS]
+}
+
+
+def text(rows, **dialect):
+    buffer = io.StringIO()
+    csv.writer(buffer, **{"lineterminator": "\n"} | dialect).writerows(rows)
+    return buffer.getvalue()
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, *arguments, name="data.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        frame = read_transactions(tmp_path / name, *arguments, **options).to_frame()
+        return [set(frame.columns[row]) for row in frame.to_numpy(bool)]
+
+    return read
+
+
+SAVED = {
+    "clean": text,
+    **{
+        encoding: lambda rows, encoding=encoding: text(rows).encode(encoding)
+        for encoding in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+    },
+    **{repr(sep): lambda rows, sep=sep: text(rows, delimiter=sep) for sep in ";\t| "},
+    "crlf": lambda rows: text(rows, lineterminator="\r\n"),
+    "cr": lambda rows: text(rows, lineterminator="\r"),
+    "no final newline": lambda rows: text(rows).rstrip(),
+    "gzip": lambda rows: gzip.compress(text(rows).encode("utf-16")),
+    "all quoted": lambda rows: text(rows, quoting=csv.QUOTE_ALL),
+    "padded": lambda rows: text([row + [""] * (10 - len(row)) for row in rows]),
+    "spaces in cells": lambda rows: text([[f" {cell}  " for cell in row] for row in rows]),
+    "spaces around quotes": lambda rows: (
+        text(rows, delimiter="\a").replace("\a", " , ").replace("eggs, large", '"eggs, large"')
+    ),
+    "blank lines": lambda rows: "\n \n" + text(rows, lineterminator="\n\n") + ",,\n",
+    "sep line": lambda rows: "\ufeffsep=;\r\n" + text(rows, delimiter=";"),
+    "title and gap": lambda rows: "Sales export 2024\n\n" + text(rows),
+    "comment": lambda rows: "# made by a script\n" + text(rows),
+}
+
+
+@pytest.mark.parametrize("saved", SAVED)
+@pytest.mark.parametrize("layout", ROWS)
+@pytest.mark.parametrize("given", [True, False], ids=["named", "auto"])
+def test_every_way_of_saving_gives_the_same_transactions(read, layout, saved, given):
+    assert read(SAVED[saved](ROWS[layout]), layout if given else "auto") == EXPECTED[layout]
+
+
+@pytest.mark.parametrize("title", ["Export", "Sales, March 2024", "Report,,,\nShop 12,,,"])
+@pytest.mark.parametrize("layout", ["long", "onehot", "table"])
+def test_a_title_above_the_header_is_skipped(read, layout, title):
+    for header in (None, True):
+        assert read(f"{title}\n" + text(ROWS[layout]), layout, header=header) == EXPECTED[layout]
+
+
+@pytest.mark.parametrize("heading", ["items", "0,1,2,3,4", "Item 1,Item 2,Item 3,Item 4,Item 5"])
+def test_a_header_above_baskets_is_skipped(read, heading):
+    assert read(f"{heading}\n" + text(BASKETS), "baskets") == EXPECTED["baskets"]
+    assert read(f"Export\n{heading}\n" + text(BASKETS), "baskets") == EXPECTED["baskets"]
+
+
+@pytest.mark.parametrize(
+    "flags", [("TRUE", "false"), ("yes", "No"), ("1.0", "0.0"), ("1", ""), ("1.00e+00", "0.00e+00")]
+)
+def test_flags_may_be_spelled_in_many_ways(read, flags):
+    rows = [ITEMS, *([flags[x not in basket] for x in ITEMS] for basket in BASKETS)]
+    assert read(text(rows)) == EXPECTED["onehot"]
+
+
+@pytest.mark.parametrize("name", ["", "Unnamed: 0", "id", "TransactionID", "Beleg"])
+@pytest.mark.parametrize("ids", ["{}", "T{}"])
+def test_an_id_beside_one_hot_columns_is_no_item(read, name, ids):
+    heading, *rows = ROWS["onehot"]
+    rows = [[name, *heading], *([ids.format(i), *row] for i, row in enumerate(rows))]
+    assert read(text(rows)) == EXPECTED["onehot"]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "expected"),
+    [
+        ("1 2 3 \n2  3\n", {}, [{"1", "2", "3"}, {"2", "3"}]),
+        ("1 2 3\n1 4 5\n", {}, [{"1", "2", "3"}, {"1", "4", "5"}]),
+        ("a,b,a\nb\n", {"layout": "baskets"}, [{"a", "b"}, {"b"}]),
+        ("tea\nmilk\n", {}, [{"tea"}, {"milk"}]),
+        ("a,b\nc,d\n", {"layout": "baskets"}, [{"a", "b"}, {"c", "d"}]),
+        (
+            "milk 1,5%;tea\ntea;milk 1,5%;jam\ntea;jam\n",
+            {},
+            [{"milk 1,5%", "tea"}, {"milk 1,5%", "tea", "jam"}, {"tea", "jam"}],
+        ),
+        ("7,a,b\n8,b\n", {"layout": "baskets", "transaction": 0}, [{"a", "b"}, {"b"}]),
+        ("1,a\n1,b\n2,a\n", {"layout": "long"}, [{"a", "b"}, {"a"}]),
+        ("Beleg;Ware\n1;a\n1;b\n", {"layout": "long"}, [{"a", "b"}]),
+        ("n,P,O\n1,a,x\n2,b,x\n", {"transaction": "o", "item": " p"}, [{"a", "b"}]),
+        ("x,a\nx,b\n", {"transaction": 0, "item": 1}, [{"a", "b"}]),
+        (",a,b\n0,1,0\n1,1,1\n", {}, [{"a"}, {"a", "b"}]),
+        ('"a","b"\n"1",TRUE,FALSE\n"2",TRUE,TRUE\n', {}, [{"a"}, {"a", "b"}]),
+        ("1,0,1\n0,1,1\n", {}, [{0, 2}, {1, 2}]),
+        ("0,1,2\n1,0,1\n", {"layout": "onehot"}, [{"0", "2"}]),
+        ("a,b,c\n1,0,7\n", {"layout": "onehot", "columns": ["A", 1]}, [{"a"}]),
+        ("id,pet\n1,cat\n2,cat\n", {"layout": "table"}, [{"pet=cat"}, {"pet=cat"}]),
+        ("y,n\ny,?\nn,n\n", {"layout": "table"}, [{"0=y", "1=n"}, {"0=y", "1=?"}, {"0=n", "1=n"}]),
+        ("a,b\n", {"layout": "onehot"}, []),
+        ("я,b\n".encode("cp1251"), {"layout": "baskets", "encoding": "cp1251"}, [{"я", "b"}]),
+    ],
+)
+def test_small_files_are_read_as_meant(read, content, options, expected):
+    assert read(content, **options) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        ("x,a\nx,b\ny,a\n", {}, "`layout`"),
+        ("a,b,c\n1,1,0\n0,n/a,0\n1,0,0\n", {}, "`layout`"),
+        ("a,b;c\nb,c;a\n", {"layout": "baskets"}, "`sep=';'` or `sep=','`"),
+        ("whole milk\nrye bread\n", {}, "`sep"),
+        ('"a,b"\n"b,c"\n', {}, "`sep"),
+        ("Einkauf\n" + text(BASKETS), {"layout": "baskets"}, "`header=True`"),
+        ("pet,car\ncat,no\n", {"layout": "table"}, "`header=True`"),
+        ("order,item\n1,a\n,b\n", {}, "id is empty on line 3"),
+        ("order,item\n1,a\nTotal\n", {"layout": "long"}, "total.*line 3"),
+        ("order,item\n1,a\n2,eggs, large\n", {}, "3 cells on line 3"),
+        ("order,item\n1,a\n", {"item": "sku"}, "no column 'sku'"),
+        ("a,b\n1,0\n0,2\n", {"layout": "onehot"}, "'2' in column 'b' on line 3"),
+        ("a,b\n0,0\n1,1\n2,1\n", {"layout": "onehot"}, "'2' in column 'a'"),
+        ("a,b\n1,0\n0,\n", {"layout": "onehot"}, "'' in column 'b' on line 3"),
+        ("a,a\n1,0\n", {}, "Duplicate"),
+        ('a,b\nc,"d\ne,f\n', {"layout": "baskets"}, "quote on line 2"),
+        ("\n\n", {}, "empty"),
+        (gzip.compress(text(BASKETS).encode())[:-20], {}, "truncated"),
+        (b"PK\x03\x04...", {}, "Excel"),
+        (bytes(range(256)), {}, "not text"),
+        ("é,è,à\n".encode() + b"\xff", {}, "`encoding`"),
+        (b"caf\xe9", {"encoding": "utf-8"}, "`encoding`"),
+        ("a", {"encoding": "klingon"}, "`encoding"),
+        ("a", {"sep": "::"}, "`sep`"),
+        ("a", {"layout": "wide"}, "`layout`"),
+        ("a", {"header": 0}, "`header`"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_errors_name_the_cause_or_the_argument(read, content, options, message):
+    with pytest.raises(InvalidInputError, match=message):
+        read(content, **options)
+
+
+def test_lines_and_cells_have_limits(read):
+    assert len(read(",".join(map(str, range(1000, 100_000))), "baskets")[0]) == 99_000
+    with pytest.raises(InvalidInputError, match="limit of 131,072"):
+        read("a," + "b" * 200_000)
+    with pytest.raises(InvalidInputError, match=r"Line 1 .* limit"):
+        read(gzip.compress(b"a," * MAX_LINE))
+
+
+def test_items_that_differ_by_case_stay_apart_with_one_warning(read):
+    with pytest.warns(UserWarning, match="'Milk', 'milk'") as caught:
+        assert read("milk,tea\nMilk,Tea,tea\n") == [{"milk", "tea"}, {"Milk", "Tea", "tea"}]
+    assert len(caught) == 1
+
+
+@public_data.each("raw")
+def test_published_files_give_the_published_answers(case):
+    transactions = read_transactions(data.folder() / "raw" / case["file"], case["layout"])
+    assert (len(transactions), len(transactions.items)) == (case["transactions"], case["items"])
+    summary = ndi(transactions, case["min_support"])
+    result = derive_all(summary)
+    assert (len(summary), len(result)) == (case["ndi"], case["frequent"])
+    assert round(result["support"].sum() * len(transactions)) == case["count_sum"]
+
+
+@public_data.needed
+@pytest.mark.parametrize("name", ["chess", "mushroom", "votes", "groceries", "bms1", "census"])
+def test_fimi_files_need_no_arguments(name):
+    transactions = read_transactions(data.folder() / f"{name}.dat.gz")
+    matrix, labels = public_data.matrix(name)
+    assert len(transactions) == matrix.shape[0]
+    assert transactions.items == sorted(map(str, labels))

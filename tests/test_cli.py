@@ -1,0 +1,122 @@
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from mlxtend.frequent_patterns import apriori
+from pandas.testing import assert_frame_equal
+
+from ndi_frames import ndi, read_itemsets, write_itemsets
+from ndi_frames.cli import main
+from ndi_frames.cli.parser import COMMANDS
+
+PROGRAM = [sys.executable, "-m", "ndi_frames"]
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
+
+
+@pytest.fixture
+def run(paper, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    paper.to_csv("data.csv")
+    write_itemsets(ndi(paper, 0.1, use_colnames=True), "summary.parquet")
+
+    def run(line, status=0):
+        assert main(line.split()) == status
+        captured = capsys.readouterr()
+        assert not (captured.out if status else captured.err)
+        return captured.err if status else captured.out
+
+    return run
+
+
+@pytest.mark.parametrize("output", ["all.parquet", "all.csv"])
+def test_mine_then_derive_equals_apriori(run, paper, output):
+    run("mine data.csv --min-support 0.1 --max-itemsets none -o mined.parquet")
+    run(f"derive mined.parquet -o {output}")
+    assert_frame_equal(read_itemsets(output), apriori(paper, 0.1, use_colnames=True))
+
+
+def test_csv_goes_to_standard_output(run):
+    assert run("mine data.csv --min-count 9 --bounds").splitlines() == [
+        "support,itemsets,count,lower,upper",
+        '0.9,"[""D""]",9,0,10',
+    ]
+    assert run("mine data.csv --min-count 9 --no-use-colnames") == "support,itemsets\n0.9,[3]\n"
+    assert len(run("derive summary.parquet --must-contain A B --max-len 3").splitlines()) == 4
+
+
+def test_a_summary_in_csv_needs_its_two_numbers(run):
+    run("mine data.csv --min-support 0.1 -o summary.csv")
+    assert "--n-transactions" in run("derive summary.csv", status=2)
+    assert len(run("derive summary.csv --n-transactions 10 --min-support 0.1").splitlines()) == 16
+
+
+def test_info_describes_a_file(run):
+    lines = run("info summary.parquet").splitlines()
+    facts = {name: value.strip() for name, value in (line.split(":") for line in lines)}
+    assert (facts["rows"], facts["transactions"], facts["format version"]) == ("11", "10", "1")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "COMMAND"),
+        ("mine absent.csv", "absent.csv"),
+        ("mine data.csv --min-support 50", "--min-count 50"),
+        ("mine data.csv --min-support lots", "--min-support"),
+        ("mine data.csv --colour", "--colour"),
+        ("mine data.csv -o data.csv", "replace the input"),
+        ("mine data.csv -o absent/x.parquet", "folder"),
+        ("derive data.csv", "holds no itemsets"),
+        ("derive summary.parquet --max-itemsets 3", "--max-itemsets"),
+        ("info .", "folder"),
+    ],
+)
+def test_a_mistake_is_one_line_and_status_2(run, line, message):
+    [said] = run(line, status=2).splitlines()
+    assert message in said
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_has_examples(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([*command.split(), "--help"])
+    assert f"examples:\n  ndi-frames {command}" in capsys.readouterr().out
+
+
+def test_the_demo_agrees_with_mlxtend(run, monkeypatch):
+    monkeypatch.setattr("ndi_frames.cli.demo.MIN_SUPPORT", 0.7)
+    assert "equals mlxtend's" in run("demo")
+
+
+@posix_only
+@pytest.mark.parametrize("how", ["closed pipe", "ctrl-c"])
+def test_stopping_early_is_quiet(tmp_path, how):
+    write_itemsets(ndi(np.ones((1, 16), bool), 1.0), tmp_path / "x.parquet")
+    with subprocess.Popen(
+        [*PROGRAM, "derive", tmp_path / "x.parquet"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert process.stdout.readline() == b"support,itemsets\n"
+        if how == "ctrl-c":
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == (130 if how == "ctrl-c" else 141)
+
+
+@posix_only
+def test_a_terminal_gets_a_progress_bar(run):
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    subprocess.run([*PROGRAM, "mine", "data.csv", "-o", "x.parquet"], stderr=terminal, check=True)
+    os.close(terminal)
+    with os.fdopen(screen, "rb", buffering=0) as shown:
+        assert b"itemsets" in shown.read(4096)
