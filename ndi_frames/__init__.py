@@ -1,7 +1,11 @@
 """Non-derivable frequent itemsets for pandas: a small, lossless summary, and all it implies."""
 
+from . import datasets
+from .association import association_rules
+from .deduction import Bounds, deduction_rules, support_bounds
 from .deriving import derive_all
 from .errors import InvalidInputError, InvalidSummaryError, NDIError, TooManyItemsetsError
+from .index import ItemsetIndex
 from .mining import frequent_itemsets, ndi
 from .reading import read_transactions
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
@@ -10,11 +14,16 @@ from .sources.transactions import Transactions
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bounds",
     "InvalidInputError",
     "InvalidSummaryError",
+    "ItemsetIndex",
     "NDIError",
     "TooManyItemsetsError",
     "Transactions",
+    "association_rules",
+    "datasets",
+    "deduction_rules",
     "derive_all",
     "derive_to_parquet",
     "frequent_itemsets",
@@ -22,6 +31,7 @@ __all__ = [
     "read_itemsets",
     "read_rules",
     "read_transactions",
+    "support_bounds",
     "write_itemsets",
     "write_rules",
 ]

@@ -12,7 +12,7 @@ from .engine.conditional import supersets
 from .engine.evidence import Data, Summary
 from .engine.listings import listed
 from .engine.queries import Deducer
-from .engine.search import Search, derive
+from .engine.search import Search, derive_whole
 from .results.frames import result_frame
 from .results.metadata import Metadata
 from .results.summaries import load_summary
@@ -21,7 +21,7 @@ from .running import MAX_ITEMSETS, running
 EXPANDING_ADVICE = (
     "Narrow the result with a higher `min_support`, `max_len` or `must_contain`; ask "
     "`ItemsetIndex(ndi(df))` about the itemsets that matter; write them all to disk with "
-    "`derive_to_parquet`; or raise the limit (None lifts it)."
+    "`derive_to_parquet`; or raise `max_itemsets` (None lifts it)."
 )
 
 
@@ -98,7 +98,9 @@ def expanded(
     metadata = replace(metadata, depth=0)
     wanted = set() if must_contain is None else set(metadata.items.numbers_of(must_contain))
     if not wanted:
-        levels = list(derive(evidence, search))  # The limit is met before any row is spelled out.
+        levels = list(
+            derive_whole(evidence, search)
+        )  # The limit is met before any row is spelled out.
         return result_frame(listed(levels, numbers), metadata, arrow)
 
     metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")

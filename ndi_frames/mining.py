@@ -19,10 +19,8 @@ from .engine.search import Search, mine
 from .labels import check_distinct, plain
 from .results.frames import arrow_values, result_frame
 from .results.metadata import Items, Metadata
-from .running import MAX_ITEMSETS, running
+from .running import ADVICE, MAX_ITEMSETS, running
 from .sources.opening import open_source
-
-MINING_ADVICE = "Raise `min_support`, set `max_len`, or raise the limit (None lifts it)."
 
 
 def ndi(
@@ -91,7 +89,7 @@ def ndi(
     depth = optional_number("depth", depth, least=0)
     arrow = wants_arrow(dtype_backend)
     with (
-        running(MINING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
+        running(ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
         prepared(df, threshold, search, use_colnames, depth, arrow) as job,
     ):
         levels = list(mine(job.data, job.search, depth))

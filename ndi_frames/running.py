@@ -12,6 +12,7 @@ from .engine.search import Search
 from .engine.workers import Workers
 
 MAX_ITEMSETS = 10_000_000
+ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import pandas as pd
 from .arguments import wants_arrow
 from .arrow_types import is_list_type
 from .engine.listings import listed
-from .engine.search import derive
+from .engine.search import derive_whole
 from .errors import InvalidInputError
 from .labels import some
 from .paths import as_path, existing_file, replacing, writable_path
@@ -20,7 +20,7 @@ from .results.columns import arrow_column, in_item_order, pandas_column
 from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
-from .running import running
+from .running import ADVICE, running
 from .sources.text.grid import read_grid
 
 #: The columns that hold itemsets, in each kind of file.
@@ -86,10 +86,9 @@ def derive_to_parquet(
             f"`derive_to_parquet` does not write CSV. Name a .parquet file, not '{path}', or use "
             "`write_itemsets(derive_all(summary), path)`."
         )
-    advice = "Raise `min_support`, set `max_len`, or raise the limit (None lifts it)."
-    with running(advice, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets) as search:
+    with running(ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len)
-        levels = derive(loaded.summary, loaded.search(search))
+        levels = derive_whole(loaded.summary, loaded.search(search))
         metadata = replace(loaded.metadata, depth=0)
         return parquet.write_listings(listed(levels, loaded.numbers), metadata, path)
 

@@ -8,7 +8,7 @@ import pytest
 from mlxtend.frequent_patterns import apriori
 from pandas.testing import assert_frame_equal
 
-from ndi_frames import ndi, read_itemsets, write_itemsets
+from ndi_frames import association_rules, ndi, read_itemsets, read_rules, write_itemsets
 from ndi_frames.cli import main
 from ndi_frames.cli.parser import COMMANDS
 
@@ -120,3 +120,30 @@ def test_a_terminal_gets_a_progress_bar(run):
     os.close(terminal)
     with os.fdopen(screen, "rb", buffering=0) as shown:
         assert b"itemsets" in shown.read(4096)
+
+
+def test_rules_are_written(run, paper):
+    run("derive summary.parquet -o all.parquet")
+    run("rules all.parquet --metric lift --min-threshold 1 --consequents D -o rules.parquet")
+    options = {"metric": "lift", "min_threshold": 1, "consequents": "D"}
+    expected = association_rules(apriori(paper, 0.1, use_colnames=True), **options)
+    assert_frame_equal(read_rules("rules.parquet"), expected)
+    assert "rules" in run("info rules.parquet")
+    printed = run("rules summary.parquet --min-threshold 0.85 --return-metrics support")
+    assert printed.splitlines()[:2] == [
+        "antecedents,consequents,support",
+        '"[""B""]","[""D""]",0.6',
+    ]
+
+
+def test_queries_are_answered(run):
+    assert run("query summary.parquet D C B A").splitlines() == [
+        "support,itemsets,frequent,count,lower,upper",
+        '0.1,"[""A"", ""B"", ""C"", ""D""]",True,1,1,1',
+    ]
+    assert run("query summary.parquet Z").splitlines()[1] == ',"[""Z""]",False,,0,10'
+    assert "also has B or D" in run("query summary.parquet A B C D --explain")
+    assert run("query summary.parquet --top 1 --min-len 3").startswith("support,itemsets\n0.4,")
+    assert "--top" in run("query summary.parquet", status=2)
+    run("mine data.csv --no-use-colnames -o positions.parquet")
+    assert run("query positions.parquet 1 3").splitlines()[1].startswith("0.6,")

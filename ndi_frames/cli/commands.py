@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 import pyarrow.parquet as pq
 
+from ..association import association_rules
 from ..deriving import derive_all
 from ..errors import InvalidInputError
+from ..index import ItemsetIndex
 from ..mining import ndi
 from ..paths import existing_file, existing_path, writable_path
 from ..reading import read_transactions
@@ -47,6 +49,41 @@ def derive(path: str, output: str | None = None, **options: Any) -> None:
     if "must_contain" in options:
         options["must_contain"] = _labels(options["must_contain"], summary)
     _emit(derive_all(summary, **options), "itemsets", output)
+
+
+def rules(path: str, output: str | None = None, **options: Any) -> None:
+    """Generate association rules."""
+    _check_output(output, path)
+    itemsets = read_itemsets(path)
+    for side in {"antecedents", "consequents"} & options.keys():
+        options[side] = _labels(options[side], itemsets)
+    _emit(association_rules(itemsets, **options), "rules", output)
+
+
+def query(
+    path: str,
+    items: Sequence[str] = (),
+    explain: bool = False,
+    top: int | None = None,
+    min_len: int = 1,
+    output: str | None = None,
+) -> None:
+    """Look up one itemset, or the most frequent ones, without expanding the summary."""
+    if bool(items) == (top is not None) or (explain and (output or not items)):
+        raise InvalidInputError(
+            "Name the items of one itemset, or pass `top`. `explain` takes items, and prints."
+        )
+    _check_output(output, path)
+    summary = read_itemsets(path)
+    index, itemset = ItemsetIndex(summary), frozenset(_labels(items, summary))
+    if top is not None:
+        _emit(index.top(top, min_len), "itemsets", output)
+    elif explain:
+        print(index.explain(itemset))
+    else:
+        answer = {"support": index.supports([itemset]), "itemsets": [itemset]}
+        answer |= {"frequent": itemset in index, "count": pd.array([index.count(itemset)], "Int64")}
+        _emit(pd.DataFrame(answer | index.bounds(itemset)._asdict()), "itemsets", output)
 
 
 def info(path: str) -> None:

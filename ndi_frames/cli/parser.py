@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..errors import InvalidInputError
+from ..metrics import METRICS
 from ..reading import LAYOUTS
 from . import commands
 from .demo import run_demo
@@ -27,6 +28,7 @@ _SWITCH: dict[str, Any] = {"action": "store_true"}
 _EITHER: dict[str, Any] = {"action": BooleanOptionalAction}
 _NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
 _ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
+_METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
 _COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
 
 #: Per argument: its help, and how argparse reads it.
@@ -47,6 +49,18 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
     "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
     "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _NUMBER | {"type": _limit}),
+    "metric": ("the measure to select rules by (default: confidence)", _METRIC),
+    "min_threshold": ("its least value (default: 0.8)", {"type": float, "metavar": "VALUE"}),
+    "support_only": ("select by support, and compute nothing else", _SWITCH),
+    "return_metrics": ("the measures to write (default: all)", _METRIC | {"nargs": "+"}),
+    "antecedents": ("the items allowed on the left", _ITEMS),
+    "consequents": ("the items allowed on the right", _ITEMS),
+    "max_consequent_len": ("the most items on the right", _NUMBER),
+    "max_rules": ("refuse more rules; 'none' lifts the limit", _NUMBER | {"type": _limit}),
+    "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
+    "explain": ("show the rules that decide the itemset", _SWITCH),
+    "top": ("list this many most frequent itemsets instead", _NUMBER),
+    "min_len": ("with --top, the shortest itemset", _NUMBER),
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
     "n_jobs": ("threads; -1 is all cores", _NUMBER),
     "verbose": ("show progress (default: on a terminal)", _EITHER),
@@ -71,6 +85,22 @@ COMMANDS: dict[str, tuple[Callable[..., None], str, str, list[str]]] = {
         "a summary from 'mine'",
         f"must_contain n_transactions {_SEARCH}",
         ["summary.parquet -o frequent.parquet", "summary.parquet --must-contain milk --max-len 3"],
+    ),
+    "rules": (
+        commands.rules,
+        "frequent itemsets from 'derive'; a summary gives the non-derivable rules",
+        "metric min_threshold support_only return_metrics antecedents consequents "
+        "max_consequent_len max_rules output",
+        [
+            "frequent.parquet --metric lift --min-threshold 1.2 -o rules.parquet",
+            "summary.parquet --consequents milk --min-threshold 0.5",
+        ],
+    ),
+    "query": (
+        commands.query,
+        "a summary from 'mine'",
+        "items explain top min_len output",
+        ["summary.parquet milk 'rye bread' --explain", "summary.parquet --top 10 --min-len 2"],
     ),
     "info": (commands.info, "saved itemsets or rules", "", ["summary.parquet"]),
     "demo": (run_demo, "", "", [""]),
@@ -114,7 +144,9 @@ def build_parser() -> ArgumentParser:
             subparser.add_argument("path", help=file)
         for argument in flags.split():
             text, how = FLAGS[argument]
-            names = [_flag(argument)] if argument != "output" else ["-o", "--output"]
+            names = {"output": ["-o", "--output"], "items": ["items"]}.get(
+                argument, [_flag(argument)]
+            )
             subparser.add_argument(*names, help=text, **how)
         if "verbose" in flags:
             subparser.set_defaults(verbose=sys.stderr.isatty())

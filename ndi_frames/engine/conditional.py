@@ -13,7 +13,7 @@ from .arrays import Counts, Ints
 from .counting import Counter
 from .evidence import Data
 from .listings import Listing, listed
-from .search import Search, derive
+from .search import Search, derive_whole
 
 
 class _Conditional(Counter):
@@ -44,6 +44,6 @@ def supersets(
     others = others[frequent]
     data = Data(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
     search = replace(search, max_len=room, limit=replace(search.limit, already=1))
-    levels = list(derive(data, search))
+    levels = list(derive_whole(data, search))
     for listing in [Listing(np.empty((1, 0), int), holders), *listed(levels, renumbered[others])]:
         yield listing.with_items(renumbered[required])

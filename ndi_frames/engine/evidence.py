@@ -69,10 +69,11 @@ class Data:
 class Summary:
     """Evidence from levels that hold every frequent non-derivable itemset.
 
-    Items ascend in count, and all of them are frequent.
+    Items ascend in count. If ``n_items`` is given, the later ones are ignored.
     """
 
     levels: Sequence[Level]
+    n_items: int | None = None
     costly = False
 
     @property
@@ -81,12 +82,16 @@ class Summary:
 
     @property
     def item_counts(self) -> Counts:
-        return self._level(1).count
+        return self._level(1).count[: self.n_items]
+
+    def without_universal(self) -> "Summary":
+        """Ignore the items that are in every transaction. Each doubles the frequent itemsets."""
+        return Summary(self.levels, int(np.count_nonzero(self.item_counts < self.n_transactions)))
 
     def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
         # A pair is derivable exactly if one of its items is in every transaction. Those are last.
         n_items = len(self.item_counts)
-        n_plain = np.count_nonzero(self.item_counts < self.n_transactions)
+        n_plain = len(self.without_universal().item_counts)
         stored = self._level(2)
         stored = stored.where(stored.item < n_plain)
         starts = np.maximum(np.arange(n_firsts) + 1, n_plain)

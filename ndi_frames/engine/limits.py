@@ -1,7 +1,6 @@
 """Stopping a search before its result, or its working set, outgrows the machine."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from math import comb
 
@@ -36,8 +35,7 @@ class Limit:
     def check(self, n_itemsets: int, nbytes: int = 0) -> None:
         if self.max_itemsets is not None and self.already + n_itemsets > self.max_itemsets:
             raise TooManyItemsetsError(
-                f"There are more than {self.max_itemsets:,} itemsets, the limit `max_itemsets`. "
-                f"{self.advice}"
+                f"There are more than {self.max_itemsets:,} itemsets. {self.advice}"
             )
         if nbytes > memory_budget():
             raise TooManyItemsetsError(
@@ -46,13 +44,13 @@ class Limit:
             )
 
 
-def itemsets_implied(levels: Sequence[Level], max_len: int | None) -> int:
-    """Return a lower bound on the number of frequent itemsets, from the start of the last level.
+def itemsets_implied(below: Level, level: Level, max_len: int | None) -> int:
+    """Return a lower bound on the number of frequent itemsets, from the start of a level.
 
     If m items each extend an itemset without changing its count, then so does every set of them.
     """
-    level = levels[-1][:SAMPLE]
-    unchanged = level.count == levels[-2].count[level.parent]
+    level = level[:SAMPLE]
+    unchanged = level.count == below.count[level.parent]
     m = int(np.bincount(level.parent[unchanged]).max(initial=0))
     room = m if max_len is None else max_len - level.length + 1
     return sum(comb(m, size) for size in range(1, min(m, room, 64) + 1))

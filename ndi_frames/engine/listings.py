@@ -45,6 +45,13 @@ class Listing:
         extra = {name: values[rows] for name, values in self.extra.items()}
         return Listing(self.items[rows], self.count[rows], extra=extra)
 
+    def repeats(self) -> Flags:
+        """Flag the rows that equal the one before."""
+        again = np.arange(len(self)) > 0
+        for column in self.items.T:
+            again[1:] &= column[1:] == column[:-1]
+        return again
+
     def with_items(self, added: Ints) -> "Listing":
         """Add the same items to every itemset, which keeps the rows in lexicographic order."""
         if not len(added):

@@ -88,13 +88,16 @@ class Deducer(Counter):
             counts[chunk] = terms @ self._counts
         return np.where(counts >= self._min_count, counts, 0)
 
-    def zero_cell(self, itemset: Itemset) -> Itemset | None:
-        """Return a part Y whose cell is empty in a proper subset, if one is found."""
-        for size in range(1, len(itemset) + 1):
-            if not self._is_basic(itemset[:size]):
-                witness = self._witness(itemset[:size])
-                return None if witness == itemset else self._part(witness)
-        return None
+    def deciding_items(self, itemset: Itemset) -> Itemset:
+        """Return items whose parts include the best rules, given that all subsets are frequent.
+
+        If a proper subset has an empty cell for Y, the rules for Y and for Y with an item from
+        outside that subset are both exact. If none has, there are at most log2(n) + 2 items.
+        """
+        prefixes = (itemset[:size] for size in range(1, len(itemset) + 1))
+        witness = next((self._witness(x) for x in prefixes if not self._is_basic(x)), itemset)
+        outside = [item for item in itemset if item not in witness]
+        return (*(self._part(witness) or ()), outside[0]) if outside else itemset
 
     def _rewriting(self, steps: Counts) -> tuple[sparse.csr_array, Flags]:
         """Return the terms that each step gives, a row each, and flags on the infrequent ones."""

@@ -82,9 +82,17 @@ def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[
             return
         levels.append(level)
         found += len(level)
-        if not free_depth:
-            search.limit.check(itemsets_implied(levels, search.max_len))
         _release_unreachable(levels)
+
+
+def derive_whole(evidence: Evidence, search: Search) -> Iterator[Level]:
+    """`derive` for a caller who wants every level, and so may be told early that it is too much."""
+    below = None
+    for level in derive(evidence, search):
+        if below is not None:
+            search.limit.check(itemsets_implied(below, level, search.max_len))
+        yield level
+        below = level
 
 
 def is_free(level: Level, depth: int) -> Flags:

@@ -53,8 +53,13 @@ class Itemsets:
                 return _with_own_labels(metadata.items, numbers, self.labels), numbers
         # Rows that still run from short to long begin with the single items, in column order.
         in_order = (np.diff(self.lengths) >= 0).all()
-        singles = np.count_nonzero(self.lengths == 1) == len(self.labels)
-        items = Items(self.labels if in_order and singles else in_label_order(self.labels))
+        if in_order and np.count_nonzero(self.lengths == 1) == len(self.labels):
+            return Items(self.labels), np.arange(len(self.labels))
+        return self.sorted_items()
+
+    def sorted_items(self) -> tuple[Items, Ints]:
+        """Return the items in the order of their labels, and each code's number."""
+        items = Items(in_label_order(self.labels))
         return items, np.array([items.number_of(label) for label in self.labels], np.int64)
 
 

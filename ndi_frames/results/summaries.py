@@ -145,7 +145,7 @@ def _is_whole(listings: list[Listing], items: Items, stored: Metadata, frame: An
 
 def _check_no_repeats(listings: list[Listing], items: Items) -> None:
     for listing in listings:
-        again = (listing.items[1:] == listing.items[:-1]).all(axis=1)
+        again = listing.repeats()
         if again.any():
             itemset = items.name(listing.items[again.argmax()])
             raise InvalidSummaryError(f"The itemset {itemset} is listed twice. Drop one row.")

@@ -80,9 +80,7 @@ def _is_id(grid: Grid, position: int, name: Hashable, layout: str) -> bool:
         return len(distinct) == len(column)
     if by_name:
         return bool((states == OTHER).any()) or name == ""
-    return len(distinct) == len(column) and 2 * np.count_nonzero(states == OTHER) >= max(
-        1, len(states)
-    )
+    return len(distinct) == len(column) and 2 * int((states == OTHER).sum()) >= max(1, len(states))
 
 
 def _coded(grid: Grid, codes: Ints) -> Coded:
