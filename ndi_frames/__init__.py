@@ -1,13 +1,20 @@
 """Non-derivable frequent itemsets for pandas: a small, lossless summary, and all it implies."""
 
-from . import datasets
+from . import datasets, plot
 from .association import association_rules
 from .deduction import Bounds, deduction_rules, support_bounds
 from .deriving import derive_all
 from .errors import InvalidInputError, InvalidSummaryError, NDIError, TooManyItemsetsError
 from .index import ItemsetIndex
+from .measurements import compare_representations, level_stats
 from .mining import frequent_itemsets, ndi
 from .reading import read_transactions
+from .representations import (
+    closed_itemsets,
+    disjunction_free_itemsets,
+    free_itemsets,
+    maximal_itemsets,
+)
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
 
@@ -22,12 +29,19 @@ __all__ = [
     "TooManyItemsetsError",
     "Transactions",
     "association_rules",
+    "closed_itemsets",
+    "compare_representations",
     "datasets",
     "deduction_rules",
     "derive_all",
     "derive_to_parquet",
+    "disjunction_free_itemsets",
+    "free_itemsets",
     "frequent_itemsets",
+    "level_stats",
+    "maximal_itemsets",
     "ndi",
+    "plot",
     "read_itemsets",
     "read_rules",
     "read_transactions",

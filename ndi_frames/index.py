@@ -20,12 +20,12 @@ from .labels import code_collections
 from .results.frames import result_frame
 from .results.parsing import Itemsets
 from .results.summaries import load_summary
-from .running import MAX_ITEMSETS
+from .running import MAX_ITEMSETS, walking
 
 #: Up to this length all rules are tried. Beyond it, an empty cell shows which two decide.
 ALL_RULES_UP_TO = 10
-#: Itemsets that `sizes` may walk through, and that `top` may hold.
-MAX_WALKED, MAX_HELD = 1_000_000_000, 3 * MAX_ITEMSETS
+#: What `top` may hold, as integers, while it searches.
+TOP_LIMIT = Limit(3 * MAX_ITEMSETS, "Ask for a smaller `k` or `min_len`.")
 
 
 class ItemsetIndex:
@@ -52,7 +52,7 @@ class ItemsetIndex:
     def __init__(self, ndi_df: pd.DataFrame) -> None:
         self._loaded = load_summary(ndi_df)
         self._metadata = self._loaded.metadata
-        self._deducer = Deducer(self._loaded.summary, self._loaded.search(Search(1)))
+        self._deducer = Deducer(self._loaded.summary, self._loaded.search(walking()))
         # The engine's item for each item number; the spare slot answers for -1, the unknown.
         self._ranks = np.full(len(self._metadata.items.labels) + 1, -1)
         self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
@@ -112,25 +112,23 @@ class ItemsetIndex:
 
         >>> from ndi_frames import datasets, ndi
         >>> index = ItemsetIndex(ndi(datasets.paper_example(), 0.1, use_colnames=True))
-        >>> index.explain(["A", "C", "D"])
-        {A, C, D} is in 2 of 10 transactions. It is non-derivable: ... from 2 to 3.
+        >>> index.explain(["A", "B"])
+        {A, B} is in 3 of 10 transactions. It is non-derivable: ... from 2 to 5.
         <BLANKLINE>
         Lower bound 2, by a rule of depth 2
-          count(A, C, D) >= count(A, C) + count(C, D) - count(C)
-          = 3 + 6 - 7 = 2
-          This is exact, because every transaction with C also has A or D.
+          count(A, B) >= count(A) + count(B) - n
+          = 5 + 7 - 10 = 2
         <BLANKLINE>
-        Upper bound 3, by a rule of depth 1
-          count(A, C, D) <= count(A, C)
-          = 3
+        Upper bound 5, by a rule of depth 1
+          count(A, B) <= count(A)
+          = 5
         """
         items = self._spell(itemset)
         return replace(self._explain(items), count=self.count(list(items)))
 
     def sizes(self) -> "pd.Series[int]":
         """Return the number of frequent itemsets of each length."""
-        search = self._search(MAX_WALKED, "Mine with a higher `min_support`, or with `max_len`.")
-        sizes = level_sizes(self._loaded.summary, search)
+        sizes = level_sizes(self._loaded.summary, self._loaded.search(walking()))
         lengths = pd.RangeIndex(1, len(sizes) + 1, name="length")
         fits = sum(sizes) < 1 << 63
         return pd.Series(sizes, lengths, np.int64 if fits else object, name="itemsets")
@@ -142,7 +140,7 @@ class ItemsetIndex:
         """
         k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
         self._check_length(min_len)
-        search = self._search(MAX_HELD, "Ask for a smaller `k` or `min_len`.")
+        search = self._loaded.search(Search(1, limit=TOP_LIMIT))
         listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
 
         counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in listings)])
@@ -152,9 +150,6 @@ class ItemsetIndex:
         listings = [x.take(rows) for x, rows in zip(listings, parts, strict=False)]
         frame = result_frame(listings, replace(self._metadata, selection="the top itemsets"))
         return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
-
-    def _search(self, max_itemsets: int, advice: str) -> Search:
-        return self._loaded.search(Search(1, limit=Limit(max_itemsets, advice)))
 
     def _rank(self, label: Hashable) -> int:
         return self._ranks.item(self._metadata.items.number_of(label))

@@ -7,12 +7,22 @@ from dataclasses import replace
 from typing import Any
 
 from .arguments import optional_number, thread_count
+from .engine.arrays import keep_freed_memory
 from .engine.limits import Limit
 from .engine.search import Search
 from .engine.workers import Workers
 
 MAX_ITEMSETS = 10_000_000
 ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
+
+#: Itemsets that a call may walk through, as integers, without returning them.
+MAX_WALKED = 1_000_000_000
+
+
+def walking() -> Search:
+    """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
+    keep_freed_memory()
+    return Search(1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."))
 
 
 @contextmanager

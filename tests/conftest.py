@@ -1,7 +1,10 @@
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
+
+from ndi_frames import datasets
 
 settings.register_profile(
     "seeded",
@@ -12,13 +15,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+matplotlib.use("agg")
 
 
 @pytest.fixture
 def paper():
-    """The ten transactions of Calders and Goethals."""
-    rows = ["ABC", "ACD", "ABD", "CD", "BCD", "AD", "BD", "BCD", "BCD", "ABCD"]
-    return pd.DataFrame([{item: item in row for item in "ABCD"} for row in rows])
+    return datasets.paper_example()
 
 
 @pytest.fixture

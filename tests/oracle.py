@@ -61,3 +61,29 @@ def as_counts(frame, n):
     counts = {frozenset(itemset): round(support * n) for itemset, support in pairs}
     assert len(counts) == len(frame)
     return counts
+
+
+def closed(found):
+    return {x: n for x, n in found.items() if not any(x < y and n == m for y, m in found.items())}
+
+
+def maximal(found):
+    return {x: n for x, n in found.items() if not any(x < y for y in found)}
+
+
+def is_free(counts, itemset):
+    return all(counts[itemset - {i}] != counts[itemset] for i in itemset)
+
+
+def is_disjunction_free(counts, itemset):
+    return all(
+        counts[itemset] != counts[itemset - {i}] + counts[itemset - {j}] - counts[itemset - {i, j}]
+        for i in itemset
+        for j in itemset
+    )
+
+
+def with_border(counts, family):
+    """A family of itemsets, and all others whose proper subsets are in it or empty."""
+    inside = {frozenset(), *family}
+    return {x: n for x, n in counts.items() if x and all(x - {i} in inside for i in x)}

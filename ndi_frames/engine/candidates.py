@@ -1,6 +1,6 @@
 """Apriori's join and prune steps."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from .arrays import (
     ranges,
     weighted_slices,
 )
-from .levels import Level, new_level
+from .levels import Level, new_level, pair_level
 
 #: A look-up table may have this many slots whatever it holds (64 MB), and a few per itemset.
 TABLE_SLOTS = 1 << 24
@@ -89,3 +89,16 @@ class Join:
             return gather(self._table, pairs)
         found = positions_in(self._pairs, pairs)
         return np.where(found >= 0, self._members[found], -1)
+
+
+def all_candidates(levels: Sequence[Level], extendable: Flags) -> Iterator[Level]:
+    """Yield all candidates above the last level, in chunks: even pairs, which mining skips."""
+    if len(levels) > 2:
+        join = Join(levels, extendable)
+        yield from map(join.candidates, join.chunks())
+        return
+    items = np.flatnonzero(extendable)
+    partners = np.arange(len(items))[::-1]
+    for chunk in weighted_slices(partners):
+        first, second = ranges(np.arange(chunk.start, chunk.stop) + 1, partners[chunk])
+        yield pair_level(items[chunk][first], items[second], np.zeros(len(first), np.int64))

@@ -93,15 +93,16 @@ def code_column(column: Column) -> Coded:
     return codes, [plain(value) for value in values.tolist()]
 
 
-def check_ids(ids: Column, name: Hashable, first_row: int = 0) -> None:
-    """Refuse a missing transaction id."""
+def check_ids(ids: Column, name: Hashable, first_row: int | None = 0) -> None:
+    """Refuse a missing transaction id. ``first_row`` is None if the rows have been shuffled."""
     missing = np.asarray(
         ids.isna() if isinstance(ids, pd.Series) else ids.is_null(nan_is_null=True)
     )
     if missing.any():
+        where = "some rows" if first_row is None else f"row {first_row + missing.argmax()} (from 0)"
         raise InvalidInputError(
-            f"The transaction column {name!r} is null in row {first_row + missing.argmax()} "
-            "(counting from 0). Drop such rows, or give them an id."
+            f"The transaction column {name!r} is null in {where}. Drop such rows, or give them "
+            "an id."
         )
 
 

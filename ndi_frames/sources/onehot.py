@@ -39,6 +39,8 @@ def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
             "`Transactions.from_long(df, transaction, item)` for a row per item, "
             "`Transactions.from_baskets(lists)` for lists, or `pandas.get_dummies(df)`."
         )
+        if isinstance(value, str) and value.startswith("["):
+            advice += " Dask turns lists into text unless `dataframe.convert-string` is False."
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. "
         f"Found value {shown} in column {some([label])}. {advice}"

@@ -10,6 +10,7 @@ from scipy import sparse
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .arrow import ready_source
+from .dask_frames import Partitioned, block_of_partition, is_dask
 from .files import tables_of_path
 from .frames import block_of_frame
 from .onehot import block_of_array, block_of_matrix
@@ -23,6 +24,8 @@ def open_source(df: Any, workers: Workers) -> Source:
         return df._source
     if isinstance(df, pd.DataFrame):
         return InMemory(block_of_frame(df, workers))
+    if is_dask(df):
+        return Partitioned(df, block_of_partition)
     if isinstance(df, np.ndarray):
         return InMemory(block_of_array(df, workers))
     if sparse.issparse(df):
@@ -33,6 +36,11 @@ def open_source(df: Any, workers: Workers) -> Source:
         return ready_source(tables_of(df))
     raise InvalidInputError(
         f"Cannot mine a {type(df).__name__}. Pass a one-hot frame, array or sparse matrix, Arrow "
-        "data, or a Parquet path. Wrap lists of items in `Transactions.from_baskets`, and "
-        "`collect()` a lazy Polars frame."
+        "data, a Dask frame or a Parquet path. Wrap lists of items in "
+        "`Transactions.from_baskets`, and `collect()` a lazy Polars frame."
     )
+
+
+def reusable(df: Any) -> Transactions:
+    """Open an input once, to mine it several times."""
+    return Transactions(open_source(df, Workers()))

@@ -34,11 +34,18 @@ class Totals:
 def added(tallies: Iterable[Tally]) -> Totals:
     """Add up the tallies of some blocks, matching their items by label."""
     counts: Tallies[Hashable] = Tallies()
-    n_transactions, positional = 0, False
+    n_transactions, kinds = 0, set()
     for tally in tallies:
         counts.update(dict(zip(tally.labels, tally.item_counts.tolist(), strict=True)))
         n_transactions += tally.n_transactions
-        positional = tally.positional
+        if tally.n_transactions or len(tally.labels):
+            kinds.add(tally.positional)
+    if len(kinds) > 1:
+        raise InvalidInputError(
+            "Some partitions are one-hot, and in others a column holds lists or only missing "
+            "values. NaN values are not permitted in one-hot data: use `df.fillna(False)`."
+        )
+    positional = True in kinds
     labels = list(counts) if positional else in_label_order(counts)
     return Totals(labels, n_transactions, np.array([counts[x] for x in labels], int), positional)
 

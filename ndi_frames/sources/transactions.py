@@ -1,6 +1,7 @@
 """`Transactions`: data that is not one-hot, ready to mine."""
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..errors import InvalidInputError
 from .arrow import long_source, source_in_layout
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, code_column
 from .columns import long_columns, positions_of
+from .dask_frames import Partitioned, block_of_partition, is_dask, long_partitions
 from .frames import basket_column_of
-from .source import InMemory, Source
+from .source import InMemory, Source, Tally
 from .tables import Tables, is_arrow, tables_of
 
 
@@ -48,6 +50,8 @@ class Transactions:
 
         ``baskets`` is an iterable of iterables, a Series of lists or an Arrow list array.
         """
+        if is_dask(baskets):
+            return cls(Partitioned(baskets, block_of_partition))
         if isinstance(baskets, pd.DataFrame):
             baskets = basket_column_of(baskets)
             if baskets is None:
@@ -72,6 +76,8 @@ class Transactions:
         >>> Transactions.from_long(lines, "order", "product")
         <Transactions: 2 transactions, 2 items>
         """
+        if is_dask(frame):
+            return cls(long_partitions(frame, transaction, item))
         if not isinstance(frame, pd.DataFrame):
             return cls(long_source(_tables(frame), transaction, item))
         if any(name is not None and name in (transaction, item) for name in frame.index.names):
@@ -98,10 +104,17 @@ class Transactions:
     @property
     def items(self) -> list[Hashable]:
         """The labels: sorted, or in column order if the data was one-hot."""
-        return list(self._source.tally.labels)
+        return list(self._tally.labels)
+
+    @cached_property
+    def _tally(self) -> Tally:
+        try:
+            return self._source.tally
+        finally:
+            self._source.release()
 
     def __len__(self) -> int:
-        return self._source.tally.n_transactions
+        return self._tally.n_transactions
 
     def __repr__(self) -> str:
         return f"<Transactions: {len(self):,} transactions, {len(self.items):,} items>"

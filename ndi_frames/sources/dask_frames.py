@@ -1,0 +1,149 @@
+"""Dask frames: the blocks stay where Dask puts them, and only counts travel.
+
+Dask is imported only once a Dask frame has been seen. Its scheduler does all the scheduling: the
+active ``distributed.Client``'s, or else the local one.
+"""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.arrays import Counts, Ints
+from ..engine.counting import Counter, PassCounter, Question, Rows
+from ..engine.workers import Workers
+from ..labels import check_distinct
+from .baskets import block_of_baskets, block_of_long, check_ids
+from .blocks import Block
+from .columns import long_columns
+from .frames import block_of_frame
+from .streaming import Totals, added
+
+#: Parts that one task of a tree adds up.
+FAN_IN = 8
+
+
+def is_dask(data: Any) -> bool:
+    return (
+        type(data).__module__.startswith("dask")
+        and hasattr(data, "map_partitions")
+        and hasattr(data, "index")
+    )
+
+
+class Partitioned:
+    """A source with a block per partition, which ``to_block`` makes from a pandas frame."""
+
+    def __init__(self, frame: Any, to_block: Callable[[pd.DataFrame], Block]) -> None:
+        self._frame = frame if frame.ndim == 2 else frame.to_frame()
+        self._to_block = to_block
+        self._held: list[Any] = []  # per partition its block, and later its rows
+        self._tally: Totals | None = None
+        check_distinct(list(self._frame.columns))
+
+    @property
+    def tally(self) -> Totals:
+        if self._tally is None:
+            self._hold(self._lazy_blocks())
+            self._tally = _tree(added, [_task(added, [block]) for block in self._held])
+        return self._tally
+
+    def counter(self, items: Ints, workers: Workers) -> Counter:
+        labels = _shared([self.tally.labels[item] for item in items.tolist()])
+        self._hold([_task(_rows, block, labels) for block in self._held])
+        return _TreeCounter(self._held)
+
+    def blocks(self) -> Iterator[Block]:
+        import dask
+
+        yield from dask.compute(*self._lazy_blocks())
+
+    def release(self) -> None:
+        # Emptying the list frees the workers' memory even while a traceback refers to a counter.
+        self._held.clear()
+        self._tally = None
+
+    def _lazy_blocks(self) -> list[Any]:
+        return [_task(self._to_block, partition) for partition in self._frame.to_delayed()]
+
+    def _hold(self, lazy: list[Any]) -> None:
+        import dask
+
+        self._held[:] = dask.persist(*lazy)
+
+
+class _TreeCounter(PassCounter):
+    def __init__(self, rows: Sequence[Any]) -> None:
+        self._rows = rows
+
+    def count(self, itemsets: Ints) -> Counts:
+        return super().count(itemsets.astype(np.min_scalar_type(int(itemsets.max(initial=0)))))
+
+    def total(self, question: Question) -> Counts:
+        shared = _shared(question)
+        return _tree(sum, [_task(_answer, shared, rows) for rows in self._rows])
+
+
+def _task(function: Callable[..., Any], *arguments: Any) -> Any:
+    import dask
+
+    return dask.delayed(function, pure=False)(*arguments)
+
+
+def _shared(value: Any) -> Any:
+    """Put a value in the graph once, for many tasks to use.
+
+    Unlike scattered data, the scheduler can restore it when the worker that holds it dies.
+    """
+    return _task(_Constant(value))
+
+
+class _Constant:
+    """Wraps a value, which keeps Dask from searching it for tasks."""
+
+    def __init__(self, value: Any) -> None:
+        self._value = value
+
+    def __call__(self) -> Any:
+        return self._value
+
+
+def _tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        parts = [_task(add, parts[i : i + FAN_IN]) for i in range(0, len(parts), FAN_IN)]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")  # See `_shared`.
+        return parts[0].compute()
+
+
+def _rows(block: Block, labels: Sequence[Hashable]) -> Rows:
+    return block.rows(block.items_for(labels))
+
+
+def _answer(question: Question, rows: Rows) -> Counts:
+    return question(rows).astype(np.int64, copy=False)
+
+
+def block_of_partition(frame: pd.DataFrame) -> Block:
+    """Read a partition that is one-hot or has a list column, even if it shows no list."""
+    if not len(frame):
+        return Block([], 0, [], positional=False)
+    objects = frame.loc[:, (frame.dtypes == np.dtype(object)).to_numpy()]
+    if objects.shape[1] == 1 and objects.isna().all(axis=None):
+        return block_of_baskets(objects.iloc[:, 0])
+    return block_of_frame(frame, Workers())
+
+
+def long_partitions(frame: Any, transaction: Any, item: Any) -> Partitioned:
+    """Bring each transaction's rows into one partition, with Dask's own shuffle."""
+    if frame.index.name is not None and frame.index.name in (transaction, item):
+        frame = frame.reset_index()
+    ids, items = (frame.columns[i] for i in long_columns(transaction, item, list(frame.columns)))
+    return Partitioned(frame[[ids, items]].shuffle(on=ids, ignore_index=True), _long_block)
+
+
+def _long_block(frame: pd.DataFrame) -> Block:
+    check_ids(frame.iloc[:, 0], frame.columns[0], first_row=None)
+    return block_of_long(frame.iloc[:, 0], frame.iloc[:, 1], frame.columns[0])
