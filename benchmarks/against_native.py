@@ -73,13 +73,13 @@ def from_frame(algorithm: str, name: str, support: float) -> Trial:
     return lambda: miner(df, support, use_colnames=False), frame_digest
 
 
-def fastest(peer: str, task: Callable[..., Trial], *case: Any) -> str:
+def fastest(peer: str, task: Callable[..., Trial], name: str, support: float) -> str:
     """Try each algorithm once. One that takes far longer than the best so far is cut short."""
     best, least = ALGORITHMS[peer][0], float("inf")
     for algorithm in ALGORITHMS[peer]:
-        run = measure((task, algorithm, *case), timeout=min(120, 8 + 1.5 * least))
+        run = measure((task, algorithm, name, support), timeout=min(120, 8 + 1.5 * least))
         if run.crash and not run.crash.startswith("no result"):
-            print(f"CRASH of {peer} {algorithm} {case}: {run.crash}", flush=True)
+            print(f"CRASH of {peer} {algorithm} on {name}: {run.crash}", flush=True)
         if run.seconds < least:
             best, least = algorithm, run.seconds
     return best

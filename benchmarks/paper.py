@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 
 from ndi_frames import plot
 
@@ -44,9 +45,8 @@ def numbers_in(figure: Figure) -> str:
             series = {x.get_label(): pd.Series(x.get_ydata(), x.get_xdata()) for x in ax.lines}
             tables.append(pd.DataFrame(series).T.round(3).to_string())
         else:
-            tables.append(
-                f"summary sizes by depth: {[int(x) for x in ax.containers[0].datavalues]}"
-            )  # type: ignore[attr-defined]
+            bars = [patch for patch in ax.patches if isinstance(patch, Rectangle)]
+            tables.append(f"sizes by depth: {[int(bar.get_height()) for bar in bars]}")
     return "\n\n".join(tables)
 
 

@@ -98,10 +98,7 @@ def expanded(
     metadata = replace(metadata, depth=0)
     wanted = set() if must_contain is None else set(metadata.items.numbers_of(must_contain))
     if not wanted:
-        levels = list(
-            derive_whole(evidence, search)
-        )  # The limit is met before any row is spelled out.
-        return result_frame(listed(levels, numbers), metadata, arrow)
+        return result_frame(listed(derive_whole(evidence, search), numbers), metadata, arrow)
 
     metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")
     required = np.flatnonzero(np.isin(numbers, list(wanted)))

@@ -74,7 +74,8 @@ def representation_sizes(
     ax.set_xticks(sizes.index, [f"{support:g}" for support in sizes.index])
     ax.set_xticks([], minor=True)
     _log_scale(ax, sizes)
-    ax.legend(fontsize="x-small")
+    ax.margins(y=0.35)  # room for the legend
+    ax.legend(fontsize="x-small", ncols=2, loc="upper right")
     return ax
 
 

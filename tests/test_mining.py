@@ -1,6 +1,7 @@
 import enum
 import gc
 import pickle
+import sys
 
 import numpy as np
 import pandas as pd
@@ -177,6 +178,7 @@ def test_the_limit_is_exact(paper, miner):
         miner(paper, 0.1, max_itemsets=size - 1)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="measures memory as Linux does")
 def test_explosions_are_refused_within_two_gigabytes():
     script = """
         import numpy as np
@@ -193,8 +195,9 @@ def test_explosions_are_refused_within_two_gigabytes():
                 call()
             except TooManyItemsetsError as error:
                 print("min_support" in str(error))
+        print(int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) < 2 * 2**20)
     """
-    assert run_python(script, gigabytes=2).split() == ["28", "50000"] + ["True"] * 4
+    assert run_python(script, gigabytes=5).split() == ["28", "50000"] + ["True"] * 5
 
 
 def test_progress_goes_to_standard_error(paper, capsys):

@@ -23,9 +23,11 @@ def keep_freed_memory() -> None:
     """Have the allocator reuse the memory of chunks, instead of faulting in new pages for each.
 
     glibc hands a large block back to the system as soon as it is freed, until it has seen a
-    larger one (of up to 32 MB) come and go. This block is never touched, so it costs nothing.
+    larger one (of up to 32 MB) come and go. The second block then comes from the heap, and numpy
+    asks for huge pages there. Neither block is touched, so they cost nothing.
     """
-    np.empty(30 << 20, np.uint8)
+    for _ in range(2):
+        np.empty(30 << 20, np.uint8)
 
 
 def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
@@ -63,8 +65,8 @@ def offsets_of(lengths: Ints | Flags) -> Counts:
     array([0, 2, 2, 5])
     """
     offsets = np.zeros(len(lengths) + 1, np.int64)
-    np.cumsum(lengths, out=offsets[1:])
-    return offsets
+    offsets[1:] = lengths  # Widening first is several times faster than widening in cumsum.
+    return offsets.cumsum(out=offsets)
 
 
 def run_offsets(values: Ints) -> Counts:

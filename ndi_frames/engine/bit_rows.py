@@ -1,16 +1,17 @@
 """Counting in dense data: a bit per item and transaction, AND, and popcount."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices
+from .memo import Memo
 
 #: Projecting one item's bit for one transaction costs as much as this many words of ANDing.
 PROJECTION_COST = 2
+#: numpy sums rows of up to this many words faster when they are transposed.
+SHORT_ROW = 24
 
 
 def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
@@ -47,8 +48,11 @@ def set_bits(bits: Bits) -> Counts:
 
 def popcounts(bits: Bits) -> Ints:
     """Return the number of set bits in each row."""
-    total = np.min_scalar_type(64 * max(bits.shape[-1], 4))
-    return np.einsum("...j->...", np.bitwise_count(bits), dtype=total)
+    by_word = np.bitwise_count(bits)
+    total = np.min_scalar_type(64 * max(bits.shape[1], 4))
+    if bits.shape[1] <= SHORT_ROW:
+        return np.ascontiguousarray(by_word.T).sum(axis=0, dtype=total)
+    return by_word.sum(axis=1, dtype=total)
 
 
 def common_bits(bits: Bits, rows: Ints) -> Counts:
@@ -66,17 +70,19 @@ def common_bits(bits: Bits, rows: Ints) -> Counts:
     return counts
 
 
-@dataclass(frozen=True)
 class BitRows:
     """A block of transactions as a bit matrix.
 
-    Attributes
+    Parameters
     ----------
     bits : (n_items, n_words) uint64
         Bit t of row i is set if transaction t holds item i.
     """
 
-    bits: Bits
+    def __init__(self, bits: Bits) -> None:
+        self.bits = bits
+        self._holders: list[int] = popcounts(bits).tolist()
+        self._memo: Memo[tuple[Flags, Bits]] = Memo(bits.nbytes)
 
     @property
     def nbytes(self) -> int:
@@ -96,25 +102,30 @@ class BitRows:
         """See `counting.Rows`."""
         counts = np.empty(itemsets.shape[1], np.int64)
         plain = np.ones(len(counts), bool)
-        for group, others in self._worth_projecting(itemsets):
-            bits = self._projection(itemsets[0, group.start], np.flatnonzero(others))
-            counts[group] = common_bits(bits, gather(others.cumsum() - 1, itemsets[1:, group]))
-            plain[group] = False
+        for start, stop in pairwise(run_offsets(itemsets[0]).tolist()):
+            if projection := self._worthwhile_projection(itemsets[:, start:stop]):
+                others, bits = projection
+                rows = gather(others.cumsum() - 1, itemsets[1:, start:stop])
+                counts[start:stop], plain[start:stop] = common_bits(bits, rows), False
         counts[plain] = common_bits(self.bits, itemsets[:, plain])
         return counts
 
-    def _worth_projecting(self, itemsets: Ints) -> Iterator[tuple[slice, Flags]]:
-        """Yield the groups with a rare enough first item, and flags on their other items."""
-        n_items, n_words = self.bits.shape
-        for start, stop in pairwise(run_offsets(itemsets[0]).tolist()):
-            terms = (stop - start) * len(itemsets)
-            if len(itemsets) > 1 and terms * n_words > CHUNK:
-                others = np.zeros(n_items, bool)
-                others[itemsets[1:, start:stop]] = True
-                holders = int(popcounts(self.bits[itemsets[0, start]]))
-                saved = terms * (n_words - holders // 64)
-                if saved > PROJECTION_COST * holders * np.count_nonzero(others):
-                    yield slice(start, stop), others
+    def _worthwhile_projection(self, itemsets: Ints) -> tuple[Flags, Bits] | None:
+        """For itemsets with one rare enough first item, flag other items and give their bits."""
+        (n_items, n_words), first = self.bits.shape, int(itemsets[0, 0])
+        saved = itemsets.size * (n_words - self._holders[first] // 64)
+        if len(itemsets) == 1 or saved < CHUNK:
+            return None
+        kept = self._memo.get(first)
+        if kept and gather(kept[0], itemsets[1:]).all():
+            return kept
+        others = np.zeros(n_items, bool)
+        others[itemsets[1:]] = True
+        if saved < PROJECTION_COST * self._holders[first] * np.count_nonzero(others):
+            return None
+        bits = self._projection(first, np.flatnonzero(others))
+        self._memo.offer([first], (others, bits), bits.nbytes)
+        return others, bits
 
     def _projection(self, first: int, others: Ints) -> Bits:
         """Return the bits of the ``others`` in just the transactions that hold ``first``."""

@@ -78,7 +78,7 @@ class Level:
     @cached_property
     def later_siblings(self) -> Ints:
         """How many itemsets follow each one under the same parent."""
-        ends = np.bincount(self.parent).cumsum(dtype=np.int32)
+        ends = np.bincount(self.parent).cumsum().astype(np.int32)
         return gather(ends, self.parent) - np.arange(1, len(self) + 1, dtype=np.int32)
 
     @cached_property

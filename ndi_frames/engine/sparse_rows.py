@@ -1,6 +1,7 @@
 """Counting in sparse data, at a cost that follows the items present and not the matrix."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -18,11 +19,38 @@ from .arrays import (
     weighted_slices,
 )
 from .bit_rows import common_bits, pack
+from .memo import Memo
 
 #: Slots in a table with a row per first item and a column per item: about a cache's worth.
 TABLE_SLOTS = 4 * CHUNK
 #: Bytes of a projection before it is packed into bits.
 PROJECTION_BYTES = 256 * CHUNK
+
+
+@dataclass(frozen=True)
+class _Projection:
+    """For some pairs, which holders of the first item hold the second too.
+
+    Attributes
+    ----------
+    firsts : ascending items
+    pairs : (n_pairs,) integers
+        Each is numbered ``index in firsts * n_items + second item``.
+    bits : (1 + n_pairs, n_words) uint64
+        A row per pair. Row 0 collects the pairs that nobody asked for.
+    """
+
+    n_items: int
+    firsts: Ints
+    pairs: Ints
+    bits: Bits
+
+    def rows_for(self, firsts: Ints, sizes: Ints, seconds: Ints) -> Ints:
+        """Return the row of each first item's pair with each item in its ``sizes`` columns."""
+        rows = np.zeros(len(self.firsts) * self.n_items, np.int32)
+        rows[self.pairs] = np.arange(1, len(self.pairs) + 1)
+        starts = np.searchsorted(self.firsts, firsts) * self.n_items
+        return gather(rows, starts.repeat(sizes) + seconds)
 
 
 class SparseRows:
@@ -46,6 +74,8 @@ class SparseRows:
         self._entry_offsets: Ints = by_item.indptr
         self._tail_starts: Ints = by_item.data
         self._tail_lengths: Ints = offsets[1:][by_item.indices] - by_item.data
+        self._holders = np.diff(by_item.indptr).astype(np.int64)
+        self._memo: Memo[_Projection] = Memo(self.nbytes)
 
     @property
     def nbytes(self) -> int:
@@ -62,46 +92,51 @@ class SparseRows:
 
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`. Each itemset is counted among the holders of its first item."""
-        holders = np.diff(self._entry_offsets).astype(np.int64)
         if len(itemsets) == 1:
-            return gather(holders, itemsets[0])
+            return gather(self._holders, itemsets[0])
         offsets = run_offsets(itemsets[0])
         firsts, sizes = itemsets[0, offsets[:-1]], np.diff(offsets)
         counts = np.empty(itemsets.shape[1], np.int64)
-        for group in self._groups(holders[firsts], sizes * (len(itemsets) - 1)):
+        for group, kept in self._groups(firsts, sizes * (len(itemsets) - 1)):
             span = slice(offsets[group.start], offsets[group.stop])
-            rows = np.arange(group.stop - group.start) * self._n_items
-            pairs = rows.repeat(sizes[group]) + itemsets[1:, span]
-            bits, row_of_pair = self._projection(firsts[group], pairs, holders[firsts[group]].max())
-            counts[span] = common_bits(bits, gather(row_of_pair, pairs))
+            asked = (firsts[group], sizes[group], itemsets[1:, span])
+            projection = kept or self._project(*asked)
+            rows = projection.rows_for(*asked)
+            if not rows.all():  # What was kept lacks a pair.
+                projection = self._project(*asked)
+                rows = projection.rows_for(*asked)
+            counts[span] = common_bits(projection.bits, rows)
         return counts
 
-    def _groups(self, holders: Counts, terms: Counts) -> Iterator[slice]:
-        """Group first items that have about as many holders, so that they can share a matrix."""
+    def _groups(self, firsts: Ints, terms: Counts) -> Iterator[tuple[slice, _Projection | None]]:
+        """Group first items that share a kept projection, or have about as many holders."""
+        kept = [self._memo.get(first) for first in firsts.tolist()]
+        holders = self._holders[firsts]
         width_class = np.log2(np.maximum(holders, 64) - 1).astype(np.int64)
+        keys = np.array([id(x) if x else 0 for x in kept], np.int64)
+        keys = np.where(keys, keys, width_class)
         projected = np.minimum(terms, self._n_items) * holders
-        for start, stop in pairwise(run_offsets(width_class).tolist()):
+        for start, stop in pairwise(run_offsets(keys).tolist()):
             for part in weighted_slices(projected[start:stop], PROJECTION_BYTES):
                 first = start + part.start
                 for group in slices(part.stop - part.start, self._n_items, TABLE_SLOTS):
-                    yield slice(first + group.start, first + group.stop)
+                    yield slice(first + group.start, first + group.stop), kept[first]
 
-    def _projection(self, firsts: Ints, pairs: Ints, most_holders: int) -> tuple[Bits, Ints]:
-        """Give each pair a row of bits: which holders of its first item hold its second too.
-
-        A pair is numbered ``index in firsts * n_items + second item``. Return the bit matrix,
-        and the row of each pair by its number. Row 0 collects the pairs that nobody asked for.
-        """
+    def _project(self, firsts: Ints, sizes: Ints, seconds: Ints) -> _Projection:
+        """Project the pairs of each first item with the items in its ``sizes`` columns."""
         wanted = np.zeros(len(firsts) * self._n_items, bool)
-        wanted[pairs] = True
-        numbers = np.flatnonzero(wanted)
-        row_of_pair = np.zeros(len(wanted), np.int32)
-        row_of_pair[numbers] = np.arange(1, len(numbers) + 1)
-        flags = np.zeros((len(numbers) + 1, most_holders), bool)
+        wanted[(np.arange(len(firsts)) * self._n_items).repeat(sizes) + seconds] = True
+        pairs, width = np.flatnonzero(wanted), self._holders[firsts].max()
+        row_starts = np.zeros(len(wanted), np.int64)
+        row_starts[pairs] = np.arange(1, len(pairs) + 1) * width
+        flags = np.zeros((len(pairs) + 1, width), bool)
         for row, holder, owner, item in self._tails(firsts):
-            rows = gather(row_of_pair, gather(row * self._n_items, owner) + item)
-            flags.ravel()[rows * np.int64(most_holders) + gather(holder, owner)] = True
-        return pack(flags), row_of_pair
+            cells = gather(row_starts, gather(row * self._n_items, owner) + item)
+            cells += gather(holder, owner)
+            flags.ravel()[cells] = True
+        projection = _Projection(self._n_items, firsts, pairs, pack(flags))
+        self._memo.offer(firsts.tolist(), projection, projection.bits.nbytes + pairs.nbytes)
+        return projection
 
     def _tails(self, firsts: Ints) -> Iterator[tuple[Counts, Counts, Counts, Ints]]:
         """Walk the tails of all entries of some items, a chunk at a time.

@@ -26,7 +26,7 @@ def result_frame(
 ) -> pd.DataFrame:
     """Return ``support``, ``itemsets`` and the ``extra`` integer columns, with ``attrs``."""
     checksum = Checksum(metadata)
-    listings = list(checksum.through(listings))
+    listings = list(checksum.through(listings))  # Any limit is met here, with integers only.
     columns: dict[str, Any] = {
         "support": _joined([listing.count for listing in listings]) / metadata.n_transactions,
         "itemsets": itemset_column(listings, metadata.items, arrow),
@@ -57,13 +57,19 @@ def itemset_column(listings: Sequence[Listing], items: Items, arrow: bool) -> "p
 
 def arrow_values(items: Items) -> pa.Array:
     if items.shown is items.positions:
-        return pa.array(items.positions, pa.int64())
+        return pa.array(items.positions, pa.int32())
     return arrow_labels(items.labels)
 
 
 def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
     """Return a list of ``values`` for each row of a matrix of item numbers."""
     offsets = np.arange(len(numbers) + 1, dtype=np.int32) * np.int32(numbers.shape[1])
+    if pa.types.is_integer(values.type):  # numpy gets new memory faster than Arrow does.
+        labels, flat = values.to_numpy(), numbers.ravel()
+        taken = np.empty(len(flat), labels.dtype)
+        for chunk in slices(len(flat)):
+            labels.take(flat[chunk], out=taken[chunk], mode="wrap")
+        return pa.ListArray.from_arrays(offsets, taken)
     return pa.ListArray.from_arrays(offsets, values.take(numbers.ravel()))
 
 

@@ -1,0 +1,27 @@
+"""Projections that a block of transactions keeps from one level for the next."""
+
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+#: A block may always keep this many bytes, and beyond that as many as it takes itself.
+ALLOWANCE = 32 << 20
+
+
+class Memo(Generic[Value]):
+    """Values by first item. The first to come stay, as the longer candidates need fewer items.
+
+    Threads work on different first items, so they need no lock.
+    """
+
+    def __init__(self, block_bytes: int) -> None:
+        self._room = max(ALLOWANCE, block_bytes)
+        self._values: dict[int, Value] = {}
+
+    def get(self, first: int) -> Value | None:
+        return self._values.get(first)
+
+    def offer(self, firsts: list[int], value: Value, nbytes: int) -> None:
+        if nbytes <= self._room:
+            self._room -= nbytes
+            self._values.update(dict.fromkeys(firsts, value))
