@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+REPEATS ?= 5
+PYTHON_3_13 ?= 3.13
 
-.PHONY: demo test bench
+.PHONY: demo test test-versions bench bench-more
 
 demo: $(VENV)/.installed
 	$(BIN)/ndi-frames demo
@@ -13,9 +15,25 @@ test: $(VENV)/.installed-test
 	$(BIN)/mypy
 	$(BIN)/pytest
 
-bench: $(VENV)/.installed
-	$(BIN)/python -m benchmarks.against_mlxtend
+# The tests on Python 3.13, and on the oldest dependencies that pyproject.toml allows.
+test-versions: $(VENV)/.installed-test
+	$(BIN)/uv venv --quiet --clear --python $(PYTHON_3_13) .venv-3.13
+	$(BIN)/uv pip install --quiet --python .venv-3.13 --editable ".[test]"
+	.venv-3.13/bin/pytest
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-oldest
+	$(BIN)/uv pip install --quiet --python .venv-oldest --resolution lowest-direct --editable ".[test]"
+	.venv-oldest/bin/pytest
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks.against_mlxtend --repeats $(REPEATS)
+	$(BIN)/python -m benchmarks.against_native --repeats $(REPEATS)
 	$(BIN)/python -m benchmarks.wide
+	$(BIN)/python -m benchmarks.chart
+
+bench-more: $(VENV)/.installed-bench
+	for name in scaling answers maximal files cluster paper; do \
+		$(BIN)/python -m benchmarks.$$name || exit; \
+	done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -53,9 +53,9 @@ def read_transactions(
 
     Examples
     --------
-    >>> path = getfixture("tmp_path") / "baskets.csv"
-    >>> _ = path.write_text("tea,milk\\ntea\\nmilk,tea,007\\n")
-    >>> read_transactions(path).items
+    >>> from pathlib import Path
+    >>> _ = Path("baskets.csv").write_text("tea,milk\\ntea\\nmilk,tea,007\\n")
+    >>> read_transactions("baskets.csv").items
     ['007', 'milk', 'tea']
     """
     if layout not in LAYOUTS:

@@ -37,9 +37,8 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     --------
     >>> from ndi_frames import ndi
     >>> summary = ndi(pd.DataFrame({"tea": [1, 1], "milk": [1, 0]}), 0.5, use_colnames=True)
-    >>> path = getfixture("tmp_path") / "summary.parquet"
-    >>> write_itemsets(summary, path)
-    >>> read_itemsets(path).equals(summary)
+    >>> write_itemsets(summary, "summary.parquet")
+    >>> read_itemsets("summary.parquet").equals(summary)
     True
     """
     check_columns(frame, "support", "itemsets")

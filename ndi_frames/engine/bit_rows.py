@@ -12,6 +12,8 @@ from .memo import Memo
 PROJECTION_COST = 2
 #: numpy sums rows of up to this many words faster when they are transposed.
 SHORT_ROW = 24
+#: Words per AND. In smaller chunks, threads spend their time handing the GIL to each other.
+WORDS = 4 * CHUNK
 
 
 def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
@@ -62,7 +64,7 @@ def common_bits(bits: Bits, rows: Ints) -> Counts:
     array([2, 1])
     """
     counts = np.empty(rows.shape[1], np.int64)
-    for chunk in slices(len(counts), bits.shape[1]):
+    for chunk in slices(len(counts), bits.shape[1], WORDS):
         common = gather(bits, rows[0, chunk], axis=0)
         for row in rows[1:, chunk]:
             common &= gather(bits, row, axis=0)
@@ -94,7 +96,7 @@ class BitRows:
         counts = np.zeros((firsts.stop - firsts.start, len(bits)), np.int64)
         for first, row in enumerate(counts):
             later, later_counts = bits[first + 1 :], row[first + 1 :]
-            for chunk in slices(len(later), bits.shape[1]):
+            for chunk in slices(len(later), bits.shape[1], WORDS):
                 later_counts[chunk] = popcounts(later[chunk] & bits[first])
         return counts
 

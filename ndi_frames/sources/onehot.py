@@ -91,11 +91,12 @@ def block_of_array(array: NDArray[Any], workers: Workers) -> Block:
 def block_of_matrix(matrix: Any) -> Block:
     """Read a scipy sparse matrix, which may store zeros, and the same cell twice."""
     _check_two_dimensions(matrix.shape)
-    matrix = sparse.csc_array(matrix.tocsc(copy=True))
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    wrong = matrix.data != 1
-    if wrong.any():
+    matrix = sparse.csc_array(matrix)
+    if not (matrix.has_canonical_format and matrix.data.all()):
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+    if matrix.dtype != bool and (wrong := matrix.data != 1).any():
         column = np.searchsorted(matrix.indptr, wrong.argmax(), side="right") - 1
         raise not_a_flag(matrix.data[wrong.argmax()], int(column))
     n_rows, n_columns = matrix.shape

@@ -1,0 +1,136 @@
+"""The shape of the package: what it offers, and which way its imports run."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import pytest
+
+import ndi_frames
+
+from .processes import run_python
+
+ROOT = Path(ndi_frames.__file__).parent
+
+_SEARCH = "max_len=None, verbose=0, low_memory=False, n_jobs=1, *"
+_MINING = f"df, min_support=0.5, use_colnames=False, {_SEARCH}, min_count=None"
+_OUTPUT = "dtype_backend=None, max_itemsets=10000000"
+_METRICS = (
+    "'antecedent support', 'consequent support', 'support', 'confidence', 'lift', "
+    "'representativity', 'leverage', 'conviction', 'zhangs_metric', 'jaccard', 'certainty', "
+    "'kulczynski'"
+)
+
+#: What has been released stays: entries here may be added to, and never changed.
+SIGNATURES = {
+    "ndi": f"{_MINING}, depth=None, bounds=False, {_OUTPUT}",
+    "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}",
+    "derive_all": f"ndi_df, min_support=None, use_colnames=None, {_SEARCH}, n_transactions=None, "
+    f"must_contain=None, {_OUTPUT}",
+    "Transactions.from_baskets": "baskets",
+    "Transactions.from_long": "frame, transaction, item",
+    "Transactions.from_table": "frame, columns=None",
+    "Transactions.to_frame": "self, sparse=False",
+    "read_transactions": "path, layout='auto', *, transaction=None, item=None, columns=None, "
+    "sep=None, header=None, encoding=None",
+    "write_itemsets": "frame, path",
+    "read_itemsets": "path, dtype_backend=None",
+    "derive_to_parquet": "ndi_df, path, min_support=None, max_len=None, verbose=0, n_jobs=1, *, "
+    "max_itemsets=1000000000",
+    "write_rules": "rules, path",
+    "read_rules": "path",
+    "ItemsetIndex": "ndi_df",
+    **{f"ItemsetIndex.{x}": "self, itemset" for x in ("support", "count", "bounds", "explain")},
+    "ItemsetIndex.supports": "self, itemsets",
+    "ItemsetIndex.sizes": "self",
+    "ItemsetIndex.top": "self, k, min_len=1",
+    "Bounds": "lower, upper",
+    "support_bounds": "itemset, counts, depth=None",
+    "deduction_rules": "itemset, counts=None, depth=None",
+    "association_rules": "df, num_itemsets=1, df_orig=None, null_values=False, "
+    f"metric='confidence', min_threshold=0.8, support_only=False, return_metrics=({_METRICS}), *, "
+    "antecedents=None, consequents=None, max_consequent_len=None, max_rules=10000000",
+    "closed_itemsets": "ndi_df, *, max_itemsets=10000000",
+    "maximal_itemsets": "ndi_df, *, max_itemsets=10000000",
+    "free_itemsets": "ndi_df, border=False, *, max_itemsets=10000000",
+    "disjunction_free_itemsets": "ndi_df, border=False, *, max_itemsets=10000000",
+    "compare_representations": "df, min_support",
+    "level_stats": "df, min_support, depth=None",
+    "plot.interval_widths": "df, min_support=None, depth=None, *, ax=None",
+    "plot.representation_sizes": "df, min_supports, *, ax=None",
+    "plot.depth_tradeoff": "df, min_support, depths=range(0, 7), *, ax=None",
+    "plot.bounds": "itemset, counts, *, ax=None",
+    "datasets.paper_example": "",
+    "datasets.correlated_baskets": "n_transactions=5000, n_items=30, seed=0",
+}
+ERRORS = {"NDIError", "InvalidInputError", "InvalidSummaryError", "TooManyItemsetsError"}
+
+
+def test_the_public_names_are_pinned():
+    assert set(ndi_frames.__all__) == {name.split(".")[0] for name in SIGNATURES} | ERRORS
+    assert all(issubclass(getattr(ndi_frames, name), ndi_frames.NDIError) for name in ERRORS)
+    assert issubclass(ndi_frames.NDIError, ValueError)
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signatures_are_pinned_and_documented(name):
+    member = ndi_frames
+    for part in name.split("."):
+        member = getattr(member, part)
+    parameters = inspect.signature(member).parameters.values()
+    bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
+    assert str(bare) == f"({SIGNATURES[name]})"
+    assert member.__doc__
+    assert name.split(".")[-1] in (ROOT.parent / "docs" / "api.md").read_text("utf-8")
+
+
+#: Lowest first. A module may import from its own part, and from lower layers only.
+LAYERS = [
+    {"errors"},
+    {"engine", "labels", "arguments", "paths"},
+    {"arrow_types", "running", "metrics"},
+    {"sources", "results"},
+    {"deriving", "reading", "saving", "deduction", "association", "representations", "datasets"},
+    {"mining", "explanation"},
+    {"index", "measurements"},
+    {"plot"},
+    {"__init__"},
+    {"cli"},
+    {"__main__"},
+]
+
+
+def imports_of(path):
+    """Yield what a module imports: parts of this package by name, others with a prefix."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (f"outside:{alias.name.split('.')[0]}" for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and not node.level:
+            yield f"outside:{node.module.split('.')[0]}"
+        elif isinstance(node, ast.ImportFrom):
+            base = package[: len(package) + 1 - node.level]
+            for alias in node.names:
+                part = (*base, *(node.module or alias.name).split("."))[0]
+                yield "__init__" if part == "__version__" else part
+
+
+def test_imports_run_one_way():
+    layer = {part: number for number, parts in enumerate(LAYERS) for part in parts}
+    for path in ROOT.rglob("*.py"):
+        own = Path(path.relative_to(ROOT).parts[0]).stem
+        imported = set(imports_of(path))
+        for part in imported & layer.keys() - {own}:
+            assert layer[part] < layer[own], f"{path} imports {part}"
+        assert not {x for x in imported if x not in layer and not x.startswith("outside:")}
+        if own == "engine":
+            assert not imported & {"outside:pandas", "outside:pyarrow", "outside:dask"}
+
+
+def test_importing_loads_no_heavy_extras():
+    script = """
+        import sys, ndi_frames
+        ndi_frames.derive_all(ndi_frames.ndi(ndi_frames.datasets.paper_example()))
+        print(sorted({"mlxtend", "matplotlib", "dask", "sklearn"} & set(sys.modules)))
+    """
+    assert run_python(script) == "[]"
