@@ -1,23 +1,17 @@
 """Mining plus maximal_itemsets, beside mlxtend's fpmax."""
 
-import pandas as pd
 from mlxtend.frequent_patterns import fpmax
 
 from ndi_frames import maximal_itemsets, ndi
 
 from . import data
-from .digests import digest_of, itemset_hashes
+from .digests import frame_digest
 from .harness import Task, Trial, compare, print_table, repeats_from_command_line, seconds, times
 
 
 def maximal(ours: bool, name: str, support: float) -> Trial:
     df = data.one_hot(name)
-
-    def digest(frame: pd.DataFrame) -> str:
-        """Compare the sets alone: fpmax does not always give their true supports."""
-        return digest_of(itemset_hashes(frame["itemsets"]), frame["support"] > 0)
-
-    return lambda: maximal_itemsets(ndi(df, support)) if ours else fpmax(df, support), digest
+    return lambda: maximal_itemsets(ndi(df, support)) if ours else fpmax(df, support), frame_digest
 
 
 def main() -> None:

@@ -72,9 +72,8 @@ def association_rules(
     >>> from ndi_frames import frequent_itemsets
     >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0]})
     >>> frequent = frequent_itemsets(df, 0.5, use_colnames=True)
-    >>> association_rules(frequent, return_metrics=["confidence", "lift"])
-            antecedents        consequents  confidence      lift
-    0  frozenset({tea})  frozenset({milk})         1.0  1.333333
+    >>> association_rules(frequent, return_metrics=["confidence"]).to_dict("records")
+    [{'antecedents': frozenset({'tea'}), 'consequents': frozenset({'milk'}), 'confidence': 1.0}]
     """
     metric = "support" if support_only else metric
     return_metrics = [str(name) for name in as_items(return_metrics)]

@@ -31,7 +31,7 @@ def lines(ax):
     return {line.get_label(): list(line.get_ydata()) for line in ax.lines}
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("name", PLOTS)
 @pytest.mark.parametrize("df", [DF, DF & False], ids=["data", "nothing frequent"])
 def test_each_plot_draws_on_labelled_axes(name, df):

@@ -4,8 +4,8 @@ from typing import Generic, TypeVar
 
 Value = TypeVar("Value")
 
-#: A block may always keep this many bytes, and beyond that as many as it takes itself.
-ALLOWANCE = 32 << 20
+#: A block may keep this many bytes, or twice as many as it takes itself.
+ALLOWANCE = 4 << 20
 
 
 class Memo(Generic[Value]):
@@ -15,7 +15,7 @@ class Memo(Generic[Value]):
     """
 
     def __init__(self, block_bytes: int) -> None:
-        self._room = max(ALLOWANCE, block_bytes)
+        self._room = max(ALLOWANCE, 2 * block_bytes)
         self._values: dict[int, Value] = {}
 
     def get(self, first: int) -> Value | None:

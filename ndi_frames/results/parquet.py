@@ -100,7 +100,7 @@ def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dic
     """Invert `write_frame`. The frame has placeholders where the lists belong."""
     description = description_of(path)
     with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
-        table = file.read()
+        table = file.read() if file.num_row_groups else file.schema_arrow.empty_table()
     lists = {name: table.column(name) for name in list_names if name in table.column_names}
     frame = table.drop_columns(list(lists)).to_pandas()
     frame = frame.assign(**dict.fromkeys(lists))

@@ -4,6 +4,7 @@ Dask is imported only once a Dask frame has been seen. Its scheduler does all th
 active ``distributed.Client``'s, or else the local one.
 """
 
+import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
@@ -61,7 +62,10 @@ class Partitioned:
         yield from dask.compute(*self._lazy_blocks())
 
     def release(self) -> None:
-        # Emptying the list frees the workers' memory even while a traceback refers to a counter.
+        # A traceback can refer to the futures for as long as a notebook lives.
+        if distributed := sys.modules.get("distributed"):
+            for future in distributed.futures_of(self._held):
+                future.release()
         self._held.clear()
         self._tally = None
 

@@ -16,7 +16,7 @@ from .blocks import Block
 from .source import Tally
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.
-MEMORY_BUDGET = 1 << 30
+MEMORY_BUDGET = 512 << 20
 #: What `SparseRows` takes per item of a transaction.
 BYTES_PER_ENTRY = 12
 

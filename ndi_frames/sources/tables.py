@@ -58,12 +58,19 @@ class Tables:
             if not batch.schema.equals(schema):
                 batch = batch.cast(plain_schema(batch.schema, keep_dictionary=True)).cast(schema)
             waiting.append(batch)
-            size += batch.nbytes
+            size += _bytes_of(batch)
             if size >= BATCH_BYTES:
                 table, waiting, size, any_read = pa.Table.from_batches(waiting), [], 0, True
                 yield table
         if waiting or not any_read:
             yield pa.Table.from_batches(waiting, schema)
+
+
+def _bytes_of(batch: pa.RecordBatch) -> int:
+    try:
+        return batch.nbytes
+    except pa.ArrowTypeError:  # Older pyarrow cannot size a slice of views.
+        return batch.get_total_buffer_size()
 
 
 def batch_rows(n_columns: int) -> int:
@@ -138,7 +145,7 @@ def _of_stream(reader: pa.RecordBatchReader) -> Tables:
     kept, size = [], 0
     for batch in reader:
         kept.append(batch)
-        size += batch.nbytes
+        size += _bytes_of(batch)
         if size > SPOOL_BYTES:
             break
     else:
