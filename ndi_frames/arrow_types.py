@@ -44,17 +44,24 @@ def plain_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
     return values.cast(plain_type(values.type, keep_dictionary=True)).cast(plain_type(values.type))
 
 
+def stored_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Return single values that Arrow can compare, such as the bytes of UUIDs."""
+    kind = getattr(values.type, "storage_type", values.type)
+    if pa.types.is_nested(kind):
+        raise InvalidInputError(
+            f"Items or ids of type {values.type} cannot be used. Make them strings or numbers."
+        )
+    return values.cast(kind)
+
+
 def code_arrow(values: pa.ChunkedArray) -> Coded:
     """Code an Arrow column, in order of appearance."""
     values = plain_values(values)
-    if pa.types.is_nested(values.type):
-        raise InvalidInputError(
-            f"Items of type {values.type} cannot be used. Make them strings or numbers."
-        )
     if values.null_count == len(values):
         return np.full(len(values), -1), []
-    encoded = pc.dictionary_encode(values).combine_chunks()
-    return encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary.to_pylist()
+    encoded = pc.dictionary_encode(stored_values(values)).combine_chunks()
+    labels = encoded.dictionary.cast(values.type).to_pylist()
+    return encoded.indices.fill_null(-1).to_numpy(), labels
 
 
 def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[Ints, Coded]:

@@ -13,11 +13,14 @@ import pyarrow as pa
 
 from .errors import InvalidInputError
 
+#: Results are never written under these names, which would promise what the file is not.
+_OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".xlsx", ".json", ".feather")
+
 
 def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(f"`path` must be a string or a Path. Got a {type(path).__name__}.")
-    return Path(path).expanduser()
+    return Path(os.path.expanduser(path))  # noqa: PTH111 - pathlib raises on "~name" of no user.
 
 
 def existing_path(path: Any) -> Path:
@@ -55,6 +58,8 @@ def reading(path: Path) -> Iterator[None]:
 
 def writable_path(path: Any) -> Path:
     """Check a path to write to. A link stands for its target."""
+    if as_path(path).name.lower().endswith(_OTHER_FORMATS):
+        raise InvalidInputError(f"'{path}' names another format. Write a .parquet or .csv file.")
     target = as_path(path).resolve()
     if target.exists() and not target.is_file():
         raise InvalidInputError(f"'{path}' is a folder or a device. Name a file to write.")

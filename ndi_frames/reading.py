@@ -1,5 +1,6 @@
 """Reading transactions from files."""
 
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -11,7 +12,7 @@ from .labels import some
 from .paths import existing_path
 from .sources.arrow import source_in_layout
 from .sources.files import is_columnar, tables_of_path
-from .sources.source import InMemory
+from .sources.source import InMemory, Tally
 from .sources.text.grid import read_grid
 from .sources.text.layouts import block_of_grid
 from .sources.transactions import Transactions
@@ -71,6 +72,7 @@ def read_transactions(
         grid = read_grid(path, sep, encoding)
         source = InMemory(block_of_grid(grid, layout, transaction, item, columns, header))
     _warn_of_letter_case(source.tally.labels)
+    _warn_of_whole_baskets(source.tally)
     return Transactions(source)
 
 
@@ -84,5 +86,17 @@ def _warn_of_letter_case(labels: Sequence[Hashable]) -> None:
         warnings.warn(
             f"{len(alike)} items differ only by letter case, and are kept apart: "
             f"{some(alike, limit=6)}. To count them together, spell them alike in the file.",
+            stacklevel=3,
+        )
+
+
+def _warn_of_whole_baskets(tally: Tally) -> None:
+    if tally.positional or tally.item_counts.sum() > tally.n_transactions:
+        return
+    listy = [x for x in tally.labels if isinstance(x, str) and re.search("[,;|]", x)]
+    if 2 * len(listy) > len(tally.labels):
+        warnings.warn(
+            f"No transaction has two items, and items like {some(listy, limit=2)} look like whole "
+            'baskets. If they are, split them: `Transactions.from_baskets(column.str.split(","))`.',
             stacklevel=3,
         )

@@ -53,6 +53,23 @@ def test_a_summary_in_csv_needs_its_two_numbers(run):
     assert len(run("derive summary.csv --n-transactions 10 --min-support 0.1").splitlines()) == 16
 
 
+def test_items_may_follow_a_flag(run):
+    assert run("query summary.parquet --explain A B") == run("query summary.parquet A B --explain")
+    assert "--bogus" in run("query summary.parquet A --bogus", status=2)
+    assert "--top" in run("query summary.parquet --top -1", status=2)
+
+
+def test_an_output_is_what_its_name_says(run):
+    assert run("derive summary.parquet -o -") == run("derive summary.parquet")
+    assert ".parquet or .csv" in run("derive summary.parquet -o all.xlsx", status=2)
+    assert "does not exist" in run("info ~no-such-user/summary.parquet", status=2)
+
+
+def test_info_knows_rules_in_csv(run):
+    run("rules summary.parquet -o rules.csv")
+    assert "rules, without metadata" in run("info rules.csv")
+
+
 def test_info_describes_a_file(run):
     lines = run("info summary.parquet").splitlines()
     facts = {name: value.strip() for name, value in (line.split(":") for line in lines)}

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import NDIError
-from .parser import as_flags, build_parser
+from .parser import as_flags, parse
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _say("warning", message)
-            options = vars(build_parser().parse_args(argv))
+            options = parse(argv)
             options.pop("command")(**options)
             sys.stdout.flush()
     except KeyboardInterrupt:

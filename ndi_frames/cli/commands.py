@@ -2,11 +2,13 @@
 
 import sys
 from collections.abc import Hashable, Sequence
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import pyarrow.parquet as pq
 
+from ..arguments import optional_number
 from ..association import association_rules
 from ..deriving import derive_all
 from ..errors import InvalidInputError
@@ -22,10 +24,12 @@ from ..saving import (
     LIST_COLUMNS,
     derive_to_parquet,
     read_itemsets,
+    read_rules,
     write_csv,
     write_itemsets,
     write_rules,
 )
+from ..sources.text.decoding import encoding_of, lines_of
 
 _READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding")
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
@@ -73,6 +77,7 @@ def query(
         raise InvalidInputError(
             "Name the items of one itemset, or pass `top`. `explain` takes items, and prints."
         )
+    optional_number("top", top, least=0)
     _check_output(output, path)
     summary = read_itemsets(path)
     index, itemset = ItemsetIndex(summary), frozenset(_labels(items, summary))
@@ -91,10 +96,8 @@ def info(path: str) -> None:
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:
-        facts: dict[str, Any] = {
-            "kind": "itemsets, without metadata",
-            "rows": len(read_itemsets(file)),
-        }
+        kind, read = ("rules", read_rules) if _holds_rules(file) else ("itemsets", read_itemsets)
+        facts: dict[str, Any] = {"kind": f"{kind}, without metadata", "rows": len(read(file))}
     else:
         facts = {"kind": description["kind"], "format version": description["format_version"]}
         facts["rows"] = pq.read_metadata(file).num_rows
@@ -111,6 +114,12 @@ def info(path: str) -> None:
         }
     for name, value in facts.items():
         print(f"{name + ':':<16}{'not set' if value is None else value}")
+
+
+def _holds_rules(file: Path) -> bool:
+    if not is_csv(file):
+        return "antecedents" in pq.read_schema(file).names
+    return "antecedents" in next(lines_of(file, encoding_of(file, None)), "").casefold()
 
 
 def _check_output(output: str | None, path: str) -> None:

@@ -3,7 +3,7 @@
 import re
 import sys
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -120,7 +120,22 @@ def _flag(argument: str) -> str:
     return "--" + argument.replace("_", "-")
 
 
-def build_parser() -> ArgumentParser:
+def parse(argv: Sequence[str] | None) -> dict[str, Any]:
+    """Return the command and its arguments."""
+    parser = _build_parser()
+    known, rest = parser.parse_known_args(argv)
+    options = vars(known)
+    # argparse takes a query's items only where they follow the path at once.
+    if options["command"] is commands.query and not any(word.startswith("-") for word in rest):
+        options["items"] = [*options.get("items", []), *rest]
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if options.get("output") == "-":
+        del options["output"]
+    return options
+
+
+def _build_parser() -> ArgumentParser:
     parser = _Parser(
         prog="ndi-frames",
         description="Mine a small, lossless summary of the frequent itemsets, and work from it.",

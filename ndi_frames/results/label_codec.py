@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
+from uuid import UUID
 
 import pandas as pd
 import pyarrow as pa
@@ -41,6 +42,7 @@ _TAGGED: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "float": (float, repr, float),
     "bytes": (bytes, bytes.hex, bytes.fromhex),
     "decimal": (Decimal, str, Decimal),
+    "uuid": (UUID, str, UUID),
     "timestamp": (pd.Timestamp, _moment, _timestamp),
     "datetime": (dt.datetime, _moment, lambda parts: _timestamp(parts).to_pydatetime()),
     "date": (dt.date, dt.date.isoformat, dt.date.fromisoformat),
@@ -89,6 +91,8 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
     kinds = {type(label): label for label in labels}
     if not kinds or kinds.keys() == {str}:
         return pa.array(labels, pa.string())
+    if kinds.keys() == {UUID}:
+        return pa.array([label.bytes for label in labels if isinstance(label, UUID)], pa.uuid())
     try:
         if len(kinds) == 1 and not kinds.keys() & {tuple, frozenset, type(None)}:
             first: Any = labels[0]

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arrow_types import code_arrow, is_list_type
+from ..arrow_types import code_arrow, is_list_type, stored_values
 from ..errors import InvalidInputError
 from ..labels import some
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids
@@ -80,6 +80,8 @@ def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
     for column in (transaction, item):
         if isinstance(column, str) and column in tables.hidden:
             names = tables.schema.names
+    if transaction is None and item is None:  # Of two columns, a saved index is the id.
+        names = sorted(names, key=lambda name: name not in tables.hidden)
     ids, items = (names[i] for i in long_columns(transaction, item, names))
     parts = _checked(tables.read([ids, items]))
     kept, size = [], 0
@@ -107,7 +109,7 @@ def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:
     """Spread rows over temporary files by a hash of their id, so that each file stands alone."""
     spool = Spool(schema, N_BUCKETS)
     for table in parts:
-        ids = pc.dictionary_encode(table.column(0)).combine_chunks()
+        ids = pc.dictionary_encode(stored_values(table.column(0))).combine_chunks()
         hashes = pd.util.hash_array(ids.dictionary.to_numpy(zero_copy_only=False))
         buckets = (hashes % N_BUCKETS).astype(np.uint8)[ids.indices.to_numpy()]
         ordered, start = table.take(np.argsort(buckets, kind="stable")), 0
@@ -129,6 +131,7 @@ def source_in_layout(
     """Read Arrow data as `read_transactions` describes."""
     names = tables.schema.names
     chosen = tables.visible if columns is None else [names[i] for i in positions_of(columns, names)]
+    ids = None if transaction is None else names[position_of(transaction, names, "transaction")]
     if layout in ("auto", "baskets"):
         named = None if item is None else names[position_of(item, names, "item")]
         named = named or (chosen[0] if columns is not None and len(chosen) == 1 else None)
@@ -141,11 +144,12 @@ def source_in_layout(
             f"{some(names, limit=20)}: choose another `layout`."
         )
     if layout == "auto":
-        layout = _layout_of(tables, chosen, transaction, item)
+        layout = "long" if item is not None else _layout_of(tables, chosen, ids)
     if layout == "long":
         return long_source(tables, transaction, item)
-    if transaction is not None:
-        chosen = [x for x in chosen if x != names[position_of(transaction, names, "transaction")]]
+    if item is not None:
+        raise InvalidInputError(f"`item={item!r}` does not apply in `layout={layout!r}`.")
+    chosen = [x for x in chosen if x != ids]
     if layout == "table":
         return attribute_source(tables, chosen)
     return onehot_source(tables, _without_ids(tables, chosen) if columns is None else chosen)
@@ -157,25 +161,33 @@ def _without_ids(tables: Tables, names: Sequence[str]) -> list[str]:
 
 
 def _holds_flags(tables: Tables, name: str) -> bool:
-    if tables.schema.field(name).type == pa.bool_():
-        return True
-    return all(set(pc.unique(t.column(0)).to_pylist()) <= {0, 1} for t in tables.read([name]))
+    is_bool = tables.schema.field(name).type == pa.bool_()
+    return is_bool or all(_are_flags(table.column(0)) for table in tables.read([name]))
 
 
-def _layout_of(tables: Tables, names: Sequence[str], transaction: Any, item: Any) -> str:
-    if item is not None:
-        return "long"
-    kinds = [tables.schema.field(x).type for x in names if not names_an_id(x)]
-    numeric = all(pa.types.is_integer(kind) or pa.types.is_floating(kind) for kind in kinds)
-    if kinds and (pa.bool_() in kinds or numeric):
-        others = [x for x in names if not names_an_id(x) and x != transaction]
-        sample = next(tables.read(others))
-        if all(set(pc.unique(column).to_pylist()) <= {0, 1, None} for column in sample.columns):
-            return "onehot"
+def _are_flags(column: pa.ChunkedArray) -> bool:
+    kind = column.type
+    numeric = kind == pa.bool_() or pa.types.is_integer(kind) or pa.types.is_floating(kind)
+    return numeric and set(pc.unique(column).to_pylist()) <= {0, 1, None}
+
+
+def _is_one_hot(sample: pa.Table, transaction: str | None) -> bool:
+    """Return whether there are only flags and ids. Ids that all repeat belong to a long table."""
+    names = sample.column_names
+    others = [x for x in names if x == transaction or not _are_flags(sample.column(x))]
+    if len(others) == len(names) or not all(x == transaction or names_an_id(x) for x in others):
+        return False
+    ids = [transaction] if transaction in names else others
+    return not ids or any(len(code_arrow(sample.column(x))[1]) == len(sample) for x in ids)
+
+
+def _layout_of(tables: Tables, names: Sequence[str], transaction: str | None) -> str:
+    if _is_one_hot(next(tables.read(names)), transaction):
+        return "onehot"
     if transaction is not None or is_plainly_long(names):
         return "long"
     raise InvalidInputError(
-        f"{tables.name} is not one-hot and has no list column; its columns are {some(names)}. "
-        "Pass `layout='table'` for a column per attribute, or `transaction` and `item` for a row "
-        "per item."
+        f"Cannot tell the layout of {tables.name}, whose columns are {some(names)}. "
+        "Pass `layout='table'` for a column per attribute, `transaction` and `item` for a row per "
+        "item, or `layout='onehot'`."
     )

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ..arrow_types import code_arrow, code_arrow_lists, is_list_type
+from ..arrow_types import code_arrow, code_arrow_lists, is_list_type, stored_values
 from ..engine.arrays import Ints, gather
 from ..errors import InvalidInputError
 from ..labels import Coded, code_collections, in_label_order, is_missing, plain, repeated, some
@@ -83,14 +83,20 @@ def code_column(column: Column) -> Coded:
     """Code the values of a pandas or Arrow column, in order of appearance."""
     if isinstance(column, pa.ChunkedArray):
         return code_arrow(column)
+    codes, values = _factorized(column)
+    return codes, [plain(value) for value in values.tolist()]
+
+
+def _factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+    if isinstance(getattr(column.dtype, "pyarrow_dtype", None), pa.BaseExtensionType):
+        column = column.astype(object)  # Arrow cannot compare UUIDs and their like.
     try:
-        codes, values = pd.factorize(column)
+        return pd.factorize(column)
     except (TypeError, pa.ArrowException) as error:
         raise InvalidInputError(
             f"The column {column.name!r} must hold single values ({error}). For a column of "
             "lists, use `Transactions.from_baskets`."
         ) from None
-    return codes, [plain(value) for value in values.tolist()]
 
 
 def check_ids(ids: Column, name: Hashable, first_row: int | None = 0) -> None:
@@ -110,8 +116,8 @@ def block_of_long(ids: Column, items: Column, name: Hashable) -> Block:
     """Read a row per transaction and item. Transactions come in order of appearance."""
     check_ids(ids, name)
     if isinstance(ids, pa.ChunkedArray):
-        ids = ids.to_pandas(types_mapper=pd.ArrowDtype)
-    transactions, distinct = pd.factorize(ids)
+        ids = stored_values(ids).to_pandas(types_mapper=pd.ArrowDtype)
+    transactions, distinct = _factorized(ids)
     return block_of_entries(transactions, code_column(items), len(distinct))
 
 

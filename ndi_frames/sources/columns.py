@@ -8,10 +8,13 @@ from typing import Any
 from ..errors import InvalidInputError
 from ..labels import as_items, some
 
-_THINGS = "transaction|trans|txn|tx|order|invoice|basket|cart|session|receipt|ticket|visit"
+_TRANSACTION = re.compile(
+    r"tid|(transaction|trans|txn|tx|order|invoice|bill|basket|cart|session|receipt|ticket|visit)"
+    r" ?(id|no|nr|num|number)?"
+)
 _ID = re.compile(
-    rf"(t?id|index|row|rownames?|unnamed \d+|index level \d+|({_THINGS}) ?(id|no|nr|num|number)?"
-    r"|(customer|user|member|client|respondent) ?(id|no|nr|num|number)|.+ id)"
+    rf"{_TRANSACTION.pattern}|id|index|row|rownames?|unnamed \d+|index level \d+"
+    r"|(customer|user|member|client|respondent) ?(id|no|nr|num|number)|.+ id"
 )
 _ITEM = re.compile(r"(item|product|article|sku|stock) ?(id|no|nr|name|code|description)?")
 _HEADING = re.compile(r"(items?|items? s|products?|baskets?|transactions?|customer|user|name)")
@@ -56,6 +59,8 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
         return found[0]
     if isinstance(column, Integral) and -len(names) <= int(column) < len(names):
         return int(column) % len(names)
+    if isinstance(column, Integral) and str(column) in names:  # A year, say, is no position.
+        return position_of(str(column), names, argument)
     raise InvalidInputError(
         f"`{argument}`: there is no column {column!r}. Pass the name or the position of one of "
         f"{some(names, limit=20)}."
@@ -74,6 +79,10 @@ def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tupl
     """Find the two columns of a long table. Names, or there being just two, may settle them."""
     ids = [i for i, name in enumerate(names) if str(name) and names_an_id(name)]
     items = [i for i, name in enumerate(names) if names_an_item(name)]
+    # Beside other columns, the id of a customer, a shop or a line need not be the transaction's.
+    crowded = sum(name != "" for name in names) > 2
+    if crowded and not any(_TRANSACTION.fullmatch(_words(name)) for name in names):
+        ids = []
     if transaction is not None:
         ids = [position_of(transaction, names, "transaction")]
         items = [i for i in items if i not in ids or item is not None]

@@ -70,17 +70,21 @@ def _key_column(text: str | None, batch: pa.RecordBatch) -> pa.Array:
     return pa.repeat(pa.scalar(value, pa.large_string()), batch.num_rows)
 
 
+def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """Yield the files that hold data. Links are followed, unless they lead back up."""
+    for path in sorted(folder.iterdir()):
+        if path.name.startswith((".", "_")) and "=" not in path.name:
+            continue
+        if path.is_dir():
+            if path.resolve() not in (inside := above | {folder.resolve()}):
+                yield from _walk(path, inside)
+        elif path.suffix.lower() not in _NOTES:
+            yield existing_path(path)
+
+
 def _files_in(folder: Path) -> list[Path]:
-    paths = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.is_file()
-        and path.suffix.lower() not in _NOTES
-        and not any(
-            part.startswith((".", "_")) and "=" not in part
-            for part in path.relative_to(folder).parts
-        )
-    ]
+    with reading(folder):
+        paths = list(_walk(folder))
     if not paths:
         raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
     return paths

@@ -1,4 +1,5 @@
 import gzip
+from uuid import UUID
 
 import duckdb
 import numpy as np
@@ -12,7 +13,16 @@ from mlxtend.frequent_patterns import apriori
 from pandas.testing import assert_frame_equal
 from pyarrow import feather
 
-from ndi_frames import InvalidInputError, derive_all, frequent_itemsets, ndi, read_transactions
+from ndi_frames import (
+    InvalidInputError,
+    Transactions,
+    derive_all,
+    frequent_itemsets,
+    ndi,
+    read_itemsets,
+    read_transactions,
+    write_itemsets,
+)
 from ndi_frames.engine.counting import BlockCounter
 from ndi_frames.sources import arrow, streaming, tables
 
@@ -207,3 +217,60 @@ def test_bad_files_are_named(tmp_path):
 def test_bad_tables_are_named(columns, message):
     with pytest.raises(InvalidInputError, match=message):
         ndi(pa.table(columns))
+
+
+def saved(tmp_path, **columns):
+    pq.write_table(pa.table(columns), tmp_path / "data.parquet")
+    return tmp_path / "data.parquet"
+
+
+def test_a_long_table_with_a_flag_column_is_not_one_hot(tmp_path):
+    path = saved(tmp_path, user_id=[1, 1, 2], movie_id=[5, 6, 5], liked=[0, 1, 1])
+    for options in ({}, {"transaction": "user_id"}):
+        with pytest.raises(InvalidInputError, match="`transaction` and `item`"):
+            read_transactions(path, **options)
+
+
+@pytest.mark.parametrize("transaction", [0, "WHO"])
+def test_a_named_id_stands_beside_one_hot_columns(tmp_path, transaction):
+    path = saved(tmp_path, who=["x", "y"], a=[1, 0], b=[True, True])
+    assert read_transactions(path, transaction=transaction).items == ["a", "b"]
+
+
+@pytest.mark.parametrize(
+    "options", [{"transaction": "nope"}, {"item": "nope"}, {"layout": "table", "item": "nope"}]
+)
+def test_no_column_argument_is_ignored(tmp_path, options):
+    with pytest.raises(InvalidInputError, match="'nope'"):
+        read_transactions(saved(tmp_path, items=[["a"]]), **options)
+
+
+def test_the_index_of_a_saved_series_is_its_transaction(tmp_path):
+    pd.DataFrame({"p": ["a", "b", "a"]}, pd.Index([7, 7, 8], name="o")).to_parquet(tmp_path / "f")
+    assert read_transactions(tmp_path / "f", "long").items == ["a", "b"]
+
+
+def test_linked_folders_are_read_once(tmp_path):
+    for name, rows in (("data", LISTS[:100]), ("elsewhere", LISTS[100:])):
+        (tmp_path / name).mkdir()
+        pq.write_table(rows, tmp_path / name / "part.parquet")
+    (tmp_path / "data" / "more").symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "data" / "loop").symlink_to(tmp_path / "data")
+    check(tmp_path / "data")
+
+
+@pytest.mark.parametrize("long_bytes", [0, 1 << 20])
+def test_uuids_are_ids_and_items(tmp_path, monkeypatch, long_bytes):
+    monkeypatch.setattr(arrow, "LONG_BYTES", long_bytes)
+    a, b = UUID(int=1), UUID(int=2)
+    ids, items = (pa.array([x.bytes for x in xs], pa.uuid()) for xs in ([a, a, b], [a, b, a]))
+    summary = ndi(read_transactions(saved(tmp_path, order=ids, item=items)), 0.5)
+    assert summary.to_numpy().tolist() == [[1.0, {a}], [0.5, {b}]]
+    write_itemsets(summary, tmp_path / "summary.parquet")
+    assert_frame_equal(derive_all(read_itemsets(tmp_path / "summary.parquet")), derive_all(summary))
+
+
+def test_an_id_must_be_a_single_value():
+    for frame in (pd.DataFrame({"o": [[1]], "p": ["a"]}), pa.table({"o": [[1]], "p": ["a"]})):
+        with pytest.raises(InvalidInputError, match=r"single values|strings or numbers"):
+            Transactions.from_long(frame, "o", "p")

@@ -132,6 +132,20 @@ def test_an_id_beside_one_hot_columns_is_no_item(read, name, ids):
         ("id,pet\n1,cat\n2,cat\n", {"layout": "table"}, [{"pet=cat"}, {"pet=cat"}]),
         ("y,n\ny,?\nn,n\n", {"layout": "table"}, [{"0=y", "1=n"}, {"0=y", "1=?"}, {"0=n", "1=n"}]),
         ("a,b\n", {"layout": "onehot"}, []),
+        ("x,y\n1,0\n0,1\n", {}, [{"x"}, {"y"}]),
+        (",0,1\n0,a,b\n1,a,\n", {"layout": "baskets"}, [{"a", "b"}, {"a"}]),
+        ('a,tea "Earl"\nb c,a\n', {"layout": "baskets"}, [{"a", 'tea "Earl"'}, {"a", "b c"}]),
+        ("who,what\nx,c\ny,a\ny,b\nz,a\nz,b\n", {"layout": "long"}, [{"c"}, *[{"a", "b"}] * 2]),
+        ("Report,2024\nBeleg,Ware\n1,a\n1,b\n2,a\n2,b\n", {"layout": "long"}, [{"a", "b"}] * 2),
+        (
+            ",pet\nann,fish\nbob,cat\ncy,cat\n",
+            {"layout": "table"},
+            [{"pet=fish"}, {"pet=cat"}, {"pet=cat"}],
+        ),
+        ("zone,2021\nN,1\nN,2\n", {"layout": "table"}, [{"zone=N", f"2021={x}"} for x in "12"]),
+        ("zone,2021\nN,1\n", {"layout": "table", "header": True, "columns": 2021}, [{"2021=1"}]),
+        ("Bill,Item,Price\n1,a,3\n1,b,4\n", {}, [{"a", "b"}]),
+        ("user_id,item\n1,a\n1,b\n", {}, [{"a", "b"}]),
         ("я,b\n".encode("cp1251"), {"layout": "baskets", "encoding": "cp1251"}, [{"я", "b"}]),
     ],
 )
@@ -156,6 +170,14 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         ("a,b\n1,0\n0,2\n", {"layout": "onehot"}, "'2' in column 'b' on line 3"),
         ("a,b\n0,0\n1,1\n2,1\n", {"layout": "onehot"}, "'2' in column 'a'"),
         ("a,b\n1,0\n0,\n", {"layout": "onehot"}, "'' in column 'b' on line 3"),
+        ("a,b\n1,2\n1,0\n0,1\n", {"layout": "onehot"}, "'2' in column 'b' on line 2"),
+        (",a,b\n0,1,2\n1,1,0\n", {"layout": "onehot"}, "'2' in column 'b' on line 2"),
+        ("a,b\nmaybe,0\n1,1\n", {"layout": "onehot"}, "'maybe' in column 'a'"),
+        ("Beleg,Item,CustomerID\n1,a,7\n2,a,7\n", {}, "`transaction`"),
+        ("Our sales,May\nwho,what\ny,a\ny,b\nz,a\nz,b\n", {"layout": "long"}, "`transaction`"),
+        ('[\n  ["a", "b"]\n]', {"layout": "baskets"}, "JSON"),
+        ("[1, 2]\n[2]\n", {"layout": "baskets"}, "JSON"),
+        ("a", {"sep": [","]}, "`sep`"),
         ("a,a\n1,0\n", {}, "Duplicate"),
         ('a,b\nc,"d\ne,f\n', {"layout": "baskets"}, "quote on line 2"),
         ("\n\n", {}, "empty"),
@@ -188,6 +210,16 @@ def test_items_that_differ_by_case_stay_apart_with_one_warning(read):
     with pytest.warns(UserWarning, match="'Milk', 'milk'") as caught:
         assert read("milk,tea\nMilk,Tea,tea\n") == [{"milk", "tea"}, {"Milk", "Tea", "tea"}]
     assert len(caught) == 1
+
+
+def test_skipping_the_empty_rows_of_a_tick_sheet_gives_a_warning(read):
+    with pytest.warns(UserWarning, match="2 lines .* only separators"):
+        assert read("a,b\n1,\n,\n\n1,1\n,\n", "onehot") == [{"a"}, {"a", "b"}]
+
+
+def test_a_basket_in_each_cell_gives_a_warning(read):
+    with pytest.warns(UserWarning, match="whole baskets"):
+        assert read('id,items\n1,"a,b"\n2,"b,c"\n', "baskets") == [{"a,b"}, {"b,c"}]
 
 
 @public_data.each("raw")

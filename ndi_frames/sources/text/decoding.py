@@ -29,13 +29,11 @@ _OTHER_FORMATS = {
     b"BZh91AY": "compressed with bzip2",
     b"\xfd7zXZ": "compressed with xz",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
-    b'[{"': "JSON",
-    b'[["': "JSON",
-    b'{"': "JSON",
     b"<?xml": "XML",
     b"<!DOCTYPE": "a web page",
     b"<html": "a web page",
 }
+_JSON = re.compile(rb"""(\xef\xbb\xbf)?\s*(\[\s*)*(\{\s*["']|\[\s*(["']|\d+,))""")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SAMPLE = 1 << 16
 
@@ -51,6 +49,11 @@ def encoding_of(path: Path, encoding: str | None) -> str:
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark):
             raise InvalidInputError(f"'{path}' is {kind}. Save it as CSV or Parquet.")
+    if _JSON.match(start):
+        raise InvalidInputError(
+            f"'{path}' is JSON. Load it in Python for `Transactions.from_baskets`, or save it as "
+            "CSV or Parquet."
+        )
     if encoding is not None:
         try:
             "".encode(encoding)

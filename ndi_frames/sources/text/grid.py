@@ -4,7 +4,7 @@ import csv
 from array import array
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, count, islice
 from pathlib import Path
@@ -37,6 +37,8 @@ class Grid:
     lengths : (n_rows,) int64
     lines : (n_rows,) int64
         Each row's line in the file.
+    n_hollow
+        The rows that were left out because they hold only separators.
     """
 
     path: Path
@@ -45,6 +47,7 @@ class Grid:
     codes: Ints
     lengths: Counts
     lines: Counts
+    n_hollow: int
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -78,9 +81,10 @@ class Grid:
 
     def below(self, n_rows: int) -> "Grid":
         """Return the grid without its first rows."""
+        if not n_rows:
+            return self
         codes = self.codes[self.offsets[n_rows] :]
-        rows = (self.lengths[n_rows:], self.lines[n_rows:])
-        return Grid(self.path, self.sep, self.words, codes, *rows) if n_rows else self
+        return replace(self, codes=codes, lengths=self.lengths[n_rows:], lines=self.lines[n_rows:])
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]} of '{self.path}'"
@@ -97,20 +101,25 @@ def read_grid(path: Path, sep: str | None, encoding: str | None) -> Grid:
     numbers: dict[str, int] = defaultdict(count().__next__)
     numbers[""]
     cells, lengths, line_numbers = array("i"), array("q"), array("q")
+    n_hollow = 0
     for line, row in _rows(chain(sample, lines), sep, path):
+        separated = len(row) > 1
         while row and not _trimmed(row[-1]):
             row.pop()
         if row:
             cells.extend(map(numbers.__getitem__, row))
             lengths.append(len(row))
             line_numbers.append(line)
+        elif separated:
+            n_hollow += 1
 
     words: dict[str, int] = defaultdict(count().__next__)
     word_of_cell = np.array([words[_trimmed(cell)] for cell in numbers], np.int32)
     if max(map(len, words)) > MAX_CELL:
         raise _too_long(f"'{path}'")
     codes = word_of_cell[np.asarray(cells)]
-    return Grid(path, sep, list(words), codes, np.asarray(lengths), np.asarray(line_numbers))
+    rows = np.asarray(lengths), np.asarray(line_numbers)
+    return Grid(path, sep, list(words), codes, *rows, n_hollow)
 
 
 def _trimmed(cell: str) -> str:

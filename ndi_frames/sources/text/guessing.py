@@ -23,8 +23,9 @@ def is_one_hot(grid: Grid) -> bool:
     first = states[body.column(0)] == OTHER
     if first.any() and len(np.unique(body.column(0))) < len(body):
         return False  # The first column is an attribute, or the id of a long table.
-    beside_ids = max(int(first.any()), sum(map(names_an_id, grid.row(0))))
-    return bool(flags.any() and (others <= beside_ids).all() and flags.sum() >= others.sum())
+    ids = {0, *(i for i, name in enumerate(grid.row(0)) if names_an_id(name))}
+    in_ids = sum(np.count_nonzero(states[body.column(i)] == OTHER) for i in ids)
+    return bool(flags.any() and flags.sum() >= others.sum() == in_ids)
 
 
 def layout_of(grid: Grid) -> str:

@@ -5,14 +5,16 @@ that, and answers True, False, or None for "cannot tell".
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ...labels import some
 from ..columns import folded, is_a_heading, is_plainly_long
-from .flags import states_of
+from .flags import FALSE, OTHER, states_of
 from .grid import Grid
 
 #: Rows that a title may take.
@@ -49,29 +51,59 @@ def _row_with(grid: Grid, named: Sequence[str]) -> int | None:
 
 def title_rows(grid: Grid, layout: str) -> int:
     """Count the rows of prose that stand above a header, or above a gap."""
-    usual, steps = np.median(grid.lengths), np.diff(grid.lines)
+    steps = np.diff(grid.lines)
     titles = 0
     for row in range(min(MAX_TITLE, len(grid) - 1)):
-        codes, cells = grid.row_codes(row), grid.row(row)
-        if layout != "baskets" and grid.sep == " ":
-            narrow = grid.lengths[row] != usual  # Spaces cut a title into any number of cells.
-        else:
-            narrow = np.count_nonzero(codes) < usual or len(codes) == 1
-        new = (grid.occurrences[codes[codes > 0]] == 1).mean() > 0.5
-        below = grid.below(row + 1)
-        if not new or not (narrow or _is_known_header(below) or _is_prose(cells, grid.sep)):
+        codes, cells, below = grid.row_codes(row), grid.row(row), grid.below(row + 1)
+        if (grid.occurrences[codes[codes > 0]] == 1).mean() <= 0.5:
             break
-        gap = steps[row] > np.median(steps)
-        headed = _is_known_header(below) or (layout != "baskets" and _JUDGES[layout](below))
-        if headed or ((gap or cells[0].startswith("#")) and _is_prose(cells, grid.sep)):
+        apart = cells[0].startswith("#") or steps[row] > np.median(steps)
+        if _is_known_header(below) or (apart and _is_prose(cells, grid.sep)):
             titles = row + 1
+        elif _is_narrow(grid, row, layout):
+            titles = row + 1 if layout != "baskets" and _JUDGES[layout](below) else titles
+        elif layout != "baskets" and _is_wide_title(grid.below(row), layout):
+            titles = row + 1
+        elif not _is_prose(cells, grid.sep):
+            break
     return titles
 
 
 def _is_prose(cells: Sequence[str], sep: str) -> bool:
-    text = " ".join(cells)
-    few_cells = len(cells) <= 2 or sep == " "
-    return text.startswith("#") or (few_cells and " " in text and bool(re.search(r"[^\W\d]", text)))
+    phrases = [" ".join(cells)] if sep == " " else cells if len(cells) <= 2 else []
+    worded = any(" " in phrase and re.search(r"[^\W\d]", phrase) for phrase in phrases)
+    return worded or cells[0].startswith("#")
+
+
+def _is_narrow(grid: Grid, row: int, layout: str) -> bool:
+    """Return whether a row has too few cells to be the header."""
+    usual, codes = np.median(grid.lengths), grid.row_codes(row)
+    if layout != "baskets" and grid.sep == " ":
+        return bool(len(codes) != usual)  # Spaces cut a title into any number of cells.
+    unnamed_index = int(codes[0] == 0)
+    return bool(np.count_nonzero(codes) + unnamed_index < usual or len(codes) == 1)
+
+
+def _is_wide_title(grid: Grid, layout: str) -> bool:
+    """Judge a first row that has as many cells as the header, like "Report, 2024"."""
+    cells, below = grid.row(0), grid.below(1)
+    prose = _is_prose(cells, grid.sep)
+    if not prose and not (len(cells) == 2 and any(map(str.isdigit, "".join(cells)))):
+        return False
+    if layout == "onehot":
+        names = below.row(0)
+        return bool((states_of(names) == OTHER).all()) and not any(map(str.isdigit, names))
+    likenesses = _likenesses(below)
+    if set(likenesses) - {"word above numbers", "unlike"}:
+        return _is_plain_header(below)
+    if "word above numbers" in likenesses or _is_plain_header(below):
+        return True
+    if prose:
+        raise InvalidInputError(
+            f"Cannot tell whether {grid.place(0)} ({some(cells)}) is the header, or a title above "
+            "it. Name columns with `transaction` and `item`, or `columns`; or pass `header=False`."
+        )
+    return False
 
 
 def is_series(cells: Sequence[str]) -> bool:
@@ -102,6 +134,8 @@ def _baskets(grid: Grid) -> Verdict:
     if _is_known_header(grid) and len(grid) > 1:
         numbered = all(cell.isdigit() for cell in grid.row(0))
         return not numbered or not all(word.isdigit() for word in grid.words[1:])
+    if grid.width > 1 and grid.row(0) == ["", *map(str, range(grid.width - 1))]:
+        return True  # pandas's default header, beside its index
     if grid.sep != " " and grid.row(0) == [str(i) for i in range(max(grid.width, 3))]:
         return None  # pandas's default header, over items that are numbers too
     recurring = grid.occurrences > 1
@@ -121,31 +155,50 @@ def _one_hot(grid: Grid) -> Verdict:
     if cells in (["0", "1"], ["", "0", "1"], ["", "0"]):  # pandas's default names
         spelled = any(word.isalpha() for word in grid.words)
         return True if spelled or not cells[0] else None
-    # The first cell may be an id.
-    return bool((states_of(cells[1:] or cells) < -1).any())
+    names = cells[1:] or cells  # The first cell may be an id.
+    if (states_of(names) == OTHER).any():
+        return True
+    # Columns may be named like flags, as "y" and "f" are, above cells that are 0 and 1.
+    flags = [grid.words[code] for code in np.flatnonzero(states_of(grid.words) >= FALSE)]
+    digits = any(word[0].isdigit() for word in flags)
+    return digits and all(map(str.isalpha, names)) and _is_new(grid)
 
 
 def _shape(word: str) -> str:
     return re.sub(r"\d[\da-f]*", "9", word)
 
 
+def _likenesses(grid: Grid) -> list[str]:
+    """Compare each cell of the first row with the rest of its column."""
+    codes = grid.row_codes(0).tolist()
+    return [_likeness(code, grid.column(i)[1:], grid.words) for i, code in enumerate(codes) if code]
+
+
+def _likeness(code: int, column: Ints, words: Sequence[str]) -> str:
+    values, times = np.unique(column, return_counts=True)
+    word, others = words[code], [words[value] for value in values[values > 0][:1000]]
+    shapes = set(map(_shape, others))
+    if code in values:
+        return "like"
+    if "9" in _shape(word) and _shape(word) in shapes:
+        # A year may name a column of scores.
+        return "unlike" if word.isdigit() and len(word) > 1 + max(map(len, others)) else "like"
+    if shapes and all("9" in shape for shape in shapes):
+        return "word above numbers"
+    repeating = np.count_nonzero(times == 1) < times.sum() / 2
+    return "unlike" if repeating or is_a_heading(word) else "unknown"
+
+
+def _is_plain_header(grid: Grid) -> bool:
+    return _is_known_header(grid) or (is_plainly_long(grid.row(0)) and _is_new(grid))
+
+
 def _columns(grid: Grid) -> Verdict:
     """Judge by whether the first row's cells, or their shapes, come again in their columns."""
-    if _is_known_header(grid) or (is_plainly_long(grid.row(0)) and _is_new(grid)):
+    if _is_plain_header(grid):
         return True
-    like, unlike = 0, 0
-    for position, code in enumerate(grid.row_codes(0).tolist()):
-        values, times = np.unique(grid.column(position)[1:], return_counts=True)
-        shapes = {_shape(grid.words[value]) for value in values[values > 0][:1000]}
-        shape = _shape(grid.words[code])
-        if code == 0:
-            continue
-        if code in values or ("9" in shape and shape in shapes):
-            like += 1
-        elif shapes and all("9" in other for other in shapes):
-            unlike += 1  # a word above numbers or numbered ids
-        elif is_a_heading(grid.words[code]) or np.count_nonzero(times == 1) < times.sum() / 2:
-            unlike += 1  # a new word above values that repeat
+    votes = Counter(_likenesses(grid))
+    like, unlike = votes["like"], votes["unlike"] + votes["word above numbers"]
     if like > unlike or (like and like == unlike == 1):
         return False
     return True if unlike > 4 * like else None

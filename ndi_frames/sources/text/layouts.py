@@ -1,5 +1,6 @@
 """From a text file's cells to a block of transactions, in each of the four layouts."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -80,7 +81,8 @@ def _is_id(grid: Grid, position: int, name: Hashable, layout: str) -> bool:
         return len(distinct) == len(column)
     if by_name:
         return bool((states == OTHER).any()) or name == ""
-    return len(distinct) == len(column) and 2 * int((states == OTHER).sum()) >= max(1, len(states))
+    # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
+    return len(distinct) == len(column) and int((states == OTHER).sum()) >= max(2, len(states) / 2)
 
 
 def _coded(grid: Grid, codes: Ints) -> Coded:
@@ -117,6 +119,12 @@ def _one_hot(grid: Grid, positions: Sequence[int], names: Sequence[Hashable]) ->
     states = states_of(grid.words)
     # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
     spells_false = any((states[grid.column(i)] == FALSE).any() for i in positions)
+    if grid.n_hollow and not spells_false:
+        warnings.warn(
+            f"{grid.n_hollow:,} lines of '{grid.path}' hold only separators, and are skipped. If "
+            "they are transactions with no items, write 0 in the file's empty cells.",
+            stacklevel=4,
+        )
     holders = []
     for position in positions:
         column = grid.column(position)

@@ -16,7 +16,8 @@ _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])')
 
 
 def checked_separator(sep: Any) -> str:
-    sep = {"\\t": "\t", "tab": "\t", "space": " ", r"\s+": " "}.get(sep, sep) if sep else sep
+    if isinstance(sep, str):
+        sep = {"\\t": "\t", "tab": "\t", "space": " ", r"\s+": " "}.get(sep, sep)
     if not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n':
         raise InvalidInputError(f"`sep` must be one character, like ',' or '\\t'. Got {sep!r}.")
     return sep
@@ -46,10 +47,8 @@ def separator_of(sample: Sequence[str], path: Path) -> str:
     regular = [sep for sep in rivals if _is_regular(sep, lines)]
     # Only a separator can stand between two cells of which one is quoted.
     beside_quotes = re.findall(r"(?<=\x00) *([^\n ])|([^\n ]) *(?=\x00)", bare)
-    if (
-        beside_quotes
-        and sum(a + b in CANDIDATES for a, b in beside_quotes) < len(beside_quotes) / 4
-    ):
+    across_spaces = sum(a + b not in CANDIDATES for a, b in beside_quotes)
+    if across_spaces > max(most, len(beside_quotes) * 3 / 4):
         return " "
     if len(rivals) > 1:
         # Tabs do not occur in names. Commas do, and then a space or a digit follows.
