@@ -97,6 +97,11 @@ def association_rules(
         max_moved=longest or len(linked.items.labels),
     )
     if null_values and len(df):
+        if df_orig is None or scale == 1:
+            raise InvalidInputError(
+                "With `null_values=True`, pass the data as `df_orig`, and its number of "
+                "transactions as `num_itemsets`."
+            )
         arguments = (num_itemsets, df_orig, True, metric, min_threshold, support_only)
         rules = _by_mlxtend(df, (*arguments, return_metrics), linked.items, wanted, max_rules)
     elif support_only:

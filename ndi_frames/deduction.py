@@ -80,7 +80,7 @@ class Deduction:
         rules = rules_for(len(items), depth)
         counts = np.zeros((len(rules), 1), np.int64)
         for row, mask in enumerate(rules.masks[1:].tolist(), start=1):
-            part = _part(items, mask)
+            part = set(_part(items, mask))
             counts[row] = count(tuple(item for item in itemset if item not in part))
         # With 0 for the itemset's own count, each cell is its rule's value, but for the sign.
         cells = cells_from(counts, rules).ravel()
@@ -221,14 +221,15 @@ def _has_all_subsets(counts: Mapping[Any, Any], items: Sequence[Hashable]) -> bo
 
 
 def _count_in(counts: Mapping[Any, Any], subset: Itemset) -> int:
-    name = f"the subset {{{some(subset, 20)}}}" if subset else "the empty set, frozenset()"
-    if frozenset(subset) not in counts:
-        raise InvalidInputError(f"`counts` lacks {name}. Add the number of transactions with it.")
-    count = counts[frozenset(subset)]
+    def name() -> str:
+        return f"the subset {{{some(subset, 20)}}}" if subset else "the empty set, frozenset()"
+
+    if (count := counts.get(frozenset(subset))) is None:
+        raise InvalidInputError(f"`counts` lacks {name()}. Add the number of transactions with it.")
     whole = isinstance(count, Real) and 0 <= float(count) < MAX_COUNT and count % 1 == 0
     if not whole or (subset and count > counts.get(frozenset(), count)):
         raise InvalidInputError(
-            f"No database has the count {count!r} for {name}. Counts are whole numbers of "
+            f"No database has the count {count!r} for {name()}. Counts are whole numbers of "
             "transactions, from 0 up to that of the empty set; they are not fractions."
         )
     return int(float(count))

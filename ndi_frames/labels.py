@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from .errors import InvalidInputError
 
@@ -16,7 +17,7 @@ Coded = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
 
 
 def plain(label: Any) -> Hashable:
-    """Replace numpy scalars, which mlxtend's rules and JSON both trip over.
+    """Replace numpy and Arrow scalars, which mlxtend's rules and JSON both trip over.
 
     >>> plain((np.str_("a"), np.int64(1)))
     ('a', 1)
@@ -25,6 +26,8 @@ def plain(label: Any) -> Hashable:
         return pd.Timestamp(label)
     if isinstance(label, np.timedelta64):
         return pd.Timedelta(label)
+    if isinstance(label, pa.Scalar):
+        return label.as_py()
     if isinstance(label, np.generic):
         label = label.item()
     return tuple(map(plain, label)) if type(label) is tuple else label
@@ -59,6 +62,16 @@ def some(labels: Iterable[Any], limit: int = 5) -> str:
     names = [repr(plain(label)) for label in islice(labels, limit + 1)]
     names = [name if len(name) <= 60 else name[:57] + "..." for name in names]
     return ", ".join(names[:limit] + ["..."] * (len(names) > limit))
+
+
+def type_name(value: Any) -> str:
+    """Name a value's type for a message, with its library, since several have a DataFrame.
+
+    >>> type_name([]), type_name(pd.DataFrame())
+    ('list', 'pandas DataFrame')
+    """
+    library = type(value).__module__.partition(".")[0]
+    return f"{library} {type(value).__name__}".removeprefix("builtins ")
 
 
 def repeated(labels: Sequence[Hashable]) -> list[Hashable]:

@@ -115,6 +115,7 @@ def _widths(levels: list[Level], depth: int | None) -> tuple[int, int, int]:
 
 def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFrame:
     """Return, by depth, the summary's size and the engine's seconds to mine and to derive."""
+    depths = depths if isinstance(depths, Iterable) else [depths]
     depths = [whole_number("depths", depth, least=0) for depth in depths]
     with prepared(df, Threshold.checked(min_support), walking()) as job:
         rows = []

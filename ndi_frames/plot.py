@@ -1,6 +1,7 @@
 """Plots of the paper's measurements. Each draws on ``ax`` or on new Axes, and returns them."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
@@ -143,15 +144,18 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
     """Return the counts of the frequent subsets, provided that all proper ones are frequent."""
     index = summary if isinstance(summary, ItemsetIndex) else ItemsetIndex(summary)
     counts = {}
-    for size in range(len(items) + 1 if len(items) <= MAX_WRITTEN else 0):
+    for size in range(len(items) if len(items) <= MAX_WRITTEN else 0):
         for subset in map(frozenset, combinations(items, size)):
             if (count := index.count(subset)) is not None:
                 counts[subset] = count
-            elif size < len(items):
+            else:
                 raise InvalidInputError(
                     f"The subset {{{some(subset, 12)}}} is infrequent, so the summary lacks a "
                     "count that the rules need. Mine with a lower `min_support`."
                 )
+    with suppress(InvalidInputError):  # The itemset itself may be longer than `max_len`.
+        if (count := index.count(items)) is not None:
+            counts[frozenset(items)] = count
     return counts
 
 

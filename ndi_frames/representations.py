@@ -1,6 +1,7 @@
 """Other condensed representations, each derived from a summary alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,18 @@ import pandas as pd
 from .arguments import optional_number
 from .engine import condensed
 from .engine.arrays import Flags, Ints
+from .engine.closures import closures
 from .engine.levels import Level
 from .engine.limits import Limit
 from .engine.listings import Listing, in_user_order
-from .errors import InvalidSummaryError
+from .errors import InvalidSummaryError, TooManyItemsetsError
 from .results.frames import result_frame
+from .results.metadata import Metadata
 from .results.summaries import load_summary
 from .running import ADVICE, MAX_ITEMSETS, walking
+
+#: Frequent itemsets that are visited in a few seconds.
+SHORT_WALK = Limit(16_000_000)
 
 
 def closed_itemsets(
@@ -24,7 +30,8 @@ def closed_itemsets(
     """Return the frequent itemsets that have no superset with the same support.
 
     ``ndi_df`` is a summary that ``max_len`` has not cut off, and ``max_itemsets`` limits the
-    result as in `ndi`. All frequent itemsets are visited, as integers only.
+    result as in `ndi`. The work follows the number of frequent itemsets, or that of free ones
+    if it is far smaller.
 
     Examples
     --------
@@ -33,7 +40,7 @@ def closed_itemsets(
     >>> [sorted(x) for x in closed_itemsets(ndi(df, 0.5, use_colnames=True))["itemsets"]]
     [['milk'], ['milk', 'tea']]
     """
-    return _by_supersets(ndi_df, condensed.closed, "closed", max_itemsets)
+    return _by_supersets(ndi_df, "closed", max_itemsets)
 
 
 def maximal_itemsets(
@@ -43,7 +50,7 @@ def maximal_itemsets(
 
     The parameters are as in `closed_itemsets`.
     """
-    return _by_supersets(ndi_df, condensed.maximal, "maximal", max_itemsets)
+    return _by_supersets(ndi_df, "maximal", max_itemsets)
 
 
 def free_itemsets(
@@ -74,27 +81,37 @@ def disjunction_free_itemsets(
     return _by_cells(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
 
 
-def _by_supersets(
-    ndi_df: pd.DataFrame, test: Callable[[Level, Level], Flags], name: str, max_itemsets: int | None
-) -> pd.DataFrame:
+def _by_supersets(ndi_df: pd.DataFrame, name: str, max_itemsets: int | None) -> pd.DataFrame:
     # An item of every transaction is in every closed or maximal itemset, so it is set aside.
     loaded = load_summary(ndi_df)
-    plain, max_len = loaded.summary.without_universal(), loaded.metadata.max_len
+    plain, search = loaded.summary.without_universal(), loaded.search(walking())
     universal = loaded.numbers[len(plain.item_counts) :]
+    test = condensed.maximal if name == "maximal" else condensed.closed
+    metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
 
-    may_be_cut = max_len is not None and max_len < len(loaded.numbers)
+    def frame_of(listings: Iterable[Listing]) -> pd.DataFrame:
+        whole = (_uncut(x.with_items(universal), metadata, name) for x in listings)
+        return _frame(whole, metadata, max_itemsets)
 
-    def flagged() -> condensed.Flagged:
-        for level, above in condensed.levels_with_next(plain, loaded.search(walking())):
-            if may_be_cut and level.length + len(universal) >= (max_len or 0):
-                raise InvalidSummaryError(
-                    f"The summary was cut off at `max_len={max_len}`. Whether its longest itemsets "
-                    f"are {name} depends on longer ones, which it lacks. Mine without `max_len`."
-                )
-            yield level, test(level, above)
+    def walked(limit: Limit) -> Iterator[Listing]:
+        pairs = condensed.levels_with_next(plain, replace(search, limit=limit))
+        return _selected(((level, test(level, above)) for level, above in pairs), loaded.numbers)
 
-    listings = _selected(flagged(), loaded.numbers, max_itemsets, universal)
-    return result_frame(listings, replace(loaded.metadata, selection=f"the {name} itemsets"))
+    # Each way gives up early where the next one is likely to be faster.
+    for way in (walked(SHORT_WALK), closures(plain, search, loaded.numbers, name == "maximal")):
+        with suppress(TooManyItemsetsError):
+            return frame_of(way)
+    return frame_of(walked(search.limit))
+
+
+def _uncut(listing: Listing, metadata: Metadata, name: str) -> Listing:
+    max_len = metadata.max_len
+    if max_len is not None and listing.length >= max_len < len(metadata.items.labels):
+        raise InvalidSummaryError(
+            f"The summary was cut off at `max_len={max_len}`. Whether its longest itemsets are "
+            f"{name} depends on longer ones, which it lacks. Mine without `max_len`."
+        )
+    return listing
 
 
 def _by_cells(
@@ -102,21 +119,17 @@ def _by_cells(
 ) -> pd.DataFrame:
     loaded = load_summary(ndi_df)
     levels = condensed.free_levels(loaded.summary, loaded.search(walking()), depth)
-    flagged = ((level, free | bool(border)) for level, free in levels)
-    listings = _selected(flagged, loaded.numbers, max_itemsets, np.empty(0, np.int64))
+    listings = _selected(((level, free | bool(border)) for level, free in levels), loaded.numbers)
     selection = None if border else f"the {name} itemsets"
-    return result_frame(listings, replace(loaded.metadata, depth=depth, selection=selection))
+    return _frame(
+        listings, replace(loaded.metadata, depth=depth, selection=selection), max_itemsets
+    )
 
 
-def _selected(
-    flagged: condensed.Flagged, numbers: Ints, max_itemsets: int | None, added: Ints
-) -> Iterator[Listing]:
-    """List the flagged itemsets, each with the ``added`` items, in the user's order."""
-    limit = Limit(optional_number("max_itemsets", max_itemsets), ADVICE)
-    root, [root_flag] = next(flagged)
-    found = int(root_flag and len(added) > 0)
-    if found:
-        yield Listing(np.empty((1, 0), np.int32), root.count).with_items(added)
+def _selected(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
+    """List the flagged itemsets, the empty one too, in the user's order."""
+    root, root_flag = next(flagged)
+    yield Listing(np.empty((1, 0), np.int32), root.count).take(root_flag)
 
     waiting: list[Flags] = []
 
@@ -126,7 +139,16 @@ def _selected(
             yield level
 
     for listing, order in in_user_order(levels(), numbers):
-        listing = listing.take(waiting.pop()[order]).with_items(added)
-        found += len(listing)
-        limit.check(found)
-        yield listing
+        yield listing.take(waiting.pop()[order])
+
+
+def _frame(
+    listings: Iterable[Listing], metadata: Metadata, max_itemsets: int | None
+) -> pd.DataFrame:
+    limit = Limit(optional_number("max_itemsets", max_itemsets), ADVICE)
+    kept = []
+    for listing in listings:
+        if listing.length:
+            kept.append(listing)
+            limit.check(sum(map(len, kept)))
+    return result_frame(kept, metadata)

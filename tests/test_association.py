@@ -166,6 +166,8 @@ def test_null_values_are_handed_to_mlxtend(paper):
     frequent = fpgrowth(df, 0.4, null_values=True, use_colnames=True)
     expected = theirs(frequent, 10, df, True, min_threshold=0.5)
     assert_frame_equal(association_rules(frequent, 10, df, True, min_threshold=0.5), expected)
+    with pytest.raises(InvalidInputError, match="`df_orig`"):
+        association_rules(frequent, null_values=True)
     narrowed = association_rules(frequent, 10, df, True, min_threshold=0.5, consequents="D")
     assert set(narrowed["consequents"]) == {frozenset("D")}
 

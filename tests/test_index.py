@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -147,3 +148,11 @@ def test_long_itemsets_of_chess_are_exact(chess):
     for itemset, count in zip(itemsets, counts, strict=True):
         lower, upper = index.bounds(itemset)
         assert lower == count == upper if count >= 959 else lower <= count <= upper
+
+
+def test_arrow_arrays_are_itemsets_and_nested_itemsets_are_not(paper):
+    index = ItemsetIndex(ndi(paper, 0.1, use_colnames=True))
+    assert index.supports(pa.array([["A", "B"], ["C"]])).tolist() == [0.3, 0.7]
+    assert index.support(pa.array(["A", "B"])) == 0.3
+    with pytest.raises(InvalidInputError, match="one flat list"):
+        index.support([frozenset("AB")])

@@ -63,6 +63,7 @@ def test_bounds_close_in_and_labels_are_drawn_as_typed(paper):
         "best lower bound so far": [0, 0, 1, 1, 1],
         "count: 1": [1, 1],
     }
+    assert "from 2 to 5" in plot.bounds([0, 1], ndi(paper, 0.1, max_len=1)).get_title()
     with pytest.raises(InvalidInputError, match="infrequent"):
         plot.bounds([0, 1, 2], ndi(paper, 0.5))
 

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -8,6 +10,7 @@ from pandas.testing import assert_frame_equal
 from ndi_frames import (
     InvalidSummaryError,
     TooManyItemsetsError,
+    Transactions,
     closed_itemsets,
     compare_representations,
     derive_all,
@@ -16,7 +19,10 @@ from ndi_frames import (
     level_stats,
     maximal_itemsets,
     ndi,
+    representations,
 )
+from ndi_frames.engine import closures
+from ndi_frames.engine.limits import Limit
 
 from . import oracle, public_data
 from .strategies import problems
@@ -53,7 +59,33 @@ def test_each_representation_follows_its_definition(problem, depth):
     assert list(compared.items()) == list(sizes.items())
 
 
-def test_a_summary_that_was_cut_off_is_refused_where_that_matters(paper, one_basket):
+@given(problems())
+def test_closures_of_the_free_itemsets_give_the_same(problem):
+    df, min_count = problem
+    summary = ndi(df, min_count=min_count)
+    found = oracle.frequent(oracle.all_counts(df), min_count)
+    with mock.patch.object(representations, "SHORT_WALK", Limit(0)):
+        assert rows(closed_itemsets(summary), len(df)) == list(oracle.closed(found).items())
+        assert rows(maximal_itemsets(summary), len(df)) == list(oracle.maximal(found).items())
+
+
+def test_too_many_free_itemsets_lead_back_to_the_walk(paper, monkeypatch):
+    expected = closed_itemsets(ndi(paper, 0.1))
+    monkeypatch.setattr(representations, "SHORT_WALK", Limit(0))
+    monkeypatch.setattr(closures, "MAX_FREE", 0)
+    assert_frame_equal(closed_itemsets(ndi(paper, 0.1)), expected)
+
+
+def test_a_long_basket_among_others_is_not_expanded():
+    summary = ndi(Transactions.from_baskets([range(40), range(30, 45), []]), min_count=1)
+    longest = [set(range(30, 45)), set(range(40))]
+    assert maximal_itemsets(summary)["itemsets"].tolist() == longest
+    assert closed_itemsets(summary)["itemsets"].tolist() == [set(range(30, 40)), *longest]
+
+
+@pytest.mark.parametrize("walk", [Limit(), Limit(0)], ids=["walk", "closures"])
+def test_a_cut_off_summary_is_refused_where_that_matters(paper, one_basket, monkeypatch, walk):
+    monkeypatch.setattr(representations, "SHORT_WALK", walk)
     for function in (closed_itemsets, maximal_itemsets):
         for summary in (ndi(paper, 0.1, max_len=2), ndi(one_basket, max_len=5)):
             with pytest.raises(InvalidSummaryError, match=r"cut off at `max_len=\d`.*longer"):

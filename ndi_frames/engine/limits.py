@@ -1,8 +1,12 @@
 """Stopping a search before its result, or its working set, outgrows the machine."""
 
 import os
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from math import comb
+from pathlib import Path
 
 import numpy as np
 
@@ -11,14 +15,23 @@ from .levels import Level
 
 #: Itemsets per level that `itemsets_implied` looks at. The first ones have the rarest items.
 SAMPLE = 4096
+#: Where Linux states a container's memory, in either version of control groups.
+CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
+@cache
 def memory_budget() -> float:
-    """Return the bytes that levels may take: a third of the machine's, as joining copies them."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 3
-    except (AttributeError, ValueError):  # Windows does not say, and refuses an allocation itself.
+    """Return the bytes that levels may take: a third of what there is, as joining copies them."""
+    if sys.platform == "win32":  # It refuses an allocation itself, and does not kill.
         return float("inf")
+    import resource
+
+    sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    sizes.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    for path in CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            sizes.append(int(Path(path).read_text()))
+    return min(size for size in sizes if size > 0) / 3
 
 
 @dataclass(frozen=True)
@@ -40,7 +53,7 @@ class Limit:
         if nbytes > memory_budget():
             raise TooManyItemsetsError(
                 f"The first {n_itemsets:,} itemsets take {nbytes / 2**30:.1f} GB to work with, "
-                f"and more would not fit this machine's memory. {self.advice}"
+                f"and more would not fit in memory. {self.advice}"
             )
 
 

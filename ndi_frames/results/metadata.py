@@ -61,7 +61,12 @@ class Items:
 
     def spell(self, itemset: Any) -> list[Hashable]:
         """Return the distinct labels in what a user passed as an itemset."""
-        return as_items(itemset, self._numbers)
+        labels = as_items(itemset, self._numbers)
+        if frozenset in map(type, labels) and frozenset not in map(type, self.labels):
+            raise InvalidInputError(
+                f"{some(labels)} are itemsets, where items belong. Pass one flat list or set."
+            )
+        return labels
 
     def numbers_of(self, itemset: Any) -> list[int]:
         return [self.number_of(label) for label in self.spell(itemset)]

@@ -12,7 +12,7 @@ from ..arrow_types import code_arrow_lists, is_list_type
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
-from ..labels import code_collections, in_label_order, some
+from ..labels import code_collections, in_label_order, some, type_name
 from .metadata import Items, Metadata
 
 
@@ -82,8 +82,8 @@ def check_columns(frame: Any, *names: str) -> None:
     """Check that ``frame`` is a frame with each of these columns once."""
     if not isinstance(frame, pd.DataFrame):
         raise InvalidSummaryError(
-            f"Expected a DataFrame with the columns {some(names)}. Got a {type(frame).__name__}. "
-            "Mine one with `ndi`, or load one with `read_itemsets`."
+            f"Expected a pandas DataFrame with the columns {some(names)}. "
+            f"Got a {type_name(frame)}. Mine one with `ndi`, or load one with `read_itemsets`."
         )
     columns = frame.columns.tolist()
     if any(columns.count(name) != 1 for name in names):

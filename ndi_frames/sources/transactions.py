@@ -10,6 +10,7 @@ import pyarrow as pa
 import scipy.sparse
 
 from ..errors import InvalidInputError
+from ..labels import type_name
 from .arrow import long_source, source_in_layout
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, code_column
 from .columns import long_columns, positions_of
@@ -134,7 +135,7 @@ class Transactions:
 def _tables(frame: Any) -> Tables:
     if not is_arrow(frame):
         raise InvalidInputError(
-            f"`frame` must be a pandas frame or Arrow data. Got a {type(frame).__name__}. "
+            f"`frame` must be a pandas frame or Arrow data. Got a {type_name(frame)}. "
             "For a file, use `read_transactions`."
         )
     return tables_of(frame)

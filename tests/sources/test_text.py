@@ -145,6 +145,7 @@ def test_an_id_beside_one_hot_columns_is_no_item(read, name, ids):
         ("zone,2021\nN,1\nN,2\n", {"layout": "table"}, [{"zone=N", f"2021={x}"} for x in "12"]),
         ("zone,2021\nN,1\n", {"layout": "table", "header": True, "columns": 2021}, [{"2021=1"}]),
         ("Bill,Item,Price\n1,a,3\n1,b,4\n", {}, [{"a", "b"}]),
+        ("Report,2024\nwho,what\nx,a\nx,b\n", {"layout": "long", "header": True}, [{"a", "b"}]),
         ("user_id,item\n1,a\n1,b\n", {}, [{"a", "b"}]),
         ("я,b\n".encode("cp1251"), {"layout": "baskets", "encoding": "cp1251"}, [{"я", "b"}]),
     ],

@@ -94,6 +94,9 @@ def _is_wide_title(grid: Grid, layout: str) -> bool:
         names = below.row(0)
         return bool((states_of(names) == OTHER).all()) and not any(map(str.isdigit, names))
     likenesses = _likenesses(below)
+    dated = any(cell[:1].isdigit() for cell in cells) and "like" not in _likenesses(grid)
+    if dated and layout == "long" and "like" not in likenesses:
+        return True  # A year can name a column of a table, but hardly the ids or the items.
     if set(likenesses) - {"word above numbers", "unlike"}:
         return _is_plain_header(below)
     if "word above numbers" in likenesses or _is_plain_header(below):
