@@ -1,5 +1,8 @@
 """How time grows with threads, with rows, and with the size of the result."""
 
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
 from scipy import sparse
 
 from ndi_frames import derive_all, ndi
@@ -14,6 +17,13 @@ def mining(name: str, support: float, copies: int, n_jobs: int) -> Trial:
     matrix = sparse.vstack([data.matrix(name)[0]] * copies, format="csc")
     ndi(matrix[:20, :3], dtype_backend="pyarrow")
     return lambda: ndi(matrix, support, n_jobs=n_jobs, dtype_backend="pyarrow"), frame_digest
+
+
+def sorting(n_jobs: int) -> Trial:
+    """Work that threads share perfectly, to show what this machine's second core is worth."""
+    values = np.random.default_rng(0).random(1 << 20)
+    pool = ThreadPoolExecutor(n_jobs)
+    return lambda: list(pool.map(lambda _: np.sort(values)[0], range(80))), size_of
 
 
 def deriving(support: float) -> Trial:
@@ -34,6 +44,8 @@ def main() -> None:
         )
     header = ["case", "seconds", "10x rows", "10x rows, 2 threads", "rows cost", "threads gain"]
     print_table("ndi", header, rows)
+    one, two = compare({str(n_jobs): (sorting, n_jobs) for n_jobs in (1, 2)}, repeats).values()
+    print(f"\nPlain numpy sorting gains {times(one.seconds / two.seconds)} from a second thread.")
 
     runs = compare({str(x): (deriving, x) for x in (0.6, 0.4)}, repeats, equal=[])
     costs = {key: 1e9 * run.seconds / int(run.digest) for key, run in runs.items()}

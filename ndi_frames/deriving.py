@@ -81,6 +81,7 @@ def derive_all(
     arrow = wants_arrow(dtype_backend)
     with running(EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len, n_transactions)
+        del ndi_df  # In derive_all(ndi(df)), the result can now reuse the summary's memory.
         metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(use_colnames))
         search = loaded.search(search)
         return expanded(loaded.summary, loaded.numbers, metadata, search, must_contain, arrow)

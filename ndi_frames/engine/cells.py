@@ -24,7 +24,7 @@ DEPTH_SHIFT = 48
 MASK_BITS = (1 << DEPTH_SHIFT) - 1
 
 #: Cells per chunk. A chunk costs about k * k numpy calls, so it is larger than others.
-CELLS = 4 * CHUNK
+CELLS = 2 * CHUNK
 
 
 def code_of(mask: Counts) -> Counts:

@@ -15,7 +15,7 @@ from .limits import Limit, itemsets_implied
 from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
-BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK, CHUNK // 4, 64 * CHUNK
+BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK // 4, CHUNK // 8, 64 * CHUNK
 
 
 @dataclass(frozen=True)

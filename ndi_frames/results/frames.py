@@ -19,6 +19,8 @@ Objects = NDArray[np.object_]
 
 #: Items per chunk of an Arrow column, so that its 32-bit offsets hold even long labels.
 ARROW_CHUNK = 16 * CHUNK
+#: The collector takes about a millisecond to walk this many new sets.
+MANY_SETS = 10_000
 
 
 def result_frame(
@@ -102,7 +104,7 @@ def collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        if was_enabled and gc.get_count()[0] > CHUNK and not gc.get_freeze_count():
+        if was_enabled and gc.get_count()[0] > MANY_SETS and not gc.get_freeze_count():
             # Declare the new sets old, which the collector would otherwise walk them twice to
             # find out. A program that froze objects of its own is left alone.
             gc.freeze()
