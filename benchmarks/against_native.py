@@ -52,9 +52,10 @@ def from_lists(algorithm: str, name: str, support: float) -> Trial:
     import fim
 
     def digest(found: list[Any]) -> str:
-        # PyFIM leaves out the itemsets that have only items of every transaction.
+        # Most of PyFIM's algorithms leave out the itemsets of just the items of every transaction.
         always = set(baskets[0]).intersection(*baskets)
         left_out = [x for size in range(len(always)) for x in combinations(always, size + 1)]
+        found = [pair for pair in found if not always.issuperset(pair[0])]
         return pairs_digest([*found, *((x, len(baskets)) for x in left_out)], len(baskets))
 
     return partial(

@@ -3,7 +3,6 @@
 import time
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from .engine.search import derive_whole, mine
 from .engine.workers import Workers
 from .mining import prepared
 from .running import walking
+from .sources.opening import reusable
 
 
 def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
@@ -117,11 +117,12 @@ def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFr
     """Return, by depth, the summary's size and the engine's seconds to mine and to derive."""
     depths = depths if isinstance(depths, Iterable) else [depths]
     depths = [whole_number("depths", depth, least=0) for depth in depths]
-    with prepared(df, Threshold.checked(min_support), walking()) as job:
-        rows = []
-        for depth in depths:
+    threshold, df, rows = Threshold.checked(min_support), reusable(df), []
+    for depth in depths:
+        # Each depth has its own counter, or later ones would profit from what it has kept.
+        with prepared(df, threshold, walking(), depth=depth) as job:
             start = time.perf_counter()
-            levels = list(mine(replace(job.data, depth=depth), job.search, depth))
+            levels = list(mine(job.data, job.search, depth))
             mined = time.perf_counter()
             if depth != 0:  # Depth 0 has found everything already.
                 deque(derive_whole(Summary(levels), job.search), maxlen=0)

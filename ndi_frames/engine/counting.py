@@ -83,7 +83,7 @@ class MemoryCounter(Counter):
         if self._workers.n_jobs == 1 or not itemsets.size:
             return self._rows.count(itemsets)
         offsets = run_offsets(itemsets[0])
-        share = 1 + itemsets.shape[1] // (8 * self._workers.n_jobs)
+        share = 1 + itemsets.shape[1] // (4 * self._workers.n_jobs)
         parts = (
             itemsets[:, offsets[group.start] : offsets[group.stop]]
             for group in weighted_slices(np.diff(offsets), share)

@@ -16,6 +16,8 @@ from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
 BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK // 4, CHUNK // 8, 64 * CHUNK
+#: Threads wait for each other after every batch, so theirs are larger.
+THREADED_BATCH = 2 * CHUNK
 
 
 @dataclass(frozen=True)
@@ -114,7 +116,8 @@ def _frequent(
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
     else:
-        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
+        size = BATCH if search.workers.n_jobs == 1 else THREADED_BATCH
+        size = LOW_MEMORY_BATCH if search.workers.low_memory else size
         chunks = _candidates(levels, extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits a rule.
             yield from chunks

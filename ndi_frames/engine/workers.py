@@ -17,7 +17,9 @@ class Workers:
     def __init__(self, n_jobs: int = 1, low_memory: bool = False) -> None:
         self.n_jobs = n_jobs
         self.low_memory = low_memory
-        self._pool = ThreadPoolExecutor(n_jobs) if n_jobs > 1 else None
+        self._pool = None
+        if n_jobs > 1:  # Each thread has a heap of its own.
+            self._pool = ThreadPoolExecutor(n_jobs, initializer=keep_freed_memory)
 
     def __enter__(self) -> Self:
         keep_freed_memory()
