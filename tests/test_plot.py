@@ -31,7 +31,9 @@ def lines(ax):
     return {line.get_label(): list(line.get_ydata()) for line in ax.lines}
 
 
-@pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+@pytest.mark.filterwarnings(
+    "error::UserWarning", "error::RuntimeWarning", "ignore::DeprecationWarning"
+)
 @pytest.mark.parametrize("name", PLOTS)
 @pytest.mark.parametrize("df", [DF, DF & False], ids=["data", "nothing frequent"])
 def test_each_plot_draws_on_labelled_axes(name, df):
