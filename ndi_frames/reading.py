@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from os import PathLike
 from typing import Any
+from unicodedata import normalize
 
 from .errors import InvalidInputError
 from .labels import some
@@ -80,11 +81,11 @@ def _warn_of_letter_case(labels: Sequence[Hashable]) -> None:
     spellings = defaultdict(list)
     for label in labels:
         if isinstance(label, str):
-            spellings[label.casefold()].append(label)
+            spellings[normalize("NFKC", label).casefold()].append(label)
     alike = [label for group in spellings.values() if len(group) > 1 for label in group]
     if alike:
         warnings.warn(
-            f"{len(alike)} items differ only by letter case, and are kept apart: "
+            f"{len(alike)} items differ only by letter case or Unicode form, and are kept apart: "
             f"{some(alike, limit=6)}. To count them together, spell them alike in the file.",
             stacklevel=3,
         )

@@ -186,6 +186,8 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         (b"PK\x03\x04...", {}, "Excel"),
         (bytes(range(256)), {}, "not text"),
         ("é,è,à\n".encode() + b"\xff", {}, "`encoding`"),
+        ("пиццы,щи\nпиццы\n".encode("cp1251"), {}, "`encoding`"),
+        ("牛奶,面包\n面包\n".encode("gbk"), {}, "`encoding`"),
         (b"caf\xe9", {"encoding": "utf-8"}, "`encoding`"),
         ("a", {"encoding": "klingon"}, "`encoding"),
         ("a", {"sep": "::"}, "`sep`"),
@@ -211,6 +213,12 @@ def test_items_that_differ_by_case_stay_apart_with_one_warning(read):
     with pytest.warns(UserWarning, match="'Milk', 'milk'") as caught:
         assert read("milk,tea\nMilk,Tea,tea\n") == [{"milk", "tea"}, {"Milk", "Tea", "tea"}]
     assert len(caught) == 1
+
+
+@pytest.mark.parametrize("other", ["cafe\u0301 noir", "café\xa0noir"])
+def test_items_that_only_look_alike_stay_apart_with_a_warning(read, other):
+    with pytest.warns(UserWarning, match="Unicode form"):
+        assert read(f"café noir,{other}\n", "baskets") == [{"café noir", other}]
 
 
 def test_skipping_the_empty_rows_of_a_tick_sheet_gives_a_warning(read):

@@ -74,15 +74,21 @@ def encoding_of(path: Path, encoding: str | None) -> str:
 
 def _utf8_or_windows(path: Path) -> str:
     """Choose UTF-8 if the whole file is valid in it, and else the code page of Western Windows."""
-    invalid, beyond_ascii = 0, 0
+    invalid, beyond_ascii, in_long_runs = 0, 0, 0
     for line in lines_of(path, "utf-8", errors="surrogateescape"):
         if not line.isascii():
             beyond_ascii += len(line) - len(line.encode("ascii", "ignore"))
             invalid += len(re.findall("[\udc80-\udcff]", line))
+            in_long_runs += sum(map(len, re.findall(r"[^\x00-\x7f\udca0]{4,}", line)))
     if 0 < invalid <= beyond_ascii / 2:
         raise InvalidInputError(
             f"'{path}' is UTF-8 in most places but not in all. Save it again as UTF-8, or name "
             "its `encoding`."
+        )
+    if invalid and in_long_runs > beyond_ascii / 2:  # Western words have an accent here and there.
+        raise InvalidInputError(
+            f"'{path}' is neither UTF-8 nor Western European text. Name its `encoding`, such as "
+            "'cp1251' (Cyrillic), 'gbk' (Chinese), 'cp932' (Japanese) or 'cp949' (Korean)."
         )
     return "cp1252" if invalid else "utf-8"
 
