@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from .deduction import Bounds, Itemset, Rule
+from .labels import braces
 
 #: Further empty cells to put in words, beside that of the rule shown.
 MAX_LIKEWISE = 3
@@ -68,12 +69,12 @@ class Explanation:
             reason = f"It is non-derivable: its subsets allow any count from {lower} to {upper}."
         else:
             reason = f"Its subsets allow a count from {lower} to {upper}."
-        return f"{_braces(self.itemset)} {fact}. {reason}"
+        return f"{braces(self.itemset)} {fact}. {reason}"
 
     def _sections(self) -> list[tuple[str, list[str]]]:
         sections = [self._section(*rules) for rules in (self.lower, self.upper) if rules]
         if not self.upper and self.infrequent is not None:
-            reason = f"Its subset {_braces(self.infrequent)} is infrequent."
+            reason = f"Its subset {braces(self.infrequent)} is infrequent."
             sections.append((f"Upper bound {self.bounds.upper}", [reason]))
         return sections
 
@@ -107,7 +108,3 @@ def meaning_of(rule: Rule) -> str:
 def _listed(items: Itemset, word: str) -> str:
     *others, last = map(str, items)
     return f"{', '.join(others)} {word} {last}" if others else last
-
-
-def _braces(items: Itemset) -> str:
-    return "{" + ", ".join(map(str, items)) + "}"

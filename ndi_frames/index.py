@@ -85,9 +85,9 @@ class ItemsetIndex:
         spell = self._metadata.items.spell
         queries = [itemsets] if isinstance(itemsets, str | bytes) else itemsets
         sets = [query if type(query) is frozenset else spell(query) for query in queries]
-        lengths = np.fromiter(map(len, sets), np.int64, len(sets))
+        lengths, coded = code_collections(sets)
         self._check_length(int(lengths.max(initial=0)))
-        parsed = Itemsets(lengths, *code_collections(sets, int(lengths.sum())))
+        parsed = Itemsets(lengths, *coded)
 
         supports = np.where(lengths == 0, 1.0, np.nan)
         ranks = np.array([self._rank(label) for label in parsed.labels], np.int64)

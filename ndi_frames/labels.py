@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from .errors import InvalidInputError
 
@@ -64,6 +65,15 @@ def some(labels: Iterable[Any], limit: int = 5) -> str:
     return ", ".join(names[:limit] + ["..."] * (len(names) > limit))
 
 
+def braces(labels: Iterable[Any]) -> str:
+    """Write all of an itemset as users read it.
+
+    >>> braces(["tea", 7])
+    '{tea, 7}'
+    """
+    return "{" + ", ".join(map(str, labels)) + "}"
+
+
 def type_name(value: Any) -> str:
     """Name a value's type for a message, with its library, since several have a DataFrame.
 
@@ -105,12 +115,16 @@ def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
         ) from None
 
 
-def code_collections(collections: Iterable[Iterable[Hashable]], total: int) -> Coded:
-    """Code the ``total`` labels in some Python collections, in order of appearance."""
+def code_collections(
+    collections: Collection[Collection[Hashable]],
+) -> tuple[NDArray[np.int64], Coded]:
+    """Return the length of each collection, and their labels coded in order of appearance."""
+    lengths = np.fromiter(map(len, collections), np.int64, len(collections))
     numbers: dict[Hashable, int] = defaultdict(count().__next__)
     try:
         flat = map(numbers.__getitem__, chain.from_iterable(collections))
-        return np.fromiter(flat, np.int32, total), list(map(plain, numbers))
+        codes = np.fromiter(flat, np.int32, int(lengths.sum()))
+        return lengths, (codes, list(map(plain, numbers)))
     except TypeError as error:
         raise InvalidInputError(
             f"An item must be hashable, like a string, a number or a tuple ({error})."

@@ -14,7 +14,6 @@ from .engine.candidates import all_candidates
 from .engine.cells import bounds_of
 from .engine.evidence import Summary
 from .engine.levels import Level
-from .engine.overview import level_sizes
 from .engine.search import derive_whole, mine
 from .engine.workers import Workers
 from .mining import prepared
@@ -39,16 +38,14 @@ def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
     """
     with prepared(df, Threshold.checked(min_support), walking()) as job:
         summary, search = Summary(list(mine(job.data, job.search))), job.search
-    sizes = {
-        "frequent": sum(level_sizes(summary, search)),
-        "ndi": sum(map(len, summary.levels[1:])),
-        "closed": 0,
-        "maximal": 0,
-    }
+    sizes = {"frequent": 0, "ndi": sum(map(len, summary.levels[1:])), "closed": 0, "maximal": 0}
     plain = summary.without_universal()
+    n_universal = len(summary.item_counts) - len(plain.item_counts)
     for level, above in condensed.levels_with_next(plain, search):
-        # The empty set stands for the items of every transaction, if there are any.
-        if level.length or len(plain.item_counts) < len(summary.item_counts):
+        # Each item of every transaction doubles the itemsets, of which the empty one is left out.
+        sizes["frequent"] += len(level) * 2**n_universal - (level.length == 0)
+        # The empty set stands for those items, if there are any.
+        if level.length or n_universal:
             sizes["closed"] += int(condensed.closed(level, above).sum())
             sizes["maximal"] += int(condensed.maximal(level, above).sum())
     for name, depth in (("free", condensed.FREE), ("disjunction_free", condensed.DISJUNCTION_FREE)):

@@ -11,7 +11,7 @@ import pandas as pd
 from .deduction import MAX_WRITTEN, deduction_rules
 from .errors import InvalidInputError
 from .index import ItemsetIndex
-from .labels import as_items, in_label_order, some
+from .labels import as_items, braces, in_label_order, some
 from .measurements import compare_representations, depth_stats, level_stats
 from .sources.opening import reusable
 
@@ -131,9 +131,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     if frozenset(items) in counts:
         count = counts[frozenset(items)]
         ax.axhline(count, color=BLACK, linestyle=":", label=f"count: {count}")
-    title = (
-        "{" + ", ".join(map(str, items)) + f"}}: from {best['lower'][-1]} to {best['upper'][-1]}"
-    )
+    title = f"{braces(items)}: from {best['lower'][-1]} to {best['upper'][-1]}"
     ax.set_title(title, parse_math=False, usetex=False)
     _whole_ticks(ax)
     ax.legend(fontsize="small")

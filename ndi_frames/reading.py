@@ -72,12 +72,12 @@ def read_transactions(
     else:
         grid = read_grid(path, sep, encoding)
         source = InMemory(block_of_grid(grid, layout, transaction, item, columns, header))
-    _warn_of_letter_case(source.tally.labels)
+    _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source)
 
 
-def _warn_of_letter_case(labels: Sequence[Hashable]) -> None:
+def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
     spellings = defaultdict(list)
     for label in labels:
         if isinstance(label, str):

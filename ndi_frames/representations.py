@@ -82,26 +82,26 @@ def disjunction_free_itemsets(
 
 
 def _by_supersets(ndi_df: pd.DataFrame, name: str, max_itemsets: int | None) -> pd.DataFrame:
+    loaded, limit = load_summary(ndi_df), _limit(max_itemsets)
     # An item of every transaction is in every closed or maximal itemset, so it is set aside.
-    loaded = load_summary(ndi_df)
     plain, search = loaded.summary.without_universal(), loaded.search(walking())
     universal = loaded.numbers[len(plain.item_counts) :]
     test = condensed.maximal if name == "maximal" else condensed.closed
     metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
 
-    def frame_of(listings: Iterable[Listing]) -> pd.DataFrame:
-        whole = (_uncut(x.with_items(universal), metadata, name) for x in listings)
-        return _frame(whole, metadata, max_itemsets)
-
-    def walked(limit: Limit) -> Iterator[Listing]:
-        pairs = condensed.levels_with_next(plain, replace(search, limit=limit))
+    def walked(at_most: Limit) -> Iterator[Listing]:
+        pairs = condensed.levels_with_next(plain, replace(search, limit=at_most))
         return _selected(((level, test(level, above)) for level, above in pairs), loaded.numbers)
 
-    # Each way gives up early where the next one is likely to be faster.
-    for way in (walked(SHORT_WALK), closures(plain, search, loaded.numbers, name == "maximal")):
-        with suppress(TooManyItemsetsError):
-            return frame_of(way)
-    return frame_of(walked(search.limit))
+    def found() -> Iterable[Listing]:
+        """Try three ways. Each gives up early where the next one is likely to be faster."""
+        for way in (walked(SHORT_WALK), closures(plain, search, loaded.numbers, name == "maximal")):
+            with suppress(TooManyItemsetsError):
+                return list(way)
+        return walked(search.limit)
+
+    whole = (_uncut(listing.with_items(universal), metadata, name) for listing in found())
+    return _frame(whole, metadata, limit)
 
 
 def _uncut(listing: Listing, metadata: Metadata, name: str) -> Listing:
@@ -121,9 +121,8 @@ def _by_cells(
     levels = condensed.free_levels(loaded.summary, loaded.search(walking()), depth)
     listings = _selected(((level, free | bool(border)) for level, free in levels), loaded.numbers)
     selection = None if border else f"the {name} itemsets"
-    return _frame(
-        listings, replace(loaded.metadata, depth=depth, selection=selection), max_itemsets
-    )
+    metadata = replace(loaded.metadata, depth=depth, selection=selection)
+    return _frame(listings, metadata, _limit(max_itemsets))
 
 
 def _selected(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
@@ -142,10 +141,11 @@ def _selected(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
         yield listing.take(waiting.pop()[order])
 
 
-def _frame(
-    listings: Iterable[Listing], metadata: Metadata, max_itemsets: int | None
-) -> pd.DataFrame:
-    limit = Limit(optional_number("max_itemsets", max_itemsets), ADVICE)
+def _limit(max_itemsets: int | None) -> Limit:
+    return Limit(optional_number("max_itemsets", max_itemsets), ADVICE)
+
+
+def _frame(listings: Iterable[Listing], metadata: Metadata, limit: Limit) -> pd.DataFrame:
     kept = []
     for listing in listings:
         if listing.length:

@@ -144,8 +144,9 @@ def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]]]:
     rows = [grid.row(row) for row in range(len(grid))]
     start = next((i for i, row in enumerate(rows) if heading in map(str.casefold, row)), 0)
     header, rows = (rows[start], rows[start + 1 :]) if rows else ([], [])
-    if (grid.lengths[start + 1 :] > len(header)).any():
-        row = start + 1 + int((grid.lengths[start + 1 :] > len(header)).argmax())
+    too_long = grid.lengths[start + 1 :] > len(header)
+    if too_long.any():
+        row = start + 1 + int(too_long.argmax())
         raise InvalidInputError(
             f"There are more cells on {grid.place(row)} than the header names. If the file holds "
             "transactions, use `read_transactions`; otherwise write it again."

@@ -12,12 +12,12 @@ from itertools import pairwise
 import numpy as np
 
 from .arrays import Counts, Flags, Ints, gather, slices
-from .condensed import FREE
+from .condensed import FREE, free_levels
 from .evidence import Summary
 from .levels import Level, items_of
 from .limits import Limit, memory_budget
 from .listings import Listing, renumber
-from .search import Search, derive, is_free
+from .search import Search
 
 #: With more free itemsets than this, walking all frequent ones is seldom slower.
 MAX_FREE = 3_000_000
@@ -29,10 +29,9 @@ def closures(
     """List the closed or the maximal itemsets, the empty one too, in the order of `listed`."""
     n_items = len(summary.item_counts)
     limit = Limit(int(min(MAX_FREE, memory_budget() / (4 * n_items + 1))))
-    levels = list(derive(summary, replace(search, limit=limit), FREE))
-    free = [level.where(is_free(level, FREE)) for level in levels]
-    counts = np.concatenate([*(level.count for level in free), [0]])
-    steps = _steps(levels, len(counts), n_items)
+    flagged = list(free_levels(summary, replace(search, limit=limit), FREE))
+    counts = np.concatenate([*(level.count[free] for level, free in flagged), [0]])
+    steps = _steps(flagged, len(counts), n_items)
 
     kept = np.ones(len(counts) - 1, bool)
     lengths = np.empty(len(kept), np.int64)
@@ -55,15 +54,16 @@ def _inside(steps: Ints, counts: Counts, nodes: Ints | slice) -> Flags:
     return gather(counts, steps[nodes]) == counts[nodes, None]
 
 
-def _steps(levels: Sequence[Level], n_rows: int, n_items: int) -> Ints:
+def _steps(flagged: Sequence[tuple[Level, Flags]], n_rows: int, n_items: int) -> Ints:
     """Return, for each node and item, a generator of the two together, or -1 if it is infrequent.
 
-    ``levels`` hold the free itemsets and their frequent border. The last row is for node -1.
+    ``flagged`` is what `free_levels` yields. The last row is for node -1.
     """
     steps = np.full((n_rows, n_items), -1, np.int32)
     nodes_below, start, layers = np.zeros(1, np.int32), 1, []
-    for below, level in pairwise(levels):
-        free, items = is_free(level, FREE), items_of(levels, level)
+    levels = [level for level, _ in flagged]
+    for (below, _), (level, free) in pairwise(flagged):
+        items = items_of(levels, level)
         subsets = gather(nodes_below, level.subsets)
         nodes = np.cumsum(free, dtype=np.int32) + np.int32(start - 1)
         position, row = np.nonzero(gather(below.count, level.subsets) == level.count)

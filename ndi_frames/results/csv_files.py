@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..engine.arrays import CHUNK, offsets_of, slices
 from ..errors import InvalidInputError
-from ..labels import some
+from ..labels import is_missing, some
 from .parsing import Itemsets
 
 #: How a spreadsheet's formula starts. A leading quote is escaped too, so that it reads back.
@@ -54,7 +54,7 @@ def json_arrays(itemsets: Itemsets) -> Iterator[str]:
 
 def _as_text(value: Any) -> Any:
     """Make a cell harmless. Numbers stay numbers, and anything else that is risky gets a quote."""
-    if value is None or value is pd.NA or value is pd.NaT or value != value:
+    if is_missing(value):
         return ""
     if isinstance(value, int | float) and value != -math.inf:
         return value

@@ -20,7 +20,7 @@ from .metadata import KEY, Checksum, Metadata
 FORMAT_VERSION = 1
 
 
-def _description(kind: str, attrs: Mapping[Any, Any], **more: Any) -> dict[str, str]:
+def _description(kind: str, attrs: Mapping[Any, Any], columns: list[str]) -> dict[str, str]:
     """Return the file's metadata. pandas restores ``attrs`` from the second key by itself."""
     try:
         text = json.dumps(attrs)
@@ -32,7 +32,7 @@ def _description(kind: str, attrs: Mapping[Any, Any], **more: Any) -> dict[str, 
             f"The frame's `attrs` ({some(attrs)}) cannot all be stored as JSON. Keep only "
             "strings, numbers, lists and dicts there."
         )
-    described = {"format_version": FORMAT_VERSION, "kind": kind, "attrs": attrs, **more}
+    described = {"format_version": FORMAT_VERSION, "kind": kind, "attrs": attrs, "columns": columns}
     return {KEY: json.dumps(described), "PANDAS_ATTRS": text}
 
 

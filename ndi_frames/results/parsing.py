@@ -120,8 +120,8 @@ def itemsets_of(column: "pd.Series[Any]") -> Itemsets:
                 f"{some([example])}. Save with `write_itemsets` and load with `read_itemsets`, "
                 "which keep itemsets whole."
             )
-    lengths = np.fromiter(map(len, cells), np.int64, len(cells))
-    return Itemsets(lengths, *code_collections(cells, int(lengths.sum())))
+    lengths, coded = code_collections(cells)
+    return Itemsets(lengths, *coded)
 
 
 def itemsets_of_arrow(lists: pa.ChunkedArray, name: Hashable) -> Itemsets:

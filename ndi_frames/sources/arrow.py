@@ -75,12 +75,11 @@ def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
 
 def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
     """Group a row per transaction and item, wherever a transaction's rows lie."""
-    named = transaction is not None and item is not None
-    names = tables.schema.names if named or len(tables.visible) != 2 else tables.visible
-    for column in (transaction, item):
-        if isinstance(column, str) and column in tables.hidden:
-            names = tables.schema.names
-    if transaction is None and item is None:  # Of two columns, a saved index is the id.
+    given = [column for column in (transaction, item) if column is not None]
+    asks_for_hidden = any(isinstance(column, str) and column in tables.hidden for column in given)
+    just_visible = len(tables.visible) == 2 and len(given) < 2 and not asks_for_hidden
+    names = tables.visible if just_visible else tables.schema.names
+    if not given:  # Of two columns, a saved index is the id.
         names = sorted(names, key=lambda name: name not in tables.hidden)
     ids, items = (names[i] for i in long_columns(transaction, item, names))
     parts = _checked(tables.read([ids, items]))
@@ -102,7 +101,7 @@ def _checked(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _long_block(table: pa.Table) -> Block:
-    return block_of_long(table.column(0), table.column(1), table.column_names[0])
+    return block_of_long(table.column(0), table.column(1))
 
 
 def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:

@@ -58,8 +58,7 @@ def block_of_baskets(baskets: Any) -> Block:
     # A generator may reuse one list, or, like groupby, end a basket when it starts the next.
     if not isinstance(baskets, Collection) or not set(map(type, baskets)) <= {list, tuple, set}:
         baskets = [_basket(basket) for basket in baskets]
-    lengths = np.fromiter(map(len, baskets), np.int64, len(baskets))
-    return block_of_runs(lengths, code_collections(baskets, int(lengths.sum())))
+    return block_of_runs(*code_collections(baskets))
 
 
 def _basket(basket: Any) -> list[Any]:
@@ -112,9 +111,11 @@ def check_ids(ids: Column, name: Hashable, first_row: int | None = 0) -> None:
         )
 
 
-def block_of_long(ids: Column, items: Column, name: Hashable) -> Block:
-    """Read a row per transaction and item. Transactions come in order of appearance."""
-    check_ids(ids, name)
+def block_of_long(ids: Column, items: Column) -> Block:
+    """Read a row per transaction and item. Transactions come in order of appearance.
+
+    The ids have passed `check_ids`, as only the caller knows their row numbers.
+    """
     if isinstance(ids, pa.ChunkedArray):
         ids = stored_values(ids).to_pandas(types_mapper=pd.ArrowDtype)
     transactions, distinct = _factorized(ids)

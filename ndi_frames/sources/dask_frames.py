@@ -150,4 +150,4 @@ def long_partitions(frame: Any, transaction: Any, item: Any) -> Partitioned:
 
 def _long_block(frame: pd.DataFrame) -> Block:
     check_ids(frame.iloc[:, 0], frame.columns[0], first_row=None)
-    return block_of_long(frame.iloc[:, 0], frame.iloc[:, 1], frame.columns[0])
+    return block_of_long(frame.iloc[:, 0], frame.iloc[:, 1])

@@ -4,7 +4,7 @@ import gzip
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import unquote
 
 import pyarrow as pa
@@ -22,13 +22,18 @@ _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"
 _NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
 
 
-def is_gzipped(path: Path) -> bool:
+def _is_gzipped(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(2) == b"\x1f\x8b"
 
 
+def open_bytes(path: Path) -> IO[Any]:
+    """Open a file to read from its start, unpacked if it is gzipped."""
+    return gzip.open(path) if _is_gzipped(path) else path.open("rb")  # type: ignore[return-value]
+
+
 def _format_of(path: Path) -> str | None:
-    with reading(path), (gzip.open if is_gzipped(path) else open)(path, "rb") as file:
+    with reading(path), open_bytes(path) as file:
         start = file.read(8)
     found = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
     # Text can start with the same letters, but does not go on with control characters.
@@ -56,10 +61,10 @@ def tables_of_path(location: Any) -> Tables:
         for path in paths:
             names = set(schemas[path].names)
             stored = [name for name in columns if name in names]
+            absent = [name for name in columns if name not in names]
             for batch in _batches_of(path, stored):
-                for name in columns if len(stored) < len(columns) else ():
-                    if name not in names:
-                        batch = batch.append_column(name, _key_column(keys[path].get(name), batch))
+                for name in absent:
+                    batch = batch.append_column(name, _key_column(keys[path].get(name), batch))
                 yield batch.select(columns)
 
     return Tables(f"'{root}'", schema, frozenset(hidden), batches)
@@ -114,7 +119,7 @@ def _unified(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:
 
 
 def _open(path: Path) -> pa.NativeFile:
-    if is_gzipped(path):
+    if _is_gzipped(path):
         return pa.BufferReader(gzip.decompress(path.read_bytes()))
     return pa.OSFile(str(path))
 

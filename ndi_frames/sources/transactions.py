@@ -12,7 +12,7 @@ import scipy.sparse
 from ..errors import InvalidInputError
 from ..labels import type_name
 from .arrow import long_source, source_in_layout
-from .baskets import block_of_attributes, block_of_baskets, block_of_long, code_column
+from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids, code_column
 from .columns import long_columns, positions_of
 from .dask_frames import Partitioned, block_of_partition, is_dask, long_partitions
 from .frames import basket_column_of
@@ -84,7 +84,8 @@ class Transactions:
         if any(name is not None and name in (transaction, item) for name in frame.index.names):
             frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
         ids, items = (frame.iloc[:, i] for i in long_columns(transaction, item, list(frame)))
-        return cls(InMemory(block_of_long(ids, items, ids.name)))
+        check_ids(ids, ids.name)
+        return cls(InMemory(block_of_long(ids, items)))
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None) -> "Transactions":

@@ -1,16 +1,14 @@
 """From a file's bytes to lines of text."""
 
 import codecs
-import gzip
 import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
 
 from ...errors import InvalidInputError
 from ...paths import reading
-from ..files import is_gzipped
+from ..files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.
 MAX_LINE = 1 << 24
@@ -38,13 +36,9 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SAMPLE = 1 << 16
 
 
-def _open(path: Path) -> IO[Any]:
-    return gzip.open(path) if is_gzipped(path) else path.open("rb")  # type: ignore[return-value]
-
-
 def encoding_of(path: Path, encoding: str | None) -> str:
     """Return the given encoding, or the one that the bytes show."""
-    with reading(path), _open(path) as file:
+    with reading(path), open_bytes(path) as file:
         start = file.read(_SAMPLE)
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark):
@@ -96,7 +90,7 @@ def _utf8_or_windows(path: Path) -> str:
 def lines_of(path: Path, encoding: str, errors: str = "strict") -> Iterator[str]:
     """Yield lines that end in a plain newline, whatever the file has."""
     try:
-        with reading(path), io.TextIOWrapper(_open(path), encoding, errors) as text:
+        with reading(path), io.TextIOWrapper(open_bytes(path), encoding, errors) as text:
             for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), start=1):
                 if _CONTROL.search(line):
                     raise InvalidInputError(

@@ -30,3 +30,8 @@ def _state(word: str) -> int:
     if _ZERO_OR_ONE.fullmatch(word):
         return int(word[0])
     return _STATES.get(word.casefold(), OTHER)
+
+
+def has_digit_flags(words: Sequence[str]) -> bool:
+    """Return whether some cell writes true or false as a number, and not as a word."""
+    return any(map(_ZERO_OR_ONE.fullmatch, words))

@@ -6,7 +6,7 @@ from ...engine.arrays import ranges
 from ...errors import InvalidInputError
 from ...labels import some
 from ..columns import is_plainly_long, names_an_id, names_an_item
-from .flags import FALSE, OTHER, states_of
+from .flags import FALSE, OTHER, has_digit_flags, states_of
 from .grid import Grid
 from .headers import MAX_TITLE, is_series, title_rows
 
@@ -14,7 +14,7 @@ from .headers import MAX_TITLE, is_series, title_rows
 MANY_VALUES = 50
 
 
-def is_one_hot(grid: Grid) -> bool:
+def _is_one_hot(grid: Grid) -> bool:
     """Return whether, below a header and beside an id, nearly all cells are true or false."""
     states = states_of(grid.words)
     grid = grid.below(title_rows(grid, "onehot"))
@@ -28,12 +28,11 @@ def is_one_hot(grid: Grid) -> bool:
     return bool(flags.any() and flags.sum() >= others.sum() == in_ids)
 
 
-def layout_of(grid: Grid) -> str:
-    if not len(grid):
-        return "baskets"
-    if is_one_hot(grid):
+def layout_of(grid: Grid, transaction_given: bool) -> str:
+    if _is_one_hot(grid):
         return "onehot"
-    if any(is_plainly_long(grid.row(row)) for row in range(min(len(grid), MAX_TITLE))):
+    first_rows = map(grid.row, range(min(len(grid), MAX_TITLE)))
+    if transaction_given or any(map(is_plainly_long, first_rows)):
         return "long"
     grid = grid.below(title_rows(grid, "table"))
     head, body = grid.row(0), grid.below(min(1, len(grid) - 1))
@@ -70,9 +69,8 @@ def layout_of(grid: Grid) -> str:
 def _is_nearly_one_hot(body: Grid) -> bool:
     """Return whether a table could be a one-hot file with a few bad cells, or a stray column."""
     flags = states_of(body.words) >= FALSE
-    digits = any(body.words[code][0].isdigit() for code in np.flatnonzero(flags))
     has_attribute = any(not flags[body.column(i)].any() for i in range(body.width))
-    return flags[body.codes].mean() > 0.5 and (digits or not has_attribute)
+    return flags[body.codes].mean() > 0.5 and (has_digit_flags(body.words) or not has_attribute)
 
 
 def _has_key(head: list[str], body: Grid) -> bool:

@@ -14,7 +14,7 @@ from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ...labels import some
 from ..columns import folded, is_a_heading, is_plainly_long
-from .flags import FALSE, OTHER, states_of
+from .flags import OTHER, has_digit_flags, states_of
 from .grid import Grid
 
 #: Rows that a title may take.
@@ -29,7 +29,7 @@ def split_header(
     grid: Grid, layout: str, header: bool | None, named: Sequence[str]
 ) -> tuple[list[Hashable] | None, Grid]:
     """Return the column names, or None, and the data. ``named`` are names that the user gave."""
-    if header is False or not len(grid):
+    if header is False:
         return None, grid
     row = _row_with(grid, named)
     grid = grid.below(title_rows(grid, layout) if row is None else row)
@@ -94,12 +94,14 @@ def _is_wide_title(grid: Grid, layout: str) -> bool:
         names = below.row(0)
         return bool((states_of(names) == OTHER).all()) and not any(map(str.isdigit, names))
     likenesses = _likenesses(below)
-    dated = any(cell[:1].isdigit() for cell in cells) and "like" not in _likenesses(grid)
-    if dated and layout == "long" and "like" not in likenesses:
+    dated = layout == "long" and any(cell[:1].isdigit() for cell in cells)
+    if dated and "like" not in likenesses and "like" not in _likenesses(grid):
         return True  # A year can name a column of a table, but hardly the ids or the items.
+    if _is_plain_header(below):
+        return True
     if set(likenesses) - {"word above numbers", "unlike"}:
-        return _is_plain_header(below)
-    if "word above numbers" in likenesses or _is_plain_header(below):
+        return False
+    if "word above numbers" in likenesses:
         return True
     if prose:
         raise InvalidInputError(
@@ -162,9 +164,7 @@ def _one_hot(grid: Grid) -> Verdict:
     if (states_of(names) == OTHER).any():
         return True
     # Columns may be named like flags, as "y" and "f" are, above cells that are 0 and 1.
-    flags = [grid.words[code] for code in np.flatnonzero(states_of(grid.words) >= FALSE)]
-    digits = any(word[0].isdigit() for word in flags)
-    return digits and all(map(str.isalpha, names)) and _is_new(grid)
+    return all(map(str.isalpha, names)) and _is_new(grid) and has_digit_flags(grid.words)
 
 
 def _shape(word: str) -> str:

@@ -14,7 +14,7 @@ from ..blocks import Block, columns_of_matrix, flag_matrix
 from ..columns import long_columns, names_an_id, position_of, positions_of
 from .flags import EMPTY, FALSE, OTHER, TRUE, states_of
 from .grid import Grid
-from .guessing import is_one_hot, layout_of
+from .guessing import layout_of
 from .headers import split_header
 
 
@@ -25,8 +25,7 @@ def block_of_grid(
     if not len(grid):
         raise InvalidInputError(f"'{grid.path}' is empty. Check the path, or export it again.")
     if layout == "auto":
-        given = item is not None or (transaction is not None and not is_one_hot(grid))
-        layout = "long" if given else layout_of(grid)
+        layout = "long" if item is not None else layout_of(grid, transaction is not None)
     chosen = [] if columns is None else as_items(columns)
     named = [name for name in (transaction, item, *chosen) if isinstance(name, str)]
     heading, grid = split_header(grid, layout, header, named)
@@ -76,9 +75,9 @@ def _is_id(grid: Grid, position: int, name: Hashable, layout: str) -> bool:
         return False
     column = grid.column(position)
     distinct = np.unique(column)
-    states = states_of([grid.words[code] for code in distinct])
     if layout != "onehot":
         return len(distinct) == len(column)
+    states = states_of([grid.words[code] for code in distinct])
     if by_name:
         return bool((states == OTHER).any()) or name == ""
     # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
