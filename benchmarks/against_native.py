@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from ndi_frames import Transactions, frequent_itemsets
-from ndi_frames.arguments import least_count
+from ndi_frames.common.arguments import least_count
 
 from . import data
 from .digests import frame_digest, pairs_digest

@@ -1,20 +1,20 @@
 """Non-derivable frequent itemsets for pandas: a small, lossless summary, and all it implies."""
 
 from . import datasets, plot
-from .association import association_rules
-from .deduction import Bounds, deduction_rules, support_bounds
-from .deriving import derive_all
 from .errors import InvalidInputError, InvalidSummaryError, NDIError, TooManyItemsetsError
-from .index import ItemsetIndex
-from .measurements import compare_representations, level_stats
-from .mining import frequent_itemsets, ndi
-from .reading import read_transactions
-from .representations import (
+from .itemsets.deduction import Bounds, deduction_rules, support_bounds
+from .itemsets.deriving import derive_all
+from .itemsets.index import ItemsetIndex
+from .itemsets.measurements import compare_representations, level_stats
+from .itemsets.mining import frequent_itemsets, ndi
+from .itemsets.representations import (
     closed_itemsets,
     disjunction_free_itemsets,
     free_itemsets,
     maximal_itemsets,
 )
+from .reading import read_transactions
+from .rules.association import association_rules
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
 

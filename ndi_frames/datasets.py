@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .arguments import whole_number
+from .common.arguments import whole_number
 
 __all__ = ["correlated_baskets", "paper_example"]
 

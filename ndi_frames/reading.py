@@ -8,10 +8,10 @@ from os import PathLike
 from typing import Any
 from unicodedata import normalize
 
+from .common.labels import some
+from .common.paths import existing_path
 from .errors import InvalidInputError
-from .labels import some
-from .paths import existing_path
-from .sources.arrow import source_in_layout
+from .sources.arrow_layouts import source_in_layout
 from .sources.files import is_columnar, tables_of_path
 from .sources.source import InMemory, Tally
 from .sources.text.grid import read_grid

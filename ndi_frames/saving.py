@@ -8,19 +8,19 @@ from typing import IO, Any
 
 import pandas as pd
 
-from .arguments import wants_arrow
-from .arrow_types import is_list_type
+from .common.arguments import wants_arrow
+from .common.arrow_types import is_list_type
+from .common.context import ADVICE, running
+from .common.labels import some
+from .common.paths import as_path, existing_file, replacing, writable_path
 from .engine.listings import listed
 from .engine.search import derive_whole
 from .errors import InvalidInputError
-from .labels import some
-from .paths import as_path, existing_file, replacing, writable_path
 from .results import csv_files, parquet
-from .results.columns import arrow_column, in_item_order, pandas_column
+from .results.itemset_columns import arrow_column, in_item_order, pandas_column
 from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
-from .running import ADVICE, running
 from .sources.text.grid import read_grid
 
 #: The columns that hold itemsets, in each kind of file.

@@ -19,8 +19,8 @@ from ndi_frames import (
     read_rules,
     write_rules,
 )
-from ndi_frames.engine.splits import _Splitter
-from ndi_frames.metrics import METRICS
+from ndi_frames.engine.answers.splits import _Splitter
+from ndi_frames.rules.metrics import METRICS
 
 from . import public_data
 from .strategies import problems, random_frame

@@ -87,12 +87,11 @@ def test_signatures_are_pinned_and_documented(name):
 #: Lowest first. A module may import from its own part, and from lower layers only.
 LAYERS = [
     {"errors"},
-    {"engine", "labels", "arguments", "paths"},
-    {"arrow_types", "running", "metrics"},
+    {"engine"},
+    {"common"},
     {"sources", "results"},
-    {"deriving", "reading", "saving", "deduction", "association", "representations", "datasets"},
-    {"mining", "explanation"},
-    {"index", "measurements"},
+    {"reading", "saving", "datasets", "rules"},
+    {"itemsets"},
     {"plot"},
     {"__init__"},
     {"cli"},

@@ -19,10 +19,10 @@ from ndi_frames import (
     level_stats,
     maximal_itemsets,
     ndi,
-    representations,
 )
-from ndi_frames.engine import closures
+from ndi_frames.engine.answers import closures
 from ndi_frames.engine.limits import Limit
+from ndi_frames.itemsets import representations
 
 from . import oracle, public_data
 from .strategies import problems

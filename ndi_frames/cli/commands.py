@@ -8,18 +8,18 @@ from typing import Any
 import pandas as pd
 import pyarrow.parquet as pq
 
-from ..arguments import optional_number
-from ..association import association_rules
-from ..deriving import derive_all
+from ..common.arguments import optional_number
+from ..common.paths import existing_file, existing_path, writable_path
 from ..errors import InvalidInputError
-from ..index import ItemsetIndex
-from ..mining import ndi
-from ..paths import existing_file, existing_path, writable_path
+from ..itemsets.deriving import derive_all
+from ..itemsets.index import ItemsetIndex
+from ..itemsets.mining import ndi
 from ..reading import read_transactions
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of
+from ..rules.association import association_rules
 from ..saving import (
     LIST_COLUMNS,
     derive_to_parquet,

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..deriving import derive_all
-from ..mining import ndi
+from ..itemsets.deriving import derive_all
+from ..itemsets.mining import ndi
 
 MIN_SUPPORT = 0.5
 

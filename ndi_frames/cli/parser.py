@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..errors import InvalidInputError
-from ..metrics import METRICS
 from ..reading import LAYOUTS
+from ..rules.metrics import METRICS
 from . import commands
 from .demo import run_demo
 

@@ -4,16 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .arrays import (
-    CHUNK,
-    Flags,
-    Ints,
-    gather,
-    offsets_of,
-    positions_in,
-    ranges,
-    weighted_slices,
-)
+from .arrays import CHUNK, Flags, Ints, gather, offsets_of, positions_in, ranges, weighted_slices
 from .levels import Level, new_level, pair_level
 
 #: A look-up table may have this many slots whatever it holds (64 MB), and a few per itemset.

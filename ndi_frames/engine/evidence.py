@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
-from .counting import Counter
+from .counting.counters import Counter
 from .levels import Level, empty_level, find, items_of, pair_level
 from .workers import Workers
 

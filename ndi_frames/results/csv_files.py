@@ -12,9 +12,9 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from ..common.labels import is_missing, some
 from ..engine.arrays import CHUNK, offsets_of, slices
 from ..errors import InvalidInputError
-from ..labels import is_missing, some
 from .parsing import Itemsets
 
 #: How a spreadsheet's formula starts. A leading quote is escaped too, so that it reads back.

@@ -11,8 +11,8 @@ from uuid import UUID
 import pandas as pd
 import pyarrow as pa
 
+from ..common.labels import plain, some
 from ..errors import InvalidInputError
-from ..labels import plain, some
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..common.labels import as_items, check_distinct, repeated, some
 from ..engine.arrays import Bits, gather
 from ..engine.listings import Listing
 from ..errors import InvalidInputError, InvalidSummaryError
-from ..labels import as_items, check_distinct, repeated, some
 from .label_codec import decode, encode, is_opaque
 
 KEY = "ndi_frames"

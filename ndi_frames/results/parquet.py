@@ -9,11 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..common.labels import some
+from ..common.paths import reading, replacing
 from ..engine.arrays import slices
 from ..engine.listings import Listing
 from ..errors import InvalidInputError
-from ..labels import some
-from ..paths import reading, replacing
 from .frames import ARROW_CHUNK, arrow_lists, arrow_values
 from .metadata import KEY, Checksum, Metadata
 

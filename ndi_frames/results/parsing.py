@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..arrow_types import code_arrow_lists, is_list_type
+from ..common.arrow_types import code_arrow_lists, is_list_type
+from ..common.labels import code_collections, in_label_order, some, type_name
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
-from ..labels import code_collections, in_label_order, some, type_name
 from .metadata import Items, Metadata
 
 

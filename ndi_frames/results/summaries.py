@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import checked_support, least_count, whole_number
+from ..common.arguments import checked_support, least_count, whole_number
 from ..engine.arrays import Counts, Floats, Ints, slices
 from ..engine.cells import CELLS, cells_of, rules_for
 from ..engine.evidence import Summary

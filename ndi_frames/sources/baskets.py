@@ -8,10 +8,18 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ..arrow_types import code_arrow, code_arrow_lists, is_list_type, stored_values
+from ..common.arrow_types import code_arrow, code_arrow_lists, is_list_type, stored_values
+from ..common.labels import (
+    Coded,
+    code_collections,
+    in_label_order,
+    is_missing,
+    plain,
+    repeated,
+    some,
+)
 from ..engine.arrays import Ints, gather
 from ..errors import InvalidInputError
-from ..labels import Coded, code_collections, in_label_order, is_missing, plain, repeated, some
 from .blocks import Block, columns_of_matrix
 
 Column: TypeAlias = pd.Series | pa.ChunkedArray

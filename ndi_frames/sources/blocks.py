@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from ..engine.arrays import Bits, Counts, Ints, offsets_of, slices
-from ..engine.bit_rows import BitRows, pack, popcounts, set_bits
-from ..engine.counting import Rows, is_dense
-from ..engine.sparse_rows import SparseRows
+from ..engine.counting.bit_rows import BitRows, pack, popcounts, set_bits
+from ..engine.counting.counters import Rows, is_dense
+from ..engine.counting.sparse_rows import SparseRows
 
 #: Cells of a one-hot matrix that are unpacked at any one time.
 SLAB = 1 << 24

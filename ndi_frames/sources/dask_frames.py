@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..common.labels import check_distinct
 from ..engine.arrays import Counts, Ints
-from ..engine.counting import Counter, PassCounter, Question, Rows
+from ..engine.counting.counters import Counter, PassCounter, Question, Rows
 from ..engine.workers import Workers
-from ..labels import check_distinct
 from .baskets import block_of_baskets, block_of_long, check_ids
 from .blocks import Block
-from .columns import long_columns
-from .frames import block_of_frame
+from .column_names import long_columns
+from .pandas_frames import block_of_frame
 from .streaming import Totals, added
 
 #: Parts that one task of a tree adds up.

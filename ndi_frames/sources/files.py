@@ -10,11 +10,11 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..arrow_types import plain_schema
+from ..common.arrow_types import plain_schema
+from ..common.labels import some
+from ..common.paths import existing_path, reading
 from ..errors import InvalidInputError
-from ..labels import some
-from ..paths import existing_path, reading
-from .tables import Tables, batch_rows, index_columns, partition_keys
+from .arrow_batches import Tables, batch_rows, index_columns, partition_keys
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}

@@ -11,12 +11,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..arrow_types import plain_values
+from ..common.arrow_types import plain_values
+from ..common.labels import is_missing, plain, some
 from ..engine.arrays import Bits, Flags, Ints, slices
-from ..engine.bit_rows import pack
+from ..engine.counting.bit_rows import pack
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from ..labels import is_missing, plain, some
 from .blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
 
 _STATES: dict[Hashable, int] = {0: 0, 1: 1}

@@ -9,13 +9,13 @@ from scipy import sparse
 
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .arrow import ready_source
+from .arrow_batches import is_arrow, tables_of
+from .arrow_layouts import ready_source
 from .dask_frames import Partitioned, block_of_partition, is_dask
 from .files import tables_of_path
-from .frames import block_of_frame
 from .onehot import block_of_array, block_of_matrix
+from .pandas_frames import block_of_frame
 from .source import InMemory, Source
-from .tables import is_arrow, tables_of
 from .transactions import Transactions
 
 

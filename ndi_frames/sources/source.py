@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ..engine.arrays import Counts, Ints
-from ..engine.counting import Counter, MemoryCounter
+from ..engine.counting.counters import Counter, MemoryCounter
 from ..engine.workers import Workers
 from .blocks import Block
 

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ..common.labels import in_label_order
 from ..engine.arrays import Counts, Ints
-from ..engine.counting import BlockCounter, Counter, MemoryCounter, Rows, is_dense
+from ..engine.counting.counters import BlockCounter, Counter, MemoryCounter, Rows, is_dense
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from ..labels import in_label_order
 from .blocks import Block
 from .source import Tally
 

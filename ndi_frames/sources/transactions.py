@@ -9,15 +9,15 @@ import pandas as pd
 import pyarrow as pa
 import scipy.sparse
 
+from ..common.labels import type_name
 from ..errors import InvalidInputError
-from ..labels import type_name
-from .arrow import long_source, source_in_layout
+from .arrow_batches import Tables, is_arrow, tables_of
+from .arrow_layouts import long_source, source_in_layout
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids, code_column
-from .columns import long_columns, positions_of
+from .column_names import long_columns, positions_of
 from .dask_frames import Partitioned, block_of_partition, is_dask, long_partitions
-from .frames import basket_column_of
+from .pandas_frames import basket_column_of
 from .source import InMemory, Source, Tally
-from .tables import Tables, is_arrow, tables_of
 
 
 class Transactions:

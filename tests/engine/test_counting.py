@@ -6,12 +6,13 @@ import pytest
 from scipy import sparse
 
 from ndi_frames import TooManyItemsetsError, frequent_itemsets
-from ndi_frames.engine import bit_rows, candidates, limits, sparse_rows
-from ndi_frames.engine.bit_rows import BitRows, pack
-from ndi_frames.engine.counting import BlockCounter
+from ndi_frames.engine import candidates, limits
+from ndi_frames.engine.counting import bit_rows, sparse_rows
+from ndi_frames.engine.counting.bit_rows import BitRows, pack
+from ndi_frames.engine.counting.counters import BlockCounter
+from ndi_frames.engine.counting.sparse_rows import SparseRows
 from ndi_frames.engine.evidence import Data
 from ndi_frames.engine.search import Search, derive, mine
-from ndi_frames.engine.sparse_rows import SparseRows
 from ndi_frames.engine.workers import Workers
 
 from ..strategies import random_frame

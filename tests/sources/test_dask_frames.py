@@ -14,13 +14,7 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 from benchmarks import data
-from ndi_frames import (
-    InvalidInputError,
-    TooManyItemsetsError,
-    Transactions,
-    frequent_itemsets,
-    ndi,
-)
+from ndi_frames import InvalidInputError, TooManyItemsetsError, Transactions, frequent_itemsets, ndi
 from ndi_frames.sources import dask_frames
 
 from .. import public_data

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from ...common.paths import reading
 from ...errors import InvalidInputError
-from ...paths import reading
 from ..files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.

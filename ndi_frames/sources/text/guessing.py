@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ...common.labels import some
 from ...engine.arrays import ranges
 from ...errors import InvalidInputError
-from ...labels import some
-from ..columns import is_plainly_long, names_an_id, names_an_item
+from ..column_names import is_plainly_long, names_an_id, names_an_item
 from .flags import FALSE, OTHER, has_digit_flags, states_of
 from .grid import Grid
 from .headers import MAX_TITLE, is_series, title_rows

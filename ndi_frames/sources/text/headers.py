@@ -10,10 +10,10 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
+from ...common.labels import some
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
-from ...labels import some
-from ..columns import folded, is_a_heading, is_plainly_long
+from ..column_names import folded, is_a_heading, is_plainly_long
 from .flags import OTHER, has_digit_flags, states_of
 from .grid import Grid
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...common.labels import Coded, as_items, check_distinct, some
 from ...engine.arrays import Ints, ranges
 from ...errors import InvalidInputError
-from ...labels import Coded, as_items, check_distinct, some
 from ..baskets import block_of_attributes, block_of_entries
 from ..blocks import Block, columns_of_matrix, flag_matrix
-from ..columns import long_columns, names_an_id, position_of, positions_of
+from ..column_names import long_columns, names_an_id, position_of, positions_of
 from .flags import EMPTY, FALSE, OTHER, TRUE, states_of
 from .grid import Grid
 from .guessing import layout_of

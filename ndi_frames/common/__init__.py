@@ -1,0 +1,1 @@
+"""What every capability shares: arguments, labels, paths, and the set-up of one call."""

@@ -1,0 +1,65 @@
+"""The threads, limit and progress bar of one call."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+from ..engine.arrays import keep_freed_memory
+from ..engine.limits import Limit
+from ..engine.search import Search
+from ..engine.workers import Workers
+from .arguments import optional_number, thread_count
+
+MAX_ITEMSETS = 10_000_000
+ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
+
+#: Itemsets that a call may walk through, as integers, without returning them.
+MAX_WALKED = 1_000_000_000
+
+
+def walking() -> Search:
+    """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
+    keep_freed_memory()
+    return Search(1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."))
+
+
+@contextmanager
+def running(
+    advice: str,
+    max_len: int | None = None,
+    verbose: int = 0,
+    low_memory: bool = False,
+    n_jobs: int = 1,
+    max_itemsets: int | None = MAX_ITEMSETS,
+) -> Iterator[Search]:
+    """Check the arguments that searches share, and give a `Search` that lacks only its threshold.
+
+    ``advice`` tells the user what to do about too many itemsets.
+    """
+    max_len = optional_number("max_len", max_len)
+    limit = Limit(optional_number("max_itemsets", max_itemsets), advice)
+    with ExitStack() as stack:
+        workers = stack.enter_context(Workers(thread_count(n_jobs), bool(low_memory)))
+        search = Search(1, max_len, limit, workers)
+        if verbose:
+            bar = stack.enter_context(_progress_bar())
+
+            def show(length: int, found: int) -> None:
+                new_level = bar.desc != f"level {length}"
+                bar.set_description_str(f"level {length}", refresh=False)
+                bar.update(found - bar.n)
+                if new_level:
+                    bar.refresh()
+
+            search = replace(search, progress=show)
+        yield search
+
+
+def _progress_bar() -> Any:
+    with warnings.catch_warnings():
+        # In a notebook without widgets tqdm warns, and then draws a text bar that works as well.
+        warnings.filterwarnings("ignore", "IProgress not found")
+        from tqdm.auto import tqdm
+    return tqdm(desc="reading", unit=" itemsets")

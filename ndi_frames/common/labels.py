@@ -1,0 +1,131 @@
+"""Item labels: any hashable value that a user names a column or an item with."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Sequence
+from itertools import chain, count, islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from ..errors import InvalidInputError
+
+#: Labels as integers: an array of indices into a list of labels, with -1 for a missing value.
+Coded = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
+
+
+def plain(label: Any) -> Hashable:
+    """Replace numpy and Arrow scalars, which mlxtend's rules and JSON both trip over.
+
+    >>> plain((np.str_("a"), np.int64(1)))
+    ('a', 1)
+    """
+    if isinstance(label, np.datetime64):
+        return pd.Timestamp(label)
+    if isinstance(label, np.timedelta64):
+        return pd.Timedelta(label)
+    if isinstance(label, pa.Scalar):
+        return label.as_py()
+    if isinstance(label, np.generic):
+        label = label.item()
+    return tuple(map(plain, label)) if type(label) is tuple else label
+
+
+def is_missing(label: Any) -> bool:
+    return label is None or label is pd.NA or label is pd.NaT or label != label
+
+
+def in_label_order(labels: Iterable[Any]) -> list[Hashable]:
+    """Sort labels, by kind first if they do not compare.
+
+    >>> in_label_order(["b", 10, "a", 9.5])
+    [9.5, 10, 'a', 'b']
+    """
+    labels = list(labels)
+    try:
+        return sorted(labels)
+    except TypeError:
+        return sorted(
+            labels,
+            key=lambda x: ("", x) if isinstance(x, Real) else (type(x).__name__, str(x)),
+        )
+
+
+def some(labels: Iterable[Any], limit: int = 5) -> str:
+    """Name the first few labels, for a message.
+
+    >>> some("abc", limit=2)
+    "'a', 'b', ..."
+    """
+    names = [repr(plain(label)) for label in islice(labels, limit + 1)]
+    names = [name if len(name) <= 60 else name[:57] + "..." for name in names]
+    return ", ".join(names[:limit] + ["..."] * (len(names) > limit))
+
+
+def braces(labels: Iterable[Any]) -> str:
+    """Write all of an itemset as users read it.
+
+    >>> braces(["tea", 7])
+    '{tea, 7}'
+    """
+    return "{" + ", ".join(map(str, labels)) + "}"
+
+
+def type_name(value: Any) -> str:
+    """Name a value's type for a message, with its library, since several have a DataFrame.
+
+    >>> type_name([]), type_name(pd.DataFrame())
+    ('list', 'pandas DataFrame')
+    """
+    library = type(value).__module__.partition(".")[0]
+    return f"{library} {type(value).__name__}".removeprefix("builtins ")
+
+
+def repeated(labels: Sequence[Hashable]) -> list[Hashable]:
+    if len(set(labels)) == len(labels):
+        return []
+    return [label for label, times in Counter(labels).items() if times > 1]
+
+
+def check_distinct(labels: Sequence[Hashable]) -> None:
+    if duplicates := repeated(labels):
+        raise InvalidInputError(
+            f"Duplicate column labels would make different items look alike: {some(duplicates)}. "
+            "Rename or merge those columns."
+        )
+
+
+def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
+    """Return the distinct items of an itemset. A bare label, a string above all, is one item.
+
+    >>> as_items("milk"), as_items(["milk", "tea", "milk"]), as_items((1, 2), known=[(1, 2)])
+    (['milk'], ['milk', 'tea'], [(1, 2)])
+    """
+    try:
+        bare = isinstance(itemset, str | bytes) or not isinstance(itemset, Iterable)
+        if bare or (isinstance(itemset, tuple) and itemset in known):
+            itemset = [itemset]
+        return list(dict.fromkeys(map(plain, itemset)))
+    except TypeError as error:
+        raise InvalidInputError(
+            f"{itemset!r} is not an itemset ({error}). Pass one flat list or set of items."
+        ) from None
+
+
+def code_collections(
+    collections: Collection[Collection[Hashable]],
+) -> tuple[NDArray[np.int64], Coded]:
+    """Return the length of each collection, and their labels coded in order of appearance."""
+    lengths = np.fromiter(map(len, collections), np.int64, len(collections))
+    numbers: dict[Hashable, int] = defaultdict(count().__next__)
+    try:
+        flat = map(numbers.__getitem__, chain.from_iterable(collections))
+        codes = np.fromiter(flat, np.int32, int(lengths.sum()))
+        return lengths, (codes, list(map(plain, numbers)))
+    except TypeError as error:
+        raise InvalidInputError(
+            f"An item must be hashable, like a string, a number or a tuple ({error})."
+        ) from None

@@ -1,0 +1,1 @@
+"""Questions that the search answers, beyond listing the frequent itemsets."""

@@ -1,0 +1,122 @@
+"""Splitting itemsets into an antecedent and a consequent, which is what association rules are."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Flags, Floats, Ints, gather, ranges, slices, weighted_slices
+from ..levels import Level, items_of
+
+#: A test on the supports of a rule's itemset, antecedent and consequent.
+Test = Callable[[Floats, Floats, Floats], Flags]
+
+
+@dataclass(frozen=True)
+class Splits:
+    """Splits of itemsets of ``length`` whose consequents have ``moved`` items.
+
+    The three arrays are indices into the levels of those lengths.
+    """
+
+    length: int
+    moved: int
+    itemset: Ints
+    antecedent: Ints
+    consequent: Ints
+
+    def __len__(self) -> int:
+        return len(self.itemset)
+
+    def take(self, rows: Ints | slice) -> "Splits":
+        arrays = (self.itemset[rows], self.antecedent[rows], self.consequent[rows])
+        return Splits(self.length, self.moved, *arrays)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Which splits to find.
+
+    Attributes
+    ----------
+    test
+    hereditary
+        Whether a split that fails the test also fails with any larger consequent.
+    may_stay, may_move : (n_items,) bool
+        The items that are allowed in an antecedent, and in a consequent.
+    max_moved
+        The longest consequent.
+    """
+
+    test: Test
+    hereditary: bool
+    may_stay: Flags
+    may_move: Flags
+    max_moved: int
+
+
+def splits_of(
+    levels: Sequence[Level], supports: Sequence[Floats], wanted: Wanted
+) -> Iterator[Splits]:
+    """Yield the wanted splits. Those of one itemset and size come in lexicographic order."""
+    for level in levels[2:]:
+        for chunk in slices(len(level), level.length):
+            yield from _Splitter(levels, supports, wanted, level.length, chunk).splits()
+
+
+class _Splitter:
+    """Moves items from antecedent to consequent one at a time, from left to right."""
+
+    def __init__(
+        self,
+        levels: Sequence[Level],
+        supports: Sequence[Floats],
+        wanted: Wanted,
+        length: int,
+        chunk: slice,
+    ) -> None:
+        self._levels, self._supports, self._wanted, self._chunk = levels, supports, wanted, chunk
+        self._items = items_of(levels, levels[length][chunk])
+        # _must_move[p, j]: the first position from p on whose item may not stay, or the length.
+        positions = np.where(wanted.may_stay[self._items], length, np.arange(length)[:, None])
+        positions = np.vstack([positions, np.full(positions.shape[1], length)])
+        self._must_move = np.minimum.accumulate(positions[::-1])[::-1]
+        self._max_moved = min(wanted.max_moved, length - 1)
+
+    def splits(self) -> Iterator[Splits]:
+        stays, moves = self._wanted.may_stay[self._items], self._wanted.may_move[self._items]
+        possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_moved)
+        rows = np.flatnonzero(possible & moves.any(axis=0)) + self._chunk.start
+        nothing = np.zeros(len(rows), np.int64)
+        return self._grow(Splits(len(self._items), 0, rows, rows, nothing), nothing)
+
+    def _grow(self, splits: Splits, start: Ints) -> Iterator[Splits]:
+        """Yield the wanted splits that move one or more further items, from ``start`` on."""
+        if splits.moved == self._max_moved:
+            return
+        stop = self._must_move[start, splits.itemset - self._chunk.start] + 1
+        choices = np.minimum(stop, splits.length) - start
+        for part in weighted_slices(choices):
+            owner, choice = ranges(start[part], choices[part])
+            grown, position = self._move(splits.take(part).take(owner), choice)
+            passed = self._wanted.test(
+                gather(self._supports[grown.length], grown.itemset),
+                gather(self._supports[grown.length - grown.moved], grown.antecedent),
+                gather(self._supports[grown.moved], grown.consequent),
+            )
+            rest = self._must_move[position + 1, grown.itemset - self._chunk.start]
+            yield grown.take(np.flatnonzero(passed & (rest == grown.length)))
+            alive = np.flatnonzero(passed | (not self._wanted.hereditary))
+            yield from self._grow(grown.take(alive), position[alive] + 1)
+
+    def _move(self, splits: Splits, position: Ints) -> tuple[Splits, Ints]:
+        """Move the item at each ``position`` of the itemset, where that is allowed."""
+        item = self._items[position, splits.itemset - self._chunk.start]
+        if not self._wanted.may_move.all():
+            allowed = np.flatnonzero(self._wanted.may_move[item])
+            splits, position, item = splits.take(allowed), position[allowed], item[allowed]
+        length, moved = splits.length, splits.moved
+        # All items moved so far stood to the left of this one.
+        antecedent = self._levels[length - moved].subsets[position - moved, splits.antecedent]
+        consequent = self._levels[moved + 1].find(splits.consequent, item) if moved else item
+        return Splits(length, moved + 1, splits.itemset, antecedent, consequent), position

@@ -1,0 +1,1 @@
+"""The seam between the search and the data, and the dense and sparse rows behind it."""

@@ -1,0 +1,140 @@
+"""Counting in dense data: a bit per item and transaction, AND, and popcount."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices
+from .memo import Memo
+
+#: Projecting one item's bit for one transaction costs as much as this many words of ANDing.
+PROJECTION_COST = 2
+#: numpy sums rows of up to this many words faster when they are transposed.
+SHORT_ROW = 24
+#: Words per AND. In smaller chunks, threads spend their time handing the GIL to each other.
+WORDS = 4 * CHUNK
+
+
+def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
+    """Pack each row's non-zero entries into bits of 64-bit words, padded with zeros.
+
+    >>> pack(np.array([[1, 0, 1], [0, 1, 0]], bool)).tolist()
+    [[5], [2]]
+    """
+    n_rows, width = flags.shape
+    packed = np.zeros((n_rows, -(-width // 64) * 8), np.uint8)
+    if abs(flags.strides[1]) <= abs(flags.strides[0]):
+        packed[:, : -(-width // 8)] = np.packbits(flags, axis=1, bitorder="little")
+    else:
+        # packbits is many times slower across the grain of an array; go along it instead.
+        octets = np.zeros((-(-width // 8), n_rows), np.uint8)
+        for bit in range(8):
+            columns = flags.T[bit::8].view(np.uint8) != 0
+            octets[: len(columns)] |= columns.view(np.uint8) * np.uint8(1 << bit)
+        packed[:, : len(octets)] = octets.T
+    return packed.view(np.uint64)
+
+
+def set_bits(bits: Bits) -> Counts:
+    """Return the positions of the set bits in an array of words, read as one long row.
+
+    >>> set_bits(np.array([5, 0, 2], np.uint64))
+    array([  0,   2, 129])
+    """
+    octets = bits.ravel().view(np.uint8)
+    used = np.flatnonzero(octets != 0)
+    found = np.flatnonzero(np.unpackbits(gather(octets, used), bitorder="little").view(bool))
+    return gather(used, found >> 3) << 3 | found & 7
+
+
+def popcounts(bits: Bits) -> Ints:
+    """Return the number of set bits in each row."""
+    by_word = np.bitwise_count(bits)
+    total = np.min_scalar_type(64 * max(bits.shape[1], 4))
+    if bits.shape[1] <= SHORT_ROW:
+        return np.ascontiguousarray(by_word.T).sum(axis=0, dtype=total)
+    return by_word.sum(axis=1, dtype=total)
+
+
+def common_bits(bits: Bits, rows: Ints) -> Counts:
+    """For each column of ``rows``, count the bits that are set in all those rows of ``bits``.
+
+    >>> common_bits(np.array([[7], [6], [3]], np.uint64), np.array([[0, 1], [1, 2]]))
+    array([2, 1])
+    """
+    counts = np.empty(rows.shape[1], np.int64)
+    for chunk in slices(len(counts), bits.shape[1], WORDS):
+        common = gather(bits, rows[0, chunk], axis=0)
+        for row in rows[1:, chunk]:
+            common &= gather(bits, row, axis=0)
+        counts[chunk] = popcounts(common)
+    return counts
+
+
+class BitRows:
+    """A block of transactions as a bit matrix.
+
+    Parameters
+    ----------
+    bits : (n_items, n_words) uint64
+        Bit t of row i is set if transaction t holds item i.
+    """
+
+    def __init__(self, bits: Bits) -> None:
+        self.bits = bits
+        self._holders: list[int] = popcounts(bits).tolist()
+        self._memo: Memo[tuple[Flags, Bits]] = Memo(bits.nbytes)
+
+    @property
+    def nbytes(self) -> int:
+        return self.bits.nbytes
+
+    def count_pairs(self, firsts: slice) -> Counts:
+        """See `counting.Rows`."""
+        bits = self.bits[firsts.start :]
+        counts = np.zeros((firsts.stop - firsts.start, len(bits)), np.int64)
+        for first, row in enumerate(counts):
+            later, later_counts = bits[first + 1 :], row[first + 1 :]
+            for chunk in slices(len(later), bits.shape[1], WORDS):
+                later_counts[chunk] = popcounts(later[chunk] & bits[first])
+        return counts
+
+    def count(self, itemsets: Ints) -> Counts:
+        """See `counting.Rows`."""
+        counts = np.empty(itemsets.shape[1], np.int64)
+        plain = np.ones(len(counts), bool)
+        for start, stop in pairwise(run_offsets(itemsets[0]).tolist()):
+            if projection := self._worthwhile_projection(itemsets[:, start:stop]):
+                others, bits = projection
+                rows = gather(others.cumsum() - 1, itemsets[1:, start:stop])
+                counts[start:stop], plain[start:stop] = common_bits(bits, rows), False
+        counts[plain] = common_bits(self.bits, itemsets[:, plain])
+        return counts
+
+    def _worthwhile_projection(self, itemsets: Ints) -> tuple[Flags, Bits] | None:
+        """For itemsets with one rare enough first item, flag other items and give their bits."""
+        (n_items, n_words), first = self.bits.shape, int(itemsets[0, 0])
+        saved = itemsets.size * (n_words - self._holders[first] // 64)
+        if len(itemsets) == 1 or saved < CHUNK:
+            return None
+        kept = self._memo.get(first)
+        if kept and gather(kept[0], itemsets[1:]).all():
+            return kept
+        others = np.zeros(n_items, bool)
+        others[itemsets[1:]] = True
+        if saved < PROJECTION_COST * self._holders[first] * np.count_nonzero(others):
+            return None
+        bits = self._projection(first, np.flatnonzero(others))
+        self._memo.offer([first], (others, bits), bits.nbytes)
+        return others, bits
+
+    def _projection(self, first: int, others: Ints) -> Bits:
+        """Return the bits of the ``others`` in just the transactions that hold ``first``."""
+        holders = set_bits(self.bits[first])
+        octet, bit = holders >> 3, (1 << (holders & 7)).astype(np.uint8)
+        parts = [
+            pack(gather(self.bits[others[chunk]].view(np.uint8), octet) & bit)
+            for chunk in slices(len(others), len(holders), 16 * CHUNK)
+        ]
+        return np.concatenate(parts)

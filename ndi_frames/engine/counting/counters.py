@@ -1,0 +1,135 @@
+"""The one seam between the miner and the data: how many transactions hold these itemsets?
+
+Counts add up over blocks of transactions. A `Rows` answers for one block; a `Counter` answers
+for them all, be they in memory, in files or on a cluster.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from operator import methodcaller
+from typing import Protocol
+
+import numpy as np
+
+from ..arrays import CHUNK, Counts, Ints, run_offsets, weighted_slices
+from ..workers import Workers
+
+#: From this share of ones, ANDing whole bit rows beats walking lists of items.
+DENSE_FROM = 1 / 24
+
+
+class Rows(Protocol):
+    """A block of transactions over the items 0, 1, 2, ..., ready for counting."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def count(self, itemsets: Ints) -> Counts:
+        """Count the columns of a (k, size) matrix. Each ascends, and so does the first row."""
+
+    def count_pairs(self, firsts: slice) -> Counts:
+        """Count all pairs that start with one of ``firsts``; they are too many to list.
+
+        Entry (i, j) is for the items ``firsts.start + i`` and ``firsts.start + j``, and is 0
+        unless i < j.
+        """
+
+
+Question = Callable[[Rows], Counts]
+
+
+def is_dense(n_entries: int, n_transactions: int, n_items: int) -> bool:
+    """Return whether a block is better kept as `BitRows` than as `SparseRows`."""
+    return n_entries >= DENSE_FROM * n_transactions * n_items
+
+
+def first_item_ranges(n_firsts: int, n_items: int, budget: int) -> Iterator[slice]:
+    """Cut the first items of all pairs into ranges of about ``budget`` pairs."""
+    start = 0
+    while start < n_firsts:
+        stop = min(n_firsts, start + max(1, budget // (n_items - start)))
+        yield slice(start, stop)
+        start = stop
+
+
+class Counter(ABC):
+    """Counts over all transactions, as int64."""
+
+    #: Whether a call reads files or crosses a network. Then the miner asks as seldom as it can,
+    #: and only for the candidates that the bounds leave open.
+    costly = False
+
+    @abstractmethod
+    def count(self, itemsets: Ints) -> Counts:
+        """See `Rows.count`."""
+
+    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
+        """Cover the first ``n_firsts`` items with ranges, each with its `Rows.count_pairs`."""
+        for firsts in first_item_ranges(n_firsts, n_items, 16 * CHUNK):
+            counts = np.zeros((firsts.stop - firsts.start, n_items - firsts.start), np.int64)
+            pairs = np.triu_indices(len(counts), 1, counts.shape[1])
+            counts[pairs] = self.count(np.array(pairs) + firsts.start)
+            yield firsts, counts
+
+
+class MemoryCounter(Counter):
+    """One block in memory. Threads share the candidates out."""
+
+    def __init__(self, rows: Rows, workers: Workers) -> None:
+        self._rows = rows
+        self._workers = workers
+
+    def count(self, itemsets: Ints) -> Counts:
+        if self._workers.n_jobs == 1 or not itemsets.size:
+            return self._rows.count(itemsets)
+        offsets = run_offsets(itemsets[0])
+        share = 1 + itemsets.shape[1] // (4 * self._workers.n_jobs)
+        parts = (
+            itemsets[:, offsets[group.start] : offsets[group.stop]]
+            for group in weighted_slices(np.diff(offsets), share)
+        )
+        return np.concatenate(list(self._workers.map(self._rows.count, parts)))
+
+    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
+        n_jobs = self._workers.n_jobs
+        budget = min(2 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
+        ranges = list(first_item_ranges(n_firsts, n_items, budget))
+        return zip(ranges, self._workers.map(self._rows.count_pairs, ranges), strict=True)
+
+
+class PassCounter(Counter):
+    """Many blocks, which every question has to visit."""
+
+    costly = True
+
+    #: Pair counts per pass: 128 MB, or all pairs of 4,096 items.
+    PAIRS_PER_PASS = 1 << 24
+
+    @abstractmethod
+    def total(self, question: Question) -> Counts:
+        """Put a question to every block, and add up the answers."""
+
+    def count(self, itemsets: Ints) -> Counts:
+        if not itemsets.shape[1]:
+            return np.zeros(0, np.int64)
+        return self.total(methodcaller("count", itemsets))
+
+    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
+        for firsts in first_item_ranges(n_firsts, n_items, self.PAIRS_PER_PASS):
+            yield firsts, self.total(methodcaller("count_pairs", firsts))
+
+
+class BlockCounter(PassCounter):
+    """Blocks that ``read`` gives anew for each pass, from files or from a list."""
+
+    def __init__(self, read: Callable[[], Iterable[Rows]], workers: Workers, costly: bool) -> None:
+        self._read = read
+        self._workers = workers
+        self.costly = costly
+
+    def total(self, question: Question) -> Counts:
+        answers = self._workers.map(question, self._read(), ahead=1)
+        total = next(answers)
+        for answer in answers:
+            total += answer
+        return total

@@ -1,0 +1,1 @@
+"""Mining itemsets, deriving them, and asking a summary about them."""

@@ -1,0 +1,235 @@
+"""The deduction rules for one itemset, from the counts of its subsets. Nothing is mined here."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from math import comb
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import optional_number
+from ..common.labels import as_items, in_label_order, some
+from ..engine.cells import DEPTH_SHIFT, cells_from, rules_for
+from ..errors import InvalidInputError
+
+Itemset = tuple[Hashable, ...]
+CountOf = Callable[[Itemset], int]
+
+#: An itemset may have as many rules as one of this length has: to evaluate, and to write out.
+MAX_BOUNDED, MAX_WRITTEN = 20, 12
+#: Keeps every sum of up to 2 ** MAX_BOUNDED counts within 64 bits.
+MAX_COUNT = 1 << 42
+
+
+class Bounds(NamedTuple):
+    """The least and the greatest number of transactions that can hold an itemset."""
+
+    lower: int
+    upper: int
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The rule that says: no fewer than 0 transactions hold the base and none of the ``part``."""
+
+    itemset: Itemset
+    part: Itemset
+    value: int | None = None
+
+    @property
+    def base(self) -> Itemset:
+        return tuple(item for item in self.itemset if item not in self.part)
+
+    @property
+    def kind(self) -> str:
+        return "upper" if len(self.part) % 2 else "lower"
+
+    def terms(self) -> Iterator[tuple[str, Itemset]]:
+        """Yield each subset that the rule adds or subtracts, with its sign."""
+        for size in range(1, len(self.part) + 1):
+            for dropped in reversed(list(combinations(self.part, size))):
+                yield "-+"[size % 2], tuple(x for x in self.itemset if x not in dropped)
+
+    def sum_of(self, show: Callable[[Itemset], object]) -> str:
+        return " ".join(f"{sign} {show(subset)}" for sign, subset in self.terms())[2:] or "0"
+
+    @property
+    def formula(self) -> str:
+        relation = "<=" if self.kind == "upper" else ">="
+        return f"{count_symbol(self.itemset)} {relation} {self.sum_of(count_symbol)}"
+
+
+def count_symbol(itemset: Itemset) -> str:
+    return f"count({', '.join(map(str, itemset))})" if itemset else "n"
+
+
+@dataclass(frozen=True)
+class Deduction:
+    """The values of the rules whose parts lie within ``items``, up to some depth."""
+
+    itemset: Itemset
+    items: Itemset
+    masks: Any
+    values: Any
+
+    @classmethod
+    def of(cls, itemset: Itemset, items: Itemset, count: CountOf, depth: int | None) -> "Deduction":
+        rules = rules_for(len(items), depth)
+        counts = np.zeros((len(rules), 1), np.int64)
+        for row, mask in enumerate(rules.masks[1:].tolist(), start=1):
+            part = set(_part(items, mask))
+            counts[row] = count(tuple(item for item in itemset if item not in part))
+        # With 0 for the itemset's own count, each cell is its rule's value, but for the sign.
+        cells = cells_from(counts, rules).ravel()
+        return cls(itemset, items, rules.masks, np.where(rules.odd, cells, -cells))
+
+    def rule(self, row: int) -> Rule:
+        return Rule(self.itemset, _part(self.items, int(self.masks[row])), int(self.values[row]))
+
+    def best(self, kind: str) -> list[Rule]:
+        """Return the tightest rules of a kind; of equally tight ones, only the shallowest."""
+        depths, upper = np.bitwise_count(self.masks), kind == "upper"
+        rows = np.flatnonzero(depths % 2 == upper)
+        for key in (self.values if upper else -self.values, depths):
+            rows = rows[key[rows] == key[rows].min()] if len(rows) else rows
+        return [self.rule(row) for row in rows[::-1]]
+
+    def bounds(self, n_transactions: int) -> Bounds:
+        odd = np.bitwise_count(self.masks) % 2 == 1
+        upper = self.values[odd].min(initial=n_transactions)
+        return Bounds(int(self.values[~odd].max()), int(upper))
+
+
+def _part(items: Itemset, mask: int) -> Itemset:
+    return tuple(item for position, item in enumerate(items) if mask >> position & 1)
+
+
+def support_bounds(
+    itemset: Any, counts: Mapping[frozenset[Any], int], depth: int | None = None
+) -> Bounds:
+    """Bound the count of an itemset, from the counts of its proper subsets.
+
+    With all rules the bounds are tight: some database with these counts attains each.
+
+    Parameters
+    ----------
+    itemset
+        Up to 20 items, or up to 47 if ``depth`` keeps the rules as few.
+    counts
+        Numbers of transactions by itemset. That of ``frozenset()`` is the number of them all.
+    depth
+        Use only the rules up to this depth. None is all of them.
+
+    Examples
+    --------
+    >>> counts = {frozenset(): 10, frozenset("A"): 5, frozenset("B"): 7}
+    >>> support_bounds({"A", "B"}, counts)
+    Bounds(lower=2, upper=5)
+    """
+    items, depth = _checked(itemset, counts, depth, MAX_BOUNDED)
+    n = _count_in(counts, ())
+    return _deduce(items, counts, depth).bounds(n) if items else Bounds(n, n)
+
+
+def deduction_rules(
+    itemset: Any, counts: Mapping[frozenset[Any], int] | None = None, depth: int | None = None
+) -> pd.DataFrame:
+    """Write out the deduction rules for an itemset of up to 12 items, the deepest first.
+
+    The parameters are as in `support_bounds`. Without ``counts`` the values are missing.
+
+    Returns
+    -------
+    DataFrame
+        A row per rule: ``base`` (the items that all its terms share), ``depth`` (the number of
+        other items), ``kind`` ("lower" or "upper"), ``formula`` and ``value``.
+
+    Examples
+    --------
+    >>> counts = {frozenset(): 10, frozenset("A"): 5, frozenset("B"): 7}
+    >>> deduction_rules(["A", "B"], counts)[["depth", "formula", "value"]]
+       depth                                 formula  value
+    0      2  count(A, B) >= count(A) + count(B) - n      2
+    1      1                 count(A, B) <= count(A)      5
+    2      1                 count(A, B) <= count(B)      7
+    3      0                        count(A, B) >= 0      0
+    """
+    items, depth = _checked(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
+    if counts is None:
+        rules = [Rule(items, _part(items, x)) for x in rules_for(len(items), depth).masks.tolist()]
+    else:
+        deduction = _deduce(items, counts, depth)
+        rules = [deduction.rule(row) for row in range(len(deduction.masks))]
+    rules.sort(key=lambda rule: (-len(rule.part), [items.index(item) for item in rule.base]))
+    return pd.DataFrame(
+        {
+            "base": [frozenset(rule.base) for rule in rules],
+            "depth": [len(rule.part) for rule in rules],
+            "kind": [rule.kind for rule in rules],
+            "formula": [rule.formula for rule in rules],
+            "value": pd.array([rule.value for rule in rules], "Int64"),
+        }
+    )
+
+
+def _checked(itemset: Any, counts: Any, depth: Any, limit: int) -> tuple[Itemset, int | None]:
+    if not isinstance(counts, Mapping):
+        raise InvalidInputError(
+            f"`counts` must map frozensets to counts. Got a {type(counts).__name__}. "
+            "For a summary, use `ItemsetIndex(summary).bounds`."
+        )
+    depth = optional_number("depth", depth, least=0)
+    bare = isinstance(itemset, tuple) and all(isinstance(x, Hashable) for x in itemset)
+    known = [itemset] if bare and frozenset([itemset]) in counts else []
+    items = tuple(in_label_order(as_items(itemset, known)))
+    depths = range((len(items) if depth is None else min(depth, len(items))) + 1)
+    if (
+        len(items) >= DEPTH_SHIFT
+        or sum(comb(len(items), size) for size in depths) > 2**limit
+        or depths[-1] > limit
+    ):
+        raise InvalidInputError(
+            f"An itemset of {len(items)} items has too many rules to enumerate: the limit is "
+            f"{limit} items, or {DEPTH_SHIFT - 1} with a small `depth`. `ItemsetIndex.bounds` "
+            "takes any length."
+        )
+    return items, depth
+
+
+def _deduce(items: Itemset, counts: Mapping[Any, Any], depth: int | None) -> Deduction:
+    """Evaluate the rules, and check that some database has these counts."""
+    n = _count_in(counts, ())
+    deduction = Deduction.of(items, items, lambda subset: _count_in(counts, subset), depth)
+    checked = deduction
+    if depth is not None and len(items) <= MAX_WRITTEN and _has_all_subsets(counts, items):
+        checked = Deduction.of(items, items, lambda subset: _count_in(counts, subset), None)
+    lower, upper = checked.bounds(n)
+    if lower > upper:
+        raise InvalidInputError(
+            f"No database has these counts: they put the count of {{{some(items, 20)}}} at "
+            f"{lower} or more, and at {upper} or less. Take all counts from the same data."
+        )
+    return deduction
+
+
+def _has_all_subsets(counts: Mapping[Any, Any], items: Sequence[Hashable]) -> bool:
+    subsets = (x for size in range(len(items)) for x in combinations(items, size))
+    return all(frozenset(subset) in counts for subset in subsets)
+
+
+def _count_in(counts: Mapping[Any, Any], subset: Itemset) -> int:
+    def name() -> str:
+        return f"the subset {{{some(subset, 20)}}}" if subset else "the empty set, frozenset()"
+
+    if (count := counts.get(frozenset(subset))) is None:
+        raise InvalidInputError(f"`counts` lacks {name()}. Add the number of transactions with it.")
+    whole = isinstance(count, Real) and 0 <= float(count) < MAX_COUNT and count % 1 == 0
+    if not whole or (subset and count > counts.get(frozenset(), count)):
+        raise InvalidInputError(
+            f"No database has the count {count!r} for {name()}. Counts are whole numbers of "
+            "transactions, from 0 up to that of the empty set; they are not fractions."
+        )
+    return int(float(count))

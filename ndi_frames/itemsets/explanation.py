@@ -1,0 +1,110 @@
+"""Why an itemset has the count that it has, in words and numbers."""
+
+import html
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from ..common.labels import braces
+from .deduction import Bounds, Itemset, Rule
+
+#: Further empty cells to put in words, beside that of the rule shown.
+MAX_LIKEWISE = 3
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """What `ItemsetIndex.explain` returns. Print it, or show it in a notebook.
+
+    Attributes
+    ----------
+    itemset
+    count
+        None if the itemset is infrequent.
+    bounds
+    lower, upper
+        The deciding rules, which are equally good. Empty where a bound has another reason.
+    counts
+        Of the subsets that the rules use.
+    infrequent
+        A proper subset that is infrequent, if there is one.
+    """
+
+    itemset: Itemset
+    count: int | None
+    bounds: Bounds
+    lower: list[Rule]
+    upper: list[Rule]
+    counts: Mapping[Itemset, int]
+    infrequent: Itemset | None
+    n_transactions: int
+    min_count: int
+
+    def __repr__(self) -> str:
+        lines = [self._verdict()]
+        for heading, details in self._sections():
+            lines += ["", heading, *(f"  {detail}" for detail in details)]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><b>{html.escape(self._verdict())}</b></p>"]
+        for heading, details in self._sections():
+            text = html.escape("\n".join(details))
+            parts.append(f'<p>{heading}</p><pre style="white-space: pre-wrap">{text}</pre>')
+        # The classes keep a notebook from typesetting a label like "$5 off $20" as mathematics.
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'.replace(
+            "$", "<span>$</span>"
+        )
+
+    def _verdict(self) -> str:
+        lower, upper = self.bounds
+        if self.count is None:
+            fact = f"is infrequent: fewer than {self.min_count} transactions hold it"
+        else:
+            fact = f"is in {self.count} of {self.n_transactions} transactions"
+        if not self.itemset:
+            return f"The empty set {fact}."
+        if lower == upper:
+            reason = f"It is derivable: its subsets fix its count at {lower}."
+        elif self.count is not None:
+            reason = f"It is non-derivable: its subsets allow any count from {lower} to {upper}."
+        else:
+            reason = f"Its subsets allow a count from {lower} to {upper}."
+        return f"{braces(self.itemset)} {fact}. {reason}"
+
+    def _sections(self) -> list[tuple[str, list[str]]]:
+        sections = [self._section(*rules) for rules in (self.lower, self.upper) if rules]
+        if not self.upper and self.infrequent is not None:
+            reason = f"Its subset {braces(self.infrequent)} is infrequent."
+            sections.append((f"Upper bound {self.bounds.upper}", [reason]))
+        return sections
+
+    def _section(self, rule: Rule, *others: Rule) -> tuple[str, list[str]]:
+        details = [rule.formula]
+        if rule.part:
+            details.append(f"= {rule.sum_of(self.counts.__getitem__)}")
+            details[-1] += f" = {rule.value}" * (len(rule.part) > 1)
+        if rule.value == self.count or self.bounds.lower == self.bounds.upper:
+            details.append(f"This is exact, because {meaning_of(rule)}.")
+            details += [f"Likewise, {meaning_of(other)}." for other in others[:MAX_LIKEWISE]]
+        heading = (
+            f"{rule.kind.capitalize()} bound {rule.value}, by a rule of depth {len(rule.part)}"
+        )
+        return heading, details
+
+
+def meaning_of(rule: Rule) -> str:
+    """Say what it means that a rule's cell is empty.
+
+    >>> meaning_of(Rule(("A", "B", "C", "D"), part=("B", "D")))
+    'every transaction with A and C also has B or D'
+    """
+    if not rule.part:
+        return f"no transaction has {_listed(rule.base, 'and')}"
+    if not rule.base:
+        return f"every transaction has {_listed(rule.part, 'or')}"
+    return f"every transaction with {_listed(rule.base, 'and')} also has {_listed(rule.part, 'or')}"
+
+
+def _listed(items: Itemset, word: str) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} {word} {last}" if others else last

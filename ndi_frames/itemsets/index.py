@@ -1,0 +1,211 @@
+"""Questions about the frequent itemsets, answered from a summary without expanding it."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import whole_number
+from ..common.context import MAX_ITEMSETS, walking
+from ..common.labels import code_collections
+from ..engine.answers.overview import level_sizes, most_frequent
+from ..engine.answers.queries import Deducer
+from ..engine.arrays import Floats
+from ..engine.limits import Limit
+from ..engine.search import Search
+from ..errors import InvalidInputError
+from ..results.frames import result_frame
+from ..results.parsing import Itemsets
+from ..results.summaries import load_summary
+from .deduction import Bounds, Deduction, Itemset
+from .explanation import Explanation
+
+#: Up to this length all rules are tried. Beyond it, an empty cell shows which two decide.
+ALL_RULES_UP_TO = 10
+#: What `top` may hold, as integers, while it searches.
+TOP_LIMIT = Limit(3 * MAX_ITEMSETS, "Ask for a smaller `k` or `min_len`.")
+
+
+class ItemsetIndex:
+    """Look up any itemset in a summary, at a cost that depends on that itemset's subsets only.
+
+    An itemset is any collection of items. A bare string is one item, an unknown item is
+    infrequent, and the empty set has support 1.
+
+    Parameters
+    ----------
+    ndi_df
+        A summary from `ndi`, at any depth, or a full result.
+
+    Examples
+    --------
+    >>> from ndi_frames import datasets, ndi
+    >>> index = ItemsetIndex(ndi(datasets.paper_example(), 0.1, use_colnames=True))
+    >>> {"A", "B", "C", "D"} in index, index.support({"A", "B", "C", "D"})
+    (True, 0.1)
+    >>> index.count("A"), index.count("E"), index.bounds(["A", "B"])
+    (5, None, Bounds(lower=2, upper=5))
+    """
+
+    def __init__(self, ndi_df: pd.DataFrame) -> None:
+        self._loaded = load_summary(ndi_df)
+        self._metadata = self._loaded.metadata
+        self._deducer = Deducer(self._loaded.summary, self._loaded.search(walking()))
+        # The engine's item for each item number; the spare slot answers for -1, the unknown.
+        self._ranks = np.full(len(self._metadata.items.labels) + 1, -1)
+        self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
+
+    def __repr__(self) -> str:
+        n_items, metadata = len(self._loaded.numbers), self._metadata
+        return (
+            f"<ItemsetIndex: {n_items:,} items, frequent from {metadata.min_count:,} of "
+            f"{metadata.n_transactions:,} transactions>"
+        )
+
+    def __contains__(self, itemset: Any) -> bool:
+        return self.count(itemset) is not None
+
+    def count(self, itemset: Any) -> int | None:
+        """Return the number of transactions that hold an itemset, or None if it is infrequent."""
+        items = self._spell(itemset)
+        self._check_length(len(items))
+        return self._count(items)
+
+    def support(self, itemset: Any) -> float | None:
+        """Return the fraction of transactions that hold an itemset, or None if it is infrequent."""
+        count, n = self.count(itemset), self._metadata.n_transactions
+        return None if count is None else count / n if n else 1.0
+
+    def supports(self, itemsets: Iterable[Any]) -> Floats:
+        """Return the supports of many itemsets at once, with NaN for the infrequent ones."""
+        if isinstance(itemsets, pd.DataFrame) or not isinstance(itemsets, Iterable):
+            raise InvalidInputError("Pass a list or a column of itemsets, as in `df['itemsets']`.")
+        spell = self._metadata.items.spell
+        queries = [itemsets] if isinstance(itemsets, str | bytes) else itemsets
+        sets = [query if type(query) is frozenset else spell(query) for query in queries]
+        lengths, coded = code_collections(sets)
+        self._check_length(int(lengths.max(initial=0)))
+        parsed = Itemsets(lengths, *coded)
+
+        supports = np.where(lengths == 0, 1.0, np.nan)
+        ranks = np.array([self._rank(label) for label in parsed.labels], np.int64)
+        for listing in parsed.listings(ranks + 1):  # An unknown item becomes 0, and sorts first.
+            known = listing.take(listing.items[:, 0] > 0)
+            if (known.items[:, 1:] == known.items[:, :-1]).any():
+                raise InvalidInputError("An itemset names one item by both label and position.")
+            counts = self._deducer.count(known.items.T - 1)
+            rows = known.extra["row"][counts > 0]
+            supports[rows] = counts[counts > 0] / self._metadata.n_transactions
+        return supports
+
+    def bounds(self, itemset: Any) -> Bounds:
+        """Bound an itemset's count, in transactions, from its proper subsets alone.
+
+        The bounds are tight if all those subsets are frequent, and otherwise sound.
+        """
+        return self._explain(self._spell(itemset)).bounds
+
+    def explain(self, itemset: Any) -> Explanation:
+        """Show the rules that decide an itemset's bounds, with their numbers.
+
+        >>> from ndi_frames import datasets, ndi
+        >>> index = ItemsetIndex(ndi(datasets.paper_example(), 0.1, use_colnames=True))
+        >>> index.explain(["A", "B"])
+        {A, B} is in 3 of 10 transactions. It is non-derivable: ... from 2 to 5.
+        <BLANKLINE>
+        Lower bound 2, by a rule of depth 2
+          count(A, B) >= count(A) + count(B) - n
+          = 5 + 7 - 10 = 2
+        <BLANKLINE>
+        Upper bound 5, by a rule of depth 1
+          count(A, B) <= count(A)
+          = 5
+        """
+        items = self._spell(itemset)
+        return replace(self._explain(items), count=self.count(list(items)))
+
+    def sizes(self) -> "pd.Series[int]":
+        """Return the number of frequent itemsets of each length."""
+        sizes = level_sizes(self._loaded.summary, self._loaded.search(walking()))
+        lengths = pd.RangeIndex(1, len(sizes) + 1, name="length")
+        fits = sum(sizes) < 1 << 63
+        return pd.Series(sizes, lengths, np.int64 if fits else object, name="itemsets")
+
+    def top(self, k: int, min_len: int = 1) -> pd.DataFrame:
+        """Return the ``k`` most frequent itemsets of at least ``min_len`` items, in that order.
+
+        Of equally frequent ones, the shorter come first, and then those of earlier columns.
+        """
+        k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
+        self._check_length(min_len)
+        search = self._loaded.search(Search(1, limit=TOP_LIMIT))
+        listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
+
+        counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in listings)])
+        best = np.argsort(-counts, kind="stable")[:k]
+        chosen = np.isin(np.arange(len(counts)), best)
+        parts = np.split(chosen, np.cumsum([len(listing) for listing in listings]))
+        listings = [x.take(rows) for x, rows in zip(listings, parts, strict=False)]
+        frame = result_frame(listings, replace(self._metadata, selection="the top itemsets"))
+        return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
+
+    def _rank(self, label: Hashable) -> int:
+        return self._ranks.item(self._metadata.items.number_of(label))
+
+    def _spell(self, itemset: Any) -> Itemset:
+        """Return an itemset's labels as the summary shows them, in its order; unknown ones last."""
+        items = self._metadata.items
+        numbers = {label: items.number_of(label) for label in items.spell(itemset)}
+        known = [items.shown[number] for number in sorted(set(numbers.values()) - {-1})]
+        return (*known, *(label for label, number in numbers.items() if number < 0))
+
+    def _check_length(self, length: int) -> None:
+        max_len = self._metadata.max_len
+        if max_len is not None and length > max_len:
+            raise InvalidInputError(
+                f"An itemset of {length} items cannot be decided: the summary was mined with "
+                f"`max_len={max_len}`. Mine again with a larger `max_len`, or none."
+            )
+
+    def _count(self, items: Itemset) -> int | None:
+        if not items:
+            return self._metadata.n_transactions
+        ranks = sorted(map(self._rank, items))
+        return (ranks[0] >= 0 and self._deducer.count_one(tuple(ranks))) or None
+
+    def _explain(self, items: Itemset) -> Explanation:
+        """Find the best rules among those whose terms are all known."""
+        n, min_count = self._metadata.n_transactions, self._metadata.min_count
+        if not items:
+            return Explanation(items, n, Bounds(n, n), [], [], {}, None, n, min_count)
+        counts: dict[Itemset, int] = {}
+
+        def known(subset: Itemset) -> int:
+            """Return a subset's count, or -1 if it is infrequent."""
+            if subset not in counts:
+                count = self._count(subset)
+                counts[subset] = -1 if count is None else count
+            return counts[subset]
+
+        # If the subsets without each item of a part are frequent, so are all terms of its rule.
+        longest = self._metadata.max_len or len(items)
+        without = {x: tuple(other for other in items if other != x) for x in items}
+        usable = [x for x in items if len(items) <= longest + 1 and known(without[x]) >= 0]
+        deduction = Deduction.of(items, self._deciding(items, usable), known, None)
+        # Beyond `max_len`, a prefix is the longest subset that can be asked about.
+        ceiling = n if len(items) <= longest + 1 else known(items[:longest])
+        infrequent = next((subset for subset, count in counts.items() if count < 0), None)
+        bounds = deduction.bounds(ceiling if infrequent is None else min(n, min_count - 1))
+        lower, upper = deduction.best("lower"), deduction.best("upper")
+        upper = [rule for rule in upper if rule.value == bounds.upper]
+        return Explanation(items, None, bounds, lower, upper, counts, infrequent, n, min_count)
+
+    def _deciding(self, items: Itemset, usable: list[Hashable]) -> Itemset:
+        """Choose the items whose parts to try, out of those whose rules have known terms."""
+        if len(usable) < len(items) or len(items) <= ALL_RULES_UP_TO:
+            return tuple(usable[:ALL_RULES_UP_TO])
+        by_rank = {self._rank(item): item for item in items}
+        chosen = {by_rank[rank] for rank in self._deducer.deciding_items(tuple(sorted(by_rank)))}
+        return tuple(item for item in items if item in chosen)

@@ -1,0 +1,127 @@
+"""The paper's measurements, on any data: does the summary pay here, and why?"""
+
+import time
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import Threshold, optional_number, whole_number
+from ..common.context import walking
+from ..engine.answers import condensed
+from ..engine.candidates import all_candidates
+from ..engine.cells import bounds_of
+from ..engine.evidence import Summary
+from ..engine.levels import Level
+from ..engine.search import derive_whole, mine
+from ..engine.workers import Workers
+from ..sources.opening import reusable
+from .mining import prepared
+
+
+def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
+    """Return the number of itemsets in each way to represent the frequent ones.
+
+    The borders are whole, as in the paper: they include their infrequent itemsets. The empty set
+    is never counted. ``df`` and ``min_support`` are as in `ndi`.
+
+    Examples
+    --------
+    >>> from ndi_frames import datasets
+    >>> compare_representations(datasets.paper_example(), 0.1)[["frequent", "ndi", "maximal"]]
+    frequent    15
+    ndi         11
+    maximal      1
+    Name: itemsets, dtype: int64
+    """
+    with prepared(df, Threshold.checked(min_support), walking()) as job:
+        summary, search = Summary(list(mine(job.data, job.search))), job.search
+    sizes = {"frequent": 0, "ndi": sum(map(len, summary.levels[1:])), "closed": 0, "maximal": 0}
+    plain = summary.without_universal()
+    n_universal = len(summary.item_counts) - len(plain.item_counts)
+    for level, above in condensed.levels_with_next(plain, search):
+        # Each item of every transaction doubles the itemsets, of which the empty one is left out.
+        sizes["frequent"] += len(level) * 2**n_universal - (level.length == 0)
+        # The empty set stands for those items, if there are any.
+        if level.length or n_universal:
+            sizes["closed"] += int(condensed.closed(level, above).sum())
+            sizes["maximal"] += int(condensed.maximal(level, above).sum())
+    for name, depth in (("free", condensed.FREE), ("disjunction_free", condensed.DISJUNCTION_FREE)):
+        sizes[name], n_candidates = condensed.free_and_border_sizes(summary, search, depth)
+        sizes[f"{name}_with_border"] = job.n_all_items + n_candidates
+    return pd.Series(sizes, name="itemsets")
+
+
+def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.DataFrame:
+    """Follow the paper's algorithm level by level. The parameters are as in `ndi`.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by length. Of the ``candidates``, some are ``derived``, as their bounds meet, and
+        the others ``counted``; ``frequent`` of those enter the summary. ``mean_width`` is the mean
+        of upper minus lower bound over all candidates, in transactions. ``seconds`` is the time
+        that mining the level took, which for length 1 includes reading the data.
+
+    Examples
+    --------
+    >>> from ndi_frames import datasets
+    >>> level_stats(datasets.paper_example(), 0.1).drop(columns="seconds")
+            candidates  derived  counted  frequent  mean_width
+    length
+    1                4        0        4         4        10.0
+    2                6        0        6         6         2.0
+    3                1        0        1         1         1.0
+    """
+    depth = optional_number("depth", depth, least=0)
+    levels, clock = [], [time.perf_counter()]
+    with prepared(df, Threshold.checked(min_support), walking(), depth=depth) as job:
+        for level in mine(job.data, job.search, depth):
+            levels.append(level)
+            clock += [time.perf_counter()] if level.length else []
+        clock.append(time.perf_counter())
+
+    rows = []
+    for length, seconds in enumerate(np.diff(clock), start=1):
+        candidates, derived, width = job.n_all_items, 0, job.n_all_items * job.data.n_transactions
+        if length > 1:
+            candidates, derived, width = _widths(levels[:length], depth)
+        if candidates:
+            frequent = len(levels[length]) if length < len(levels) else 0
+            counted = candidates - derived
+            rows.append(
+                (length, candidates, derived, counted, frequent, width / candidates, seconds)
+            )
+    counts = dict.fromkeys(["length", "candidates", "derived", "counted", "frequent"], np.int64)
+    dtypes = counts | {"mean_width": np.float64, "seconds": np.float64}
+    return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).set_index("length")
+
+
+def _widths(levels: list[Level], depth: int | None) -> tuple[int, int, int]:
+    """Count the candidates above ``levels`` and the derivable ones, and sum their widths."""
+    candidates = derived = width = 0
+    for chunk in all_candidates(levels, levels[-1].off_bounds):
+        lower, upper = bounds_of(levels, chunk, depth, Workers())
+        candidates += len(chunk)
+        derived += int(np.count_nonzero(lower == upper))
+        width += int((upper - lower).sum())
+    return candidates, derived, width
+
+
+def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFrame:
+    """Return, by depth, the summary's size and the engine's seconds to mine and to derive."""
+    depths = depths if isinstance(depths, Iterable) else [depths]
+    depths = [whole_number("depths", depth, least=0) for depth in depths]
+    threshold, df, rows = Threshold.checked(min_support), reusable(df), []
+    for depth in depths:
+        # Each depth has its own counter, or later ones would profit from what it has kept.
+        with prepared(df, threshold, walking(), depth=depth) as job:
+            start = time.perf_counter()
+            levels = list(mine(job.data, job.search, depth))
+            mined = time.perf_counter()
+            if depth != 0:  # Depth 0 has found everything already.
+                deque(derive_whole(Summary(levels), job.search), maxlen=0)
+            rows.append((sum(map(len, levels[1:])), mined - start, time.perf_counter() - start))
+    return pd.DataFrame(rows, pd.Index(depths, name="depth"), ["itemsets", "mining", "both"])

@@ -1,0 +1,188 @@
+"""Mining transactions: the summary of non-derivable itemsets, or all frequent ones."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import Threshold, optional_number, wants_arrow
+from ..common.context import ADVICE, MAX_ITEMSETS, running
+from ..common.labels import check_distinct, plain
+from ..engine.arrays import Ints
+from ..engine.cells import bounds_of
+from ..engine.evidence import Data
+from ..engine.levels import Level
+from ..engine.listings import Listing, in_user_order, listed
+from ..engine.search import Search, mine
+from ..results.frames import arrow_values, result_frame
+from ..results.metadata import Items, Metadata
+from ..sources.opening import open_source
+from .deriving import EXPANDING_ADVICE, expanded
+
+
+def ndi(
+    df: Any,
+    min_support: float = 0.5,
+    use_colnames: bool = False,
+    max_len: int | None = None,
+    verbose: int = 0,
+    low_memory: bool = False,
+    n_jobs: int = 1,
+    *,
+    min_count: int | None = None,
+    depth: int | None = None,
+    bounds: bool = False,
+    dtype_backend: str | None = None,
+    max_itemsets: int | None = MAX_ITEMSETS,
+) -> pd.DataFrame:
+    """Mine the non-derivable frequent itemsets, a lossless summary of all frequent itemsets.
+
+    Parameters
+    ----------
+    df
+        The transactions: a one-hot pandas frame, numpy array or scipy sparse matrix; Arrow data,
+        a Parquet path or a Dask frame that is one-hot or has one list column; or `Transactions`.
+    min_support
+        An itemset is frequent if ``count / n_transactions >= min_support``.
+    use_colnames
+        Give items by label, not by column position. Input without a column per item always
+        gives labels.
+    max_len
+        The longest itemset to find.
+    verbose
+        Show a progress bar on standard error.
+    low_memory
+        Work in smaller batches, and read files once per level instead of keeping their items.
+    n_jobs
+        Threads to use; -1 is all cores.
+    min_count
+        The threshold as a number of transactions. It replaces ``min_support``.
+    depth
+        Use only the deduction rules up to this depth. None is all of them, and 0 is Apriori.
+    bounds
+        Add the columns ``count``, ``lower`` and ``upper``, in transactions.
+    dtype_backend
+        ``"pyarrow"`` gives the itemsets as an Arrow list column, not as frozensets.
+    max_itemsets
+        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+
+    Returns
+    -------
+    DataFrame
+        The columns ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
+        ``attrs["ndi_frames"]`` holds what `derive_all` needs.
+
+    Examples
+    --------
+    Everybody buys bread, so what holds for milk holds for bread with milk:
+
+    >>> df = pd.DataFrame({"bread": [1, 1, 1, 1], "milk": [1, 1, 1, 0]})
+    >>> ndi(df, min_support=0.5, use_colnames=True, dtype_backend="pyarrow")
+       support   itemsets
+    0     1.00  ['bread']
+    1     0.75   ['milk']
+    """
+    threshold = Threshold.checked(min_support, min_count)
+    depth = optional_number("depth", depth, least=0)
+    arrow = wants_arrow(dtype_backend)
+    with (
+        running(ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
+        prepared(df, threshold, search, use_colnames, depth, arrow) as job,
+    ):
+        levels = list(mine(job.data, job.search, depth))
+        if not bounds:
+            return result_frame(listed(levels, job.numbers), job.metadata, arrow)
+        listings = _with_bounds(levels, job)
+        return result_frame(listings, job.metadata, arrow, extra=["count", "lower", "upper"])
+
+
+def frequent_itemsets(
+    df: Any,
+    min_support: float = 0.5,
+    use_colnames: bool = False,
+    max_len: int | None = None,
+    verbose: int = 0,
+    low_memory: bool = False,
+    n_jobs: int = 1,
+    *,
+    min_count: int | None = None,
+    must_contain: Any = None,
+    dtype_backend: str | None = None,
+    max_itemsets: int | None = MAX_ITEMSETS,
+) -> pd.DataFrame:
+    """Mine all frequent itemsets: ``derive_all(ndi(df))``, with no frame in between.
+
+    It is a drop-in replacement for mlxtend's ``apriori``. ``must_contain`` is as in `derive_all`,
+    and the other parameters are as in `ndi`.
+
+    Examples
+    --------
+    >>> df = pd.DataFrame({"bread": [1, 1, 1, 1], "milk": [1, 1, 1, 0]})
+    >>> frequent_itemsets(df, min_support=0.5, use_colnames=True, dtype_backend="pyarrow")
+       support          itemsets
+    0     1.00         ['bread']
+    1     0.75          ['milk']
+    2     0.75  ['bread' 'milk']
+    """
+    threshold = Threshold.checked(min_support, min_count)
+    arrow = wants_arrow(dtype_backend)
+    with (
+        running(EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
+        prepared(df, threshold, search, use_colnames, arrow=arrow) as job,
+    ):
+        return expanded(job.data, job.numbers, job.metadata, job.search, must_contain, arrow)
+
+
+@dataclass(frozen=True)
+class Job:
+    """Transactions that are ready to mine. ``numbers`` is as in `results.summaries.Loaded`."""
+
+    data: Data
+    numbers: Ints
+    metadata: Metadata
+    search: Search
+    n_all_items: int
+
+
+@contextmanager
+def prepared(
+    df: Any,
+    threshold: Threshold,
+    search: Search,
+    use_colnames: bool = False,
+    depth: int | None = None,
+    arrow: bool = False,
+) -> Iterator[Job]:
+    """Count the items, and make the frequent ones countable, from the rarest to the commonest."""
+    source = open_source(df, search.workers)
+    try:
+        tally = source.tally
+        if use_colnames:
+            check_distinct(tally.labels)
+        n, min_count = tally.n_transactions, threshold.count_among(tally.n_transactions)
+        frequent = np.flatnonzero(tally.item_counts >= min_count)
+        labels = [plain(tally.labels[item]) for item in frequent.tolist()]
+        items = Items(labels)
+        if tally.positional:
+            items = Items(labels, frequent.tolist(), bool(use_colnames))
+        if arrow:
+            arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
+
+        numbers = np.argsort(tally.item_counts[frequent], kind="stable")
+        ranked = frequent[numbers]
+        data = Data(source.counter(ranked, search.workers), n, tally.item_counts[ranked], depth)
+        metadata = Metadata(n, threshold.min_support, min_count, search.max_len, depth, items)
+        yield Job(data, numbers, metadata, replace(search, min_count=min_count), len(tally.labels))
+    finally:
+        source.release()
+
+
+def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
+    for listing, order in in_user_order(levels, job.numbers):
+        level = levels[listing.length]
+        lower, upper = bounds_of(levels, level, job.metadata.depth, job.search.workers)
+        extra = {"count": listing.count, "lower": lower[order], "upper": upper[order]}
+        yield replace(listing, extra=extra)

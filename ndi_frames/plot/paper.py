@@ -1,0 +1,183 @@
+"""Plots of the paper's measurements."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.labels import as_items, braces, in_label_order, some
+from ..errors import InvalidInputError
+from ..itemsets.deduction import MAX_WRITTEN, deduction_rules
+from ..itemsets.index import ItemsetIndex
+from ..itemsets.measurements import compare_representations, depth_stats, level_stats
+from ..sources.opening import reusable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+# Okabe and Ito's palette, which survives colour blindness. Markers and dashes differ as well.
+BLACK, BLUE, VERMILION, GREEN = "#000000", "#0072B2", "#D55E00", "#009E73"
+ORANGE, SKY, PURPLE, GREY = "#E69F00", "#56B4E9", "#CC79A7", "#777777"
+
+_REPRESENTATIONS = {
+    "frequent": ("frequent", BLACK, "o-"),
+    "free_with_border": ("free, with border", GREEN, "s:"),
+    "free": ("free", GREEN, "s--"),
+    "closed": ("closed", VERMILION, "^-"),
+    "disjunction_free_with_border": ("disjunction-free, with border", PURPLE, "v:"),
+    "disjunction_free": ("disjunction-free", PURPLE, "v--"),
+    "ndi": ("non-derivable", BLUE, "D-"),
+    "maximal": ("maximal (loses supports)", ORANGE, "x-."),
+}
+
+
+def interval_widths(
+    df: Any, min_support: float | None = None, depth: int | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the candidates' mean interval width by length, beside the halving that is proven.
+
+    Pass data and ``min_support``, or just a result of `level_stats`.
+    """
+    is_stats = isinstance(df, pd.DataFrame) and "mean_width" in df and min_support is None
+    stats = df if is_stats else level_stats(df, min_support, depth)  # type: ignore[arg-type]
+    widths = stats["mean_width"]
+    ax = _axes(ax, "itemset length", "mean width of the bounds (transactions)")
+    ax.plot(widths.index, widths, "o-", color=BLUE, label="measured")
+    if len(widths):
+        halved = widths.iloc[0] / 2.0 ** (widths.index - 1)
+        ax.plot(widths.index, halved, "--", color=GREY, label="worst case: half per item")
+    _log_scale(ax, widths)
+    _whole_ticks(ax)
+    ax.legend()
+    return ax
+
+
+def representation_sizes(
+    df: Any, min_supports: Iterable[float], *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the sizes that `compare_representations` gives at several thresholds."""
+    df, thresholds = reusable(df), as_items(min_supports)
+    if not thresholds:
+        raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
+    sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]
+    ax = _axes(ax, "minimum support", "itemsets")
+    for name, (label, colour, style) in _REPRESENTATIONS.items():
+        stress: dict[str, Any] = (
+            {"linewidth": 2.5, "zorder": 3} if name == "ndi" else {"linewidth": 1.2}
+        )
+        ax.plot(sizes.index, sizes[name], style, color=colour, label=label, markersize=4, **stress)
+    ax.set_xscale("log")
+    ax.set_xticks(sizes.index, [f"{support:g}" for support in sizes.index])
+    ax.set_xticks([], minor=True)
+    _log_scale(ax, sizes)
+    ax.margins(y=0.35)  # room for the legend
+    ax.legend(fontsize="x-small", ncols=2, loc="upper right")
+    return ax
+
+
+def depth_tradeoff(
+    df: Any, min_support: float, depths: Iterable[int] = range(7), *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot the summary's size by depth, and on a second axis the time to mine and to derive.
+
+    The times are the engine's: they leave out reading the data and building a frame.
+    """
+    stats = depth_stats(df, min_support, depths)
+    ax = _axes(ax, "depth of the rules (0 is Apriori)", "itemsets in the summary")
+    bars = ax.bar(stats.index, stats["itemsets"], color=SKY, alpha=0.6, label="summary size")
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+    ax.margins(y=0.3)
+    clock = ax.twinx()
+    lines = [
+        *clock.plot(stats.index, stats["mining"], "o-", color=BLACK, label="mining"),
+        *clock.plot(
+            stats.index, stats["both"], "s--", color=VERMILION, label="mining and deriving"
+        ),
+    ]
+    clock.set_ylabel("seconds")
+    clock.set_ylim(0, 1.3 * np.max(stats["both"].to_numpy(), initial=1e-6))
+    _whole_ticks(ax)
+    clock.legend(handles=[bars, *lines], loc="upper center", ncols=3, fontsize="small")
+    return ax
+
+
+def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
+    """Plot an itemset's rules by depth, as bounds that close in on its count.
+
+    ``counts`` is a mapping as in `support_bounds`, a summary, or an `ItemsetIndex`. The itemset's
+    own count is drawn if it is known.
+    """
+    items = in_label_order(as_items(itemset))
+    if not isinstance(counts, Mapping):
+        counts = _subset_counts(items, counts)
+    rules = deduction_rules(items, counts).astype({"value": np.int64})
+    n, depths = counts[frozenset()], np.arange(len(items) + 1)
+
+    ax = _axes(ax, "depth of the rules", "transactions")
+    best = {}
+    for kind, colour, marker in (("upper", VERMILION, "v"), ("lower", BLUE, "^")):
+        own = rules[rules["kind"] == kind]
+        tightest, trivial = (np.min, n) if kind == "upper" else (np.max, 0)
+        values = [own["value"][own["depth"] <= depth].to_numpy() for depth in depths]
+        best[kind] = [tightest(so_far, initial=trivial) for so_far in values]
+        ax.scatter(own["depth"], own["value"], color=colour, marker=marker, label=f"{kind} rules")
+        ax.plot(depths, best[kind], color=colour, label=f"best {kind} bound so far")
+    ax.fill_between(depths, best["lower"], best["upper"], color=GREY, alpha=0.15, linewidth=0)
+    if frozenset(items) in counts:
+        count = counts[frozenset(items)]
+        ax.axhline(count, color=BLACK, linestyle=":", label=f"count: {count}")
+    title = f"{braces(items)}: from {best['lower'][-1]} to {best['upper'][-1]}"
+    ax.set_title(title, parse_math=False, usetex=False)
+    _whole_ticks(ax)
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
+    """Return the counts of the frequent subsets, provided that all proper ones are frequent."""
+    index = summary if isinstance(summary, ItemsetIndex) else ItemsetIndex(summary)
+    counts = {}
+    for size in range(len(items) if len(items) <= MAX_WRITTEN else 0):
+        for subset in map(frozenset, combinations(items, size)):
+            if (count := index.count(subset)) is not None:
+                counts[subset] = count
+            else:
+                raise InvalidInputError(
+                    f"The subset {{{some(subset, 12)}}} is infrequent, so the summary lacks a "
+                    "count that the rules need. Mine with a lower `min_support`."
+                )
+    with suppress(InvalidInputError):  # The itemset itself may be longer than `max_len`.
+        if (count := index.count(items)) is not None:
+            counts[frozenset(items)] = count
+    return counts
+
+
+def _axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    return ax
+
+
+def _log_scale(ax: "Axes", values: Any) -> None:
+    """Use a log scale, with a linear stretch at the bottom if there is a zero to show."""
+    values = np.asarray(values, float)
+    if (values > 0).all() and values.size:
+        ax.set_yscale("log")
+    else:
+        ax.set_yscale(
+            "symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min(initial=1)))
+        )
+        ax.set_ylim(bottom=0)
+
+
+def _whole_ticks(ax: "Axes") -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))

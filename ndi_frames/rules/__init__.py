@@ -1,0 +1,1 @@
+"""Association rules: making them, choosing among them, and using them."""

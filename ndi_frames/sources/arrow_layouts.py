@@ -1,0 +1,192 @@
+"""The four layouts of transactions, in Arrow data."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..common.arrow_types import code_arrow, is_list_type, stored_values
+from ..common.labels import some
+from ..errors import InvalidInputError
+from .arrow_batches import Spool, Tables
+from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids
+from .blocks import Block
+from .column_names import is_plainly_long, long_columns, names_an_id, position_of, positions_of
+from .onehot import block_of_table
+from .source import InMemory, Source
+from .streaming import Streamed
+
+#: A long table up to this size is grouped in memory. A larger one goes through temporary files.
+LONG_BYTES = 128 << 20
+#: Files to spread a long table's transactions over; well below the usual limit on open files.
+N_BUCKETS = 128
+
+
+def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> Any:
+    """Return the one list column among ``names``, or None if there is none."""
+    if "support" in names and {"itemsets", "antecedents"} & set(lists):
+        raise InvalidInputError(
+            f"{source} holds mined results, not transactions. Load a file of them with "
+            "`read_itemsets`, and expand a summary with `derive_all`."
+        )
+    if len(lists) > 1:
+        raise InvalidInputError(
+            f"{source} has several list columns: {some(lists)}. Select the one with the items, "
+            "or name it as `item` in `read_transactions`."
+        )
+    return lists[0] if lists else None
+
+
+def list_column(tables: Tables) -> str | None:
+    lists = [name for name in tables.visible if is_list_type(tables.schema.field(name).type)]
+    return basket_column(tables.visible, lists, tables.name)
+
+
+def ready_source(tables: Tables) -> Source:
+    """Read data that needs no layout named: it has one list column, or is one-hot."""
+    column = list_column(tables)
+    return (
+        onehot_source(tables, tables.visible) if column is None else basket_source(tables, column)
+    )
+
+
+def basket_source(tables: Tables, column: str) -> Source:
+    return Streamed(lambda _: (block_of_baskets(t.column(0)) for t in tables.read([column])))
+
+
+def onehot_source(tables: Tables, columns: Sequence[str]) -> Source:
+    def read(labels: Sequence[Hashable] | None) -> Iterator[Block]:
+        return map(block_of_table, tables.read(columns if labels is None else [*map(str, labels)]))
+
+    return Streamed(read)
+
+
+def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
+    def block(table: pa.Table) -> Block:
+        coded = [(name, code_arrow(table.column(name))) for name in columns]
+        return block_of_attributes(coded, table.num_rows)
+
+    return Streamed(lambda _: map(block, tables.read(columns)))
+
+
+def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
+    """Group a row per transaction and item, wherever a transaction's rows lie."""
+    given = [column for column in (transaction, item) if column is not None]
+    asks_for_hidden = any(isinstance(column, str) and column in tables.hidden for column in given)
+    just_visible = len(tables.visible) == 2 and len(given) < 2 and not asks_for_hidden
+    names = tables.visible if just_visible else tables.schema.names
+    if not given:  # Of two columns, a saved index is the id.
+        names = sorted(names, key=lambda name: name not in tables.hidden)
+    ids, items = (names[i] for i in long_columns(transaction, item, names))
+    parts = _checked(tables.read([ids, items]))
+    kept, size = [], 0
+    for table in parts:
+        kept.append(table)
+        size += table.nbytes
+        if size > LONG_BYTES:
+            return _bucketed(chain(kept, parts), table.schema)
+    return InMemory(_long_block(pa.concat_tables(kept)))
+
+
+def _checked(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    first_row = 0
+    for table in parts:
+        check_ids(table.column(0), table.column_names[0], first_row)
+        first_row += table.num_rows
+        yield table
+
+
+def _long_block(table: pa.Table) -> Block:
+    return block_of_long(table.column(0), table.column(1))
+
+
+def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:
+    """Spread rows over temporary files by a hash of their id, so that each file stands alone."""
+    spool = Spool(schema, N_BUCKETS)
+    for table in parts:
+        ids = pc.dictionary_encode(stored_values(table.column(0))).combine_chunks()
+        hashes = pd.util.hash_array(ids.dictionary.to_numpy(zero_copy_only=False))
+        buckets = (hashes % N_BUCKETS).astype(np.uint8)[ids.indices.to_numpy()]
+        ordered, start = table.take(np.argsort(buckets, kind="stable")), 0
+        for bucket, size in enumerate(np.bincount(buckets).tolist()):
+            spool.write(bucket, ordered.slice(start, size))
+            start += size
+    spool.finish()
+
+    def read(_: object) -> Iterator[Block]:
+        for bucket in range(N_BUCKETS):
+            yield _long_block(pa.Table.from_batches(spool.read(bucket), schema))
+
+    return Streamed(read)
+
+
+def source_in_layout(
+    tables: Tables, layout: str, transaction: Any = None, item: Any = None, columns: Any = None
+) -> Source:
+    """Read Arrow data as `read_transactions` describes."""
+    names = tables.schema.names
+    chosen = tables.visible if columns is None else [names[i] for i in positions_of(columns, names)]
+    ids = None if transaction is None else names[position_of(transaction, names, "transaction")]
+    if layout in ("auto", "baskets"):
+        named = None if item is None else names[position_of(item, names, "item")]
+        named = named or (chosen[0] if columns is not None and len(chosen) == 1 else None)
+        column = named or (list_column(tables) if columns is None else None)
+        if column is not None and is_list_type(tables.schema.field(column).type):
+            return basket_source(tables, column)
+    if layout == "baskets":
+        raise InvalidInputError(
+            f"{tables.name} has no list column for `layout='baskets'`. Its columns are "
+            f"{some(names, limit=20)}: choose another `layout`."
+        )
+    if layout == "auto":
+        layout = "long" if item is not None else _layout_of(tables, chosen, ids)
+    if layout == "long":
+        return long_source(tables, transaction, item)
+    if item is not None:
+        raise InvalidInputError(f"`item={item!r}` does not apply in `layout={layout!r}`.")
+    chosen = [x for x in chosen if x != ids]
+    if layout == "table":
+        return attribute_source(tables, chosen)
+    return onehot_source(tables, _without_ids(tables, chosen) if columns is None else chosen)
+
+
+def _without_ids(tables: Tables, names: Sequence[str]) -> list[str]:
+    """Leave out columns that are named like an id and hold more than flags."""
+    return [x for x in names if not names_an_id(x) or _holds_flags(tables, x)]
+
+
+def _holds_flags(tables: Tables, name: str) -> bool:
+    is_bool = tables.schema.field(name).type == pa.bool_()
+    return is_bool or all(_are_flags(table.column(0)) for table in tables.read([name]))
+
+
+def _are_flags(column: pa.ChunkedArray) -> bool:
+    kind = column.type
+    numeric = kind == pa.bool_() or pa.types.is_integer(kind) or pa.types.is_floating(kind)
+    return numeric and set(pc.unique(column).to_pylist()) <= {0, 1, None}
+
+
+def _is_one_hot(sample: pa.Table, transaction: str | None) -> bool:
+    """Return whether there are only flags and ids. Ids that all repeat belong to a long table."""
+    names = sample.column_names
+    others = [x for x in names if x == transaction or not _are_flags(sample.column(x))]
+    if len(others) == len(names) or not all(x == transaction or names_an_id(x) for x in others):
+        return False
+    ids = [transaction] if transaction in names else others
+    return not ids or any(len(code_arrow(sample.column(x))[1]) == len(sample) for x in ids)
+
+
+def _layout_of(tables: Tables, names: Sequence[str], transaction: str | None) -> str:
+    if _is_one_hot(next(tables.read(names)), transaction):
+        return "onehot"
+    if transaction is not None or is_plainly_long(names):
+        return "long"
+    raise InvalidInputError(
+        f"Cannot tell the layout of {tables.name}, whose columns are {some(names)}. "
+        "Pass `layout='table'` for a column per attribute, `transaction` and `item` for a row per "
+        "item, or `layout='onehot'`."
+    )

@@ -1,0 +1,105 @@
+"""Finding the columns that a user means, by name or by position."""
+
+import re
+from collections.abc import Hashable, Sequence
+from numbers import Integral
+from typing import Any
+
+from ..common.labels import as_items, some
+from ..errors import InvalidInputError
+
+_TRANSACTION = re.compile(
+    r"tid|(transaction|trans|txn|tx|order|invoice|bill|basket|cart|session|receipt|ticket|visit)"
+    r" ?(id|no|nr|num|number)?"
+)
+_ID = re.compile(
+    rf"{_TRANSACTION.pattern}|id|index|row|rownames?|unnamed \d+|index level \d+"
+    r"|(customer|user|member|client|respondent) ?(id|no|nr|num|number)|.+ id"
+)
+_ITEM = re.compile(r"(item|product|article|sku|stock) ?(id|no|nr|name|code|description)?")
+_HEADING = re.compile(r"(items?|items? s|products?|baskets?|transactions?|customer|user|name)")
+
+
+def _words(name: Hashable) -> str:
+    """Reduce "OrderID", "order_id" and "Order Id" alike to "order id"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def names_an_id(name: Hashable) -> bool:
+    """Recognise the name of an id, or the empty name of a saved index."""
+    return name == "" or (bool(_ID.fullmatch(_words(name))) and not names_an_item(name))
+
+
+def names_an_item(name: Hashable) -> bool:
+    return bool(_ITEM.fullmatch(_words(name)))
+
+
+def is_a_heading(name: Hashable) -> bool:
+    """Return whether some text is a common column name in a file of transactions."""
+    return names_an_id(name) or names_an_item(name) or bool(_HEADING.fullmatch(_words(name)))
+
+
+def folded(name: Any) -> Any:
+    return name.strip().casefold() if isinstance(name, str) else name
+
+
+def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
+    """Find a column by its name, by its name in another letter case, or by its position."""
+    found: list[int] = []
+    if isinstance(column, Hashable):
+        found = [i for i, name in enumerate(names) if name == column]
+        found = found or [i for i, name in enumerate(names) if folded(name) == folded(column)]
+    if len(found) > 1:
+        raise InvalidInputError(
+            f"`{argument}={column!r}` fits the columns at positions {some(found)}. "
+            "Pass the position."
+        )
+    if found:
+        return found[0]
+    if isinstance(column, Integral) and -len(names) <= int(column) < len(names):
+        return int(column) % len(names)
+    if isinstance(column, Integral) and str(column) in names:  # A year, say, is no position.
+        return position_of(str(column), names, argument)
+    raise InvalidInputError(
+        f"`{argument}`: there is no column {column!r}. Pass the name or the position of one of "
+        f"{some(names, limit=20)}."
+    )
+
+
+def positions_of(columns: Any, names: Sequence[Hashable]) -> list[int]:
+    """Find each of ``columns``; None is all of them."""
+    if columns is None:
+        return list(range(len(names)))
+    wanted = as_items(columns, names)
+    return list(dict.fromkeys(position_of(column, names, "columns") for column in wanted))
+
+
+def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tuple[int, int]:
+    """Find the two columns of a long table. Names, or there being just two, may settle them."""
+    ids = [i for i, name in enumerate(names) if str(name) and names_an_id(name)]
+    items = [i for i, name in enumerate(names) if names_an_item(name)]
+    # Beside other columns, the id of a customer, a shop or a line need not be the transaction's.
+    crowded = sum(name != "" for name in names) > 2
+    if crowded and not any(_TRANSACTION.fullmatch(_words(name)) for name in names):
+        ids = []
+    if transaction is not None:
+        ids = [position_of(transaction, names, "transaction")]
+        items = [i for i in items if i not in ids or item is not None]
+    if item is not None:
+        items = [position_of(item, names, "item")]
+        ids = [i for i in ids if i not in items or transaction is not None]
+    if len(names) == 2:
+        ids = ids if len(ids) == 1 else [1 - items[0] if len(items) == 1 else 0]
+        items = items if len(items) == 1 else [1 - ids[0]]
+    if len(ids) != 1 or len(items) != 1 or ids == items:
+        raise InvalidInputError(
+            "A long table needs two different columns, for the transaction and the item. Pass "
+            f"`transaction` and `item`, out of {some(names, limit=20)}."
+        )
+    return ids[0], items[0]
+
+
+def is_plainly_long(names: Sequence[Hashable]) -> bool:
+    """Return whether the names alone say "a row per transaction and item"."""
+    return any(map(names_an_item, names)) and any(str(x) and names_an_id(x) for x in names)

@@ -1,0 +1,34 @@
+"""A pandas frame that is one-hot or has one column of lists."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arrow_types import is_list_type
+from ..engine.workers import Workers
+from .arrow_layouts import basket_column
+from .baskets import block_of_baskets
+from .blocks import Block
+from .onehot import block_of_one_hot_frame
+
+
+def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
+    baskets = basket_column_of(frame)
+    return block_of_one_hot_frame(frame, workers) if baskets is None else block_of_baskets(baskets)
+
+
+def basket_column_of(frame: pd.DataFrame) -> "pd.Series[Any] | None":
+    """Return the frame's column of lists, if it has one."""
+    nested = [i for i, dtype in enumerate(frame.dtypes.tolist()) if dtype.kind == "O"]
+    lists = {frame.columns[i]: i for i in nested if _holds_lists(frame.iloc[:, i])}
+    if not lists:
+        return None
+    return frame.iloc[:, lists[basket_column(list(frame), list(lists), "The frame")]]
+
+
+def _holds_lists(column: "pd.Series[Any]") -> bool:
+    if isinstance(column.dtype, pd.ArrowDtype):
+        return is_list_type(column.dtype.pyarrow_dtype)
+    first = next((cell for cell in column if pd.isna(cell) is not True), None)
+    return isinstance(first, list | tuple | set | frozenset | np.ndarray)
