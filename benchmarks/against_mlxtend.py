@@ -7,7 +7,7 @@ import pandas as pd
 from mlxtend.frequent_patterns import fpgrowth
 
 from ndi_frames import derive_all, ndi
-from ndi_frames.engine.listings import listed
+from ndi_frames.engine.listings import listings_of
 from ndi_frames.engine.search import Search, derive
 from ndi_frames.results.frames import frozensets
 from ndi_frames.results.summaries import load_summary
@@ -43,7 +43,7 @@ def floor(name: str, support: float) -> Trial:
     """Create the result's frozensets from ready integer arrays, and nothing else."""
     loaded = load_summary(ndi(data.matrix(name)[0], support, dtype_backend="pyarrow"))
     levels = derive(loaded.summary, loaded.search(Search(1)))
-    listings = list(listed(levels, loaded.numbers))
+    listings = list(listings_of(levels, loaded.numbers))
     return lambda: frozensets(listings, loaded.metadata.items.shown), size_of
 
 

@@ -8,12 +8,12 @@ from os import PathLike
 from typing import Any
 from unicodedata import normalize
 
-from .common.labels import some
+from .common.labels import preview_labels
 from .common.paths import existing_path
 from .errors import InvalidInputError
 from .sources.arrow_layouts import source_in_layout
 from .sources.files import is_columnar, tables_of_path
-from .sources.source import InMemory, Tally
+from .sources.source import MemorySource, Tally
 from .sources.text.grid import read_grid
 from .sources.text.layouts import block_of_grid
 from .sources.transactions import Transactions
@@ -61,7 +61,9 @@ def read_transactions(
     ['007', 'milk', 'tea']
     """
     if layout not in LAYOUTS:
-        raise InvalidInputError(f"`layout` must be one of {some(LAYOUTS)}. Got {layout!r}.")
+        raise InvalidInputError(
+            f"`layout` must be one of {preview_labels(LAYOUTS)}. Got {layout!r}."
+        )
     if header is not None and not isinstance(header, bool):
         raise InvalidInputError(f"`header` must be True, False or None to detect. Got {header!r}.")
     if layout == "long" and columns is not None:
@@ -71,7 +73,7 @@ def read_transactions(
         source = source_in_layout(tables_of_path(path), layout, transaction, item, columns)
     else:
         grid = read_grid(path, sep, encoding)
-        source = InMemory(block_of_grid(grid, layout, transaction, item, columns, header))
+        source = MemorySource(block_of_grid(grid, layout, transaction, item, columns, header))
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source)
@@ -86,7 +88,8 @@ def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
     if alike:
         warnings.warn(
             f"{len(alike)} items differ only by letter case or Unicode form, and are kept apart: "
-            f"{some(alike, limit=6)}. To count them together, spell them alike in the file.",
+            f"{preview_labels(alike, limit=6)}. To count them together, spell them alike in the "
+            "file.",
             stacklevel=3,
         )
 
@@ -97,7 +100,8 @@ def _warn_of_whole_baskets(tally: Tally) -> None:
     listy = [x for x in tally.labels if isinstance(x, str) and re.search("[,;|]", x)]
     if 2 * len(listy) > len(tally.labels):
         warnings.warn(
-            f"No transaction has two items, and items like {some(listy, limit=2)} look like whole "
+            f"No transaction has two items, and items like {preview_labels(listy, limit=2)} look "
+            "like whole "
             'baskets. If they are, split them: `Transactions.from_baskets(column.str.split(","))`.',
             stacklevel=3,
         )

@@ -10,10 +10,10 @@ import pandas as pd
 
 from .common.arguments import wants_arrow
 from .common.arrow_types import is_list_type
-from .common.context import ADVICE, running
-from .common.labels import some
-from .common.paths import as_path, existing_file, replacing, writable_path
-from .engine.listings import listed
+from .common.context import ADVICE, search_context
+from .common.labels import preview_labels
+from .common.paths import as_path, atomic_write, existing_file, writable_path
+from .engine.listings import listings_of
 from .engine.search import derive_whole
 from .errors import InvalidInputError
 from .results import csv_files, parquet
@@ -85,11 +85,13 @@ def derive_to_parquet(
             f"`derive_to_parquet` does not write CSV. Name a .parquet file, not '{path}', or use "
             "`write_itemsets(derive_all(summary), path)`."
         )
-    with running(ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets) as search:
+    with search_context(
+        ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets
+    ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len)
         levels = derive_whole(loaded.summary, loaded.search(search))
         metadata = replace(loaded.metadata, depth=0)
-        return parquet.write_listings(listed(levels, loaded.numbers), metadata, path)
+        return parquet.write_listings(listings_of(levels, loaded.numbers), metadata, path)
 
 
 def write_csv(frame: pd.DataFrame, list_names: Sequence[str], file: IO[str]) -> None:
@@ -105,7 +107,7 @@ def write_csv(frame: pd.DataFrame, list_names: Sequence[str], file: IO[str]) -> 
 def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
     if csv_files.is_csv(as_path(path)):
         with (
-            replacing(path) as temporary,
+            atomic_write(path) as temporary,
             temporary.open("w", encoding="utf-8", newline="") as file,
         ):
             write_csv(frame, LIST_COLUMNS[kind], file)
@@ -128,7 +130,7 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
         parsed = {x: itemsets_of_arrow(lists[x], x) for x in lists if is_list_type(lists[x].type)}
     if len(parsed) < len(names) or (kind == "itemsets" and "support" not in frame):
         raise InvalidInputError(
-            f"'{path}' holds no {kind}: its columns are {some(frame) or 'none'}. Use "
+            f"'{path}' holds no {kind}: its columns are {preview_labels(frame) or 'none'}. Use "
             "`read_transactions` for data, `read_itemsets` for itemsets and `read_rules` for rules."
         )
     metadata = Metadata.from_attrs(frame.attrs)

@@ -17,7 +17,7 @@ from ndi_frames import (
     derive_all,
     ndi,
 )
-from ndi_frames import index as index_module
+from ndi_frames.itemsets import index as index_module
 
 from . import oracle, public_data
 from .strategies import problems

@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from ..engine.arrays import Ints
 from ..errors import InvalidInputError
-from .labels import Coded
+from .labels import CodedLabels
 
 _LIST_TYPES = (
     pa.ListType | pa.LargeListType | pa.FixedSizeListType | pa.ListViewType | pa.LargeListViewType
@@ -54,7 +54,7 @@ def stored_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
     return values.cast(kind)
 
 
-def code_arrow(values: pa.ChunkedArray) -> Coded:
+def code_arrow(values: pa.ChunkedArray) -> CodedLabels:
     """Code an Arrow column, in order of appearance."""
     values = plain_values(values)
     if values.null_count == len(values):
@@ -64,7 +64,7 @@ def code_arrow(values: pa.ChunkedArray) -> Coded:
     return encoded.indices.fill_null(-1).to_numpy(), labels
 
 
-def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[Ints, Coded]:
+def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[Ints, CodedLabels]:
     """Return the length of each Arrow list, 0 if it is null, and their coded values."""
     lengths = pc.list_value_length(lists).fill_null(0).to_numpy()
     return lengths, code_arrow(pc.list_flatten(lists))

@@ -19,14 +19,14 @@ ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lift
 MAX_WALKED = 1_000_000_000
 
 
-def walking() -> Search:
+def default_search() -> Search:
     """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
     keep_freed_memory()
     return Search(1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."))
 
 
 @contextmanager
-def running(
+def search_context(
     advice: str,
     max_len: int | None = None,
     verbose: int = 0,

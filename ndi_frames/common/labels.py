@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..errors import InvalidInputError
 
 #: Labels as integers: an array of indices into a list of labels, with -1 for a missing value.
-Coded = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
+CodedLabels = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
 
 
 def plain(label: Any) -> Hashable:
@@ -54,10 +54,10 @@ def in_label_order(labels: Iterable[Any]) -> list[Hashable]:
         )
 
 
-def some(labels: Iterable[Any], limit: int = 5) -> str:
+def preview_labels(labels: Iterable[Any], limit: int = 5) -> str:
     """Name the first few labels, for a message.
 
-    >>> some("abc", limit=2)
+    >>> preview_labels("abc", limit=2)
     "'a', 'b', ..."
     """
     names = [repr(plain(label)) for label in islice(labels, limit + 1)]
@@ -93,8 +93,8 @@ def repeated(labels: Sequence[Hashable]) -> list[Hashable]:
 def check_distinct(labels: Sequence[Hashable]) -> None:
     if duplicates := repeated(labels):
         raise InvalidInputError(
-            f"Duplicate column labels would make different items look alike: {some(duplicates)}. "
-            "Rename or merge those columns."
+            "Duplicate column labels would make different items look alike: "
+            f"{preview_labels(duplicates)}. Rename or merge those columns."
         )
 
 
@@ -117,7 +117,7 @@ def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
 
 def code_collections(
     collections: Collection[Collection[Hashable]],
-) -> tuple[NDArray[np.int64], Coded]:
+) -> tuple[NDArray[np.int64], CodedLabels]:
     """Return the length of each collection, and their labels coded in order of appearance."""
     lengths = np.fromiter(map(len, collections), np.int64, len(collections))
     numbers: dict[Hashable, int] = defaultdict(count().__next__)

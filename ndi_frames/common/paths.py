@@ -25,7 +25,7 @@ def as_path(path: Any) -> Path:
 
 def existing_path(path: Any) -> Path:
     found = as_path(path)
-    with reading(found):
+    with read_errors(found):
         if not found.exists():
             raise InvalidInputError(f"'{found}' does not exist. Check the path.")
         if not (found.is_file() or found.is_dir()):
@@ -41,7 +41,7 @@ def existing_file(path: Any) -> Path:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def read_errors(path: Path) -> Iterator[None]:
     """Name the file when reading it fails."""
     try:
         yield
@@ -69,7 +69,7 @@ def writable_path(path: Any) -> Path:
 
 
 @contextmanager
-def replacing(path: Any) -> Iterator[Path]:
+def atomic_write(path: Any) -> Iterator[Path]:
     """Give a temporary file beside ``path`` to write, which then takes its place in one step.
 
     An error, a full disk or a kill leaves the earlier file whole. Only a kill can leave the

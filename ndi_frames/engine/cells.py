@@ -33,7 +33,7 @@ def code_of(mask: Counts) -> Counts:
 
 
 @dataclass(frozen=True)
-class Rules:
+class DeductionRules:
     """The rules, up to some depth, for itemsets of one length.
 
     Attributes
@@ -57,10 +57,10 @@ class Rules:
 
 
 @lru_cache(maxsize=64)
-def rules_for(length: int, depth: int | None = None) -> Rules:
+def deduction_rules_for(length: int, depth: int | None = None) -> DeductionRules:
     """Return the rules of at most ``depth``, or all of them.
 
-    >>> rules_for(3, depth=1).masks
+    >>> deduction_rules_for(3, depth=1).masks
     array([0, 1, 2, 4])
     """
     deepest = length if depth is None else min(depth, length)
@@ -71,10 +71,10 @@ def rules_for(length: int, depth: int | None = None) -> Rules:
     ]
     masks = np.sort(np.concatenate(groups))
     by_depth: list[Ints] = [np.searchsorted(masks, group) for group in groups]
-    return Rules(length, masks, np.bitwise_count(masks) % 2 == 1, by_depth)
+    return DeductionRules(length, masks, np.bitwise_count(masks) % 2 == 1, by_depth)
 
 
-def subset_counts(levels: Sequence[Level], level: Level, rules: Rules) -> Counts:
+def subset_counts(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Counts:
     """Return count(J - Y), with a row for each rule's Y and a column for each J in ``level``."""
     length = level.length
     counts = np.empty((len(rules), len(level)), np.int64)
@@ -95,12 +95,12 @@ def subset_counts(levels: Sequence[Level], level: Level, rules: Rules) -> Counts
     return counts
 
 
-def cells_from(counts: Counts, rules: Rules) -> Counts:
+def cells_from(counts: Counts, rules: DeductionRules) -> Counts:
     """Turn `subset_counts` into cells, in place, by inclusion-exclusion on one item at a time.
 
     In the paper's example, AB, B, A and the empty set have these counts:
 
-    >>> cells_from(np.array([[3], [7], [5], [10]]), rules_for(2)).ravel()
+    >>> cells_from(np.array([[3], [7], [5], [10]]), deduction_rules_for(2)).ravel()
     array([3, 4, 2, 1])
     """
     for position in range(rules.length):
@@ -114,7 +114,7 @@ def cells_from(counts: Counts, rules: Rules) -> Counts:
     return counts
 
 
-def cells_of(levels: Sequence[Level], level: Level, rules: Rules) -> Counts:
+def cells_of(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Counts:
     """Return c(J, Y), with a row for each rule's Y and a column for each J in ``level``."""
     return cells_from(subset_counts(levels, level, rules), rules)
 
@@ -126,7 +126,7 @@ def bounds_of(
 
     Depth 0 has no upper rule, and gives the number of transactions instead.
     """
-    rules = rules_for(level.length, depth)
+    rules = deduction_rules_for(level.length, depth)
     lower = np.zeros(len(level), np.int64)
     upper = np.full(len(level), levels[0].count[0])
 
@@ -148,7 +148,7 @@ def zero_cells_of(
     An itemset with an empty cell sits on a bound. With both an odd and an even one it sits on
     both bounds, which is to be derivable.
     """
-    rules = rules_for(level.length, depth)
+    rules = deduction_rules_for(level.length, depth)
     shallow_first = np.concatenate(rules.by_depth)
     codes, odd = code_of(rules.masks)[shallow_first], rules.odd[shallow_first]
     zero_cell = np.full(len(level), NO_ZERO_CELL)

@@ -34,7 +34,7 @@ def inherited_cells(below: Level, subsets: Ints) -> Counts:
     return codes
 
 
-def rule_values(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Counts) -> Counts:
+def deduced_counts(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Counts) -> Counts:
     """Evaluate, for some ``rows`` of a matrix of subsets, one rule each, all of the same depth.
 
     The rule for Y adds count(J - Z) for each odd part Z of Y, and subtracts it for each even one.
@@ -64,7 +64,7 @@ def _highest_bit(masks: Counts) -> Counts:
     return (masks.astype(np.float64).view(np.int64) >> 52) - 1023
 
 
-def derived(levels: Sequence[Level], candidates: Level) -> Level:
+def with_inherited_counts(levels: Sequence[Level], candidates: Level) -> Level:
     """Fill in the empty cell and the count of each candidate that inherits a rule."""
     codes = inherited_cells(levels[-1], candidates.subsets)
     depths = codes >> DEPTH_SHIFT
@@ -72,5 +72,5 @@ def derived(levels: Sequence[Level], candidates: Level) -> Level:
     for depth in range(1, depths.max(initial=0, where=codes != NO_ZERO_CELL) + 1):
         rows = np.flatnonzero(depths == depth)
         if len(rows):
-            count[rows] = rule_values(levels, candidates.subsets, rows, gather(codes, rows))
+            count[rows] = deduced_counts(levels, candidates.subsets, rows, gather(codes, rows))
     return Level(candidates.item, candidates.subsets, count, codes)

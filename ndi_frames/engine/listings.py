@@ -94,7 +94,7 @@ def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[L
         yield Listing(items, gather(level.count, order), parent), order
 
 
-def listed(levels: Iterable[Level], renumbered: Ints) -> Iterator[Listing]:
+def listings_of(levels: Iterable[Level], renumbered: Ints) -> Iterator[Listing]:
     """Yield just the listings of `in_user_order`."""
     return (listing for listing, _ in in_user_order(levels, renumbered))
 

@@ -9,7 +9,7 @@ from .arrays import CHUNK, Flags
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
 from .evidence import Evidence
-from .inheritance import derived
+from .inheritance import with_inherited_counts
 from .levels import Level, concatenate, empty_level, item_level, root_level
 from .limits import Limit, itemsets_implied
 from .workers import Workers
@@ -135,7 +135,7 @@ def _candidates(levels: Sequence[Level], extendable: Flags, search: Search) -> I
     """Yield the candidates in chunks. One that inherits a rule is counted by it, or dropped."""
 
     def with_rules(chunk: slice) -> Level:
-        candidates = derived(levels, join.candidates(chunk))
+        candidates = with_inherited_counts(levels, join.candidates(chunk))
         return candidates.where((candidates.count >= search.min_count) | candidates.off_bounds)
 
     join = Join(levels, extendable)

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import optional_number
-from ..common.labels import as_items, in_label_order, some
-from ..engine.cells import DEPTH_SHIFT, cells_from, rules_for
+from ..common.labels import as_items, in_label_order, preview_labels
+from ..engine.cells import DEPTH_SHIFT, cells_from, deduction_rules_for
 from ..errors import InvalidInputError
 
 Itemset = tuple[Hashable, ...]
@@ -32,7 +32,7 @@ class Bounds(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Rule:
+class DeductionRule:
     """The rule that says: no fewer than 0 transactions hold the base and none of the ``part``."""
 
     itemset: Itemset
@@ -77,7 +77,7 @@ class Deduction:
 
     @classmethod
     def of(cls, itemset: Itemset, items: Itemset, count: CountOf, depth: int | None) -> "Deduction":
-        rules = rules_for(len(items), depth)
+        rules = deduction_rules_for(len(items), depth)
         counts = np.zeros((len(rules), 1), np.int64)
         for row, mask in enumerate(rules.masks[1:].tolist(), start=1):
             part = set(_part(items, mask))
@@ -86,10 +86,12 @@ class Deduction:
         cells = cells_from(counts, rules).ravel()
         return cls(itemset, items, rules.masks, np.where(rules.odd, cells, -cells))
 
-    def rule(self, row: int) -> Rule:
-        return Rule(self.itemset, _part(self.items, int(self.masks[row])), int(self.values[row]))
+    def rule(self, row: int) -> DeductionRule:
+        return DeductionRule(
+            self.itemset, _part(self.items, int(self.masks[row])), int(self.values[row])
+        )
 
-    def best(self, kind: str) -> list[Rule]:
+    def best(self, kind: str) -> list[DeductionRule]:
         """Return the tightest rules of a kind; of equally tight ones, only the shallowest."""
         depths, upper = np.bitwise_count(self.masks), kind == "upper"
         rows = np.flatnonzero(depths % 2 == upper)
@@ -159,7 +161,10 @@ def deduction_rules(
     """
     items, depth = _checked(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
     if counts is None:
-        rules = [Rule(items, _part(items, x)) for x in rules_for(len(items), depth).masks.tolist()]
+        rules = [
+            DeductionRule(items, _part(items, x))
+            for x in deduction_rules_for(len(items), depth).masks.tolist()
+        ]
     else:
         deduction = _deduce(items, counts, depth)
         rules = [deduction.rule(row) for row in range(len(deduction.masks))]
@@ -209,8 +214,8 @@ def _deduce(items: Itemset, counts: Mapping[Any, Any], depth: int | None) -> Ded
     lower, upper = checked.bounds(n)
     if lower > upper:
         raise InvalidInputError(
-            f"No database has these counts: they put the count of {{{some(items, 20)}}} at "
-            f"{lower} or more, and at {upper} or less. Take all counts from the same data."
+            f"No database has these counts: they put the count of {{{preview_labels(items, 20)}}} "
+            f"at {lower} or more, and at {upper} or less. Take all counts from the same data."
         )
     return deduction
 
@@ -222,7 +227,11 @@ def _has_all_subsets(counts: Mapping[Any, Any], items: Sequence[Hashable]) -> bo
 
 def _count_in(counts: Mapping[Any, Any], subset: Itemset) -> int:
     def name() -> str:
-        return f"the subset {{{some(subset, 20)}}}" if subset else "the empty set, frozenset()"
+        return (
+            f"the subset {{{preview_labels(subset, 20)}}}"
+            if subset
+            else "the empty set, frozenset()"
+        )
 
     if (count := counts.get(frozenset(subset))) is None:
         raise InvalidInputError(f"`counts` lacks {name()}. Add the number of transactions with it.")

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import wants_arrow
-from ..common.context import MAX_ITEMSETS, running
+from ..common.context import MAX_ITEMSETS, search_context
 from ..engine.answers.conditional import supersets
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Ints
 from ..engine.evidence import Data, Summary
-from ..engine.listings import listed
+from ..engine.listings import listings_of
 from ..engine.search import Search, derive_whole
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
@@ -79,15 +79,17 @@ def derive_all(
     2     0.75  ['bread' 'milk']
     """
     arrow = wants_arrow(dtype_backend)
-    with running(EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search:
+    with search_context(
+        EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets
+    ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len, n_transactions)
         del ndi_df  # In derive_all(ndi(df)), the result can now reuse the summary's memory.
         metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(use_colnames))
         search = loaded.search(search)
-        return expanded(loaded.summary, loaded.numbers, metadata, search, must_contain, arrow)
+        return frequent_frame(loaded.summary, loaded.numbers, metadata, search, must_contain, arrow)
 
 
-def expanded(
+def frequent_frame(
     evidence: Data | Summary,
     numbers: Ints,
     metadata: Metadata,
@@ -99,7 +101,7 @@ def expanded(
     metadata = replace(metadata, depth=0)
     wanted = set() if must_contain is None else set(metadata.items.numbers_of(must_contain))
     if not wanted:
-        return result_frame(listed(derive_whole(evidence, search), numbers), metadata, arrow)
+        return result_frame(listings_of(derive_whole(evidence, search), numbers), metadata, arrow)
 
     metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")
     required = np.flatnonzero(np.isin(numbers, list(wanted)))

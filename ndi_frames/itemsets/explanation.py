@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..common.labels import braces
-from .deduction import Bounds, Itemset, Rule
+from .deduction import Bounds, DeductionRule, Itemset
 
 #: Further empty cells to put in words, beside that of the rule shown.
 MAX_LIKEWISE = 3
@@ -32,8 +32,8 @@ class Explanation:
     itemset: Itemset
     count: int | None
     bounds: Bounds
-    lower: list[Rule]
-    upper: list[Rule]
+    lower: list[DeductionRule]
+    upper: list[DeductionRule]
     counts: Mapping[Itemset, int]
     infrequent: Itemset | None
     n_transactions: int
@@ -78,7 +78,7 @@ class Explanation:
             sections.append((f"Upper bound {self.bounds.upper}", [reason]))
         return sections
 
-    def _section(self, rule: Rule, *others: Rule) -> tuple[str, list[str]]:
+    def _section(self, rule: DeductionRule, *others: DeductionRule) -> tuple[str, list[str]]:
         details = [rule.formula]
         if rule.part:
             details.append(f"= {rule.sum_of(self.counts.__getitem__)}")
@@ -92,10 +92,10 @@ class Explanation:
         return heading, details
 
 
-def meaning_of(rule: Rule) -> str:
+def meaning_of(rule: DeductionRule) -> str:
     """Say what it means that a rule's cell is empty.
 
-    >>> meaning_of(Rule(("A", "B", "C", "D"), part=("B", "D")))
+    >>> meaning_of(DeductionRule(("A", "B", "C", "D"), part=("B", "D")))
     'every transaction with A and C also has B or D'
     """
     if not rule.part:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import whole_number
-from ..common.context import MAX_ITEMSETS, walking
+from ..common.context import MAX_ITEMSETS, default_search
 from ..common.labels import code_collections
 from ..engine.answers.overview import level_sizes, most_frequent
 from ..engine.answers.queries import Deducer
@@ -52,7 +52,7 @@ class ItemsetIndex:
     def __init__(self, ndi_df: pd.DataFrame) -> None:
         self._loaded = load_summary(ndi_df)
         self._metadata = self._loaded.metadata
-        self._deducer = Deducer(self._loaded.summary, self._loaded.search(walking()))
+        self._deducer = Deducer(self._loaded.summary, self._loaded.search(default_search()))
         # The engine's item for each item number; the spare slot answers for -1, the unknown.
         self._ranks = np.full(len(self._metadata.items.labels) + 1, -1)
         self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
@@ -128,7 +128,7 @@ class ItemsetIndex:
 
     def sizes(self) -> "pd.Series[int]":
         """Return the number of frequent itemsets of each length."""
-        sizes = level_sizes(self._loaded.summary, self._loaded.search(walking()))
+        sizes = level_sizes(self._loaded.summary, self._loaded.search(default_search()))
         lengths = pd.RangeIndex(1, len(sizes) + 1, name="length")
         fits = sum(sizes) < 1 << 63
         return pd.Series(sizes, lengths, np.int64 if fits else object, name="itemsets")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, whole_number
-from ..common.context import walking
+from ..common.context import default_search
 from ..engine.answers import condensed
 from ..engine.candidates import all_candidates
 from ..engine.cells import bounds_of
@@ -18,7 +18,7 @@ from ..engine.levels import Level
 from ..engine.search import derive_whole, mine
 from ..engine.workers import Workers
 from ..sources.opening import reusable
-from .mining import prepared
+from .mining import mining_job
 
 
 def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
@@ -36,7 +36,7 @@ def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
     maximal      1
     Name: itemsets, dtype: int64
     """
-    with prepared(df, Threshold.checked(min_support), walking()) as job:
+    with mining_job(df, Threshold.checked(min_support), default_search()) as job:
         summary, search = Summary(list(mine(job.data, job.search))), job.search
     sizes = {"frequent": 0, "ndi": sum(map(len, summary.levels[1:])), "closed": 0, "maximal": 0}
     plain = summary.without_universal()
@@ -77,7 +77,7 @@ def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.Dat
     """
     depth = optional_number("depth", depth, least=0)
     levels, clock = [], [time.perf_counter()]
-    with prepared(df, Threshold.checked(min_support), walking(), depth=depth) as job:
+    with mining_job(df, Threshold.checked(min_support), default_search(), depth=depth) as job:
         for level in mine(job.data, job.search, depth):
             levels.append(level)
             clock += [time.perf_counter()] if level.length else []
@@ -117,7 +117,7 @@ def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFr
     threshold, df, rows = Threshold.checked(min_support), reusable(df), []
     for depth in depths:
         # Each depth has its own counter, or later ones would profit from what it has kept.
-        with prepared(df, threshold, walking(), depth=depth) as job:
+        with mining_job(df, threshold, default_search(), depth=depth) as job:
             start = time.perf_counter()
             levels = list(mine(job.data, job.search, depth))
             mined = time.perf_counter()

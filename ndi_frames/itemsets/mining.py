@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, wants_arrow
-from ..common.context import ADVICE, MAX_ITEMSETS, running
+from ..common.context import ADVICE, MAX_ITEMSETS, search_context
 from ..common.labels import check_distinct, plain
 from ..engine.arrays import Ints
 from ..engine.cells import bounds_of
 from ..engine.evidence import Data
 from ..engine.levels import Level
-from ..engine.listings import Listing, in_user_order, listed
+from ..engine.listings import Listing, in_user_order, listings_of
 from ..engine.search import Search, mine
 from ..results.frames import arrow_values, result_frame
 from ..results.metadata import Items, Metadata
 from ..sources.opening import open_source
-from .deriving import EXPANDING_ADVICE, expanded
+from .deriving import EXPANDING_ADVICE, frequent_frame
 
 
 def ndi(
@@ -89,12 +89,12 @@ def ndi(
     depth = optional_number("depth", depth, least=0)
     arrow = wants_arrow(dtype_backend)
     with (
-        running(ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
-        prepared(df, threshold, search, use_colnames, depth, arrow) as job,
+        search_context(ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
+        mining_job(df, threshold, search, use_colnames, depth, arrow) as job,
     ):
         levels = list(mine(job.data, job.search, depth))
         if not bounds:
-            return result_frame(listed(levels, job.numbers), job.metadata, arrow)
+            return result_frame(listings_of(levels, job.numbers), job.metadata, arrow)
         listings = _with_bounds(levels, job)
         return result_frame(listings, job.metadata, arrow, extra=["count", "lower", "upper"])
 
@@ -130,10 +130,12 @@ def frequent_itemsets(
     threshold = Threshold.checked(min_support, min_count)
     arrow = wants_arrow(dtype_backend)
     with (
-        running(EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
-        prepared(df, threshold, search, use_colnames, arrow=arrow) as job,
+        search_context(
+            EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets
+        ) as search,
+        mining_job(df, threshold, search, use_colnames, arrow=arrow) as job,
     ):
-        return expanded(job.data, job.numbers, job.metadata, job.search, must_contain, arrow)
+        return frequent_frame(job.data, job.numbers, job.metadata, job.search, must_contain, arrow)
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ class Job:
 
 
 @contextmanager
-def prepared(
+def mining_job(
     df: Any,
     threshold: Threshold,
     search: Search,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import optional_number
-from ..common.context import ADVICE, MAX_ITEMSETS, walking
+from ..common.context import ADVICE, MAX_ITEMSETS, default_search
 from ..engine.answers import condensed
 from ..engine.answers.closures import closures
 from ..engine.arrays import Flags, Ints
@@ -84,7 +84,7 @@ def disjunction_free_itemsets(
 def _by_supersets(ndi_df: pd.DataFrame, name: str, max_itemsets: int | None) -> pd.DataFrame:
     loaded, limit = load_summary(ndi_df), _limit(max_itemsets)
     # An item of every transaction is in every closed or maximal itemset, so it is set aside.
-    plain, search = loaded.summary.without_universal(), loaded.search(walking())
+    plain, search = loaded.summary.without_universal(), loaded.search(default_search())
     universal = loaded.numbers[len(plain.item_counts) :]
     test = condensed.maximal if name == "maximal" else condensed.closed
     metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
@@ -118,7 +118,7 @@ def _by_cells(
     ndi_df: pd.DataFrame, depth: int, border: bool, name: str, max_itemsets: int | None
 ) -> pd.DataFrame:
     loaded = load_summary(ndi_df)
-    levels = condensed.free_levels(loaded.summary, loaded.search(walking()), depth)
+    levels = condensed.free_levels(loaded.summary, loaded.search(default_search()), depth)
     listings = _selected(((level, free | bool(border)) for level, free in levels), loaded.numbers)
     selection = None if border else f"the {name} itemsets"
     metadata = replace(loaded.metadata, depth=depth, selection=selection)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..common.labels import as_items, braces, in_label_order, some
+from ..common.labels import as_items, braces, in_label_order, preview_labels
 from ..errors import InvalidInputError
 from ..itemsets.deduction import MAX_WRITTEN, deduction_rules
 from ..itemsets.index import ItemsetIndex
@@ -147,8 +147,8 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
                 counts[subset] = count
             else:
                 raise InvalidInputError(
-                    f"The subset {{{some(subset, 12)}}} is infrequent, so the summary lacks a "
-                    "count that the rules need. Mine with a lower `min_support`."
+                    f"The subset {{{preview_labels(subset, 12)}}} is infrequent, so the summary "
+                    "lacks a count that the rules need. Mine with a lower `min_support`."
                 )
     with suppress(InvalidInputError):  # The itemset itself may be longer than `max_len`.
         if (count := index.count(items)) is not None:

@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from ..common.labels import is_missing, some
+from ..common.labels import is_missing, preview_labels
 from ..engine.arrays import CHUNK, offsets_of, slices
 from ..errors import InvalidInputError
 from .parsing import Itemsets
@@ -32,8 +32,8 @@ def json_labels(labels: Iterable[Hashable]) -> list[str]:
     labels = list(labels)
     if wrong := [label for label in labels if not _fits_json(label)]:
         raise InvalidInputError(
-            f"Labels like {some(wrong)} cannot be stored faithfully in CSV. Write Parquet, or "
-            "rename the items to strings or numbers."
+            f"Labels like {preview_labels(wrong)} cannot be stored faithfully in CSV. Write "
+            "Parquet, or rename the items to strings or numbers."
         )
     texts = (json.dumps(label, ensure_ascii=False) for label in labels)
     return [_SPLIT_FORMULA.sub(r"\\u003b", text) for text in texts]
@@ -116,7 +116,8 @@ def _itemset(cell: str, name: str, path: Path) -> tuple[Any, ...]:
         items = None
     if not isinstance(items, list):
         raise InvalidInputError(
-            f"The column {name!r} of '{path}' holds {some([cell])}, where a JSON array like "
+            f"The column {name!r} of '{path}' holds {preview_labels([cell])}, where a JSON array "
+            "like "
             '["tea", "milk"] belongs. Save results with `write_itemsets` or `write_rules`.'
         )
     return _nested_tuples(items)

@@ -11,7 +11,7 @@ from uuid import UUID
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import plain, some
+from ..common.labels import plain, preview_labels
 from ..errors import InvalidInputError
 
 
@@ -104,7 +104,7 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
     except (pa.ArrowException, OverflowError):
         pass
     raise InvalidInputError(
-        f"Labels like {some(kinds.values())} cannot be stored faithfully in Arrow or Parquet, "
-        "which need labels of one plain type. Rename the items, as with "
-        "`df.columns = df.columns.map(str)`, or mine with `use_colnames=False`."
+        f"Labels like {preview_labels(kinds.values())} cannot be stored faithfully in Arrow or "
+        "Parquet, which need labels of one plain type. Rename the items, as with `df.columns = "
+        "df.columns.map(str)`, or mine with `use_colnames=False`."
     )

@@ -16,7 +16,7 @@ from .parsing import itemsets_of, supports_of
 
 
 @dataclass(frozen=True)
-class Linked:
+class LinkedItemsets:
     """A frame's distinct itemsets by length and label, whatever order its rows have.
 
     ``supports[i]`` belongs to ``listings[i]``. An itemset's *node* is its place in all of them.
@@ -27,7 +27,7 @@ class Linked:
     supports: list[Floats]
 
     @classmethod
-    def of(cls, frame: pd.DataFrame) -> "Linked":
+    def of(cls, frame: pd.DataFrame) -> "LinkedItemsets":
         itemsets, by_row = itemsets_of(frame["itemsets"]), supports_of(frame)
         items, numbers = itemsets.sorted_items()
         listings = [_distinct(x, by_row, items) for x in itemsets.listings(numbers)]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.labels import as_items, check_distinct, repeated, some
+from ..common.labels import as_items, check_distinct, preview_labels, repeated
 from ..engine.arrays import Bits, gather
 from ..engine.listings import Listing
 from ..errors import InvalidInputError, InvalidSummaryError
@@ -64,7 +64,8 @@ class Items:
         labels = as_items(itemset, self._numbers)
         if frozenset in map(type, labels) and frozenset not in map(type, self.labels):
             raise InvalidInputError(
-                f"{some(labels)} are itemsets, where items belong. Pass one flat list or set."
+                f"{preview_labels(labels)} are itemsets, where items belong. Pass one flat list "
+                "or set."
             )
         return labels
 
@@ -73,7 +74,7 @@ class Items:
 
     def name(self, numbers: Iterable[Any]) -> str:
         """Name an itemset, for a message."""
-        return "{" + some((self.shown[number] for number in numbers), limit=12) + "}"
+        return "{" + preview_labels((self.shown[number] for number in numbers), limit=12) + "}"
 
     def showing(self, use_colnames: bool | None) -> "Items":
         """Switch between labels and positions; None keeps things as they are."""

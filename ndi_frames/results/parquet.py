@@ -9,8 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..common.labels import some
-from ..common.paths import reading, replacing
+from ..common.labels import preview_labels
+from ..common.paths import atomic_write, read_errors
 from ..engine.arrays import slices
 from ..engine.listings import Listing
 from ..errors import InvalidInputError
@@ -29,8 +29,8 @@ def _description(kind: str, attrs: Mapping[Any, Any], columns: list[str]) -> dic
         faithful = False
     if not faithful:
         raise InvalidInputError(
-            f"The frame's `attrs` ({some(attrs)}) cannot all be stored as JSON. Keep only "
-            "strings, numbers, lists and dicts there."
+            f"The frame's `attrs` ({preview_labels(attrs)}) cannot all be stored as JSON. Keep "
+            "only strings, numbers, lists and dicts there."
         )
     described = {"format_version": FORMAT_VERSION, "kind": kind, "attrs": attrs, "columns": columns}
     return {KEY: json.dumps(described), "PANDAS_ATTRS": text}
@@ -40,7 +40,8 @@ def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: 
     """Write a frame, with Arrow ``lists`` in the place of its columns of itemsets."""
     if not all(isinstance(name, str) for name in frame) or not frame.columns.is_unique:
         raise InvalidInputError(
-            f"Parquet needs distinct strings as column names. Rename some of {some(frame, 20)}."
+            "Parquet needs distinct strings as column names. Rename some of "
+            f"{preview_labels(frame, 20)}."
         )
     description = _description(kind, frame.attrs, columns=list(frame))
     others = frame.drop(columns=list(lists))
@@ -54,7 +55,7 @@ def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: 
     columns = {name: table.column(name) for name in table.column_names} | dict(lists)
     names = [*frame, *(name for name in columns if name not in frame)]
     table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
-    with replacing(path) as temporary:
+    with atomic_write(path) as temporary:
         pq.write_table(table, temporary, write_page_checksum=True)
 
 
@@ -64,7 +65,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
     # The checksum is known last. Readers would prefer a stored Arrow schema's metadata to it.
     options = {"store_schema": False, "write_page_checksum": True}
-    with replacing(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
+    with atomic_write(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
         for listing in checksum.through(listings):
             for chunk in slices(len(listing), listing.length, 2 * ARROW_CHUNK):
                 supports = listing.count[chunk] / metadata.n_transactions
@@ -78,7 +79,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
 
 def description_of(path: Path) -> dict[str, Any]:
     """Return what a file says about itself: nothing, if another program wrote it."""
-    with reading(path):
+    with read_errors(path):
         stored = (pq.read_schema(path).metadata or {}).get(KEY.encode())
     if stored is None:
         return {}
@@ -99,7 +100,7 @@ def description_of(path: Path) -> dict[str, Any]:
 def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Invert `write_frame`. The frame has placeholders where the lists belong."""
     description = description_of(path)
-    with reading(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
+    with read_errors(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         table = file.read() if file.num_row_groups else file.schema_arrow.empty_table()
     lists = {name: table.column(name) for name in list_names if name in table.column_names}
     frame = table.drop_columns(list(lists)).to_pandas()

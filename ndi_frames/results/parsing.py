@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..common.arrow_types import code_arrow_lists, is_list_type
-from ..common.labels import code_collections, in_label_order, some, type_name
+from ..common.labels import code_collections, in_label_order, preview_labels, type_name
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
@@ -82,14 +82,15 @@ def check_columns(frame: Any, *names: str) -> None:
     """Check that ``frame`` is a frame with each of these columns once."""
     if not isinstance(frame, pd.DataFrame):
         raise InvalidSummaryError(
-            f"Expected a pandas DataFrame with the columns {some(names)}. "
+            f"Expected a pandas DataFrame with the columns {preview_labels(names)}. "
             f"Got a {type_name(frame)}. Mine one with `ndi`, or load one with `read_itemsets`."
         )
     columns = frame.columns.tolist()
     if any(columns.count(name) != 1 for name in names):
         raise InvalidSummaryError(
             f"Dataframe needs to contain the columns {' and '.join(map(repr, names))}, once each. "
-            f"It has {some(columns) or 'none'}. Transactions must be mined first, with `ndi`."
+            f"It has {preview_labels(columns) or 'none'}. Transactions must be mined first, with "
+            "`ndi`."
         )
 
 
@@ -117,8 +118,8 @@ def itemsets_of(column: "pd.Series[Any]") -> Itemsets:
             example = next(cell for cell in cells if type(cell) is kind)
             raise InvalidSummaryError(
                 f"The column {column.name!r} must hold sets or lists of items. Found "
-                f"{some([example])}. Save with `write_itemsets` and load with `read_itemsets`, "
-                "which keep itemsets whole."
+                f"{preview_labels([example])}. Save with `write_itemsets` and load with "
+                "`read_itemsets`, which keep itemsets whole."
             )
     lengths, coded = code_collections(cells)
     return Itemsets(lengths, *coded)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.arguments import checked_support, least_count, whole_number
 from ..engine.arrays import Counts, Floats, Ints, slices
-from ..engine.cells import CELLS, cells_of, rules_for
+from ..engine.cells import CELLS, cells_of, deduction_rules_for
 from ..engine.evidence import Summary
 from ..engine.levels import Level, items_of
 from ..engine.listings import Listing, MissingSubsetError, levels_of, renumber
@@ -27,7 +27,7 @@ _WAY_OUT = (
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedSummary:
     """A summary in the engine's terms. ``numbers`` gives each engine item its place in `Items`."""
 
     summary: Summary
@@ -44,7 +44,7 @@ def load_summary(
     min_support: float | None = None,
     max_len: int | None = None,
     n_transactions: int | None = None,
-) -> Loaded:
+) -> LoadedSummary:
     """Check a summary, and narrow it to a higher ``min_support`` and a lower ``max_len``."""
     check_columns(frame, "support", "itemsets")
     min_support = None if min_support is None else checked_support(min_support)
@@ -69,7 +69,7 @@ def load_summary(
     levels, numbers = _ranked_levels(listings, wanted, items)
     if stored is None:
         _check_cells(levels, numbers, items)
-    return Loaded(Summary(levels), numbers, replace(wanted, items=items))
+    return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
 
 
 def _stand_in(min_support: float | None, max_len: int | None, n: int | None) -> Metadata:
@@ -180,7 +180,7 @@ def _check_cells(levels: list[Level], numbers: Ints, items: Items) -> None:
     """Refuse counts that no database could have."""
     for level in levels[1:]:
         sizes = np.cumsum([comb(level.length, depth) for depth in range(level.length + 1)])
-        rules = rules_for(level.length, int(np.count_nonzero(sizes <= TESTED_RULES)) - 1)
+        rules = deduction_rules_for(level.length, int(np.count_nonzero(sizes <= TESTED_RULES)) - 1)
         for chunk in slices(len(level), len(rules), CELLS):
             wrong = cells_of(levels, level[chunk], rules).min(axis=0) < 0
             if wrong.any():

@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import optional_number
-from ..common.labels import as_items, some
-from ..engine.answers.splits import Wanted, splits_of
+from ..common.labels import as_items, preview_labels
+from ..engine.answers.splits import RuleConstraints, splits_of
 from ..engine.arrays import Flags, Floats, gather, keep_freed_memory, stable_order
 from ..errors import InvalidInputError, TooManyItemsetsError
 from ..results.frames import Objects, collector_paused
 from ..results.itemset_columns import pandas_column
-from ..results.linking import Linked
+from ..results.linking import LinkedItemsets
 from ..results.metadata import KEY, Items
 from ..results.parsing import check_columns, itemsets_of
 from .metrics import FALLING, METRICS, Supports
@@ -88,8 +88,8 @@ def association_rules(
     def test(both: Floats, antecedent: Floats, consequent: Floats) -> Flags:
         return Supports(both, antecedent, consequent, scale).measure(metric) >= min_threshold
 
-    linked = Linked.of(df)
-    wanted = Wanted(
+    linked = LinkedItemsets.of(df)
+    constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
         may_stay=_allowed(antecedents, linked.items),
@@ -103,11 +103,11 @@ def association_rules(
                 "transactions as `num_itemsets`."
             )
         arguments = (num_itemsets, df_orig, True, metric, min_threshold, support_only)
-        rules = _by_mlxtend(df, (*arguments, return_metrics), linked.items, wanted, max_rules)
+        rules = _by_mlxtend(df, (*arguments, return_metrics), linked.items, constraints, max_rules)
     elif support_only:
-        rules = _by_support(linked, wanted, return_metrics, max_rules)
+        rules = _by_support(linked, constraints, return_metrics, max_rules)
     else:
-        rules = _by_levels(linked, wanted, return_metrics, scale, max_rules)
+        rules = _by_levels(linked, constraints, return_metrics, scale, max_rules)
     if KEY in df.attrs:
         rules.attrs[KEY] = dict(df.attrs[KEY])
     return rules
@@ -118,7 +118,7 @@ def _checked(metric: Any, threshold: Any, return_metrics: list[str], scale: Any)
         if not isinstance(name, str) or name not in METRICS:
             raise InvalidInputError(
                 f"Metric must be 'confidence' or 'lift', got '{name}'. In full, `metric` and "
-                f"`return_metrics` take {some(METRICS, limit=12)}."
+                f"`return_metrics` take {preview_labels(METRICS, limit=12)}."
             )
     if not isinstance(threshold, Real) or threshold != threshold:
         raise InvalidInputError(f"`min_threshold` must be a number. Got {threshold!r}.")
@@ -151,11 +151,15 @@ def _frame(left: Objects, right: Objects, metrics: dict[str, Any]) -> pd.DataFra
 
 
 def _by_levels(
-    linked: Linked, wanted: Wanted, metrics: list[str], scale: float, max_rules: int | None
+    linked: LinkedItemsets,
+    constraints: RuleConstraints,
+    metrics: list[str],
+    scale: float,
+    max_rules: int | None,
 ) -> pd.DataFrame:
     """Find all rules as integers, and only then spend memory on sets and floats."""
     found, n_rules = [(0, np.empty((3, 0), np.int32))], 0
-    for splits in splits_of(linked.levels, [np.ones(1), *linked.supports], wanted):
+    for splits in splits_of(linked.levels, [np.ones(1), *linked.supports], constraints):
         n_rules += len(splits)
         _check_size(n_rules, max_rules)
         lengths = (splits.length, splits.length - splits.moved, splits.moved)
@@ -172,11 +176,11 @@ def _by_levels(
 
 
 def _by_support(
-    linked: Linked, wanted: Wanted, metrics: list[str], max_rules: int | None
+    linked: LinkedItemsets, constraints: RuleConstraints, metrics: list[str], max_rules: int | None
 ) -> pd.DataFrame:
     """Split every frequent enough itemset in every way. No subset's support is looked up."""
     plans, n_rules = [], 0
-    for plan in _plans(linked, wanted):
+    for plan in _plans(linked, constraints):
         _, _, _, optional, sizes = plan
         n_rules += sum(comb(len(optional), size) for size in sizes)
         _check_size(n_rules, max_rules)
@@ -199,17 +203,19 @@ def _by_support(
 
 
 def _plans(
-    linked: Linked, wanted: Wanted
+    linked: LinkedItemsets, constraints: RuleConstraints
 ) -> Iterator[tuple[frozenset[Any], float, frozenset[Any], list[Any], range]]:
     """Yield itemset, support, the items that must move, those that may, and how many of them."""
     labels = linked.items.shown
     for listing, supports in zip(linked.listings, linked.supports, strict=True):
-        possible = (wanted.may_stay | wanted.may_move)[listing.items].all(axis=1)
-        rows = possible & wanted.test(supports, supports, supports)
+        possible = (constraints.may_stay | constraints.may_move)[listing.items].all(axis=1)
+        rows = possible & constraints.test(supports, supports, supports)
         for items, support in zip(listing.items[rows].tolist(), supports[rows], strict=True):
-            forced = frozenset(labels[i] for i in items if not wanted.may_stay[i])
-            optional = [labels[i] for i in items if wanted.may_stay[i] and wanted.may_move[i]]
-            most = min(wanted.max_moved, len(items) - 1) - len(forced)
+            forced = frozenset(labels[i] for i in items if not constraints.may_stay[i])
+            optional = [
+                labels[i] for i in items if constraints.may_stay[i] and constraints.may_move[i]
+            ]
+            most = min(constraints.max_moved, len(items) - 1) - len(forced)
             sizes = range(0 if forced else 1, most + 1)
             yield frozenset(labels[i] for i in items), support, forced, optional, sizes
 
@@ -218,7 +224,7 @@ def _by_mlxtend(
     df: pd.DataFrame,
     arguments: tuple[Any, ...],
     items: Items,
-    wanted: Wanted,
+    constraints: RuleConstraints,
     max_rules: int | None,
 ) -> pd.DataFrame:
     from mlxtend.frequent_patterns import association_rules as theirs
@@ -226,9 +232,9 @@ def _by_mlxtend(
     df = df.assign(itemsets=pandas_column(itemsets_of(df["itemsets"]), None, arrow=False))
     rules = theirs(df, *arguments)
     kept: list[Any] = [
-        len(right) <= wanted.max_moved
-        and wanted.may_stay[items.numbers_of(left)].all()
-        and wanted.may_move[items.numbers_of(right)].all()
+        len(right) <= constraints.max_moved
+        and constraints.may_stay[items.numbers_of(left)].all()
+        and constraints.may_move[items.numbers_of(right)].all()
         for left, right in zip(rules["antecedents"], rules["consequents"], strict=True)
     ]
     _check_size(sum(kept), max_rules)

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from ..common.arrow_types import plain_schema
-from ..common.labels import repeated, some
+from ..common.labels import preview_labels, repeated
 from ..errors import InvalidInputError
 
 #: Bytes of Arrow data to turn into one block. Counting in it takes a few times as much.
@@ -43,7 +43,8 @@ class Tables:
     def __post_init__(self) -> None:
         if duplicates := repeated(self.schema.names):
             raise InvalidInputError(
-                f"{self.name} has duplicate columns: {some(duplicates)}. Rename or merge them."
+                f"{self.name} has duplicate columns: {preview_labels(duplicates)}. Rename or "
+                "merge them."
             )
 
     @property

@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..common.arrow_types import code_arrow, is_list_type, stored_values
-from ..common.labels import some
+from ..common.labels import preview_labels
 from ..errors import InvalidInputError
 from .arrow_batches import Spool, Tables
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids
 from .blocks import Block
 from .column_names import is_plainly_long, long_columns, names_an_id, position_of, positions_of
 from .onehot import block_of_table
-from .source import InMemory, Source
-from .streaming import Streamed
+from .source import MemorySource, Source
+from .streaming import StreamedSource
 
 #: A long table up to this size is grouped in memory. A larger one goes through temporary files.
 LONG_BYTES = 128 << 20
@@ -35,8 +35,8 @@ def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> An
         )
     if len(lists) > 1:
         raise InvalidInputError(
-            f"{source} has several list columns: {some(lists)}. Select the one with the items, "
-            "or name it as `item` in `read_transactions`."
+            f"{source} has several list columns: {preview_labels(lists)}. Select the one with the "
+            "items, or name it as `item` in `read_transactions`."
         )
     return lists[0] if lists else None
 
@@ -55,14 +55,14 @@ def ready_source(tables: Tables) -> Source:
 
 
 def basket_source(tables: Tables, column: str) -> Source:
-    return Streamed(lambda _: (block_of_baskets(t.column(0)) for t in tables.read([column])))
+    return StreamedSource(lambda _: (block_of_baskets(t.column(0)) for t in tables.read([column])))
 
 
 def onehot_source(tables: Tables, columns: Sequence[str]) -> Source:
     def read(labels: Sequence[Hashable] | None) -> Iterator[Block]:
         return map(block_of_table, tables.read(columns if labels is None else [*map(str, labels)]))
 
-    return Streamed(read)
+    return StreamedSource(read)
 
 
 def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
@@ -70,7 +70,7 @@ def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
         coded = [(name, code_arrow(table.column(name))) for name in columns]
         return block_of_attributes(coded, table.num_rows)
 
-    return Streamed(lambda _: map(block, tables.read(columns)))
+    return StreamedSource(lambda _: map(block, tables.read(columns)))
 
 
 def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
@@ -89,7 +89,7 @@ def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
         size += table.nbytes
         if size > LONG_BYTES:
             return _bucketed(chain(kept, parts), table.schema)
-    return InMemory(_long_block(pa.concat_tables(kept)))
+    return MemorySource(_long_block(pa.concat_tables(kept)))
 
 
 def _checked(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
@@ -121,7 +121,7 @@ def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:
         for bucket in range(N_BUCKETS):
             yield _long_block(pa.Table.from_batches(spool.read(bucket), schema))
 
-    return Streamed(read)
+    return StreamedSource(read)
 
 
 def source_in_layout(
@@ -140,7 +140,7 @@ def source_in_layout(
     if layout == "baskets":
         raise InvalidInputError(
             f"{tables.name} has no list column for `layout='baskets'`. Its columns are "
-            f"{some(names, limit=20)}: choose another `layout`."
+            f"{preview_labels(names, limit=20)}: choose another `layout`."
         )
     if layout == "auto":
         layout = "long" if item is not None else _layout_of(tables, chosen, ids)
@@ -186,7 +186,7 @@ def _layout_of(tables: Tables, names: Sequence[str], transaction: str | None) ->
     if transaction is not None or is_plainly_long(names):
         return "long"
     raise InvalidInputError(
-        f"Cannot tell the layout of {tables.name}, whose columns are {some(names)}. "
+        f"Cannot tell the layout of {tables.name}, whose columns are {preview_labels(names)}. "
         "Pass `layout='table'` for a column per attribute, `transaction` and `item` for a row per "
         "item, or `layout='onehot'`."
     )

@@ -10,13 +10,13 @@ from scipy import sparse
 
 from ..common.arrow_types import code_arrow, code_arrow_lists, is_list_type, stored_values
 from ..common.labels import (
-    Coded,
+    CodedLabels,
     code_collections,
     in_label_order,
     is_missing,
     plain,
+    preview_labels,
     repeated,
-    some,
 )
 from ..engine.arrays import Ints, gather
 from ..errors import InvalidInputError
@@ -25,7 +25,7 @@ from .blocks import Block, columns_of_matrix
 Column: TypeAlias = pd.Series | pa.ChunkedArray
 
 
-def block_of_entries(transactions: Ints, items: Coded, n_transactions: int) -> Block:
+def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int) -> Block:
     """Build a block from a transaction and a coded item per entry.
 
     Missing items are skipped, and a repeated entry counts once.
@@ -44,7 +44,7 @@ def block_of_entries(transactions: Ints, items: Coded, n_transactions: int) -> B
     return Block(ordered, n_transactions, [columns_of_matrix(matrix)], positional=False)
 
 
-def block_of_runs(lengths: Ints, items: Coded) -> Block:
+def block_of_runs(lengths: Ints, items: CodedLabels) -> Block:
     """Build a block whose transactions are consecutive runs of coded items."""
     rows = np.arange(len(lengths), dtype=np.min_scalar_type(-max(len(lengths), 1 << 16)))
     return block_of_entries(rows.repeat(lengths), items, len(lengths))
@@ -76,7 +76,7 @@ def _basket(basket: Any) -> list[Any]:
         return list(basket)
     if is_missing(basket):
         return []
-    raise _not_a_basket(some([basket]))
+    raise _not_a_basket(preview_labels([basket]))
 
 
 def _not_a_basket(found: str) -> InvalidInputError:
@@ -86,7 +86,7 @@ def _not_a_basket(found: str) -> InvalidInputError:
     )
 
 
-def code_column(column: Column) -> Coded:
+def code_column(column: Column) -> CodedLabels:
     """Code the values of a pandas or Arrow column, in order of appearance."""
     if isinstance(column, pa.ChunkedArray):
         return code_arrow(column)
@@ -130,7 +130,9 @@ def block_of_long(ids: Column, items: Column) -> Block:
     return block_of_entries(transactions, code_column(items), len(distinct))
 
 
-def block_of_attributes(columns: Sequence[tuple[Hashable, Coded]], n_transactions: int) -> Block:
+def block_of_attributes(
+    columns: Sequence[tuple[Hashable, CodedLabels]], n_transactions: int
+) -> Block:
     """Read a table with an item "column=value" per cell."""
     labels: list[Hashable] = []
     distinct: list[Hashable] = []
@@ -142,7 +144,8 @@ def block_of_attributes(columns: Sequence[tuple[Hashable, Coded]], n_transaction
         distinct += set(named) - {None}
     if clashes := repeated(distinct):
         raise InvalidInputError(
-            f"Different columns give the same items: {some(clashes)}. Rename those columns."
+            f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
+            "columns."
         )
     rows = np.tile(np.arange(n_transactions), len(columns))
     return block_of_entries(rows, (codes.ravel(), labels), n_transactions)

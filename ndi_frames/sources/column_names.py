@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any
 
-from ..common.labels import as_items, some
+from ..common.labels import as_items, preview_labels
 from ..errors import InvalidInputError
 
 _TRANSACTION = re.compile(
@@ -52,7 +52,7 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
         found = found or [i for i, name in enumerate(names) if folded(name) == folded(column)]
     if len(found) > 1:
         raise InvalidInputError(
-            f"`{argument}={column!r}` fits the columns at positions {some(found)}. "
+            f"`{argument}={column!r}` fits the columns at positions {preview_labels(found)}. "
             "Pass the position."
         )
     if found:
@@ -63,7 +63,7 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
         return position_of(str(column), names, argument)
     raise InvalidInputError(
         f"`{argument}`: there is no column {column!r}. Pass the name or the position of one of "
-        f"{some(names, limit=20)}."
+        f"{preview_labels(names, limit=20)}."
     )
 
 
@@ -95,7 +95,7 @@ def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tupl
     if len(ids) != 1 or len(items) != 1 or ids == items:
         raise InvalidInputError(
             "A long table needs two different columns, for the transaction and the item. Pass "
-            f"`transaction` and `item`, out of {some(names, limit=20)}."
+            f"`transaction` and `item`, out of {preview_labels(names, limit=20)}."
         )
     return ids[0], items[0]
 

@@ -20,7 +20,7 @@ from .baskets import block_of_baskets, block_of_long, check_ids
 from .blocks import Block
 from .column_names import long_columns
 from .pandas_frames import block_of_frame
-from .streaming import Totals, added
+from .streaming import Totals, sum_of_tallies
 
 #: Parts that one task of a tree adds up.
 FAN_IN = 8
@@ -34,7 +34,7 @@ def is_dask(data: Any) -> bool:
     )
 
 
-class Partitioned:
+class DaskSource:
     """A source with a block per partition, which ``to_block`` makes from a pandas frame."""
 
     def __init__(self, frame: Any, to_block: Callable[[pd.DataFrame], Block]) -> None:
@@ -48,7 +48,9 @@ class Partitioned:
     def tally(self) -> Totals:
         if self._tally is None:
             self._hold(self._lazy_blocks())
-            self._tally = _tree(added, [_task(added, [block]) for block in self._held])
+            self._tally = _tree(
+                sum_of_tallies, [_task(sum_of_tallies, [block]) for block in self._held]
+            )
         return self._tally
 
     def counter(self, items: Ints, workers: Workers) -> Counter:
@@ -140,12 +142,12 @@ def block_of_partition(frame: pd.DataFrame) -> Block:
     return block_of_frame(frame, Workers())
 
 
-def long_partitions(frame: Any, transaction: Any, item: Any) -> Partitioned:
+def long_partitions(frame: Any, transaction: Any, item: Any) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
     if frame.index.name is not None and frame.index.name in (transaction, item):
         frame = frame.reset_index()
     ids, items = (frame.columns[i] for i in long_columns(transaction, item, list(frame.columns)))
-    return Partitioned(frame[[ids, items]].shuffle(on=ids, ignore_index=True), _long_block)
+    return DaskSource(frame[[ids, items]].shuffle(on=ids, ignore_index=True), _long_block)
 
 
 def _long_block(frame: pd.DataFrame) -> Block:

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..common.arrow_types import plain_schema
-from ..common.labels import some
-from ..common.paths import existing_path, reading
+from ..common.labels import preview_labels
+from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
 from .arrow_batches import Tables, batch_rows, index_columns, partition_keys
 
@@ -33,7 +33,7 @@ def open_bytes(path: Path) -> IO[Any]:
 
 
 def _format_of(path: Path) -> str | None:
-    with reading(path), open_bytes(path) as file:
+    with read_errors(path), open_bytes(path) as file:
         start = file.read(8)
     found = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
     # Text can start with the same letters, but does not go on with control characters.
@@ -88,7 +88,7 @@ def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    with reading(folder):
+    with read_errors(folder):
         paths = list(_walk(folder))
     if not paths:
         raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
@@ -104,8 +104,9 @@ def _unified(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:
             continue
         if different := (set(first.names) ^ set(schema.names)) - hidden:
             raise InvalidInputError(
-                f"'{path}' and '{first_path}' differ in the columns {some(sorted(different))}. "
-                "Give all files in the folder the same columns."
+                f"'{path}' and '{first_path}' differ in the columns "
+                f"{preview_labels(sorted(different))}. Give all files in the folder the same "
+                "columns."
             )
         try:
             both = [unified, plain_schema(schema)]
@@ -131,7 +132,7 @@ def _schema_of(path: Path) -> pa.Schema:
             f"'{path}' is not a Parquet or Arrow file. For CSV and other text, use "
             "`read_transactions` on a file with a suffix such as .csv."
         )
-    with reading(path), _open(path) as file:
+    with read_errors(path), _open(path) as file:
         if kind == "parquet":
             return pq.read_schema(file)
         return (pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream)(file).schema
@@ -139,7 +140,7 @@ def _schema_of(path: Path) -> pa.Schema:
 
 def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
     kind = _format_of(path)
-    with reading(path), _open(path) as file:
+    with read_errors(path), _open(path) as file:
         if kind == "parquet":
             # With a buffer and no read-ahead, memory does not follow the size of a row group.
             parquet = pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)

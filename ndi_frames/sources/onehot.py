@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..common.arrow_types import plain_values
-from ..common.labels import is_missing, plain, some
+from ..common.labels import is_missing, plain, preview_labels
 from ..engine.arrays import Bits, Flags, Ints, slices
 from ..engine.counting.bit_rows import pack
 from ..engine.workers import Workers
@@ -25,7 +25,7 @@ _STATES: dict[Hashable, int] = {0: 0, 1: 1}
 def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
     """Return the error for a cell that is neither true nor false."""
     value = plain(value)
-    shown = value if isinstance(value, int | float) else some([value])
+    shown = value if isinstance(value, int | float) else preview_labels([value])
     if not isinstance(value, np.ndarray) and is_missing(value):
         advice = (
             "NaN values are not permitted: if a missing value means that the item is absent, "
@@ -43,7 +43,7 @@ def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
             advice += " Dask turns lists into text unless `dataframe.convert-string` is False."
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. "
-        f"Found value {shown} in column {some([label])}. {advice}"
+        f"Found value {shown} in column {preview_labels([label])}. {advice}"
     )
 
 

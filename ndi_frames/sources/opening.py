@@ -11,11 +11,11 @@ from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .arrow_batches import is_arrow, tables_of
 from .arrow_layouts import ready_source
-from .dask_frames import Partitioned, block_of_partition, is_dask
+from .dask_frames import DaskSource, block_of_partition, is_dask
 from .files import tables_of_path
 from .onehot import block_of_array, block_of_matrix
 from .pandas_frames import block_of_frame
-from .source import InMemory, Source
+from .source import MemorySource, Source
 from .transactions import Transactions
 
 
@@ -23,13 +23,13 @@ def open_source(df: Any, workers: Workers) -> Source:
     if isinstance(df, Transactions):
         return df._source
     if isinstance(df, pd.DataFrame):
-        return InMemory(block_of_frame(df, workers))
+        return MemorySource(block_of_frame(df, workers))
     if is_dask(df):
-        return Partitioned(df, block_of_partition)
+        return DaskSource(df, block_of_partition)
     if isinstance(df, np.ndarray):
-        return InMemory(block_of_array(df, workers))
+        return MemorySource(block_of_array(df, workers))
     if sparse.issparse(df):
-        return InMemory(block_of_matrix(df))
+        return MemorySource(block_of_matrix(df))
     if isinstance(df, str | os.PathLike):
         return ready_source(tables_of_path(df))
     if is_arrow(df):

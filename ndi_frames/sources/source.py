@@ -43,7 +43,7 @@ class Source(Protocol):
 
 
 @dataclass(frozen=True)
-class InMemory:
+class MemorySource:
     """A source that is one block."""
 
     tally: Block

@@ -31,7 +31,7 @@ class Totals:
     positional: bool
 
 
-def added(tallies: Iterable[Tally]) -> Totals:
+def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
     """Add up the tallies of some blocks, matching their items by label."""
     counts: Tallies[Hashable] = Tallies()
     n_transactions, kinds = 0, set()
@@ -50,7 +50,7 @@ def added(tallies: Iterable[Tally]) -> Totals:
     return Totals(labels, n_transactions, np.array([counts[x] for x in labels], int), positional)
 
 
-class Streamed:
+class StreamedSource:
     """A source that reads its blocks anew for each pass.
 
     Parameters
@@ -64,7 +64,7 @@ class Streamed:
 
     @cached_property
     def tally(self) -> Totals:
-        return added(self.blocks())
+        return sum_of_tallies(self.blocks())
 
     def blocks(self) -> Iterable[Block]:
         return self._read(None)

@@ -15,9 +15,9 @@ from .arrow_batches import Tables, is_arrow, tables_of
 from .arrow_layouts import long_source, source_in_layout
 from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids, code_column
 from .column_names import long_columns, positions_of
-from .dask_frames import Partitioned, block_of_partition, is_dask, long_partitions
+from .dask_frames import DaskSource, block_of_partition, is_dask, long_partitions
 from .pandas_frames import basket_column_of
-from .source import InMemory, Source, Tally
+from .source import MemorySource, Source, Tally
 
 
 class Transactions:
@@ -52,7 +52,7 @@ class Transactions:
         ``baskets`` is an iterable of iterables, a Series of lists or an Arrow list array.
         """
         if is_dask(baskets):
-            return cls(Partitioned(baskets, block_of_partition))
+            return cls(DaskSource(baskets, block_of_partition))
         if isinstance(baskets, pd.DataFrame):
             baskets = basket_column_of(baskets)
             if baskets is None:
@@ -64,7 +64,7 @@ class Transactions:
             if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
                 return cls(source_in_layout(tables_of(baskets), "baskets"))
             baskets = pa.chunked_array(baskets)
-        return cls(InMemory(block_of_baskets(baskets)))
+        return cls(MemorySource(block_of_baskets(baskets)))
 
     @classmethod
     def from_long(cls, frame: Any, transaction: Hashable, item: Hashable) -> "Transactions":
@@ -85,7 +85,7 @@ class Transactions:
             frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
         ids, items = (frame.iloc[:, i] for i in long_columns(transaction, item, list(frame)))
         check_ids(ids, ids.name)
-        return cls(InMemory(block_of_long(ids, items)))
+        return cls(MemorySource(block_of_long(ids, items)))
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None) -> "Transactions":
@@ -101,7 +101,7 @@ class Transactions:
             return cls(source_in_layout(_tables(frame), "table", columns=columns))
         chosen = (frame.iloc[:, i] for i in positions_of(columns, list(frame)))
         coded = [(column.name, code_column(column)) for column in chosen]
-        return cls(InMemory(block_of_attributes(coded, len(frame))))
+        return cls(MemorySource(block_of_attributes(coded, len(frame))))
 
     @property
     def items(self) -> list[Hashable]:

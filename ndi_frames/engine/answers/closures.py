@@ -26,7 +26,7 @@ MAX_FREE = 3_000_000
 def closures(
     summary: Summary, search: Search, renumbered: Ints, only_maximal: bool
 ) -> Iterator[Listing]:
-    """List the closed or the maximal itemsets, the empty one too, in the order of `listed`."""
+    """List the closed or the maximal itemsets, the empty one too, in the order of `listings_of`."""
     n_items = len(summary.item_counts)
     limit = Limit(int(min(MAX_FREE, memory_budget() / (4 * n_items + 1))))
     flagged = list(free_levels(summary, replace(search, limit=limit), FREE))

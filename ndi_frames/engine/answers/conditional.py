@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Counts, Ints
 from ..counting.counters import Counter
 from ..evidence import Data
-from ..listings import Listing, listed
+from ..listings import Listing, listings_of
 from ..search import Search, derive_whole
 
 
@@ -45,5 +45,8 @@ def supersets(
     data = Data(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
     search = replace(search, max_len=room, limit=replace(search.limit, already=1))
     levels = list(derive_whole(data, search))
-    for listing in [Listing(np.empty((1, 0), int), holders), *listed(levels, renumbered[others])]:
+    for listing in [
+        Listing(np.empty((1, 0), int), holders),
+        *listings_of(levels, renumbered[others]),
+    ]:
         yield listing.with_items(renumbered[required])

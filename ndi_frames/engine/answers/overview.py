@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Ints
 from ..evidence import Summary
 from ..levels import Level
-from ..listings import Listing, listed
+from ..listings import Listing, listings_of
 from ..search import Search, derive, derive_whole
 
 
@@ -37,7 +37,7 @@ def most_frequent(
         min_count = int(counts[rank]) if rank < len(counts) else search.min_count
         levels, found = _levels_for(summary, replace(search, min_count=min_count), k, min_len)
         if found >= k or min_count == search.min_count:
-            listings = listed(levels, renumbered)
+            listings = listings_of(levels, renumbered)
             return [x.take(x.count >= min_count) for x in listings if x.length >= min_len]
         rank = max(rank + 1 + rank // 4, int(np.count_nonzero(counts >= min_count)))
 

@@ -34,7 +34,7 @@ class Splits:
 
 
 @dataclass(frozen=True)
-class Wanted:
+class RuleConstraints:
     """Which splits to find.
 
     Attributes
@@ -56,12 +56,12 @@ class Wanted:
 
 
 def splits_of(
-    levels: Sequence[Level], supports: Sequence[Floats], wanted: Wanted
+    levels: Sequence[Level], supports: Sequence[Floats], constraints: RuleConstraints
 ) -> Iterator[Splits]:
     """Yield the wanted splits. Those of one itemset and size come in lexicographic order."""
     for level in levels[2:]:
         for chunk in slices(len(level), level.length):
-            yield from _Splitter(levels, supports, wanted, level.length, chunk).splits()
+            yield from _Splitter(levels, supports, constraints, level.length, chunk).splits()
 
 
 class _Splitter:
@@ -71,20 +71,28 @@ class _Splitter:
         self,
         levels: Sequence[Level],
         supports: Sequence[Floats],
-        wanted: Wanted,
+        constraints: RuleConstraints,
         length: int,
         chunk: slice,
     ) -> None:
-        self._levels, self._supports, self._wanted, self._chunk = levels, supports, wanted, chunk
+        self._levels, self._supports, self._constraints, self._chunk = (
+            levels,
+            supports,
+            constraints,
+            chunk,
+        )
         self._items = items_of(levels, levels[length][chunk])
         # _must_move[p, j]: the first position from p on whose item may not stay, or the length.
-        positions = np.where(wanted.may_stay[self._items], length, np.arange(length)[:, None])
+        positions = np.where(constraints.may_stay[self._items], length, np.arange(length)[:, None])
         positions = np.vstack([positions, np.full(positions.shape[1], length)])
         self._must_move = np.minimum.accumulate(positions[::-1])[::-1]
-        self._max_moved = min(wanted.max_moved, length - 1)
+        self._max_moved = min(constraints.max_moved, length - 1)
 
     def splits(self) -> Iterator[Splits]:
-        stays, moves = self._wanted.may_stay[self._items], self._wanted.may_move[self._items]
+        stays, moves = (
+            self._constraints.may_stay[self._items],
+            self._constraints.may_move[self._items],
+        )
         possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_moved)
         rows = np.flatnonzero(possible & moves.any(axis=0)) + self._chunk.start
         nothing = np.zeros(len(rows), np.int64)
@@ -99,21 +107,21 @@ class _Splitter:
         for part in weighted_slices(choices):
             owner, choice = ranges(start[part], choices[part])
             grown, position = self._move(splits.take(part).take(owner), choice)
-            passed = self._wanted.test(
+            passed = self._constraints.test(
                 gather(self._supports[grown.length], grown.itemset),
                 gather(self._supports[grown.length - grown.moved], grown.antecedent),
                 gather(self._supports[grown.moved], grown.consequent),
             )
             rest = self._must_move[position + 1, grown.itemset - self._chunk.start]
             yield grown.take(np.flatnonzero(passed & (rest == grown.length)))
-            alive = np.flatnonzero(passed | (not self._wanted.hereditary))
+            alive = np.flatnonzero(passed | (not self._constraints.hereditary))
             yield from self._grow(grown.take(alive), position[alive] + 1)
 
     def _move(self, splits: Splits, position: Ints) -> tuple[Splits, Ints]:
         """Move the item at each ``position`` of the itemset, where that is allowed."""
         item = self._items[position, splits.itemset - self._chunk.start]
-        if not self._wanted.may_move.all():
-            allowed = np.flatnonzero(self._wanted.may_move[item])
+        if not self._constraints.may_move.all():
+            allowed = np.flatnonzero(self._constraints.may_move[item])
             splits, position, item = splits.take(allowed), position[allowed], item[allowed]
         length, moved = splits.length, splits.moved
         # All items moved so far stood to the left of this one.

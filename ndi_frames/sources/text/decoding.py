@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...common.paths import reading
+from ...common.paths import read_errors
 from ...errors import InvalidInputError
 from ..files import open_bytes
 
@@ -38,7 +38,7 @@ _SAMPLE = 1 << 16
 
 def encoding_of(path: Path, encoding: str | None) -> str:
     """Return the given encoding, or the one that the bytes show."""
-    with reading(path), open_bytes(path) as file:
+    with read_errors(path), open_bytes(path) as file:
         start = file.read(_SAMPLE)
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark):
@@ -90,7 +90,7 @@ def _utf8_or_windows(path: Path) -> str:
 def lines_of(path: Path, encoding: str, errors: str = "strict") -> Iterator[str]:
     """Yield lines that end in a plain newline, whatever the file has."""
     try:
-        with reading(path), io.TextIOWrapper(open_bytes(path), encoding, errors) as text:
+        with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding, errors) as text:
             for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), start=1):
                 if _CONTROL.search(line):
                     raise InvalidInputError(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.labels import some
+from ...common.labels import preview_labels
 from ...engine.arrays import ranges
 from ...errors import InvalidInputError
 from ..column_names import is_plainly_long, names_an_id, names_an_item
@@ -60,9 +60,9 @@ def layout_of(grid: Grid, transaction_given: bool) -> str:
     if columnar and enough and not _has_key(head, body) and not _is_nearly_one_hot(body):
         return "table"
     raise InvalidInputError(
-        f"Cannot tell the layout of '{grid.path}', which starts with {some(head)}. Pass `layout`: "
-        "'baskets' (items along each row), 'long' (a row per transaction and item), 'table' (a "
-        "column per attribute) or 'onehot'."
+        f"Cannot tell the layout of '{grid.path}', which starts with {preview_labels(head)}. Pass "
+        "`layout`: 'baskets' (items along each row), 'long' (a row per transaction and item), "
+        "'table' (a column per attribute) or 'onehot'."
     )
 
 

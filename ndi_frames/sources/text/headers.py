@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
-from ...common.labels import some
+from ...common.labels import preview_labels
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ..column_names import folded, is_a_heading, is_plainly_long
@@ -37,8 +37,8 @@ def split_header(
         header = _JUDGES[layout](grid)
     if header is None and not named:
         raise InvalidInputError(
-            f"Cannot tell whether {grid.place(0)} ({some(grid.row(0))}) is data, or a header or "
-            "title. Pass `header=False` if it is data, and `header=True` to skip it."
+            f"Cannot tell whether {grid.place(0)} ({preview_labels(grid.row(0))}) is data, or a "
+            "header or title. Pass `header=False` if it is data, and `header=True` to skip it."
         )
     return (list(grid.row(0)), grid.below(1)) if header or named else (None, grid)
 
@@ -105,8 +105,9 @@ def _is_wide_title(grid: Grid, layout: str) -> bool:
         return True
     if prose:
         raise InvalidInputError(
-            f"Cannot tell whether {grid.place(0)} ({some(cells)}) is the header, or a title above "
-            "it. Name columns with `transaction` and `item`, or `columns`; or pass `header=False`."
+            f"Cannot tell whether {grid.place(0)} ({preview_labels(cells)}) is the header, or a "
+            "title above it. Name columns with `transaction` and `item`, or `columns`; or pass "
+            "`header=False`."
         )
     return False
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.labels import Coded, as_items, check_distinct, some
+from ...common.labels import CodedLabels, as_items, check_distinct, preview_labels
 from ...engine.arrays import Ints, ranges
 from ...errors import InvalidInputError
 from ..baskets import block_of_attributes, block_of_entries
@@ -84,7 +84,7 @@ def _is_id(grid: Grid, position: int, name: Hashable, layout: str) -> bool:
     return len(distinct) == len(column) and int((states == OTHER).sum()) >= max(2, len(states) / 2)
 
 
-def _coded(grid: Grid, codes: Ints) -> Coded:
+def _coded(grid: Grid, codes: Ints) -> CodedLabels:
     """Keep only the words that are used; an empty cell is missing."""
     used = np.bincount(codes, minlength=1) > 0
     used[0] = False
@@ -132,9 +132,9 @@ def _one_hot(grid: Grid, positions: Sequence[int], names: Sequence[Hashable]) ->
             row = int(wrong.argmax())
             raise InvalidInputError(
                 "The allowed values for a DataFrame are True, False, 0, 1. Found value "
-                f"{some([grid.words[column[row]]])} in column {some([names[position]])} on "
-                f"{grid.place(row)}. Correct it, leave the column out with `columns`, or pass "
-                "`layout='table'`."
+                f"{preview_labels([grid.words[column[row]]])} in column "
+                f"{preview_labels([names[position]])} on {grid.place(row)}. Correct it, leave the "
+                "column out with `columns`, or pass `layout='table'`."
             )
         holders.append(np.flatnonzero(states[column] == TRUE))
     counts = np.array([len(rows) for rows in holders], np.int64)
