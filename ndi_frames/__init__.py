@@ -1,7 +1,13 @@
 """Non-derivable frequent itemsets for pandas: a small, lossless summary, and all it implies."""
 
 from . import datasets, plot
-from .errors import InvalidInputError, InvalidSummaryError, NDIError, TooManyItemsetsError
+from .errors import (
+    InvalidInputError,
+    InvalidSummaryError,
+    NDIError,
+    NDIWarning,
+    TooManyItemsetsError,
+)
 from .itemsets.deduction import Bounds, deduction_rules, support_bounds
 from .itemsets.deriving import derive_all
 from .itemsets.index import ItemsetIndex
@@ -26,6 +32,7 @@ __all__ = [
     "InvalidSummaryError",
     "ItemsetIndex",
     "NDIError",
+    "NDIWarning",
     "TooManyItemsetsError",
     "Transactions",
     "association_rules",

@@ -1,4 +1,4 @@
-"""The errors that a user's input can cause."""
+"""The errors and the warning that a user's input can cause."""
 
 
 class NDIError(ValueError):
@@ -15,3 +15,7 @@ class InvalidSummaryError(NDIError):
 
 class TooManyItemsetsError(NDIError):
     """The result would be larger than the limit set for it, or than memory."""
+
+
+class NDIWarning(UserWarning):
+    """The result stands, but it may not be what was meant. Every warning here is one of these."""

@@ -1,7 +1,6 @@
 """Reading transactions from files."""
 
 import re
-import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from os import PathLike
@@ -9,6 +8,7 @@ from typing import Any
 from unicodedata import normalize
 
 from .common.labels import preview_labels
+from .common.messages import warn
 from .common.paths import existing_path
 from .errors import InvalidInputError
 from .sources.arrow_layouts import source_in_layout
@@ -86,11 +86,10 @@ def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
             spellings[normalize("NFKC", label).casefold()].append(label)
     alike = [label for group in spellings.values() if len(group) > 1 for label in group]
     if alike:
-        warnings.warn(
+        warn(
             f"{len(alike)} items differ only by letter case or Unicode form, and are kept apart: "
             f"{preview_labels(alike, limit=6)}. To count them together, spell them alike in the "
-            "file.",
-            stacklevel=3,
+            "file."
         )
 
 
@@ -99,9 +98,8 @@ def _warn_of_whole_baskets(tally: Tally) -> None:
         return
     listy = [x for x in tally.labels if isinstance(x, str) and re.search("[,;|]", x)]
     if 2 * len(listy) > len(tally.labels):
-        warnings.warn(
+        warn(
             f"No transaction has two items, and items like {preview_labels(listy, limit=2)} look "
             "like whole "
-            'baskets. If they are, split them: `Transactions.from_baskets(column.str.split(","))`.',
-            stacklevel=3,
+            'baskets. If they are, split them: `Transactions.from_baskets(column.str.split(","))`.'
         )

@@ -67,7 +67,9 @@ ERRORS = {"NDIError", "InvalidInputError", "InvalidSummaryError", "TooManyItemse
 
 
 def test_the_public_names_are_pinned():
-    assert set(ndi_frames.__all__) == {name.split(".")[0] for name in SIGNATURES} | ERRORS
+    assert set(ndi_frames.__all__) == {name.split(".")[0] for name in SIGNATURES} | ERRORS | {
+        "NDIWarning"
+    }
     assert all(issubclass(getattr(ndi_frames, name), ndi_frames.NDIError) for name in ERRORS)
     assert issubclass(ndi_frames.NDIError, ValueError)
 

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from benchmarks import data
-from ndi_frames import InvalidInputError, derive_all, ndi, read_transactions
+from ndi_frames import InvalidInputError, NDIWarning, derive_all, ndi, read_transactions
 from ndi_frames.sources.text.decoding import MAX_LINE
 
 from .. import public_data
@@ -212,7 +212,7 @@ def test_lines_and_cells_have_limits(read):
 def test_items_that_differ_by_case_stay_apart_with_one_warning(read):
     with pytest.warns(UserWarning, match="'Milk', 'milk'") as caught:
         assert read("milk,tea\nMilk,Tea,tea\n") == [{"milk", "tea"}, {"Milk", "Tea", "tea"}]
-    assert len(caught) == 1
+    assert [(x.category, x.filename) for x in caught] == [(NDIWarning, __file__)]
 
 
 @pytest.mark.parametrize("other", ["cafe\u0301 noir", "café\xa0noir"])

@@ -1,12 +1,12 @@
 """From a text file's cells to a block of transactions, in each of the four layouts."""
 
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...common.labels import CodedLabels, as_items, check_distinct, preview_labels
+from ...common.messages import warn
 from ...engine.arrays import Ints, ranges
 from ...errors import InvalidInputError
 from ..baskets import block_of_attributes, block_of_entries
@@ -119,10 +119,9 @@ def _one_hot(grid: Grid, positions: Sequence[int], names: Sequence[Hashable]) ->
     # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
     spells_false = any((states[grid.column(i)] == FALSE).any() for i in positions)
     if grid.n_hollow and not spells_false:
-        warnings.warn(
+        warn(
             f"{grid.n_hollow:,} lines of '{grid.path}' hold only separators, and are skipped. If "
-            "they are transactions with no items, write 0 in the file's empty cells.",
-            stacklevel=4,
+            "they are transactions with no items, write 0 in the file's empty cells."
         )
     holders = []
     for position in positions:

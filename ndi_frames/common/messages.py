@@ -1,0 +1,17 @@
+"""Warnings that point at the user's own line."""
+
+import inspect
+import warnings
+
+from ..errors import NDIWarning
+
+#: Frames of these packages can stand between the user's call and a warning.
+_ON_THE_WAY = ("ndi_frames", "contextlib", "functools")
+
+
+def warn(message: str) -> None:
+    """Issue an `NDIWarning` from the first caller outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, NDIWarning, stacklevel=level)
