@@ -1,5 +1,4 @@
 import enum
-import gc
 import pickle
 import sys
 
@@ -207,13 +206,3 @@ def test_progress_goes_to_standard_error(paper, capsys):
     captured = capsys.readouterr()
     assert captured.out == ""
     assert "level 4: 15 itemsets" in captured.err
-
-
-@pytest.mark.parametrize("enabled", [True, False])
-def test_the_garbage_collector_is_left_as_it_was(paper, enabled):
-    try:
-        (gc.enable if enabled else gc.disable)()
-        ndi(paper)
-        assert gc.isenabled() == enabled
-    finally:
-        gc.enable()

@@ -1,16 +1,14 @@
 """The threads, limit and progress bar of one call."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
 
-from ..engine.arrays import keep_freed_memory
 from ..engine.limits import Limit
 from ..engine.search import Search
 from ..engine.workers import Workers
 from .arguments import optional_number, thread_count
+from .process import import_quietly, keep_freed_memory
 
 MAX_ITEMSETS = 10_000_000
 ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
@@ -21,8 +19,9 @@ MAX_WALKED = 1_000_000_000
 
 def default_search() -> Search:
     """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
-    keep_freed_memory()
-    return Search(1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."))
+    return Search(
+        1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."), workers=_workers()
+    )
 
 
 @contextmanager
@@ -41,10 +40,12 @@ def search_context(
     max_len = optional_number("max_len", max_len)
     limit = Limit(optional_number("max_itemsets", max_itemsets), advice)
     with ExitStack() as stack:
-        workers = stack.enter_context(Workers(thread_count(n_jobs), bool(low_memory)))
+        workers = stack.enter_context(_workers(thread_count(n_jobs), bool(low_memory)))
         search = Search(1, max_len, limit, workers)
         if verbose:
-            bar = stack.enter_context(_progress_bar())
+            bar = stack.enter_context(
+                import_quietly("tqdm.auto").tqdm(desc="reading", unit=" itemsets")
+            )
 
             def show(length: int, found: int) -> None:
                 new_level = bar.desc != f"level {length}"
@@ -57,9 +58,5 @@ def search_context(
         yield search
 
 
-def _progress_bar() -> Any:
-    with warnings.catch_warnings():
-        # In a notebook without widgets tqdm warns, and then draws a text bar that works as well.
-        warnings.filterwarnings("ignore", "IProgress not found")
-        from tqdm.auto import tqdm
-    return tqdm(desc="reading", unit=" itemsets")
+def _workers(n_jobs: int = 1, low_memory: bool = False) -> Workers:
+    return Workers(n_jobs, low_memory, prepare=keep_freed_memory)  # Each thread has its own heap.

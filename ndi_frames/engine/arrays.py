@@ -19,17 +19,6 @@ Bits = NDArray[np.uint64]
 CHUNK = 1 << 16
 
 
-def keep_freed_memory() -> None:
-    """Have the allocator reuse the memory of chunks, instead of faulting in new pages for each.
-
-    glibc hands a large block back to the system as soon as it is freed, until it has seen a
-    larger one (of up to 32 MB) come and go. The second block then comes from the heap, and numpy
-    asks for huge pages there. Neither block is touched, so they cost nothing.
-    """
-    for _ in range(2):
-        np.empty(30 << 20, np.uint8)
-
-
 def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
     """Return ``values`` at valid ``indices``. Of numpy's modes, "wrap" is the fastest."""
     return values.take(indices, axis=axis, mode="wrap")

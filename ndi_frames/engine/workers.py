@@ -5,24 +5,27 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Self, TypeVar
 
-from .arrays import keep_freed_memory
-
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
 class Workers:
-    """A pool of ``n_jobs`` threads. numpy releases the GIL in the engine's inner loops."""
+    """A pool of ``n_jobs`` threads. numpy releases the GIL in the engine's inner loops.
 
-    def __init__(self, n_jobs: int = 1, low_memory: bool = False) -> None:
+    ``prepare`` is run once in each thread that will work, the caller's included.
+    """
+
+    def __init__(
+        self, n_jobs: int = 1, low_memory: bool = False, prepare: Callable[[], None] = lambda: None
+    ) -> None:
+        prepare()
         self.n_jobs = n_jobs
         self.low_memory = low_memory
         self._pool = None
-        if n_jobs > 1:  # Each thread has a heap of its own.
-            self._pool = ThreadPoolExecutor(n_jobs, initializer=keep_freed_memory)
+        if n_jobs > 1:
+            self._pool = ThreadPoolExecutor(n_jobs, initializer=prepare)
 
     def __enter__(self) -> Self:
-        keep_freed_memory()
         return self
 
     def __exit__(self, *exception: object) -> None:

@@ -1,8 +1,6 @@
 """From listings to the frame that mlxtend's ``apriori`` would return."""
 
-import gc
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +8,7 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from ..common.process import collector_paused
 from ..engine.arrays import CHUNK, Ints, gather, slices
 from ..engine.listings import Listing
 from .label_codec import arrow_labels
@@ -19,8 +18,6 @@ Objects = NDArray[np.object_]
 
 #: Items per chunk of an Arrow column, so that its 32-bit offsets hold even long labels.
 ARROW_CHUNK = 16 * CHUNK
-#: The collector takes about a millisecond to walk this many new sets.
-MANY_SETS = 10_000
 
 
 def result_frame(
@@ -94,20 +91,3 @@ def frozensets(listings: Sequence[Listing], labels: Sequence[Hashable]) -> Objec
                     np.bitwise_or(parents, gather(singletons, items[:, -1]), out=made[chunk])
             before, start = made, start + len(listing)
     return sets
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Pause the cycle collector, which would walk millions of new sets again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled and gc.get_count()[0] > MANY_SETS and not gc.get_freeze_count():
-            # Declare the new sets old, which the collector would otherwise walk them twice to
-            # find out. A program that froze objects of its own is left alone.
-            gc.freeze()
-            gc.unfreeze()
-        if was_enabled:
-            gc.enable()

@@ -11,10 +11,11 @@ import pandas as pd
 
 from ..common.arguments import optional_number
 from ..common.labels import as_items, preview_labels
+from ..common.process import import_quietly
 from ..engine.answers.splits import RuleConstraints, splits_of
-from ..engine.arrays import Flags, Floats, gather, keep_freed_memory, stable_order
+from ..engine.arrays import Flags, Floats, gather, stable_order
 from ..errors import InvalidInputError, TooManyItemsetsError
-from ..results.frames import Objects, collector_paused
+from ..results.frames import Objects
 from ..results.itemset_columns import pandas_column
 from ..results.linking import LinkedItemsets
 from ..results.metadata import KEY, Items
@@ -83,7 +84,6 @@ def association_rules(
     if isinstance(df, pd.DataFrame) and df.shape == (0, 0):
         df = pd.DataFrame(columns=["support", "itemsets"])
     check_columns(df, "support", "itemsets")
-    keep_freed_memory()
 
     def test(both: Floats, antecedent: Floats, consequent: Floats) -> Flags:
         return Supports(both, antecedent, consequent, scale).measure(metric) >= min_threshold
@@ -194,10 +194,13 @@ def _by_support(
         for size in sizes
         for moved in combinations(optional, size)
     )
-    with collector_paused():
-        for row, (itemset, right, supports[row]) in enumerate(splits):
-            for side, items in enumerate((itemset - right, right)):
-                sides[side, row] = shared.setdefault(items, items)
+    for row, (itemset, right, support) in enumerate(splits):
+        left = itemset - right
+        sides[0, row], sides[1, row] = (
+            shared.setdefault(left, left),
+            shared.setdefault(right, right),
+        )
+        supports[row] = support
     columns = {name: np.full(n_rules, np.nan) for name in metrics} | {"support": supports}
     return _frame(sides[0], sides[1], columns)
 
@@ -227,8 +230,7 @@ def _by_mlxtend(
     constraints: RuleConstraints,
     max_rules: int | None,
 ) -> pd.DataFrame:
-    from mlxtend.frequent_patterns import association_rules as theirs
-
+    theirs = import_quietly("mlxtend.frequent_patterns").association_rules
     df = df.assign(itemsets=pandas_column(itemsets_of(df["itemsets"]), None, arrow=False))
     rules = theirs(df, *arguments)
     kept: list[Any] = [
