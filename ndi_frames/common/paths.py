@@ -1,11 +1,12 @@
 """Opening users' paths: errors that name the file, and writes that are all or nothing."""
 
 import os
-import shutil
+import re
+import stat
 import uuid
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from ..errors import InvalidInputError
 
 #: Results are never written under these names, which would promise what the file is not.
 _OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".xlsx", ".json", ".feather")
+#: The mode of a file that only its owner can read and write.
+_PRIVATE = 0o600
 
 
 def as_path(path: Any) -> Path:
@@ -24,9 +27,16 @@ def as_path(path: Any) -> Path:
 
 
 def existing_path(path: Any) -> Path:
-    found = as_path(path)
+    """Return an absolute path: it outlasts a change of folder, and pyarrow cannot take it for a URI."""
+    found = as_path(path).absolute()
     with read_errors(found):
         if not found.exists():
+            if re.search(r"^\w+://|[*?]", str(path)):
+                raise InvalidInputError(
+                    f"'{path}' is a URI or a pattern, and only plain paths are opened here. For "
+                    "data to mine, pass `pyarrow.dataset.dataset(uri)`, or "
+                    "`pyarrow.dataset.dataset(glob.glob(pattern))`."
+                )
             raise InvalidInputError(f"'{found}' does not exist. Check the path.")
         if not (found.is_file() or found.is_dir()):
             raise InvalidInputError(f"'{found}' is a pipe or a device. Save it to a file first.")
@@ -76,19 +86,42 @@ def atomic_write(path: Any) -> Iterator[Path]:
     temporary file behind; its name starts with a dot, so that readers of the folder skip it.
     """
     target = writable_path(path)
+    earlier = target.stat() if target.exists() else None
     temporary = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        temporary.touch(exist_ok=False)
+        temporary.touch(_PRIVATE if earlier else 0o666, exist_ok=False)
     except PermissionError:
         raise InvalidInputError(
             f"No permission to write '{path}'. Choose another folder."
         ) from None
     try:
+        if earlier:
+            _keep_owner(temporary, earlier)
+            temporary.chmod(stat.S_IMODE(earlier.st_mode) | _PRIVATE)
         yield temporary
         with temporary.open("r+b") as file:
             os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, temporary)
+        if earlier:
+            temporary.chmod(stat.S_IMODE(earlier.st_mode))
         temporary.replace(target)
+        _sync_folder(target.parent)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _keep_owner(path: Path, earlier: os.stat_result) -> None:
+    """Set the group and the user apart: many may do the first, and only root the second."""
+    if hasattr(os, "chown"):
+        for user, group in ((-1, earlier.st_gid), (earlier.st_uid, -1)):
+            with suppress(OSError):
+                os.chown(path, user, group)
+
+
+def _sync_folder(folder: Path) -> None:
+    """Make a rename outlast a power cut. Windows and some file systems cannot, or need not."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,6 +1,7 @@
 """The Parquet format of itemsets and rules, as docs/file-format.md describes it."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..common.labels import preview_labels
-from ..common.paths import atomic_write, read_errors
+from ..common.messages import warn
+from ..common.paths import as_path, atomic_write, read_errors
 from ..engine.arrays import slices
 from ..engine.listings import Listing
 from ..errors import InvalidInputError
@@ -18,6 +20,21 @@ from .frames import ARROW_CHUNK, arrow_lists, arrow_values
 from .metadata import KEY, Checksum, Metadata
 
 FORMAT_VERSION = 1
+
+_OTHER_SUFFIX = re.compile(
+    r"\.(arrows?|ipc|orc|avro|te?xt|dat|data|tab|arff|md|html?|xml|ya?ml|(nd)?jsonl?|pkl|pickle|"
+    r"joblib|np[yz]|h5|hdf5?|db|sqlite3?|duckdb|sql|xls[mb]|ods|pdf|rds|dta|sav|"
+    r"zip|t?gz|bz2|xz|zst|7z|tar)",
+    re.IGNORECASE,
+)
+
+
+def _warn_of_misleading_name(path: Any) -> None:
+    if _OTHER_SUFFIX.fullmatch(suffix := as_path(path).suffix):
+        warn(
+            f"'{path}' holds Parquet, although its name ends in {suffix}. Name a .parquet or .csv "
+            "file, so that other programs know how to open it."
+        )
 
 
 def _description(kind: str, attrs: Mapping[Any, Any], columns: list[str]) -> dict[str, str]:
@@ -55,6 +72,7 @@ def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: 
     columns = {name: table.column(name) for name in table.column_names} | dict(lists)
     names = [*frame, *(name for name in columns if name not in frame)]
     table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
+    _warn_of_misleading_name(path)
     with atomic_write(path) as temporary:
         pq.write_table(table, temporary, write_page_checksum=True)
 
@@ -65,6 +83,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
     # The checksum is known last. Readers would prefer a stored Arrow schema's metadata to it.
     options = {"store_schema": False, "write_page_checksum": True}
+    _warn_of_misleading_name(path)
     with atomic_write(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
         for listing in checksum.through(listings):
             for chunk in slices(len(listing), listing.length, 2 * ARROW_CHUNK):

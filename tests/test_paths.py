@@ -1,0 +1,89 @@
+import os
+import stat
+from pathlib import Path
+
+import pytest
+
+from ndi_frames import (
+    InvalidInputError,
+    NDIWarning,
+    derive_to_parquet,
+    ndi,
+    read_itemsets,
+    read_transactions,
+    write_itemsets,
+)
+from ndi_frames.common.paths import atomic_write
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs modes, owners and colons")
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@posix_only
+@pytest.mark.parametrize("mode", [0o600, 0o640, 0o664, 0o400])
+def test_new_content_is_never_more_readable_than_the_old(mode):
+    Path("x.csv").touch()
+    Path("x.csv").chmod(mode)
+    with atomic_write("x.csv") as temporary:
+        assert stat.S_IMODE(temporary.stat().st_mode) == mode | 0o600
+    assert stat.S_IMODE(Path("x.csv").stat().st_mode) == mode
+
+
+@pytest.mark.skipif(os.name != "posix" or os.geteuid() != 0, reason="only root gives files away")
+def test_a_replaced_file_keeps_its_owner(paper):
+    Path("x.parquet").touch()
+    os.chown("x.parquet", 1234, 5678)
+    write_itemsets(ndi(paper), "x.parquet")
+    assert (Path("x.parquet").stat().st_uid, Path("x.parquet").stat().st_gid) == (1234, 5678)
+
+
+@posix_only
+def test_the_folder_is_synced_after_the_rename(paper, monkeypatch):
+    synced = []
+
+    def record(descriptor):
+        synced.append((stat.S_ISDIR(os.fstat(descriptor).st_mode), Path("x.csv").exists()))
+
+    monkeypatch.setattr(os, "fsync", record)
+    write_itemsets(ndi(paper), "x.csv")
+    assert synced == [(False, False), (True, True)]
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["run:1.parquet", "2024-01-05T10:30.parquet"])
+def test_a_relative_name_may_have_a_colon(paper, name):
+    write_itemsets(ndi(paper), name)
+    assert read_itemsets(name).equals(ndi(paper))
+
+
+def test_a_relative_path_survives_a_change_of_folder(paper, monkeypatch):
+    paper.to_parquet("data.parquet")
+    transactions = read_transactions("data.parquet")
+    monkeypatch.chdir("..")
+    assert ndi(transactions).equals(ndi(paper))
+
+
+@pytest.mark.parametrize("name", ["s3://bucket/orders", "file:///orders", "orders/*.parquet"])
+def test_a_uri_or_a_pattern_is_pointed_to_a_dataset(name):
+    with pytest.raises(InvalidInputError, match=r"pyarrow\.dataset"):
+        ndi(name)
+
+
+@pytest.mark.parametrize("write", [write_itemsets, derive_to_parquet])
+@pytest.mark.parametrize("name", ["x.arrow", "x.txt", "x.PKL", "x.csv.zip", "x.tsv.gz", "x.db"])
+def test_parquet_under_another_formats_name_is_written_with_a_warning(paper, write, name):
+    with pytest.warns(NDIWarning, match="holds Parquet") as caught:
+        write(ndi(paper, 0.6), name)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert len(read_itemsets(name)) == 5
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["x", "sup=0.1", "x.pq", "x.parquet.gzip", "x.v2"])
+def test_a_name_that_promises_nothing_else_gives_no_warning(paper, name):
+    write_itemsets(ndi(paper), name)
+    assert Path(name).read_bytes().startswith(b"PAR1")
