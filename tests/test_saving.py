@@ -233,3 +233,36 @@ except OSError:
 """
     assert run_python(WRITER + script, tmp_path / name) == "full"
     assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        pd.Index([dt.timedelta(hours=hours) for hours in range(4)], dtype=object),
+        pd.to_timedelta([1, 2, 3, 4], unit="D"),
+        pd.date_range("2024-03-30", periods=4, tz="Europe/Brussels"),
+    ],
+    ids=["timedelta", "Timedelta", "zoned"],
+)
+def test_deriving_to_disk_keeps_the_labels_types(paper, tmp_path, labels):
+    summary = ndi(paper.set_axis(labels, axis=1), 0.1, use_colnames=True)
+    derive_to_parquet(summary, tmp_path / "x.parquet")
+    loaded = read_itemsets(tmp_path / "x.parquet")
+    assert [repr(*x) for x in loaded["itemsets"][:4]] == list(map(repr, labels))
+    assert_frame_equal(derive_all(loaded), derive_all(summary))
+
+
+def test_durations_that_a_release_stored_as_integers_are_restored():
+    loaded = read_itemsets(FIXTURES / "durations-v1.parquet")
+    assert loaded["itemsets"][:4].tolist() == [{dt.timedelta(hours=x)} for x in range(4)]
+    assert len(derive_all(loaded)) == 15
+
+
+@pytest.mark.parametrize("write", [write_itemsets, pd.DataFrame.to_parquet])
+def test_an_arrow_backed_result_with_more_lists_is_read_whole(paper, tmp_path, write):
+    summary = ndi(paper, 0.1, use_colnames=True, dtype_backend="pyarrow")
+    summary["again"] = summary["itemsets"]
+    write(summary, tmp_path / "x.parquet")
+    loaded = read_itemsets(tmp_path / "x.parquet", dtype_backend="pyarrow")
+    assert loaded["again"].tolist() == loaded["itemsets"].tolist() == summary["itemsets"].tolist()
+    assert_frame_equal(derive_all(loaded), derive_all(summary))

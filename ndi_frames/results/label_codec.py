@@ -96,8 +96,7 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
     try:
         if len(kinds) == 1 and not kinds.keys() & {tuple, frozenset, type(None)}:
             first: Any = labels[0]
-            stamps = isinstance(first, pd.Timestamp)  # Only nanoseconds come back as Timestamps.
-            array = pa.array(labels, pa.timestamp("ns", first.tz) if stamps else None)
+            array = pa.array(labels, _nanosecond_type(first))
             restored = array.to_pylist()
             if restored == list(labels) and type(restored[0]) is type(first):
                 return array
@@ -108,3 +107,10 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
         "Parquet, which need labels of one plain type. Rename the items, as with `df.columns = "
         "df.columns.map(str)`, or mine with `use_colnames=False`."
     )
+
+
+def _nanosecond_type(label: Hashable) -> pa.DataType | None:
+    """Only nanoseconds come back from Arrow as pandas' own times."""
+    if isinstance(label, pd.Timestamp):
+        return pa.timestamp("ns", label.tz)
+    return pa.duration("ns") if isinstance(label, pd.Timedelta) else None

@@ -2,6 +2,7 @@
 
 import json
 import re
+from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from ..engine.arrays import slices
 from ..engine.listings import Listing
 from ..errors import InvalidInputError
 from .frames import ARROW_CHUNK, arrow_lists, arrow_values
+from .label_codec import Opaque
 from .metadata import KEY, Checksum, Metadata
 
 FORMAT_VERSION = 1
@@ -81,7 +83,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
     """Write itemsets as they come, and return their number."""
     values, checksum, n_rows = arrow_values(metadata.items), Checksum(metadata), 0
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
-    # The checksum is known last. Readers would prefer a stored Arrow schema's metadata to it.
+    # Readers take the metadata from the Arrow schema, so that has to wait for the checksum.
     options = {"store_schema": False, "write_page_checksum": True}
     _warn_of_misleading_name(path)
     with atomic_write(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
@@ -92,7 +94,9 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
                 writer.write_table(pa.table([supports, lists], schema))
             n_rows += len(listing)
         attrs = {KEY: metadata.to_attrs(str(checksum))}
-        writer.add_key_value_metadata(_description("itemsets", attrs, columns=schema.names))
+        description = _description("itemsets", attrs, columns=schema.names)
+        stored = b64encode(schema.with_metadata(description).serialize()).decode()
+        writer.add_key_value_metadata(description | {"ARROW:schema": stored})
     return n_rows
 
 
@@ -122,8 +126,39 @@ def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dic
     with read_errors(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         table = file.read() if file.num_row_groups else file.schema_arrow.empty_table()
     lists = {name: table.column(name) for name in list_names if name in table.column_names}
-    frame = table.drop_columns(list(lists)).to_pandas()
-    frame = frame.assign(**dict.fromkeys(lists))
+    frame = _to_pandas(table.drop_columns(list(lists))).assign(**dict.fromkeys(lists))
     frame = frame[[name for name in table.column_names if name in frame]]
-    frame.attrs = description.get("attrs", {})
-    return frame, lists
+    frame.attrs = description.get("attrs") or _pandas_attrs(table.schema)
+    return frame, {name: _with_durations(column, frame.attrs) for name, column in lists.items()}
+
+
+def _to_pandas(table: pa.Table) -> pd.DataFrame:
+    """Restore a frame. pandas cannot parse the names that it saves for nested Arrow dtypes."""
+    saved, nested = table.schema.pandas_metadata, set()
+    if not saved:
+        return table.to_pandas()
+    for column in saved["columns"]:
+        if re.fullmatch(r".*<.*>.*\[pyarrow\]", str(column["numpy_type"])):
+            column["numpy_type"] = "object"
+            nested.add(column["field_name"])
+    frame = table.replace_schema_metadata({"pandas": json.dumps(saved)}).to_pandas()
+    for name in nested & set(frame):
+        frame[name] = pd.arrays.ArrowExtensionArray(table.column(name))
+    return frame
+
+
+def _pandas_attrs(schema: pa.Schema) -> dict[Any, Any]:
+    """Return the ``attrs`` that ``DataFrame.to_parquet`` saved."""
+    try:
+        return dict(json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}")))
+    except (ValueError, TypeError):
+        return {}
+
+
+def _with_durations(lists: pa.ChunkedArray, attrs: Mapping[Any, Any]) -> pa.ChunkedArray:
+    """Restore the durations that version 0.1's `derive_to_parquet` stored as microseconds."""
+    metadata = Metadata.from_attrs(attrs) if lists.type == pa.list_(pa.int64()) else None
+    first = next(iter(metadata.items.shown), None) if metadata else None
+    if isinstance(first, Opaque) and first.text.startswith("datetime.timedelta("):
+        return lists.cast(pa.list_(pa.duration("us")))
+    return lists
