@@ -18,7 +18,8 @@ from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
 from ..engine.search import Search, mine
 from ..results.frames import arrow_values, result_frame
-from ..results.metadata import Items, Metadata
+from ..results.items import Items
+from ..results.metadata import Metadata
 from ..sources.opening import open_source
 from .deriving import EXPANDING_ADVICE, frequent_frame
 

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from ..common.process import collector_paused
 from ..engine.arrays import CHUNK, Ints, gather, slices
 from ..engine.listings import Listing
+from .checksum import Checksum
+from .items import Items
 from .label_codec import arrow_labels
-from .metadata import KEY, Checksum, Items, Metadata
+from .metadata import KEY, Metadata
 
 Objects = NDArray[np.object_]
 

@@ -8,7 +8,8 @@ import pyarrow as pa
 
 from ..engine.arrays import offsets_of, weighted_slices
 from .frames import ARROW_CHUNK, arrow_values, frozensets
-from .metadata import Items, Metadata
+from .items import Items
+from .metadata import Metadata
 from .parsing import Itemsets
 
 

@@ -11,7 +11,7 @@ from ..engine.levels import Level
 from ..engine.listings import Listing, MissingSubsetError, levels_of
 from ..errors import InvalidSummaryError
 from .frames import Objects, frozensets
-from .metadata import Items
+from .items import Items
 from .parsing import itemsets_of, supports_of
 
 

@@ -17,9 +17,10 @@ from ..common.paths import as_path, atomic_write, read_errors
 from ..engine.arrays import slices
 from ..engine.listings import Listing
 from ..errors import InvalidInputError
+from .checksum import Checksum
 from .frames import ARROW_CHUNK, arrow_lists, arrow_values
 from .label_codec import Opaque
-from .metadata import KEY, Checksum, Metadata
+from .metadata import KEY, Metadata
 
 FORMAT_VERSION = 1
 

@@ -13,7 +13,8 @@ from ..common.labels import code_collections, in_label_order, preview_labels, ty
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
-from .metadata import Items, Metadata
+from .items import Items
+from .metadata import Metadata
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,9 @@ from ..engine.levels import Level, items_of
 from ..engine.listings import Listing, MissingSubsetError, levels_of, renumber
 from ..engine.search import Search
 from ..errors import InvalidInputError, InvalidSummaryError
-from .metadata import KEY, Checksum, Items, Metadata
+from .checksum import Checksum
+from .items import Items
+from .metadata import KEY, Metadata
 from .parsing import check_columns, itemsets_of, supports_of
 
 #: Rules per itemset that a summary without a checksum is tested against, shallowest first.

@@ -16,9 +16,10 @@ from ..engine.answers.splits import RuleConstraints, splits_of
 from ..engine.arrays import Flags, Floats, gather, stable_order
 from ..errors import InvalidInputError, TooManyItemsetsError
 from ..results.frames import Objects
+from ..results.items import Items
 from ..results.itemset_columns import pandas_column
 from ..results.linking import LinkedItemsets
-from ..results.metadata import KEY, Items
+from ..results.metadata import KEY
 from ..results.parsing import check_columns, itemsets_of
 from .metrics import FALLING, METRICS, Supports
 

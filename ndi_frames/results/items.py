@@ -1,0 +1,84 @@
+"""The items of a result, and finding the ones that a user names."""
+
+import json
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Number
+from typing import Any
+
+from ..common.labels import as_items, check_distinct, preview_labels, repeated
+from ..errors import InvalidInputError
+from .label_codec import encode, is_opaque
+
+
+@dataclass(frozen=True)
+class Items:
+    """The frequent items, in the user's order. An item's *number* is its index here.
+
+    Attributes
+    ----------
+    labels
+    positions
+        Each item's column in the input, or None if that had no column per item.
+    use_colnames
+        Whether itemsets hold labels, and not positions.
+    """
+
+    labels: Sequence[Hashable]
+    positions: Sequence[int] | None = None
+    use_colnames: bool = True
+
+    @property
+    def shown(self) -> Sequence[Hashable]:
+        return self.labels if self.use_colnames or self.positions is None else self.positions
+
+    @cached_property
+    def _numbers(self) -> dict[Hashable, int]:
+        numbers = {label: number for number, label in enumerate(self.shown)}
+        if self.shown is not self.labels and not repeated(self.labels):
+            # A label that cannot be taken for a position may be used in its place.
+            named = enumerate(self.labels)
+            numbers |= {x: number for number, x in named if not isinstance(x, Number)}
+        return numbers
+
+    @cached_property
+    def _numbers_by_text(self) -> dict[str, int]:
+        return {json.dumps(encode(label)): number for number, label in enumerate(self.shown)}
+
+    def number_of(self, label: Hashable) -> int:
+        """Return a label's number, or -1. NaN and opaque labels are found by their encoding."""
+        number = self._numbers.get(label, -1)
+        if number < 0 and type(label) not in (str, int):
+            return self._numbers_by_text.get(json.dumps(encode(label)), -1)
+        return number
+
+    def spell(self, itemset: Any) -> list[Hashable]:
+        """Return the distinct labels in what a user passed as an itemset."""
+        labels = as_items(itemset, self._numbers)
+        if frozenset in map(type, labels) and frozenset not in map(type, self.labels):
+            raise InvalidInputError(
+                f"{preview_labels(labels)} are itemsets, where items belong. Pass one flat list "
+                "or set."
+            )
+        return labels
+
+    def numbers_of(self, itemset: Any) -> list[int]:
+        return [self.number_of(label) for label in self.spell(itemset)]
+
+    def name(self, numbers: Iterable[Any]) -> str:
+        """Name an itemset, for a message."""
+        return "{" + preview_labels((self.shown[number] for number in numbers), limit=12) + "}"
+
+    def showing(self, use_colnames: bool | None) -> "Items":
+        """Switch between labels and positions; None keeps things as they are."""
+        if use_colnames is None or self.positions is None or use_colnames == self.use_colnames:
+            return self
+        if use_colnames:
+            check_distinct(self.labels)
+            if any(map(is_opaque, self.labels)):
+                raise InvalidInputError(
+                    "The summary holds positions, and its labels are objects that it could not "
+                    "record. Mine it with `use_colnames=True`."
+                )
+        return replace(self, use_colnames=bool(use_colnames))
