@@ -3,26 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.arguments import wants_arrow
 from ..common.context import MAX_ITEMSETS, search_context
-from ..engine.answers.conditional import supersets
-from ..engine.answers.queries import Deducer
-from ..engine.arrays import Ints
-from ..engine.evidence import Data, Summary
-from ..engine.listings import listings_of
-from ..engine.search import Search, derive_whole
-from ..results.frames import result_frame
-from ..results.metadata import Metadata
 from ..results.summaries import load_summary
-
-EXPANDING_ADVICE = (
-    "Narrow the result with a higher `min_support`, `max_len` or `must_contain`; ask "
-    "`ItemsetIndex(ndi(df))` about the itemsets that matter; write them all to disk with "
-    "`derive_to_parquet`; or raise `max_itemsets` (None lifts it)."
-)
+from .expanding import EXPANDING_ADVICE, frequent_frame
 
 
 def derive_all(
@@ -87,25 +73,3 @@ def derive_all(
         metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(use_colnames))
         search = loaded.search(search)
         return frequent_frame(loaded.summary, loaded.numbers, metadata, search, must_contain, arrow)
-
-
-def frequent_frame(
-    evidence: Data | Summary,
-    numbers: Ints,
-    metadata: Metadata,
-    search: Search,
-    must_contain: Any,
-    arrow: bool,
-) -> pd.DataFrame:
-    """Return the frame of all frequent itemsets, or of those that hold some items."""
-    metadata = replace(metadata, depth=0)
-    wanted = set() if must_contain is None else set(metadata.items.numbers_of(must_contain))
-    if not wanted:
-        return result_frame(listings_of(derive_whole(evidence, search), numbers), metadata, arrow)
-
-    metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")
-    required = np.flatnonzero(np.isin(numbers, list(wanted)))
-    if len(required) < len(wanted):
-        return result_frame([], metadata, arrow)
-    counter = evidence.counter if isinstance(evidence, Data) else Deducer(evidence, search)
-    return result_frame(supersets(counter, required, numbers, search), metadata, arrow)

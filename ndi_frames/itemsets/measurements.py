@@ -17,8 +17,8 @@ from ..engine.evidence import Summary
 from ..engine.levels import Level
 from ..engine.search import derive_whole, mine
 from ..engine.workers import Workers
+from ..sources.jobs import mining_job
 from ..sources.opening import reusable
-from .mining import mining_job
 
 
 def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":

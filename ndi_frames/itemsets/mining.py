@@ -1,27 +1,20 @@
 """Mining transactions: the summary of non-derivable itemsets, or all frequent ones."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, wants_arrow
 from ..common.context import ADVICE, MAX_ITEMSETS, search_context
-from ..common.labels import check_distinct, plain
-from ..engine.arrays import Ints
 from ..engine.cells import bounds_of
-from ..engine.evidence import Data
 from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
-from ..engine.search import Search, mine
-from ..results.frames import arrow_values, result_frame
-from ..results.items import Items
-from ..results.metadata import Metadata
-from ..sources.opening import open_source
-from .deriving import EXPANDING_ADVICE, frequent_frame
+from ..engine.search import mine
+from ..results.frames import result_frame
+from ..sources.jobs import Job, mining_job
+from .expanding import EXPANDING_ADVICE, frequent_frame
 
 
 def ndi(
@@ -137,50 +130,6 @@ def frequent_itemsets(
         mining_job(df, threshold, search, use_colnames, arrow=arrow) as job,
     ):
         return frequent_frame(job.data, job.numbers, job.metadata, job.search, must_contain, arrow)
-
-
-@dataclass(frozen=True)
-class Job:
-    """Transactions that are ready to mine. ``numbers`` is as in `results.summaries.Loaded`."""
-
-    data: Data
-    numbers: Ints
-    metadata: Metadata
-    search: Search
-    n_all_items: int
-
-
-@contextmanager
-def mining_job(
-    df: Any,
-    threshold: Threshold,
-    search: Search,
-    use_colnames: bool = False,
-    depth: int | None = None,
-    arrow: bool = False,
-) -> Iterator[Job]:
-    """Count the items, and make the frequent ones countable, from the rarest to the commonest."""
-    source = open_source(df, search.workers)
-    try:
-        tally = source.tally
-        if use_colnames:
-            check_distinct(tally.labels)
-        n, min_count = tally.n_transactions, threshold.count_among(tally.n_transactions)
-        frequent = np.flatnonzero(tally.item_counts >= min_count)
-        labels = [plain(tally.labels[item]) for item in frequent.tolist()]
-        items = Items(labels)
-        if tally.positional:
-            items = Items(labels, frequent.tolist(), bool(use_colnames))
-        if arrow:
-            arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
-
-        numbers = np.argsort(tally.item_counts[frequent], kind="stable")
-        ranked = frequent[numbers]
-        data = Data(source.counter(ranked, search.workers), n, tally.item_counts[ranked], depth)
-        metadata = Metadata(n, threshold.min_support, min_count, search.max_len, depth, items)
-        yield Job(data, numbers, metadata, replace(search, min_count=min_count), len(tally.labels))
-    finally:
-        source.release()
 
 
 def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
