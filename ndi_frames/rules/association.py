@@ -1,8 +1,6 @@
-"""Association rules, as mlxtend makes them, on the level structure."""
+"""`association_rules`: mlxtend's function, with ways to narrow the result."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
-from math import comb
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,17 +9,17 @@ import pandas as pd
 
 from ..common.arguments import optional_number
 from ..common.labels import as_items, preview_labels
-from ..common.process import import_quietly
-from ..engine.answers.splits import RuleConstraints, splits_of
-from ..engine.arrays import Flags, Floats, gather, stable_order
-from ..errors import InvalidInputError, TooManyItemsetsError
-from ..results.frames import Objects
+from ..engine.answers.splits import RuleConstraints
+from ..engine.arrays import Flags, Floats
+from ..errors import InvalidInputError
 from ..results.items import Items
-from ..results.itemset_columns import pandas_column
 from ..results.linking import LinkedItemsets
 from ..results.metadata import KEY
-from ..results.parsing import check_columns, itemsets_of
+from ..results.parsing import check_columns
+from .generating import rules_by_levels
 from .metrics import FALLING, METRICS, Supports
+from .missing_values import rules_by_mlxtend
+from .support_only import rules_by_support
 
 ALL_METRICS = tuple(METRICS)
 
@@ -104,11 +102,13 @@ def association_rules(
                 "transactions as `num_itemsets`."
             )
         arguments = (num_itemsets, df_orig, True, metric, min_threshold, support_only)
-        rules = _by_mlxtend(df, (*arguments, return_metrics), linked.items, constraints, max_rules)
+        rules = rules_by_mlxtend(
+            df, (*arguments, return_metrics), linked.items, constraints, max_rules
+        )
     elif support_only:
-        rules = _by_support(linked, constraints, return_metrics, max_rules)
+        rules = rules_by_support(linked, constraints, return_metrics, max_rules)
     else:
-        rules = _by_levels(linked, constraints, return_metrics, scale, max_rules)
+        rules = rules_by_levels(linked, constraints, return_metrics, scale, max_rules)
     if KEY in df.attrs:
         rules.attrs[KEY] = dict(df.attrs[KEY])
     return rules
@@ -134,111 +134,3 @@ def _checked(metric: Any, threshold: Any, return_metrics: list[str], scale: Any)
 def _allowed(side: Any, items: Items) -> Flags:
     numbers = np.arange(len(items.labels))
     return np.isin(numbers, numbers if side is None else items.numbers_of(side))
-
-
-def _check_size(n_rules: int, max_rules: int | None) -> None:
-    if max_rules is not None and n_rules > max_rules:
-        raise TooManyItemsetsError(
-            f"There are more than {max_rules:,} rules. Raise `min_threshold`; narrow them with "
-            "`antecedents`, `consequents` or `max_consequent_len`; make them from the summary "
-            "alone; or raise `max_rules` (None lifts it)."
-        )
-
-
-def _frame(left: Objects, right: Objects, metrics: dict[str, Any]) -> pd.DataFrame:
-    sides = {"antecedents": left, "consequents": right}
-    columns = {name: pd.Series(sets, dtype=object, copy=False) for name, sets in sides.items()}
-    return pd.DataFrame(columns | metrics, copy=False)
-
-
-def _by_levels(
-    linked: LinkedItemsets,
-    constraints: RuleConstraints,
-    metrics: list[str],
-    scale: float,
-    max_rules: int | None,
-) -> pd.DataFrame:
-    """Find all rules as integers, and only then spend memory on sets and floats."""
-    found, n_rules = [(0, np.empty((3, 0), np.int32))], 0
-    for splits in splits_of(linked.levels, [np.ones(1), *linked.supports], constraints):
-        n_rules += len(splits)
-        _check_size(n_rules, max_rules)
-        lengths = (splits.length, splits.length - splits.moved, splits.moved)
-        nodes = np.array([splits.itemset, splits.antecedent, splits.consequent], np.int32)
-        nodes += np.array([linked.first_node(length) for length in lengths], np.int32)[:, None]
-        found.append((splits.moved, nodes))
-    nodes = np.hstack([nodes for _, nodes in sorted(found, key=lambda part: part[0])])
-    nodes = gather(nodes, stable_order(nodes[0]))
-
-    by_node = np.concatenate([np.empty(0), *linked.supports])
-    supports = Supports(by_node[nodes[0]], by_node[nodes[1]], by_node[nodes[2]], scale)
-    left, right = linked.frozensets_at(nodes[1:])
-    return _frame(left, right, {name: supports.measure(name) for name in metrics})
-
-
-def _by_support(
-    linked: LinkedItemsets, constraints: RuleConstraints, metrics: list[str], max_rules: int | None
-) -> pd.DataFrame:
-    """Split every frequent enough itemset in every way. No subset's support is looked up."""
-    plans, n_rules = [], 0
-    for plan in _plans(linked, constraints):
-        _, _, _, optional, sizes = plan
-        n_rules += sum(comb(len(optional), size) for size in sizes)
-        _check_size(n_rules, max_rules)
-        plans.append(plan)
-
-    sides, supports = np.empty((2, n_rules), object), np.empty(n_rules)
-    shared: dict[frozenset[Any], frozenset[Any]] = {}
-    splits = (
-        (itemset, forced.union(moved), support)
-        for itemset, support, forced, optional, sizes in plans
-        for size in sizes
-        for moved in combinations(optional, size)
-    )
-    for row, (itemset, right, support) in enumerate(splits):
-        left = itemset - right
-        sides[0, row], sides[1, row] = (
-            shared.setdefault(left, left),
-            shared.setdefault(right, right),
-        )
-        supports[row] = support
-    columns = {name: np.full(n_rules, np.nan) for name in metrics} | {"support": supports}
-    return _frame(sides[0], sides[1], columns)
-
-
-def _plans(
-    linked: LinkedItemsets, constraints: RuleConstraints
-) -> Iterator[tuple[frozenset[Any], float, frozenset[Any], list[Any], range]]:
-    """Yield itemset, support, the items that must move, those that may, and how many of them."""
-    labels = linked.items.shown
-    for listing, supports in zip(linked.listings, linked.supports, strict=True):
-        possible = (constraints.may_stay | constraints.may_move)[listing.items].all(axis=1)
-        rows = possible & constraints.test(supports, supports, supports)
-        for items, support in zip(listing.items[rows].tolist(), supports[rows], strict=True):
-            forced = frozenset(labels[i] for i in items if not constraints.may_stay[i])
-            optional = [
-                labels[i] for i in items if constraints.may_stay[i] and constraints.may_move[i]
-            ]
-            most = min(constraints.max_moved, len(items) - 1) - len(forced)
-            sizes = range(0 if forced else 1, most + 1)
-            yield frozenset(labels[i] for i in items), support, forced, optional, sizes
-
-
-def _by_mlxtend(
-    df: pd.DataFrame,
-    arguments: tuple[Any, ...],
-    items: Items,
-    constraints: RuleConstraints,
-    max_rules: int | None,
-) -> pd.DataFrame:
-    theirs = import_quietly("mlxtend.frequent_patterns").association_rules
-    df = df.assign(itemsets=pandas_column(itemsets_of(df["itemsets"]), None, arrow=False))
-    rules = theirs(df, *arguments)
-    kept: list[Any] = [
-        len(right) <= constraints.max_moved
-        and constraints.may_stay[items.numbers_of(left)].all()
-        and constraints.may_move[items.numbers_of(right)].all()
-        for left, right in zip(rules["antecedents"], rules["consequents"], strict=True)
-    ]
-    _check_size(sum(kept), max_rules)
-    return rules.loc[np.array(kept, bool)].reset_index(drop=True)
