@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Sequence
+from difflib import get_close_matches
 from itertools import chain, count, islice
 from numbers import Real
 from typing import Any
@@ -129,3 +130,19 @@ def code_collections(
         raise InvalidInputError(
             f"An item must be hashable, like a string, a number or a tuple ({error})."
         ) from None
+
+
+def close_labels(label: Hashable, known: Iterable[Hashable]) -> list[Hashable]:
+    """Return the known labels that a user may have meant, the likeliest kind of slip first.
+
+    >>> close_labels(">50K", ["income=>50K", "age"]), close_labels("mlik", ["Milk", "tea"])
+    (['income=>50K'], ['Milk'])
+    """
+    typed, texts = str(label).strip().casefold(), {x: str(x).strip().casefold() for x in known}
+    for fits in (typed.__eq__, lambda text: text.endswith(f"={typed}"), lambda text: typed in text):
+        if found := [x for x, text in texts.items() if fits(text)]:
+            return found
+        if not isinstance(label, str):  # One number is no misspelling of another.
+            return []
+    similar = get_close_matches(typed, set(texts.values()))
+    return [x for match in similar for x, text in texts.items() if text == match]

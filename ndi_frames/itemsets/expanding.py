@@ -32,7 +32,9 @@ def frequent_frame(
 ) -> pd.DataFrame:
     """Return the frame of all frequent itemsets, or of those that hold some items."""
     metadata = replace(metadata, depth=0)
-    wanted = set() if must_contain is None else set(metadata.items.numbers_of(must_contain))
+    wanted = (
+        set() if must_contain is None else set(metadata.items.find(must_contain, "must_contain"))
+    )
     if not wanted:
         return result_frame(listings_of(derive_whole(evidence, search), numbers), metadata, arrow)
 

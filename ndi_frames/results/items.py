@@ -7,7 +7,8 @@ from functools import cached_property
 from numbers import Number
 from typing import Any
 
-from ..common.labels import as_items, check_distinct, preview_labels, repeated
+from ..common.labels import as_items, check_distinct, close_labels, preview_labels, repeated
+from ..common.messages import warn
 from ..errors import InvalidInputError
 from .label_codec import encode, is_opaque
 
@@ -65,6 +66,23 @@ class Items:
 
     def numbers_of(self, itemset: Any) -> list[int]:
         return [self.number_of(label) for label in self.spell(itemset)]
+
+    def find(self, itemset: Any, argument: str) -> list[int]:
+        """Return `numbers_of` the items in an argument, and warn of those that are not here."""
+        if unknown := [x for x in self.spell(itemset) if self.number_of(x) < 0]:
+            warn(
+                f"`{argument}` names {preview_labels(unknown)}, which no frequent itemset holds. "
+                + self.hint(unknown[0])
+            )
+        return self.numbers_of(itemset)
+
+    def hint(self, label: Hashable) -> str:
+        """Say why a label may be missing."""
+        if close := close_labels(label, self._numbers):
+            return f"Did you mean {preview_labels(close, limit=3)}?"
+        if not isinstance(label, int) and set(map(type, self.shown)) == {int}:
+            return "The items are numbers: if they are positions, mine with `use_colnames=True`."
+        return "It is not in the data, or is rarer than the threshold that was mined with."
 
     def name(self, numbers: Iterable[Any]) -> str:
         """Name an itemset, for a message."""

@@ -91,8 +91,8 @@ def association_rules(
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
-        may_stay=_allowed(antecedents, linked.items),
-        may_move=_allowed(consequents, linked.items),
+        may_stay=_allowed("antecedents", antecedents, linked.items),
+        may_move=_allowed("consequents", consequents, linked.items),
         max_moved=longest or len(linked.items.labels),
     )
     if null_values and len(df):
@@ -131,6 +131,6 @@ def _checked(metric: Any, threshold: Any, return_metrics: list[str], scale: Any)
     return float(scale or 1)
 
 
-def _allowed(side: Any, items: Items) -> Flags:
+def _allowed(argument: str, side: Any, items: Items) -> Flags:
     numbers = np.arange(len(items.labels))
-    return np.isin(numbers, numbers if side is None else items.numbers_of(side))
+    return np.isin(numbers, numbers if side is None else items.find(side, argument))
