@@ -20,8 +20,8 @@ CHUNK = 1 << 16
 
 
 def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
-    """Return ``values`` at valid ``indices``. Of numpy's modes, "wrap" is the fastest."""
-    return values.take(indices, axis=axis, mode="wrap")
+    """Return ``values`` at ``indices``, along the last axis: faster than ``values[..., indices]``."""
+    return values.take(indices, axis=axis)
 
 
 def slices(size: int, width: int = 1, budget: int = CHUNK) -> Iterator[slice]:

@@ -69,7 +69,7 @@ def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
         labels, flat = values.to_numpy(), numbers.ravel()
         taken = np.empty(len(flat), labels.dtype)
         for chunk in slices(len(flat)):
-            labels.take(flat[chunk], out=taken[chunk], mode="wrap")
+            taken[chunk] = gather(labels, flat[chunk])
         return pa.ListArray.from_arrays(offsets, taken)
     return pa.ListArray.from_arrays(offsets, values.take(numbers.ravel()))
 

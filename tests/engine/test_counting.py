@@ -7,6 +7,7 @@ from scipy import sparse
 
 from ndi_frames import TooManyItemsetsError, frequent_itemsets
 from ndi_frames.engine import candidates, limits
+from ndi_frames.engine.arrays import gather
 from ndi_frames.engine.counting import bit_rows, sparse_rows
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.counters import BlockCounter
@@ -84,3 +85,8 @@ def test_the_memory_budget_follows_a_containers_limit(monkeypatch, tmp_path, sta
     (tmp_path / "limit").write_text(stated)
     monkeypatch.setattr(limits, "CONTAINER_LIMITS", [tmp_path / "absent", tmp_path / "limit"])
     assert (limits.memory_budget.__wrapped__() == 1000) == (stated == "3000\n")
+
+
+def test_a_bad_index_is_an_error_and_no_wrong_number():
+    with pytest.raises(IndexError):
+        gather(np.arange(3), np.array([3]))
