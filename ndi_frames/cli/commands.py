@@ -110,7 +110,7 @@ def info(path: str) -> None:
             "min_support": metadata.min_support,
             "min_count": metadata.min_count,
             "max_len": metadata.max_len,
-            "depth": "all rules" if metadata.depth is None else metadata.depth,
+            "depth": "all deduction rules" if metadata.depth is None else metadata.depth,
         }
     for name, value in facts.items():
         print(f"{name + ':':<16}{'not set' if value is None else value}")

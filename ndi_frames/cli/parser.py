@@ -58,7 +58,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "max_consequent_len": ("the most items on the right", _NUMBER),
     "max_rules": ("refuse more rules; 'none' lifts the limit", _NUMBER | {"type": _limit}),
     "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
-    "explain": ("show the rules that decide the itemset", _SWITCH),
+    "explain": ("show the deduction rules that decide the itemset", _SWITCH),
     "top": ("list this many most frequent itemsets instead", _NUMBER),
     "min_len": ("with --top, the shortest itemset", _NUMBER),
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),

@@ -60,8 +60,12 @@ def deduced_counts(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Co
 
 
 def _highest_bit(masks: Counts) -> Counts:
-    """Read the highest set bit off the exponent of each mask as a float."""
-    return (masks.astype(np.float64).view(np.int64) >> 52) - 1023
+    """Return the position of each mask's highest set bit.
+
+    >>> _highest_bit(np.array([0b1, 0b110]))
+    array([0, 2])
+    """
+    return np.frexp(masks)[1].astype(np.int64) - 1
 
 
 def with_inherited_counts(levels: Sequence[Level], candidates: Level) -> Level:

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 
 from ..common.labels import braces
 from .deduction import Bounds, DeductionRule, Itemset
@@ -32,10 +32,11 @@ class Explanation:
     itemset: Itemset
     count: int | None
     bounds: Bounds
-    lower: list[DeductionRule]
-    upper: list[DeductionRule]
-    counts: Mapping[Itemset, int]
-    infrequent: Itemset | None
+    _: KW_ONLY
+    lower: list[DeductionRule] = field(default_factory=list)
+    upper: list[DeductionRule] = field(default_factory=list)
+    counts: Mapping[Itemset, int] = field(default_factory=dict)
+    infrequent: Itemset | None = None
     n_transactions: int
     min_count: int
 
@@ -87,7 +88,8 @@ class Explanation:
             details.append(f"This is exact, because {meaning_of(rule)}.")
             details += [f"Likewise, {meaning_of(other)}." for other in others[:MAX_LIKEWISE]]
         heading = (
-            f"{rule.kind.capitalize()} bound {rule.value}, by a rule of depth {len(rule.part)}"
+            f"{rule.kind.capitalize()} bound {rule.value}, "
+            f"by a deduction rule of depth {len(rule.part)}"
         )
         return heading, details
 

@@ -60,8 +60,8 @@ class ItemsetIndex:
     def __repr__(self) -> str:
         n_items, metadata = len(self._loaded.numbers), self._metadata
         return (
-            f"<ItemsetIndex: {n_items:,} items, frequent from {metadata.min_count:,} of "
-            f"{metadata.n_transactions:,} transactions>"
+            f"<ItemsetIndex: {n_items:,} items, {metadata.n_transactions:,} transactions, "
+            f"min_count={metadata.min_count}>"
         )
 
     def __contains__(self, itemset: Any) -> bool:
@@ -115,11 +115,11 @@ class ItemsetIndex:
         >>> index.explain(["A", "B"])
         {A, B} is in 3 of 10 transactions. It is non-derivable: ... from 2 to 5.
         <BLANKLINE>
-        Lower bound 2, by a rule of depth 2
+        Lower bound 2, by a deduction rule of depth 2
           count(A, B) >= count(A) + count(B) - n
           = 5 + 7 - 10 = 2
         <BLANKLINE>
-        Upper bound 5, by a rule of depth 1
+        Upper bound 5, by a deduction rule of depth 1
           count(A, B) <= count(A)
           = 5
         """
@@ -179,7 +179,7 @@ class ItemsetIndex:
         """Find the best rules among those whose terms are all known."""
         n, min_count = self._metadata.n_transactions, self._metadata.min_count
         if not items:
-            return Explanation(items, n, Bounds(n, n), [], [], {}, None, n, min_count)
+            return Explanation(items, n, Bounds(n, n), n_transactions=n, min_count=min_count)
         counts: dict[Itemset, int] = {}
 
         def known(subset: Itemset) -> int:
@@ -200,7 +200,17 @@ class ItemsetIndex:
         bounds = deduction.bounds(ceiling if infrequent is None else min(n, min_count - 1))
         lower, upper = deduction.best("lower"), deduction.best("upper")
         upper = [rule for rule in upper if rule.value == bounds.upper]
-        return Explanation(items, None, bounds, lower, upper, counts, infrequent, n, min_count)
+        return Explanation(
+            items,
+            count=None,
+            bounds=bounds,
+            lower=lower,
+            upper=upper,
+            counts=counts,
+            infrequent=infrequent,
+            n_transactions=n,
+            min_count=min_count,
+        )
 
     def _deciding(self, items: Itemset, usable: list[Hashable]) -> Itemset:
         """Choose the items whose parts to try, out of those whose rules have known terms."""

@@ -87,7 +87,7 @@ def depth_tradeoff(
     The times are the engine's: they leave out reading the data and building a frame.
     """
     stats = depth_stats(df, min_support, depths)
-    ax = _axes(ax, "depth of the rules (0 is Apriori)", "itemsets in the summary")
+    ax = _axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
     bars = ax.bar(stats.index, stats["itemsets"], color=SKY, alpha=0.6, label="summary size")
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.margins(y=0.3)
@@ -117,14 +117,14 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     rules = deduction_rules(items, counts).astype({"value": np.int64})
     n, depths = counts[frozenset()], np.arange(len(items) + 1)
 
-    ax = _axes(ax, "depth of the rules", "transactions")
+    ax = _axes(ax, "depth of the deduction rules", "transactions")
     best = {}
     for kind, colour, marker in (("upper", VERMILION, "v"), ("lower", BLUE, "^")):
         own = rules[rules["kind"] == kind]
         tightest, trivial = (np.min, n) if kind == "upper" else (np.max, 0)
         values = [own["value"][own["depth"] <= depth].to_numpy() for depth in depths]
         best[kind] = [tightest(so_far, initial=trivial) for so_far in values]
-        ax.scatter(own["depth"], own["value"], color=colour, marker=marker, label=f"{kind} rules")
+        ax.scatter(own["depth"], own["value"], color=colour, marker=marker, label=f"{kind} bounds")
         ax.plot(depths, best[kind], color=colour, label=f"best {kind} bound so far")
     ax.fill_between(depths, best["lower"], best["upper"], color=GREY, alpha=0.15, linewidth=0)
     if frozenset(items) in counts:
@@ -148,7 +148,7 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
             else:
                 raise InvalidInputError(
                     f"The subset {{{preview_labels(subset, 12)}}} is infrequent, so the summary "
-                    "lacks a count that the rules need. Mine with a lower `min_support`."
+                    "lacks a count that the bounds need. Mine with a lower `min_support`."
                 )
     with suppress(InvalidInputError):  # The itemset itself may be longer than `max_len`.
         if (count := index.count(items)) is not None:

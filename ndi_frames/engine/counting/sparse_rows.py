@@ -103,8 +103,10 @@ class SparseRows:
         kept = [self._memo.get(first) for first in firsts.tolist()]
         holders = self._holders[firsts]
         width_class = np.log2(np.maximum(holders, 64) - 1).astype(np.int64)
-        keys = np.array([id(x) if x else 0 for x in kept], np.int64)
-        keys = np.where(keys, keys, width_class)
+        # A kept projection is known by its first item, and a class of widths by a negative number.
+        keys = np.where(
+            [x is None for x in kept], -width_class, [x.firsts[0] if x else 0 for x in kept]
+        )
         projected = np.minimum(terms, self._n_items) * holders
         for start, stop in pairwise(run_offsets(keys).tolist()):
             for part in weighted_slices(projected[start:stop], PROJECTION_BYTES):
