@@ -1,58 +1,24 @@
 """Non-derivable frequent itemsets for pandas: a small, lossless summary, and all it implies."""
 
-from . import datasets, plot
-from .errors import (
-    InvalidInputError,
-    InvalidSummaryError,
-    NDIError,
-    NDIWarning,
-    TooManyItemsetsError,
-)
-from .itemsets.deduction import Bounds, deduction_rules, support_bounds
-from .itemsets.deriving import derive_all
-from .itemsets.index import ItemsetIndex
-from .itemsets.measurements import compare_representations, level_stats
-from .itemsets.mining import frequent_itemsets, ndi
-from .itemsets.representations import (
-    closed_itemsets,
-    disjunction_free_itemsets,
-    free_itemsets,
-    maximal_itemsets,
-)
-from .reading import read_transactions
-from .rules.association import association_rules
-from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
-from .sources.transactions import Transactions
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from . import errors as errors
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "Bounds",
-    "InvalidInputError",
-    "InvalidSummaryError",
-    "ItemsetIndex",
-    "NDIError",
-    "NDIWarning",
-    "TooManyItemsetsError",
-    "Transactions",
-    "association_rules",
-    "closed_itemsets",
-    "compare_representations",
-    "datasets",
-    "deduction_rules",
-    "derive_all",
-    "derive_to_parquet",
-    "disjunction_free_itemsets",
-    "free_itemsets",
-    "frequent_itemsets",
-    "level_stats",
-    "maximal_itemsets",
-    "ndi",
-    "plot",
-    "read_itemsets",
-    "read_rules",
-    "read_transactions",
-    "support_bounds",
-    "write_itemsets",
-    "write_rules",
-]
+if TYPE_CHECKING:
+    from .public import *  # noqa: F403
+else:
+    # Names load on first use, so that the command already handles Ctrl-C while pandas loads.
+
+    def __getattr__(name: str) -> Any:
+        if name in ("datasets", "plot"):
+            return import_module(f".{name}", __name__)
+        public = import_module(".public", __name__)
+        if name not in (*public.__all__, "__all__"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(public, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__getattr__("__all__")})

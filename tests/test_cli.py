@@ -12,6 +12,8 @@ from ndi_frames import association_rules, ndi, read_itemsets, read_rules, write_
 from ndi_frames.cli import main
 from ndi_frames.cli.parser import COMMANDS
 
+from .processes import run_python
+
 PROGRAM = [sys.executable, "-m", "ndi_frames"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
@@ -164,3 +166,25 @@ def test_queries_are_answered(run):
     assert "--top" in run("query summary.parquet", status=2)
     run("mine data.csv --no-use-colnames -o positions.parquet")
     assert run("query positions.parquet 1 3").splitlines()[1].startswith("0.6,")
+
+
+def test_help_works_without_docstrings():
+    done = subprocess.run([sys.executable, "-OO", *PROGRAM[1:], "--help"], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"Generate association rules" in done.stdout
+
+
+def test_ctrl_c_during_the_imports_is_quiet():
+    script = """
+        import sys
+
+        class Interrupting:
+            def find_spec(self, name, *_):
+                if name in ("numpy", "pandas"):
+                    raise KeyboardInterrupt
+
+        sys.meta_path.insert(0, Interrupting())
+        from ndi_frames.cli import main
+        print(main(["demo"]))
+    """
+    assert run_python(script) == "130"

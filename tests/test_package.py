@@ -96,6 +96,7 @@ LAYERS = [
     {"reading", "saving", "datasets", "rules"},
     {"itemsets"},
     {"plot"},
+    {"public"},
     {"__init__"},
     {"cli"},
     {"__main__"},

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import NDIError
-from .parser import as_flags, parse
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -18,6 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
+        from .parser import parse  # It loads pandas, which takes long enough for a Ctrl-C.
+
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: _say("warning", message)
             options = parse(argv)
@@ -39,4 +40,6 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _say(kind: str, message: object) -> None:
+    from .parser import as_flags
+
     print(f"ndi-frames: {kind}: {as_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)

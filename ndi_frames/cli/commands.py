@@ -36,7 +36,6 @@ _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 
 
 def mine(path: str, output: str | None = None, use_colnames: bool = True, **options: Any) -> None:
-    """Mine the summary of a file of transactions."""
     _check_output(output, path)
     reading = {name: options.pop(name) for name in _READING if name in options}
     transactions = read_transactions(path, **reading)
@@ -44,7 +43,6 @@ def mine(path: str, output: str | None = None, use_colnames: bool = True, **opti
 
 
 def derive(path: str, output: str | None = None, **options: Any) -> None:
-    """Derive all frequent itemsets from a summary."""
     _check_output(output, path)
     summary = read_itemsets(path)
     if output and not is_csv(writable_path(output)) and options.keys() <= _STREAMABLE:
@@ -56,7 +54,6 @@ def derive(path: str, output: str | None = None, **options: Any) -> None:
 
 
 def rules(path: str, output: str | None = None, **options: Any) -> None:
-    """Generate association rules."""
     _check_output(output, path)
     itemsets = read_itemsets(path)
     for side in {"antecedents", "consequents"} & options.keys():
@@ -72,7 +69,6 @@ def query(
     min_len: int = 1,
     output: str | None = None,
 ) -> None:
-    """Look up one itemset, or the most frequent ones, without expanding the summary."""
     if bool(items) == (top is not None) or (explain and (output or not items)):
         raise InvalidInputError(
             "Name the items of one itemset, or pass `top`. `explain` takes items, and prints."
@@ -92,7 +88,6 @@ def query(
 
 
 def info(path: str) -> None:
-    """Describe a file of itemsets or rules."""
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:

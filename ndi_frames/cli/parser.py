@@ -4,7 +4,7 @@ import re
 import sys
 from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .. import __version__
 from ..errors import InvalidInputError
@@ -69,10 +69,19 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
 
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose output"
 
-#: Per command: its function, what its file is, its flags, and examples.
-COMMANDS: dict[str, tuple[Callable[..., None], str, str, list[str]]] = {
-    "mine": (
+
+class Command(NamedTuple):
+    function: Callable[..., None]
+    summary: str
+    file: str
+    flags: str
+    examples: list[str]
+
+
+COMMANDS: dict[str, Command] = {
+    "mine": Command(
         commands.mine,
+        "Mine the summary of a file of transactions.",
         "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet",
         f"layout transaction item columns sep header encoding min_count depth bounds {_SEARCH}",
         [
@@ -80,14 +89,16 @@ COMMANDS: dict[str, tuple[Callable[..., None], str, str, list[str]]] = {
             "orders/ --transaction order --item product --min-count 50 -o summary.parquet",
         ],
     ),
-    "derive": (
+    "derive": Command(
         commands.derive,
+        "Derive all frequent itemsets from a summary.",
         "a summary from 'mine'",
         f"must_contain n_transactions {_SEARCH}",
         ["summary.parquet -o frequent.parquet", "summary.parquet --must-contain milk --max-len 3"],
     ),
-    "rules": (
+    "rules": Command(
         commands.rules,
+        "Generate association rules.",
         "frequent itemsets from 'derive'; a summary gives the non-derivable rules",
         "metric min_threshold support_only return_metrics antecedents consequents "
         "max_consequent_len max_rules output",
@@ -96,14 +107,21 @@ COMMANDS: dict[str, tuple[Callable[..., None], str, str, list[str]]] = {
             "summary.parquet --consequents milk --min-threshold 0.5",
         ],
     ),
-    "query": (
+    "query": Command(
         commands.query,
+        "Look up one itemset, or the most frequent ones, without expanding the summary.",
         "a summary from 'mine'",
         "items explain top min_len output",
         ["summary.parquet milk 'rye bread' --explain", "summary.parquet --top 10 --min-len 2"],
     ),
-    "info": (commands.info, "saved itemsets or rules", "", ["summary.parquet"]),
-    "demo": (run_demo, "", "", [""]),
+    "info": Command(
+        commands.info,
+        "Describe a file of itemsets or rules.",
+        "saved itemsets or rules",
+        "",
+        ["summary.parquet"],
+    ),
+    "demo": Command(run_demo, "Mine real data beside mlxtend, and compare the two.", "", "", [""]),
 }
 
 
@@ -139,13 +157,12 @@ def _build_parser() -> ArgumentParser:
     parser = _Parser(
         prog="ndi-frames",
         description="Mine a small, lossless summary of the frequent itemsets, and work from it.",
-        epilog=_examples(*(f"{name} {command[3][0]}" for name, command in COMMANDS.items())),
+        epilog=_examples(*(f"{name} {command.examples[0]}" for name, command in COMMANDS.items())),
         formatter_class=RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (function, file, flags, examples) in COMMANDS.items():
-        summary = (function.__doc__ or "").splitlines()[0]
+    for name, (function, summary, file, flags, examples) in COMMANDS.items():
         subparser = subparsers.add_parser(
             name,
             help=summary,

@@ -1,0 +1,56 @@
+"""Every public name. The package hands them on."""
+
+from . import datasets, plot
+from .errors import (
+    InvalidInputError,
+    InvalidSummaryError,
+    NDIError,
+    NDIWarning,
+    TooManyItemsetsError,
+)
+from .itemsets.deduction import Bounds, deduction_rules, support_bounds
+from .itemsets.deriving import derive_all
+from .itemsets.index import ItemsetIndex
+from .itemsets.measurements import compare_representations, level_stats
+from .itemsets.mining import frequent_itemsets, ndi
+from .itemsets.representations import (
+    closed_itemsets,
+    disjunction_free_itemsets,
+    free_itemsets,
+    maximal_itemsets,
+)
+from .reading import read_transactions
+from .rules.association import association_rules
+from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
+from .sources.transactions import Transactions
+
+__all__ = [
+    "Bounds",
+    "InvalidInputError",
+    "InvalidSummaryError",
+    "ItemsetIndex",
+    "NDIError",
+    "NDIWarning",
+    "TooManyItemsetsError",
+    "Transactions",
+    "association_rules",
+    "closed_itemsets",
+    "compare_representations",
+    "datasets",
+    "deduction_rules",
+    "derive_all",
+    "derive_to_parquet",
+    "disjunction_free_itemsets",
+    "free_itemsets",
+    "frequent_itemsets",
+    "level_stats",
+    "maximal_itemsets",
+    "ndi",
+    "plot",
+    "read_itemsets",
+    "read_rules",
+    "read_transactions",
+    "support_bounds",
+    "write_itemsets",
+    "write_rules",
+]
