@@ -9,8 +9,15 @@ __all__ = ["correlated_baskets", "paper_example"]
 
 
 def paper_example() -> pd.DataFrame:
-    """Return the ten transactions of Calders and Goethals (2002), one-hot over A, B, C and D.
+    """Give the ten transactions of Calders and Goethals (2002).
 
+    Returns
+    -------
+    DataFrame
+        One-hot, over the items A, B, C and D.
+
+    Examples
+    --------
     >>> paper_example().sum().to_dict()
     {'A': 5, 'B': 7, 'C': 7, 'D': 9}
     """
@@ -27,6 +34,20 @@ def correlated_baskets(
     Every further item depends on two earlier ones: it comes with either of them (as a bag comes
     with apples or pears), only with the first (as a case needs a phone), or with both.
 
+    Parameters
+    ----------
+    n_transactions, n_items
+        The numbers of rows and of columns.
+    seed
+        The same seed gives the same baskets.
+
+    Returns
+    -------
+    DataFrame
+        One-hot.
+
+    Examples
+    --------
     >>> correlated_baskets(1000, 12, seed=1).shape
     (1000, 12)
     """

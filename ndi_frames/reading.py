@@ -53,6 +53,11 @@ def read_transactions(
     sep, header, encoding
         For text: the separator, whether there is a header, and the character encoding.
 
+    Returns
+    -------
+    Transactions
+        Ready for `ndi` and every other function that takes data.
+
     Examples
     --------
     >>> from pathlib import Path

@@ -28,10 +28,20 @@ LIST_COLUMNS = {"itemsets": ("itemsets",), "rules": ("antecedents", "consequents
 
 
 def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Save a frame of itemsets as Parquet, or as CSV if the path ends in ``.csv``.
+    """Save a frame of itemsets.
 
-    Parquet keeps everything, and pandas, Polars and DuckDB open it. CSV has itemsets as JSON
-    arrays, and no ``attrs``. If writing fails, an earlier file stays whole.
+    Parameters
+    ----------
+    frame
+        Itemsets, ours or mlxtend's, with any further columns.
+    path
+        A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``. Any
+        other gets Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
+
+    Returns
+    -------
+    None
+        If writing fails, an earlier file stays whole.
 
     Examples
     --------
@@ -48,19 +58,53 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
 def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -> pd.DataFrame:
     """Load what `write_itemsets` or `derive_to_parquet` wrote.
 
-    ``dtype_backend="pyarrow"`` gives Arrow lists in the place of frozensets.
+    Parameters
+    ----------
+    path
+        A Parquet or CSV file.
+    dtype_backend
+        ``"pyarrow"`` gives Arrow lists in the place of frozensets.
+
+    Returns
+    -------
+    DataFrame
+        The frame as it was saved.
     """
     return _read(path, "itemsets", wants_arrow(dtype_backend))
 
 
 def write_rules(rules: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Save association rules, ours or mlxtend's, as `write_itemsets` saves itemsets."""
+    """Save association rules.
+
+    Parameters
+    ----------
+    rules
+        Rules, ours or mlxtend's, with any further columns.
+    path
+        As in `write_itemsets`.
+
+    Returns
+    -------
+    None
+        If writing fails, an earlier file stays whole.
+    """
     check_columns(rules, *LIST_COLUMNS["rules"])
     _write(rules, "rules", path)
 
 
 def read_rules(path: str | PathLike[str]) -> pd.DataFrame:
-    """Load what `write_rules` wrote."""
+    """Load what `write_rules` wrote.
+
+    Parameters
+    ----------
+    path
+        A Parquet or CSV file.
+
+    Returns
+    -------
+    DataFrame
+        The rules as they were saved.
+    """
     return _read(path, "rules", arrow=False)
 
 
@@ -74,11 +118,24 @@ def derive_to_parquet(
     *,
     max_itemsets: int | None = 1_000_000_000,
 ) -> int:
-    """Write all frequent itemsets to Parquet while deriving them, and return their number.
+    """Write all frequent itemsets to Parquet while deriving them.
 
     The file is what ``write_itemsets(derive_all(ndi_df), path)`` would give, but no Python object
-    is made per itemset, and memory follows the widest levels instead of the whole result. The
-    other parameters are as in `derive_all`.
+    is made per itemset, and memory follows the widest levels instead of the whole result.
+
+    Parameters
+    ----------
+    ndi_df
+        A result of `ndi` at any depth, or a full result.
+    path
+        The file to write.
+    min_support, max_len, verbose, n_jobs, max_itemsets
+        As in `derive_all`.
+
+    Returns
+    -------
+    int
+        The number of itemsets written.
     """
     if csv_files.is_csv(writable_path(path)):
         raise InvalidInputError(

@@ -37,6 +37,7 @@ def test_narrowing_equals_mining_afresh(problem, towards_one, max_len):
     assert_frame_equal(derive_all(narrowed), narrowed)
 
 
+@pytest.mark.filterwarnings("ignore:`must_contain` names")
 @given(problems(), st.sets(st.integers(0, 5), max_size=3), st.sampled_from([None, 1, 2, 4]))
 def test_must_contain_equals_filtering(problem, required, max_len):
     df, min_count = problem

@@ -2,6 +2,8 @@
 
 import ast
 import inspect
+import re
+from functools import reduce
 from pathlib import Path
 
 import pytest
@@ -74,16 +76,39 @@ def test_the_public_names_are_pinned():
     assert issubclass(ndi_frames.NDIError, ValueError)
 
 
+def member_named(name):
+    return reduce(getattr, name.split("."), ndi_frames)
+
+
+def test_every_public_function_and_method_is_pinned():
+    for owner in ("Transactions", "ItemsetIndex", "plot", "datasets"):
+        found = member_named(owner)
+        names = getattr(found, "__all__", [x for x in dir(found) if not x.startswith("_")])
+        assert {f"{owner}.{x}" for x in names if callable(getattr(found, x))} <= SIGNATURES.keys()
+
+
 @pytest.mark.parametrize("name", SIGNATURES)
-def test_signatures_are_pinned_and_documented(name):
-    member = ndi_frames
-    for part in name.split("."):
-        member = getattr(member, part)
-    parameters = inspect.signature(member).parameters.values()
+def test_signatures_are_pinned(name):
+    parameters = inspect.signature(member_named(name)).parameters.values()
     bare = inspect.Signature([p.replace(annotation=p.empty) for p in parameters])
     assert str(bare) == f"({SIGNATURES[name]})"
-    assert member.__doc__
-    assert name.split(".")[-1] in (ROOT.parent / "docs" / "api.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_help_describes_each_parameter_and_the_result(name):
+    member = member_named(name)
+    _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(member), flags=re.MULTILINE)
+    sections = dict(zip(parts[::2], parts[1::2], strict=True))
+    entries = re.findall(r"^(\w.*)\n +\S", sections.get("Parameters", ""), flags=re.MULTILINE)
+    described = sorted(word for entry in entries for word in entry.split(", "))
+    assert described == sorted(set(inspect.signature(member).parameters) - {"self"})
+    assert inspect.isclass(member) or "Returns" in sections
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_the_api_page_shows_each_call(name):
+    call = name.replace("ItemsetIndex.", "index.").replace("Transactions.to_", "transactions.to_")
+    assert f"`{call}(" in (ROOT.parent / "docs" / "api.md").read_text("utf-8")
 
 
 #: Lowest first. A module may import from its own part, and from lower layers only.

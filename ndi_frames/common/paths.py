@@ -27,7 +27,7 @@ def as_path(path: Any) -> Path:
 
 
 def existing_path(path: Any) -> Path:
-    """Return an absolute path: it outlasts a change of folder, and pyarrow cannot take it for a URI."""
+    """Return an absolute path, which outlasts a change of folder and never looks like a URI."""
     found = as_path(path).absolute()
     with read_errors(found):
         if not found.exists():

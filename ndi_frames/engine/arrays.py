@@ -20,7 +20,7 @@ CHUNK = 1 << 16
 
 
 def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
-    """Return ``values`` at ``indices``, along the last axis: faster than ``values[..., indices]``."""
+    """Return ``values`` at ``indices``: faster than ``values[..., indices]``."""
     return values.take(indices, axis=axis)
 
 

@@ -25,7 +25,13 @@ MAX_COUNT = 1 << 42
 
 
 class Bounds(NamedTuple):
-    """The least and the greatest number of transactions that can hold an itemset."""
+    """The least and the greatest number of transactions that can hold an itemset.
+
+    Parameters
+    ----------
+    lower, upper
+        Numbers of transactions.
+    """
 
     lower: int
     upper: int
@@ -114,7 +120,7 @@ def support_bounds(
 ) -> Bounds:
     """Bound the count of an itemset, from the counts of its proper subsets.
 
-    With all rules the bounds are tight: some database with these counts attains each.
+    With all deduction rules no narrower bounds are possible: some database attains each.
 
     Parameters
     ----------
@@ -123,7 +129,12 @@ def support_bounds(
     counts
         Numbers of transactions by itemset. That of ``frozenset()`` is the number of them all.
     depth
-        Use only the rules up to this depth. None is all of them.
+        Use only the deduction rules up to this depth. None is all of them.
+
+    Returns
+    -------
+    Bounds
+        The least and the greatest count that the subsets allow.
 
     Examples
     --------
@@ -141,7 +152,10 @@ def deduction_rules(
 ) -> pd.DataFrame:
     """Write out the deduction rules for an itemset of up to 12 items, the deepest first.
 
-    The parameters are as in `support_bounds`. Without ``counts`` the values are missing.
+    Parameters
+    ----------
+    itemset, counts, depth
+        As in `support_bounds`. Without ``counts`` the values are missing.
 
     Returns
     -------

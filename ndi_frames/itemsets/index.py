@@ -68,18 +68,51 @@ class ItemsetIndex:
         return self.count(itemset) is not None
 
     def count(self, itemset: Any) -> int | None:
-        """Return the number of transactions that hold an itemset, or None if it is infrequent."""
+        """Count the transactions that hold an itemset.
+
+        Parameters
+        ----------
+        itemset
+            A collection of items, or one item.
+
+        Returns
+        -------
+        int or None
+            None if the itemset is infrequent.
+        """
         items = self._spell(itemset)
         self._check_length(len(items))
         return self._count(items)
 
     def support(self, itemset: Any) -> float | None:
-        """Return the fraction of transactions that hold an itemset, or None if it is infrequent."""
+        """Give the fraction of the transactions that hold an itemset.
+
+        Parameters
+        ----------
+        itemset
+            A collection of items, or one item.
+
+        Returns
+        -------
+        float or None
+            None if the itemset is infrequent.
+        """
         count, n = self.count(itemset), self._metadata.n_transactions
         return None if count is None else count / n if n else 1.0
 
     def supports(self, itemsets: Iterable[Any]) -> Floats:
-        """Return the supports of many itemsets at once, with NaN for the infrequent ones."""
+        """Give the supports of many itemsets at once.
+
+        Parameters
+        ----------
+        itemsets
+            A list or a column of itemsets.
+
+        Returns
+        -------
+        ndarray
+            A support per itemset, with NaN for the infrequent ones.
+        """
         if isinstance(itemsets, pd.DataFrame) or not isinstance(itemsets, Iterable):
             raise InvalidInputError("Pass a list or a column of itemsets, as in `df['itemsets']`.")
         spell = self._metadata.items.spell
@@ -101,15 +134,36 @@ class ItemsetIndex:
         return supports
 
     def bounds(self, itemset: Any) -> Bounds:
-        """Bound an itemset's count, in transactions, from its proper subsets alone.
+        """Bound an itemset's count from its proper subsets alone.
 
-        The bounds are tight if all those subsets are frequent, and otherwise sound.
+        Parameters
+        ----------
+        itemset
+            A collection of items, or one item.
+
+        Returns
+        -------
+        Bounds
+            In transactions. The true count always lies within them. If every subset is frequent, no
+            narrower bounds are possible.
         """
         return self._explain(self._spell(itemset)).bounds
 
     def explain(self, itemset: Any) -> Explanation:
-        """Show the rules that decide an itemset's bounds, with their numbers.
+        """Show the deduction rules that decide an itemset's bounds, with their numbers.
 
+        Parameters
+        ----------
+        itemset
+            A collection of items, or one item.
+
+        Returns
+        -------
+        Explanation
+            It prints, and renders in a notebook.
+
+        Examples
+        --------
         >>> from ndi_frames import datasets, ndi
         >>> index = ItemsetIndex(ndi(datasets.paper_example(), 0.1, use_colnames=True))
         >>> index.explain(["A", "B"])
@@ -127,16 +181,33 @@ class ItemsetIndex:
         return replace(self._explain(items), count=self.count(list(items)))
 
     def sizes(self) -> "pd.Series[int]":
-        """Return the number of frequent itemsets of each length."""
+        """Count the frequent itemsets of each length.
+
+        Returns
+        -------
+        Series
+            The numbers, by length.
+        """
         sizes = level_sizes(self._loaded.summary, self._loaded.search(default_search()))
         lengths = pd.RangeIndex(1, len(sizes) + 1, name="length")
         fits = sum(sizes) < 1 << 63
         return pd.Series(sizes, lengths, np.int64 if fits else object, name="itemsets")
 
     def top(self, k: int, min_len: int = 1) -> pd.DataFrame:
-        """Return the ``k`` most frequent itemsets of at least ``min_len`` items, in that order.
+        """Find the most frequent itemsets.
 
-        Of equally frequent ones, the shorter come first, and then those of earlier columns.
+        Parameters
+        ----------
+        k
+            How many.
+        min_len
+            The fewest items in one.
+
+        Returns
+        -------
+        DataFrame
+            ``support`` and ``itemsets``, the most frequent first. Of equally frequent ones, the
+            shorter come first, and then those of earlier columns.
         """
         k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
         self._check_length(min_len)

@@ -22,10 +22,18 @@ from ..sources.opening import reusable
 
 
 def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
-    """Return the number of itemsets in each way to represent the frequent ones.
+    """Count the itemsets in each way to represent the frequent ones.
 
-    The borders are whole, as in the paper: they include their infrequent itemsets. The empty set
-    is never counted. ``df`` and ``min_support`` are as in `ndi`.
+    Parameters
+    ----------
+    df, min_support
+        The transactions and the threshold, as in `ndi`.
+
+    Returns
+    -------
+    Series
+        A size per representation. The borders are whole, as in the paper: they include their
+        infrequent itemsets. The empty set is never counted.
 
     Examples
     --------
@@ -55,7 +63,12 @@ def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
 
 
 def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.DataFrame:
-    """Follow the paper's algorithm level by level. The parameters are as in `ndi`.
+    """Follow the paper's algorithm level by level.
+
+    Parameters
+    ----------
+    df, min_support, depth
+        As in `ndi`.
 
     Returns
     -------

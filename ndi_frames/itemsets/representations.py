@@ -29,9 +29,17 @@ def closed_itemsets(
 ) -> pd.DataFrame:
     """Return the frequent itemsets that have no superset with the same support.
 
-    ``ndi_df`` is a summary that ``max_len`` has not cut off, and ``max_itemsets`` limits the
-    result as in `ndi`. The work follows the number of frequent itemsets, or that of free ones
-    if it is far smaller.
+    Parameters
+    ----------
+    ndi_df
+        A summary that ``max_len`` has not cut off.
+    max_itemsets
+        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+
+    Returns
+    -------
+    DataFrame
+        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
 
     Examples
     --------
@@ -48,7 +56,17 @@ def maximal_itemsets(
 ) -> pd.DataFrame:
     """Return the frequent itemsets that have no frequent superset, as mlxtend's ``fpmax`` does.
 
-    The parameters are as in `closed_itemsets`.
+    Parameters
+    ----------
+    ndi_df
+        A summary that ``max_len`` has not cut off.
+    max_itemsets
+        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+
+    Returns
+    -------
+    DataFrame
+        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
     """
     return _by_supersets(ndi_df, "maximal", max_itemsets)
 
@@ -58,8 +76,20 @@ def free_itemsets(
 ) -> pd.DataFrame:
     """Return the frequent itemsets that have no subset with the same support: the generators.
 
-    ``border`` adds the frequent itemsets that are not free although all their subsets are. The
-    result is then a summary itself.
+    Parameters
+    ----------
+    ndi_df
+        A result of `ndi` at any depth, or a full result.
+    border
+        Add the frequent itemsets that are not free although all their subsets are. The result is
+        then a summary itself.
+    max_itemsets
+        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+
+    Returns
+    -------
+    DataFrame
+        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
 
     Examples
     --------
@@ -74,9 +104,19 @@ def free_itemsets(
 def disjunction_free_itemsets(
     ndi_df: pd.DataFrame, border: bool = False, *, max_itemsets: int | None = MAX_ITEMSETS
 ) -> pd.DataFrame:
-    """Return the frequent itemsets in which no rule "these items imply A or B" holds exactly.
+    """Return the frequent itemsets in which no "these items imply A or B" holds exactly.
 
-    A and B may be the same item. The parameters are as in `free_itemsets`.
+    A and B may be the same item.
+
+    Parameters
+    ----------
+    ndi_df, border, max_itemsets
+        As in `free_itemsets`.
+
+    Returns
+    -------
+    DataFrame
+        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
     """
     return _by_cells(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
 

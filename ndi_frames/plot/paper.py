@@ -40,7 +40,19 @@ def interval_widths(
 ) -> "Axes":
     """Plot the candidates' mean interval width by length, beside the halving that is proven.
 
-    Pass data and ``min_support``, or just a result of `level_stats`.
+    Parameters
+    ----------
+    df
+        Transactions, or a result of `level_stats`, which needs no other argument.
+    min_support, depth
+        As in `ndi`.
+    ax
+        The Axes to draw on. None makes new ones.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
     """
     is_stats = isinstance(df, pd.DataFrame) and "mean_width" in df and min_support is None
     stats = df if is_stats else level_stats(df, min_support, depth)  # type: ignore[arg-type]
@@ -59,7 +71,22 @@ def interval_widths(
 def representation_sizes(
     df: Any, min_supports: Iterable[float], *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot the sizes that `compare_representations` gives at several thresholds."""
+    """Plot the sizes that `compare_representations` gives at several thresholds.
+
+    Parameters
+    ----------
+    df
+        The transactions, as in `ndi`.
+    min_supports
+        The thresholds.
+    ax
+        The Axes to draw on. None makes new ones.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+    """
     df, thresholds = reusable(df), as_items(min_supports)
     if not thresholds:
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
@@ -85,6 +112,20 @@ def depth_tradeoff(
     """Plot the summary's size by depth, and on a second axis the time to mine and to derive.
 
     The times are the engine's: they leave out reading the data and building a frame.
+
+    Parameters
+    ----------
+    df, min_support
+        As in `ndi`.
+    depths
+        The values of ``depth`` to try.
+    ax
+        The Axes to draw on. None makes new ones.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
     """
     stats = depth_stats(df, min_support, depths)
     ax = _axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
@@ -106,10 +147,21 @@ def depth_tradeoff(
 
 
 def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot an itemset's rules by depth, as bounds that close in on its count.
+    """Plot an itemset's deduction rules by depth, as bounds that close in on its count.
 
-    ``counts`` is a mapping as in `support_bounds`, a summary, or an `ItemsetIndex`. The itemset's
-    own count is drawn if it is known.
+    Parameters
+    ----------
+    itemset
+        Up to 12 items. Its own count is drawn if it is known.
+    counts
+        A mapping as in `support_bounds`, a summary, or an `ItemsetIndex`.
+    ax
+        The Axes to draw on. None makes new ones.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
     """
     items = in_label_order(as_items(itemset))
     if not isinstance(counts, Mapping):

@@ -49,7 +49,15 @@ class Transactions:
     def from_baskets(cls, baskets: Any) -> "Transactions":
         """Read a collection of items per transaction.
 
-        ``baskets`` is an iterable of iterables, a Series of lists or an Arrow list array.
+        Parameters
+        ----------
+        baskets
+            An iterable of iterables, a Series of lists or an Arrow list array.
+
+        Returns
+        -------
+        Transactions
+            Ready to mine.
         """
         if is_dask(baskets):
             return cls(DaskSource(baskets, block_of_partition))
@@ -70,9 +78,20 @@ class Transactions:
     def from_long(cls, frame: Any, transaction: Hashable, item: Hashable) -> "Transactions":
         """Read a row per transaction and item, as in a table of order lines.
 
-        ``frame`` is a pandas frame, a Dask frame or Arrow data. ``transaction`` and ``item`` are
-        column names or positions.
+        Parameters
+        ----------
+        frame
+            A pandas frame, a Dask frame or Arrow data.
+        transaction, item
+            The two columns, by name or position.
 
+        Returns
+        -------
+        Transactions
+            Ready to mine.
+
+        Examples
+        --------
         >>> lines = pd.DataFrame({"order": [7, 7, 8], "product": ["tea", "milk", "tea"]})
         >>> Transactions.from_long(lines, "order", "product")
         <Transactions: 2 transactions, 2 items>
@@ -91,8 +110,20 @@ class Transactions:
     def from_table(cls, frame: Any, columns: Any = None) -> "Transactions":
         """Read a column per attribute, as in a survey: each cell gives the item "column=value".
 
-        ``columns`` picks some columns, by name or position.
+        Parameters
+        ----------
+        frame
+            A pandas frame or Arrow data.
+        columns
+            The columns to use, by name or position. None is all of them.
 
+        Returns
+        -------
+        Transactions
+            Ready to mine.
+
+        Examples
+        --------
         >>> survey = pd.DataFrame({"pet": ["cat", "dog"], "car": ["yes", None]})
         >>> Transactions.from_table(survey).items
         ['car=yes', 'pet=cat', 'pet=dog']
@@ -122,7 +153,18 @@ class Transactions:
         return f"<Transactions: {len(self):,} transactions, {len(self.items):,} items>"
 
     def to_frame(self, sparse: bool = False) -> pd.DataFrame:
-        """Return the one-hot frame. A dense one takes a byte per transaction and item."""
+        """Make the one-hot frame.
+
+        Parameters
+        ----------
+        sparse
+            Give sparse columns. A dense frame takes a byte per transaction and item.
+
+        Returns
+        -------
+        DataFrame
+            A row per transaction, and a column of booleans per item.
+        """
         labels = self.items
         parts = [block.matrix(block.items_for(labels)) for block in self._source.blocks()]
         matrix = scipy.sparse.vstack(parts, format="csc")
