@@ -1,9 +1,9 @@
 """All deduction rules at once.
 
 For an itemset J and a part Y of it, the cell c(J, Y) is the number of transactions that hold all
-of J - Y and none of Y. No cell is negative, which gives one rule per Y, of depth ``len(Y)``. It
-bounds count(J) from above if the depth is odd and from below if it is even, and it misses by
-exactly c(J, Y). A part Y is written as a bit mask over the positions in J.
+of J - Y and none of Y. No cell is negative, which gives one deduction rule per Y, of depth
+``len(Y)``. It bounds count(J) from above if the depth is odd and from below if it is even, and it
+misses by exactly c(J, Y). A part Y is written as a bit mask over the positions in J.
 """
 
 from collections.abc import Sequence
@@ -34,7 +34,7 @@ def code_of(mask: Counts) -> Counts:
 
 @dataclass(frozen=True)
 class DeductionRules:
-    """The rules, up to some depth, for itemsets of one length.
+    """The deduction rules, up to some depth, for itemsets of one length.
 
     Attributes
     ----------
@@ -58,7 +58,7 @@ class DeductionRules:
 
 @lru_cache(maxsize=64)
 def deduction_rules_for(length: int, depth: int | None = None) -> DeductionRules:
-    """Return the rules of at most ``depth``, or all of them.
+    """Return the deduction rules of at most ``depth``, or all of them.
 
     >>> deduction_rules_for(3, depth=1).masks
     array([0, 1, 2, 4])

@@ -1,4 +1,4 @@
-"""Where a count comes from when no inherited rule gives it: from the data, or from a summary."""
+"""Where a count comes from when no deduction rule gives it: the data, or a summary."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Evidence(Protocol):
 
 @dataclass(frozen=True)
 class Data:
-    """Evidence from counting. A costly counter is spared what rules up to ``depth`` settle."""
+    """Evidence from counting. A costly counter is spared what bounds up to ``depth`` settle."""
 
     counter: Counter
     n_transactions: int

@@ -1,4 +1,4 @@
-"""One rule per derived itemset.
+"""One deduction rule per derived itemset.
 
 If c(J, Y) is 0, it is 0 in every superset of J, so the rule for Y gives each superset's count.
 """
@@ -69,7 +69,7 @@ def _highest_bit(masks: Counts) -> Counts:
 
 
 def with_inherited_counts(levels: Sequence[Level], candidates: Level) -> Level:
-    """Fill in the empty cell and the count of each candidate that inherits a rule."""
+    """Fill in the empty cell and the count of each candidate that inherits one."""
     codes = inherited_cells(levels[-1], candidates.subsets)
     depths = codes >> DEPTH_SHIFT
     count = np.zeros(len(candidates), np.int64)

@@ -37,7 +37,7 @@ class Search:
 def mine(
     evidence: Evidence, search: Search, depth: int | None = None, keep_derivable: bool = False
 ) -> Iterator[Level]:
-    """Yield the levels of the frequent itemsets that rules up to ``depth`` cannot derive.
+    """Yield the levels of the frequent itemsets that bounds up to ``depth`` cannot derive.
 
     An itemset that sits on a bound is kept but not extended, since all its supersets are
     derivable. ``keep_derivable`` adds the derivable itemsets that have no such subset.
@@ -59,7 +59,7 @@ def mine(
 
 
 def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[Level]:
-    """Yield the levels of all frequent itemsets, asking ``evidence`` only where no rule decides.
+    """Yield the levels of all frequent itemsets, asking ``evidence`` only where no bound decides.
 
     With a ``free_depth``, an itemset that has an empty cell of at most that depth is marked with
     it and not extended.
@@ -119,7 +119,7 @@ def _frequent(
         size = BATCH if search.workers.n_jobs == 1 else THREADED_BATCH
         size = LOW_MEMORY_BATCH if search.workers.low_memory else size
         chunks = _candidates(levels, extendable, search)
-        if not levels[-1].off_bounds.any():  # Every candidate inherits a rule.
+        if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
             yield from chunks
             return
         for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
@@ -132,7 +132,7 @@ def _frequent(
 
 
 def _candidates(levels: Sequence[Level], extendable: Flags, search: Search) -> Iterator[Level]:
-    """Yield the candidates in chunks. One that inherits a rule is counted by it, or dropped."""
+    """Yield the candidates in chunks. One with an empty cell is counted by it, or dropped."""
 
     def with_rules(chunk: slice) -> Level:
         candidates = with_inherited_counts(levels, join.candidates(chunk))
@@ -173,7 +173,7 @@ def _collect(
 
 
 def _release_unreachable(levels: list[Level]) -> None:
-    """Let go of the levels that even the deepest rule still in use cannot reach."""
+    """Let go of the levels that even the deepest deduction rule still in use cannot reach."""
     deepest = int(levels[-1].zero_cell.max()) >> DEPTH_SHIFT
     for length in range(1, len(levels) - 1 - deepest):
         levels[length] = empty_level(length)

@@ -2,8 +2,8 @@
 
 Call an itemset *basic* if it is frequent and sits on no bound. Every frequent itemset's count is
 a signed sum of the counts of its basic subsets. That sum is built an item at a time: add the item
-to each term, and rewrite each term that is no longer basic with the rule of its empty cell. If a
-term turns out infrequent, so is the itemset.
+to each term, and rewrite each term that is no longer basic with its empty cell's deduction rule. If
+a term turns out infrequent, so is the itemset.
 """
 
 from collections import defaultdict
@@ -89,9 +89,9 @@ class Deducer(Counter):
         return np.where(counts >= self._min_count, counts, 0)
 
     def deciding_items(self, itemset: Itemset) -> Itemset:
-        """Return items whose parts include the best rules, given that all subsets are frequent.
+        """Return items whose parts include the best bounds, given that all subsets are frequent.
 
-        If a proper subset has an empty cell for Y, the rules for Y and for Y with an item from
+        If a proper subset has an empty cell for Y, the bounds for Y and for Y with an item from
         outside that subset are both exact. If none has, there are at most log2(n) + 2 items.
         """
         prefixes = (itemset[:size] for size in range(1, len(itemset) + 1))
