@@ -15,11 +15,10 @@ from ..common.labels import preview_labels
 from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
 from .arrow_batches import Tables, batch_rows, index_columns, partition_keys
+from .folders import files_in
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
-#: Files that often lie beside a dataset and are no part of it.
-_NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
 
 
 def _is_gzipped(path: Path) -> bool:
@@ -49,7 +48,7 @@ def is_columnar(path: Path) -> bool:
 def tables_of_path(location: Any) -> Tables:
     """Open a file or a folder. Only the schemas are read now."""
     root = existing_path(location)
-    paths = _files_in(root) if root.is_dir() else [root]
+    paths = files_in(root) if root.is_dir() else [root]
     keys = {path: partition_keys(path.relative_to(root)) for path in paths}
     schemas = {path: _schema_of(path) for path in paths}
     hidden = {name for path in paths for name in (*keys[path], *index_columns(schemas[path]))}
@@ -73,26 +72,6 @@ def tables_of_path(location: Any) -> Tables:
 def _key_column(text: str | None, batch: pa.RecordBatch) -> pa.Array:
     value = None if text is None or text == "__HIVE_DEFAULT_PARTITION__" else unquote(text)
     return pa.repeat(pa.scalar(value, pa.large_string()), batch.num_rows)
-
-
-def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """Yield the files that hold data. Links are followed, unless they lead back up."""
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith((".", "_")) and "=" not in path.name:
-            continue
-        if path.is_dir():
-            if path.resolve() not in (inside := above | {folder.resolve()}):
-                yield from _walk(path, inside)
-        elif path.suffix.lower() not in _NOTES:
-            yield existing_path(path)
-
-
-def _files_in(folder: Path) -> list[Path]:
-    with read_errors(folder):
-        paths = list(_walk(folder))
-    if not paths:
-        raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
-    return paths
 
 
 def _unified(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:

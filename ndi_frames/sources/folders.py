@@ -1,0 +1,39 @@
+"""Which files in a folder hold its data."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ..common.paths import existing_path, read_errors
+from ..errors import InvalidInputError
+
+#: Files that often lie beside a dataset and are no part of it.
+_NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
+
+
+def files_in(folder: Path) -> list[Path]:
+    with read_errors(folder):
+        paths = list(_walk(folder))
+    if not paths:
+        raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
+    return paths
+
+
+def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
+    """Yield the files that hold data. Links are followed, unless they lead back up."""
+    for path in _visible_entries(folder):
+        if path.is_dir():
+            if path.resolve() not in (inside := above | {folder.resolve()}):
+                yield from _walk(path, inside)
+        elif path.suffix.lower() not in _NOTES:
+            yield existing_path(path)
+
+
+def _visible_entries(folder: Path) -> list[Path]:
+    """Leave out names that start with a dot or an underscore, except partitions like ``_day=1``.
+
+    Partitions side by side share one key, so ``_day=1`` beside ``day=1`` is hidden after all.
+    """
+    entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    partitions = {path for path in entries if "=" in path.name and path.is_dir()}
+    kept = partitions if all(path.name.startswith("_") for path in partitions) else set()
+    return [path for path in entries if path in kept or not path.name.startswith("_")]
