@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..common.arrow_types import plain_schema
+from ..common.arrow_types import is_list_type, plain_schema
 from ..common.labels import preview_labels
 from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
@@ -19,6 +19,8 @@ from .folders import files_in
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
+#: Far more than the header of a result takes, yet little to read of a file with no line breaks.
+_HEADER_CHARACTERS = 1 << 16
 
 
 def _is_gzipped(path: Path) -> bool:
@@ -48,9 +50,9 @@ def is_columnar(path: Path) -> bool:
 def tables_of_path(location: Any) -> Tables:
     """Open a file or a folder. Only the schemas are read now."""
     root = existing_path(location)
-    paths = files_in(root) if root.is_dir() else [root]
+    schemas = _data_schemas(root) if root.is_dir() else {root: _schema_of(root)}
+    paths = list(schemas)
     keys = {path: partition_keys(path.relative_to(root)) for path in paths}
-    schemas = {path: _schema_of(path) for path in paths}
     hidden = {name for path in paths for name in (*keys[path], *index_columns(schemas[path]))}
     schema = _unified(schemas, hidden)
     for name in sorted({name for found in keys.values() for name in found} - {*schema.names}):
@@ -67,6 +69,37 @@ def tables_of_path(location: Any) -> Tables:
                 yield batch.select(columns)
 
     return Tables(f"'{root}'", schema, frozenset(hidden), batches)
+
+
+def _data_schemas(folder: Path) -> dict[Path, pa.Schema]:
+    """Return the schema of each file, leaving out results that were saved beside the data."""
+    schemas = {path: _schema_of(path) for path in files_in(folder) if not _is_csv_result(path)}
+    data = {path: schema for path, schema in schemas.items() if not _is_result(schema)}
+    if data:
+        return data
+    if not schemas or len({frozenset(schema.names) for schema in schemas.values()}) > 1:
+        raise InvalidInputError(
+            f"The folder '{folder}' holds only mined results, not transactions. Load a file of "
+            "them with `read_itemsets` or `read_rules`."
+        )
+    return schemas  # The user may name a column of results to mine.
+
+
+def _is_result(schema: pa.Schema) -> bool:
+    lists = {field.name for field in schema if is_list_type(field.type)}
+    return _names_a_result(schema.names, lists)
+
+
+def _is_csv_result(path: Path) -> bool:
+    if path.suffix.lower() != ".csv":
+        return False
+    with read_errors(path), path.open(encoding="utf-8-sig", errors="replace") as file:
+        names = file.readline(_HEADER_CHARACTERS).strip().split(",")
+    return _names_a_result(names, set(names))
+
+
+def _names_a_result(names: list[str], lists: set[str]) -> bool:
+    return ("itemsets" in lists and "support" in names) or {"antecedents", "consequents"} <= lists
 
 
 def _key_column(text: str | None, batch: pa.RecordBatch) -> pa.Array:

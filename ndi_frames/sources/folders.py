@@ -1,5 +1,6 @@
 """Which files in a folder hold its data."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +9,12 @@ from ..errors import InvalidInputError
 
 #: Files that often lie beside a dataset and are no part of it.
 _NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
+#: What Windows, Office, macOS, Linux, a Synology drive and Hadoop on S3 leave in folders.
+_SYSTEM_NAMES = re.compile(
+    r"(eh)?thumbs\.db|desktop\.ini|\$recycle\.bin|system volume information|.*:zone\.identifier"
+    r"|~\$.*|icon\r|lost\+found|@eadir|.*_\$folder\$",
+    re.IGNORECASE,
+)
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -34,6 +41,7 @@ def _visible_entries(folder: Path) -> list[Path]:
     Partitions side by side share one key, so ``_day=1`` beside ``day=1`` is hidden after all.
     """
     entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    entries = [path for path in entries if not _SYSTEM_NAMES.fullmatch(path.name)]
     partitions = {path for path in entries if "=" in path.name and path.is_dir()}
     kept = partitions if all(path.name.startswith("_") for path in partitions) else set()
     return [path for path in entries if path in kept or not path.name.startswith("_")]
