@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
+from .table_formats import check_not_a_table, check_not_inside_a_table
 
 #: Files that often lie beside a dataset and are no part of it.
 _NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
@@ -27,6 +28,9 @@ def files_in(folder: Path) -> list[Path]:
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
     """Yield the files that hold data. Links are followed, unless they lead back up."""
+    if not above or folder.is_symlink():
+        check_not_inside_a_table(folder)
+    check_not_a_table(folder)
     for path in _visible_entries(folder):
         if path.is_dir():
             if path.resolve() not in (inside := above | {folder.resolve()}):
