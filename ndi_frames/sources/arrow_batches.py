@@ -13,6 +13,7 @@ import pyarrow as pa
 from ..common.arrow_types import plain_schema
 from ..common.labels import preview_labels, repeated
 from ..errors import InvalidInputError
+from .partitions import dataset_keys
 
 #: Bytes of Arrow data to turn into one block. Counting in it takes a few times as much.
 BATCH_BYTES = 16 << 20
@@ -86,11 +87,6 @@ def index_columns(schema: pa.Schema) -> frozenset[str]:
     return frozenset(name for name in schema.names if name in recorded or generated.fullmatch(name))
 
 
-def partition_keys(path: str | Path) -> dict[str, str]:
-    """Return the ``key=value`` folders in a file's path."""
-    return dict(part.split("=", 1) for part in Path(path).parts[:-1] if "=" in part)
-
-
 def is_arrow(data: Any) -> bool:
     return hasattr(data, "__arrow_c_stream__") or _is_dataset(data)
 
@@ -122,8 +118,6 @@ def _of_table(table: pa.Table) -> Tables:
 
 
 def _of_dataset(dataset: Any) -> Tables:
-    import pyarrow.dataset as ds
-
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
         rows = batch_rows(len(columns))
         options = {"batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
@@ -132,13 +126,8 @@ def _of_dataset(dataset: Any) -> Tables:
         except (pa.ArrowException, OSError) as error:
             raise InvalidInputError(f"The dataset cannot be read: {error}") from None
 
-    hidden = set(index_columns(dataset.schema))
-    for path in getattr(dataset, "files", [])[:1]:
-        hidden |= partition_keys(path).keys()
-        # A filtered dataset does not give its fragments, but it has the same partitioning.
-        keys = dataset.partitioning.parse(path) if dataset.partitioning else None
-        hidden |= ds.get_partition_keys(keys).keys() if keys is not None else set()
-    return Tables("The dataset", dataset.schema, frozenset(hidden), batches)
+    hidden = index_columns(dataset.schema) | dataset_keys(dataset)
+    return Tables("The dataset", dataset.schema, hidden, batches)
 
 
 def _of_stream(reader: pa.RecordBatchReader) -> Tables:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import IO, Any
-from urllib.parse import unquote
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -14,8 +13,9 @@ from ..common.arrow_types import is_list_type, plain_schema
 from ..common.labels import preview_labels
 from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
-from .arrow_batches import Tables, batch_rows, index_columns, partition_keys
+from .arrow_batches import Tables, batch_rows, index_columns
 from .folders import files_in
+from .partitions import partition_keys
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
@@ -102,8 +102,7 @@ def _names_a_result(names: list[str], lists: set[str]) -> bool:
     return ("itemsets" in lists and "support" in names) or {"antecedents", "consequents"} <= lists
 
 
-def _key_column(text: str | None, batch: pa.RecordBatch) -> pa.Array:
-    value = None if text is None or text == "__HIVE_DEFAULT_PARTITION__" else unquote(text)
+def _key_column(value: str | None, batch: pa.RecordBatch) -> pa.Array:
     return pa.repeat(pa.scalar(value, pa.large_string()), batch.num_rows)
 
 

@@ -1,0 +1,75 @@
+"""Partition keys: columns that say where rows are stored, and are no items."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..common.arrow_types import plain_type, plain_values
+
+
+def partition_keys(path: str | Path) -> dict[str, str | None]:
+    """Return the ``key=value`` folders in a file's path, decoded.
+
+    >>> partition_keys("the%20shop=a%2Fb/day=__HIVE_DEFAULT_PARTITION__/x=1.parquet")
+    {'the shop': 'a/b', 'day': None}
+    """
+    pairs = (part.split("=", 1) for part in Path(path).parts[:-1] if "=" in part)
+    return {
+        unquote(key): None if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)
+        for key, value in pairs
+    }
+
+
+def dataset_keys(dataset: Any) -> set[str]:
+    """Return the columns by which a pyarrow dataset is partitioned."""
+    if hasattr(dataset, "children"):
+        return {key for child in dataset.children for key in dataset_keys(child)}
+    if not hasattr(dataset, "files"):
+        return set()
+    folders = defaultdict(set)
+    for path in dataset.files:
+        for key, value in partition_keys(path).items():
+            folders[key].add(value)
+    declared = _declared_keys(dataset, folders)
+    # Polars stores a key in the files too, so it shows even if no partitioning was asked for.
+    others = (folders.keys() & set(dataset.schema.names)) - declared
+    return declared | {key for key in others if _holds_only(dataset, key, folders[key])}
+
+
+def _declared_keys(dataset: Any, in_paths: Collection[str]) -> set[str]:
+    import pyarrow.dataset as ds
+
+    partitioning = dataset.partitioning
+    if partitioning is None:  # It was put together from fragments, as a Delta table's is.
+        try:
+            found = [
+                ds.get_partition_keys(part.partition_expression) for part in dataset.get_fragments()
+            ]
+        except ValueError:  # A filtered dataset does not give its fragments.
+            return set()
+        # "Is null" may be a mere statistic of one file.
+        return {key for keys in found for key, value in keys.items() if value is not None}
+    names = set(partitioning.schema.names)
+    if not isinstance(partitioning, ds.HivePartitioning):
+        return names
+    # Where pyarrow finds no hive key, it lists every column as one.
+    return set() if names == set(dataset.schema.names) else names & set(in_paths)
+
+
+def _holds_only(dataset: Any, name: str, texts: Collection[str | None]) -> bool:
+    """Return whether a column repeats its folders' values, or merely has the same name."""
+    try:
+        kind = plain_type(dataset.schema.field(name).type)
+        values = pa.array(list(texts), pa.string()).cast(kind)
+        for batch in dataset.to_batches(columns=[name], use_threads=False):
+            column = plain_values(pa.chunked_array([batch.column(0)]))
+            if not pc.all(pc.is_in(column, values), min_count=0).as_py():
+                return False
+    except (pa.ArrowException, OSError):  # A file that cannot be read is reported when it is mined.
+        return False
+    return True
