@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from ..common.arrow_types import plain_schema
 from ..common.labels import preview_labels, repeated
+from ..common.messages import warn
 from ..errors import InvalidInputError
 from .partitions import dataset_keys
 
@@ -102,12 +103,17 @@ def tables_of(data: Any) -> Tables:
     if _is_dataset(data):
         return _of_dataset(data)
     try:
-        return _of_stream(pa.RecordBatchReader.from_stream(data))
+        return _of_stream(pa.RecordBatchReader.from_stream(data), _comes_once(data))
     except pa.ArrowException as error:
         raise InvalidInputError(
             f"Cannot read this {type(data).__name__} as a table ({error}). For one column of "
             "lists, use `Transactions.from_baskets`."
         ) from None
+
+
+def _comes_once(data: Any) -> bool:
+    """Tell a reader, as in pyarrow, arro3 or nanoarrow, from a frame or a query."""
+    return hasattr(data, "read_next_batch") or hasattr(data, "read_all")
 
 
 def _of_table(table: pa.Table) -> Tables:
@@ -130,7 +136,7 @@ def _of_dataset(dataset: Any) -> Tables:
     return Tables("The dataset", dataset.schema, hidden, batches)
 
 
-def _of_stream(reader: pa.RecordBatchReader) -> Tables:
+def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Tables:
     """Read a stream once: it may not come again, or not with the same rows."""
     kept, size = [], 0
     for batch in reader:
@@ -139,6 +145,11 @@ def _of_stream(reader: pa.RecordBatchReader) -> Tables:
         if size > SPOOL_BYTES:
             break
     else:
+        if comes_once and not any(batch.num_rows for batch in kept):
+            warn(
+                "The reader gave no rows. A reader, such as DuckDB's `.arrow()`, can be read only "
+                "once: if it was used before, make it again, or keep its rows with `.read_all()`."
+            )
         return _of_table(pa.Table.from_batches(kept, reader.schema))
 
     spool = Spool(reader.schema, n_files=1)

@@ -1,4 +1,5 @@
 import gzip
+import warnings
 from uuid import UUID
 
 import duckdb
@@ -15,6 +16,7 @@ from pyarrow import feather
 
 from ndi_frames import (
     InvalidInputError,
+    NDIWarning,
     Transactions,
     derive_all,
     frequent_itemsets,
@@ -274,3 +276,15 @@ def test_an_id_must_be_a_single_value():
     for frame in (pd.DataFrame({"o": [[1]], "p": ["a"]}), pa.table({"o": [[1]], "p": ["a"]})):
         with pytest.raises(InvalidInputError, match=r"single values|strings or numbers"):
             Transactions.from_long(frame, "o", "p")
+
+
+def test_a_spent_reader_gets_a_warning():
+    reader = duckdb.from_arrow(LISTS).arrow()
+    reader = reader.to_reader() if isinstance(reader, pa.Table) else reader  # Older DuckDB.
+    with warnings.catch_warnings(action="error"):
+        assert_frame_equal(frequent_itemsets(reader, 0.02), EXPECTED)
+        assert len(ndi(pl.from_arrow(LISTS[:0]))) == 0
+    for read in (frequent_itemsets, Transactions.from_baskets):
+        with pytest.warns(NDIWarning, match="only once") as caught:
+            assert len(read(reader)) == 0
+        assert caught[0].filename == __file__
