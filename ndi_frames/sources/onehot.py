@@ -26,7 +26,7 @@ def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
     """Return the error for a cell that is neither true nor false."""
     value = plain(value)
     shown = value if isinstance(value, int | float) else preview_labels([value])
-    if not isinstance(value, np.ndarray) and is_missing(value):
+    if not pd.api.types.is_list_like(value) and is_missing(value):
         advice = (
             "NaN values are not permitted: if a missing value means that the item is absent, "
             "use `df.fillna(False)`."

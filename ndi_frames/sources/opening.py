@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from scipy import sparse
 
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .arrow_batches import is_arrow, tables_of
 from .arrow_layouts import ready_source
+from .baskets import block_of_baskets
 from .dask_frames import DaskSource, block_of_partition, is_dask
 from .files import tables_of_path
 from .onehot import block_of_array, block_of_matrix
@@ -32,6 +34,10 @@ def open_source(df: Any, workers: Workers) -> Source:
         return MemorySource(block_of_matrix(df))
     if isinstance(df, str | os.PathLike):
         return ready_source(tables_of_path(df))
+    if isinstance(df, pd.Series) and not _holds_structs(df):
+        return MemorySource(block_of_baskets(df))
+    if _is_arrow_column(df) and not _holds_structs(df):
+        return MemorySource(block_of_baskets(pa.chunked_array(df)))
     if is_arrow(df):
         return ready_source(tables_of(df))
     raise InvalidInputError(
@@ -39,6 +45,18 @@ def open_source(df: Any, workers: Workers) -> Source:
         "data, a Dask frame or a Parquet path. Wrap lists of items in "
         "`Transactions.from_baskets`, and `collect()` a lazy Polars frame."
     )
+
+
+def _is_arrow_column(data: Any) -> bool:
+    is_series = is_arrow(data) and type(data).__name__ == "Series"  # as in Polars
+    return is_series or isinstance(data, pa.Array | pa.ChunkedArray)
+
+
+def _holds_structs(column: Any) -> bool:
+    """Return whether Arrow takes a column for a table, with a column per field."""
+    if isinstance(column, pd.Series):
+        return len(column) > 0 and isinstance(column.iloc[0], dict)
+    return pa.types.is_struct(pa.chunked_array(column).type)
 
 
 def reusable(df: Any) -> Transactions:

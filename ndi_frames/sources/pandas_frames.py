@@ -12,6 +12,18 @@ from .baskets import block_of_baskets
 from .blocks import Block
 from .onehot import block_of_one_hot_frame
 
+#: `groupby().unique()` gives extension arrays for strings and categoricals.
+_BASKET_TYPES = (
+    list,
+    tuple,
+    set,
+    frozenset,
+    np.ndarray,
+    pd.api.extensions.ExtensionArray,
+    pd.Index,
+    pd.Series,
+)
+
 
 def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
     baskets = basket_column_of(frame)
@@ -31,4 +43,4 @@ def _holds_lists(column: "pd.Series[Any]") -> bool:
     if isinstance(column.dtype, pd.ArrowDtype):
         return is_list_type(column.dtype.pyarrow_dtype)
     first = next((cell for cell in column if pd.isna(cell) is not True), None)
-    return isinstance(first, list | tuple | set | frozenset | np.ndarray)
+    return isinstance(first, _BASKET_TYPES)
