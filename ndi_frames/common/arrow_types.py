@@ -17,6 +17,11 @@ def is_list_type(kind: pa.DataType) -> bool:
     return isinstance(kind, _LIST_TYPES) and not pa.types.is_map(kind)
 
 
+def is_narrow_decimal(kind: pa.DataType) -> bool:
+    """Recognise decimal32 and decimal64, whose distinct values pyarrow cannot find."""
+    return pa.types.is_decimal(kind) and kind.bit_width < 128
+
+
 def plain_type(kind: pa.DataType, keep_dictionary: bool = False) -> pa.DataType:
     """Return the one type that stands for all encodings of some values.
 
@@ -32,6 +37,8 @@ def plain_type(kind: pa.DataType, keep_dictionary: bool = False) -> pa.DataType:
         return pa.large_string()
     if pa.types.is_binary(kind) or pa.types.is_binary_view(kind):
         return pa.large_binary()
+    if is_narrow_decimal(kind):
+        return pa.decimal128(kind.precision, kind.scale)
     return kind
 
 

@@ -8,7 +8,14 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ..common.arrow_types import code_arrow, code_arrow_lists, is_list_type, stored_values
+from ..common.arrow_types import (
+    code_arrow,
+    code_arrow_lists,
+    is_list_type,
+    is_narrow_decimal,
+    plain_type,
+    stored_values,
+)
 from ..common.labels import (
     CodedLabels,
     code_collections,
@@ -95,8 +102,11 @@ def code_column(column: Column) -> CodedLabels:
 
 
 def _factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
-    if isinstance(getattr(column.dtype, "pyarrow_dtype", None), pa.BaseExtensionType):
+    kind = getattr(column.dtype, "pyarrow_dtype", None)
+    if isinstance(kind, pa.BaseExtensionType):
         column = column.astype(object)  # Arrow cannot compare UUIDs and their like.
+    elif kind is not None and is_narrow_decimal(kind):
+        column = column.astype(pd.ArrowDtype(plain_type(kind)))
     try:
         return pd.factorize(column)
     except (TypeError, pa.ArrowException) as error:
