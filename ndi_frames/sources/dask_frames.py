@@ -7,6 +7,7 @@ active ``distributed.Client``'s, or else the local one.
 import sys
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -146,10 +147,19 @@ def long_partitions(frame: Any, transaction: Any, item: Any) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
     if frame.index.name is not None and frame.index.name in (transaction, item):
         frame = frame.reset_index()
-    ids, items = (frame.columns[i] for i in long_columns(transaction, item, list(frame.columns)))
-    return DaskSource(frame[[ids, items]].shuffle(on=ids, ignore_index=True), _long_block)
+    names = frame.columns.tolist()
+    ids, items = (names[i] for i in long_columns(transaction, item, names))
+    lines = frame[[ids, items]]
+    check_distinct(lines.columns.tolist())
+    # Dask shuffles only by a column whose name is a string.
+    lines = lines.map_partitions(_with_plain_names)
+    return DaskSource(lines.shuffle(on="ids", ignore_index=True), partial(_long_block, ids))
 
 
-def _long_block(frame: pd.DataFrame) -> Block:
-    check_ids(frame.iloc[:, 0], frame.columns[0], first_row=None)
+def _with_plain_names(lines: pd.DataFrame) -> pd.DataFrame:
+    return lines.set_axis(["ids", "items"], axis=1)
+
+
+def _long_block(id_name: Hashable, frame: pd.DataFrame) -> Block:
+    check_ids(frame.iloc[:, 0], id_name, first_row=None)
     return block_of_long(frame.iloc[:, 0], frame.iloc[:, 1])

@@ -174,3 +174,17 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
     assert_frame_equal(ndi(dd.from_pandas(DF, npartitions=6), 0.02), ndi(DF, 0.02))
     assert len(passes) > 2
     assert set(before.values()) - set(client.run(os.getpid).values())
+
+
+@pytest.mark.parametrize("names", [[0, 1], [1, 0], [2024, "item"], [("a", "o"), ("a", "p")]])
+def test_a_long_frame_may_have_any_column_names(names):
+    lines = pd.DataFrame(
+        [(1, "tea"), (2, "tea"), (1, "milk")], columns=pd.Index(names, tupleize_cols=False)
+    )
+    check(
+        Transactions.from_long(dd.from_pandas(lines, npartitions=2), *names),
+        Transactions.from_long(lines, *names),
+    )
+    unnamed = lines.set_axis([7, 8], axis=1).replace({2: np.nan})
+    with pytest.raises(InvalidInputError, match="column 7 is null"):
+        ndi(Transactions.from_long(dd.from_pandas(unnamed, npartitions=2), 7, 8))
