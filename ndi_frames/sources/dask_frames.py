@@ -5,8 +5,10 @@ active ``distributed.Client``'s, or else the local one.
 """
 
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -35,29 +37,43 @@ def is_dask(data: Any) -> bool:
     )
 
 
+@dataclass
+class _Run:
+    """What one call keeps on the workers: per partition its block, and later its rows."""
+
+    held: list[Any] = field(default_factory=list)
+    tally: Totals | None = None
+
+    def hold(self, lazy: list[Any]) -> None:
+        import dask
+
+        self.held[:] = dask.persist(*lazy)
+
+
 class DaskSource:
     """A source with a block per partition, which ``to_block`` makes from a pandas frame."""
 
     def __init__(self, frame: Any, to_block: Callable[[pd.DataFrame], Block]) -> None:
         self._frame = frame if frame.ndim == 2 else frame.to_frame()
         self._to_block = to_block
-        self._held: list[Any] = []  # per partition its block, and later its rows
-        self._tally: Totals | None = None
+        self._runs: dict[int, _Run] = {}  # by thread, as several may mine this source at once
         check_distinct(list(self._frame.columns))
 
     @property
     def tally(self) -> Totals:
-        if self._tally is None:
-            self._hold(self._lazy_blocks())
-            self._tally = _tree(
-                sum_of_tallies, [_task(sum_of_tallies, [block]) for block in self._held]
+        run = self._run()
+        if run.tally is None:
+            run.hold(self._lazy_blocks())
+            run.tally = _tree(
+                sum_of_tallies, [_task(sum_of_tallies, [block]) for block in run.held]
             )
-        return self._tally
+        return run.tally
 
     def counter(self, items: Ints, workers: Workers) -> Counter:
-        labels = _shared([self.tally.labels[item] for item in items.tolist()])
-        self._hold([_task(_rows, block, labels) for block in self._held])
-        return _TreeCounter(self._held)
+        run, tally = self._run(), self.tally
+        labels = _shared([tally.labels[item] for item in items.tolist()])
+        run.hold([_task(_rows, block, labels) for block in run.held])
+        return _TreeCounter(run.held)
 
     def blocks(self) -> Iterator[Block]:
         import dask
@@ -65,20 +81,22 @@ class DaskSource:
         yield from dask.compute(*self._lazy_blocks())
 
     def release(self) -> None:
-        # A traceback can refer to the futures for as long as a notebook lives.
-        if distributed := sys.modules.get("distributed"):
-            for future in distributed.futures_of(self._held):
-                future.release()
-        self._held.clear()
-        self._tally = None
+        if run := self._runs.pop(threading.get_ident(), None):
+            _release(run.held)
+            run.held.clear()
+
+    def _run(self) -> _Run:
+        return self._runs.setdefault(threading.get_ident(), _Run())
 
     def _lazy_blocks(self) -> list[Any]:
         return [_task(self._to_block, partition) for partition in self._frame.to_delayed()]
 
-    def _hold(self, lazy: list[Any]) -> None:
-        import dask
 
-        self._held[:] = dask.persist(*lazy)
+def _release(persisted: list[Any]) -> None:
+    # A traceback can refer to the futures for as long as a notebook lives.
+    if distributed := sys.modules.get("distributed"):
+        for future in distributed.futures_of(persisted):
+            future.release()
 
 
 class _TreeCounter(PassCounter):

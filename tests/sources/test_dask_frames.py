@@ -2,6 +2,7 @@ import functools
 import os
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import dask
 import dask.dataframe as dd
@@ -188,3 +189,17 @@ def test_a_long_frame_may_have_any_column_names(names):
     unnamed = lines.set_axis([7, 8], axis=1).replace({2: np.nan})
     with pytest.raises(InvalidInputError, match="column 7 is null"):
         ndi(Transactions.from_long(dd.from_pandas(unnamed, npartitions=2), 7, 8))
+
+
+@pytest.mark.parametrize("distributed", [False, True])
+def test_one_transactions_object_is_mined_from_several_threads(request, distributed):
+    client = request.getfixturevalue("client") if distributed else None
+    lines = pd.DataFrame([(i, item) for i, basket in enumerate(BASKETS) for item in basket])
+    shared = Transactions.from_long(dd.from_pandas(lines, npartitions=3), 0, 1)
+    local, supports = Transactions.from_long(lines, 0, 1), [0.02, 0.1, 0.3, 0.5] * 2
+    with ThreadPoolExecutor(4) as pool:
+        results = list(pool.map(lambda support: ndi(shared, support), supports))
+    for support, result in zip(supports, results, strict=True):
+        assert_frame_equal(result, ndi(local, support))
+    if client:
+        assert_workers_empty(client)
