@@ -4,9 +4,9 @@ Dask is imported only once a Dask frame has been seen. Its scheduler does all th
 active ``distributed.Client``'s, or else the local one.
 """
 
+import pickle
 import sys
 import threading
-import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -27,6 +27,8 @@ from .streaming import Totals, sum_of_tallies
 
 #: Parts that one task of a tree adds up.
 FAN_IN = 8
+#: The most of a question that goes into one graph. By default Dask warns from 10 MB.
+PIECE_BYTES = 4 << 20
 
 
 def is_dask(data: Any) -> bool:
@@ -107,8 +109,12 @@ class _TreeCounter(PassCounter):
         return super().count(itemsets.astype(np.min_scalar_type(int(itemsets.max(initial=0)))))
 
     def total(self, question: Question) -> Counts:
-        shared = _shared(question)
-        return _tree(sum, [_task(_answer, shared, rows) for rows in self._rows])
+        pieces = _sent_in_pieces(question)
+        try:
+            shared = _task(_joined, pieces) if pieces else _shared(question)
+            return _tree(sum, [_task(_answer, shared, rows) for rows in self._rows])
+        finally:
+            _release(pieces)
 
 
 def _task(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -125,6 +131,28 @@ def _shared(value: Any) -> Any:
     return _task(_Constant(value))
 
 
+def _sent_in_pieces(value: Any) -> list[Any]:
+    """Send a large value to the cluster, a graph per piece. Return [] if there is no need.
+
+    Dask warns of a large graph, with advice that the user cannot follow. Silencing it would
+    change the warning filters of every thread.
+    """
+    import dask
+
+    client = getattr(dask.base.get_scheduler(), "__self__", None)
+    if not hasattr(client, "scheduler_info"):
+        return []
+    data = pickle.dumps(value)
+    if len(data) <= PIECE_BYTES:
+        return []
+    starts = range(0, len(data), PIECE_BYTES)
+    return [_shared(data[start : start + PIECE_BYTES]).persist() for start in starts]
+
+
+def _joined(pieces: list[bytes]) -> Any:
+    return pickle.loads(b"".join(pieces))
+
+
 class _Constant:
     """Wraps a value, which keeps Dask from searching it for tasks."""
 
@@ -138,9 +166,7 @@ class _Constant:
 def _tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
     while len(parts) > 1:
         parts = [_task(add, parts[i : i + FAN_IN]) for i in range(0, len(parts), FAN_IN)]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")  # See `_shared`.
-        return parts[0].compute()
+    return parts[0].compute()
 
 
 def _rows(block: Block, labels: Sequence[Hashable]) -> Rows:

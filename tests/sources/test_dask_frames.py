@@ -2,6 +2,7 @@ import functools
 import os
 import signal
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import dask
@@ -203,3 +204,24 @@ def test_one_transactions_object_is_mined_from_several_threads(request, distribu
         assert_frame_equal(result, ndi(local, support))
     if client:
         assert_workers_empty(client)
+
+
+def test_the_warning_filters_are_left_alone():
+    seen = []
+
+    def question(rows):
+        seen.append(warnings.filters)
+        return np.zeros(1)
+
+    with dask.config.set(scheduler="synchronous"):
+        dask_frames._TreeCounter([dask.delayed(0)]).total(question)
+    assert seen[0] is warnings.filters
+
+
+def test_a_large_question_draws_no_warning(client):
+    question = functools.partial(np.dot, np.ones((1, 1_500_000), np.int64))
+    rows = [dask.delayed(np.ones)(1_500_000, np.int64) for _ in range(2)]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", "Sending large graph")
+        assert dask_frames._TreeCounter(rows).total(question).tolist() == [3_000_000]
+    assert_workers_empty(client)
