@@ -15,6 +15,7 @@ from ..common.labels import preview_labels, repeated
 from ..common.messages import warn
 from ..errors import InvalidInputError
 from .partitions import dataset_keys
+from .scanning import scan
 
 #: Bytes of Arrow data to turn into one block. Counting in it takes a few times as much.
 BATCH_BYTES = 16 << 20
@@ -125,12 +126,7 @@ def _of_table(table: pa.Table) -> Tables:
 
 def _of_dataset(dataset: Any) -> Tables:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
-        rows = batch_rows(len(columns))
-        options = {"batch_readahead": 1, "fragment_readahead": 1, "use_threads": False}
-        try:
-            yield from dataset.to_batches(columns=columns, batch_size=rows, **options)
-        except (pa.ArrowException, OSError) as error:
-            raise InvalidInputError(f"The dataset cannot be read: {error}") from None
+        return scan(dataset, columns, batch_rows(len(columns)))
 
     hidden = index_columns(dataset.schema) | dataset_keys(dataset)
     return Tables("The dataset", dataset.schema, hidden, batches)

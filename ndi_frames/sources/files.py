@@ -154,7 +154,9 @@ def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
     with read_errors(path), _open(path) as file:
         if kind == "parquet":
             # With a buffer and no read-ahead, memory does not follow the size of a row group.
-            parquet = pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
+            parquet = pq.ParquetFile(
+                file, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
+            )
             # pyarrow cannot read one batch of lists across row groups with two dictionaries.
             batches: Iterable[pa.RecordBatch] = chain.from_iterable(
                 parquet.iter_batches(batch_rows(len(columns)), [group], columns, use_threads=False)
