@@ -6,6 +6,10 @@ from hypothesis import strategies as st
 
 KINDS = ["random"] * 4 + ["true", "false", "copy", "complement", "and", "or", "xor", "rare"]
 
+#: An ``alpha`` that no p-value of a small table meets exactly, and a choice of items for one side.
+alphas = st.sampled_from([None, 0.0503, 0.997])
+sides = st.none() | st.none() | st.lists(st.integers(0, 5), min_size=1, max_size=4)
+
 
 @st.composite
 def frames(draw, max_items=7):

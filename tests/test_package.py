@@ -17,6 +17,11 @@ ROOT = Path(ndi_frames.__file__).parent
 _SEARCH = "max_len=None, verbose=0, low_memory=False, n_jobs=1, *"
 _MINING = f"df, min_support=0.5, use_colnames=False, {_SEARCH}, min_count=None"
 _OUTPUT = "dtype_backend=None, max_itemsets=10000000"
+_TOP = (
+    "k=20, metric='leverage', *, antecedents=None, consequents=None, min_count=5, "
+    "min_support=None, min_confidence=0.0, max_len=4, alpha=0.05, mirrors=False, "
+    "max_rules=10000000, verbose=0, low_memory=False, n_jobs=1"
+)
 _METRICS = (
     "'antecedent support', 'consequent support', 'support', 'confidence', 'lift', "
     "'representativity', 'leverage', 'conviction', 'zhangs_metric', 'jaccard', 'certainty', "
@@ -51,7 +56,10 @@ SIGNATURES = {
     "deduction_rules": "itemset, counts=None, depth=None",
     "association_rules": "df, num_itemsets=1, df_orig=None, null_values=False, "
     f"metric='confidence', min_threshold=0.8, support_only=False, return_metrics=({_METRICS}), *, "
-    "antecedents=None, consequents=None, max_consequent_len=None, max_rules=10000000",
+    "antecedents=None, consequents=None, max_consequent_len=None, max_rules=10000000, "
+    "drop_redundant=False, alpha=None, verbose=0",
+    "top_rules": f"df, {_TOP}",
+    "ItemsetIndex.top_rules": f"self, {_TOP}",
     "closed_itemsets": "ndi_df, *, max_itemsets=10000000",
     "maximal_itemsets": "ndi_df, *, max_itemsets=10000000",
     "free_itemsets": "ndi_df, border=False, *, max_itemsets=10000000",

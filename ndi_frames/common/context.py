@@ -47,11 +47,11 @@ def search_context(
                 import_quietly("tqdm.auto").tqdm(desc="reading", unit=" itemsets")
             )
 
-            def show(length: int, found: int) -> None:
-                new_level = bar.desc != f"level {length}"
-                bar.set_description_str(f"level {length}", refresh=False)
-                bar.update(found - bar.n)
-                if new_level:
+            def show(stage: str, found: int | None) -> None:
+                is_new = bar.desc != stage
+                bar.set_description_str(stage, refresh=False)
+                bar.update(0 if found is None else found - bar.n)
+                if is_new:
                     bar.refresh()
 
             search = replace(search, progress=show)

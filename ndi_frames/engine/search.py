@@ -24,14 +24,14 @@ THREADED_BATCH = 2 * CHUNK
 class Search:
     """What to look for, and with what means.
 
-    ``progress`` is told the current length and the number of itemsets found so far.
+    ``progress`` is told the current stage, and the number of itemsets found so far or None.
     """
 
     min_count: int
     max_len: int | None = None
     limit: Limit = field(default_factory=Limit)
     workers: Workers = field(default_factory=Workers)
-    progress: Callable[[int, int], None] = lambda length, found: None
+    progress: Callable[[str, int | None], None] = lambda stage, found: None
 
 
 def mine(
@@ -58,16 +58,21 @@ def mine(
         found += len(level)
 
 
-def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[Level]:
+def derive(
+    evidence: Evidence,
+    search: Search,
+    free_depth: int = 0,
+    extendable: Callable[[Level], Flags] | None = None,
+) -> Iterator[Level]:
     """Yield the levels of all frequent itemsets, asking ``evidence`` only where no bound decides.
 
     With a ``free_depth``, an itemset that has an empty cell of at most that depth is marked with
-    it and not extended.
+    it and not extended. ``extendable`` is shown each level in turn, and then decides that instead.
     """
 
     def with_zero_cells(batch: Level) -> Level:
         fresh = batch.off_bounds
-        if fresh.any():
+        if fresh.any() and batch.length != search.max_len:  # The last level has no heirs.
             found, _ = zero_cells_of(levels, batch.where(fresh), None, search.workers)
             batch.zero_cell[fresh] = found
         if free_depth:
@@ -78,7 +83,8 @@ def derive(evidence: Evidence, search: Search, free_depth: int = 0) -> Iterator[
     levels, found = [root_level(evidence.n_transactions)], 0
     while True:
         yield levels[-1]
-        batches = _frequent(levels, is_free(levels[-1], free_depth), evidence, search)
+        flags = extendable(levels[-1]) if extendable else is_free(levels[-1], free_depth)
+        batches = _frequent(levels, flags, evidence, search)
         level = _collect(map(with_zero_cells, batches), levels, found, search)
         if not level:
             return
@@ -168,7 +174,7 @@ def _collect(
         found += len(batch)
         nbytes += batch.nbytes
         search.limit.check(found, nbytes)
-        search.progress(len(levels), found)
+        search.progress(f"level {len(levels)}", found)
     return concatenate(parts or [empty_level(len(levels))])
 
 

@@ -7,8 +7,11 @@ from functools import cached_property
 from numbers import Number
 from typing import Any
 
+import numpy as np
+
 from ..common.labels import as_items, check_distinct, close_labels, preview_labels, repeated
 from ..common.messages import warn
+from ..engine.arrays import Flags
 from ..errors import InvalidInputError
 from .label_codec import encode, is_opaque
 
@@ -76,13 +79,25 @@ class Items:
             )
         return self.numbers_of(itemset)
 
+    def required(self, itemset: Any, argument: str) -> Flags:
+        """Flag the items in an argument, or all for None. One that is not here is an error."""
+        flags = np.full(len(self.labels), itemset is None)
+        for label in [] if itemset is None else self.spell(itemset):
+            if self.number_of(label) < 0:
+                raise InvalidInputError(
+                    f"`{argument}` names {preview_labels([label])}, which is not among the items. "
+                    + self.hint(label)
+                )
+            flags[self.number_of(label)] = True
+        return flags
+
     def hint(self, label: Hashable) -> str:
         """Say why a label may be missing."""
         if close := close_labels(label, self._numbers):
             return f"Did you mean {preview_labels(close, limit=3)}?"
         if not isinstance(label, int) and set(map(type, self.shown)) == {int}:
             return "The items are numbers: if they are positions, mine with `use_colnames=True`."
-        return "It is not in the data, or is rarer than the threshold that was mined with."
+        return "Check its spelling. A mined result also lacks the items below its threshold."
 
     def name(self, numbers: Iterable[Any]) -> str:
         """Name an itemset, for a message."""

@@ -1,5 +1,6 @@
 """Any frame of itemsets, ours or mlxtend's, as levels with float supports."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import pandas as pd
 
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.levels import Level
-from ..engine.listings import Listing, MissingSubsetError, levels_of
+from ..engine.listings import Listing, MissingSubsetError, in_user_order, levels_of
 from ..errors import InvalidSummaryError
 from .frames import Objects, frozensets
 from .items import Items
@@ -17,14 +18,16 @@ from .parsing import itemsets_of, supports_of
 
 @dataclass(frozen=True)
 class LinkedItemsets:
-    """A frame's distinct itemsets by length and label, whatever order its rows have.
+    """Distinct itemsets by length and item, whatever order a frame's rows have.
 
     ``supports[i]`` belongs to ``listings[i]``. An itemset's *node* is its place in all of them.
+    If they were made from levels, ``rows[i]`` gives each itemset of such a level its row here.
     """
 
     items: Items
     listings: list[Listing]
     supports: list[Floats]
+    rows: Sequence[Ints] | None = None
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "LinkedItemsets":
@@ -32,6 +35,16 @@ class LinkedItemsets:
         items, numbers = itemsets.sorted_items()
         listings = [_distinct(x, by_row, items) for x in itemsets.listings(numbers)]
         return cls(items, listings, [by_row[listing.extra["row"]] for listing in listings])
+
+    @classmethod
+    def of_levels(cls, levels: list[Level], items: Items, numbers: Ints) -> "LinkedItemsets":
+        """List the engine's levels. ``numbers`` gives each of their items its place here."""
+        listings, rows = [], []
+        for listing, order in in_user_order(levels, numbers):
+            listings.append(listing)
+            rows.append(np.empty(len(order), np.int32))
+            rows[-1][order] = np.arange(len(order))
+        return cls(items, listings, [x.count / levels[0].count[0] for x in listings], rows)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -45,8 +58,10 @@ class LinkedItemsets:
                 "`consequents`; or pass `support_only=True`."
             ) from None
 
-    def first_node(self, length: int) -> int:
-        return sum(len(listing) for listing in self.listings if listing.length < length)
+    def nodes_of(self, length: int, indices: Ints) -> Ints:
+        """Return the nodes of some itemsets of one level."""
+        first = sum(len(listing) for listing in self.listings if listing.length < length)
+        return first + (indices if self.rows is None else gather(self.rows[length - 1], indices))
 
     def is_monotone(self) -> bool:
         """Return whether no itemset has more support than a subset, as in any real data."""

@@ -35,6 +35,11 @@ class Metadata:
     items: Items
     selection: str | None = None
 
+    @property
+    def is_condensed(self) -> bool:
+        """Whether this is a summary that leaves derivable itemsets out."""
+        return self.selection is None and self.depth != 0
+
     def to_attrs(self, checksum: str) -> dict[str, Any]:
         """Return scalars and strings only: pandas copies ``attrs`` deeply, and often."""
         positions = self.items.positions

@@ -58,7 +58,7 @@ def load_summary(
 
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)
-    counts = _counts(supports_of(frame), mined.n_transactions, exact=stored is not None)
+    counts = counts_of(supports_of(frame), mined.n_transactions, exact=stored is not None)
     listings = list(itemsets.listings(numbers, counts))
     if stored is None:
         _check_no_repeats(listings, items)
@@ -117,7 +117,9 @@ def _narrowed(
     return replace(wanted, min_support=min_support, min_count=min_count)
 
 
-def _counts(supports: Floats, n_transactions: int, exact: bool) -> Counts:
+def counts_of(
+    supports: Floats, n_transactions: int, exact: bool, argument: str = "n_transactions"
+) -> Counts:
     """Turn supports back into counts. Without metadata they may have been rounded a little."""
     scaled = supports * n_transactions
     counts = np.rint(scaled)
@@ -126,11 +128,7 @@ def _counts(supports: Floats, n_transactions: int, exact: bool) -> Counts:
         raise InvalidSummaryError(
             f"The support {supports[wrong.argmax()]} is no whole number out of {n_transactions} "
             "transactions. "
-            + (
-                f"It was changed. {_WAY_OUT}"
-                if exact
-                else "Check `n_transactions`, and do not round."
-            )
+            + (f"It was changed. {_WAY_OUT}" if exact else f"Check `{argument}`, and do not round.")
         )
     return counts.astype(np.int64)
 

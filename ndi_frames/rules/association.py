@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import optional_number
+from ..common.context import search_context
 from ..common.labels import as_items, preview_labels
 from ..engine.answers.splits import RuleConstraints
 from ..engine.arrays import Flags, Floats
@@ -16,12 +17,11 @@ from ..results.items import Items
 from ..results.linking import LinkedItemsets
 from ..results.metadata import KEY
 from ..results.parsing import check_columns
-from .generating import rules_by_levels
-from .metrics import FALLING, METRICS, Supports
+from .generating import all_rules
+from .metrics import ALL_METRICS, FALLING, METRICS, Supports
 from .missing_values import rules_by_mlxtend
+from .pruning import SEARCH_ADVICE, checked_alpha, itemset_limit, pruned_rules
 from .support_only import rules_by_support
-
-ALL_METRICS = tuple(METRICS)
 
 
 def association_rules(
@@ -38,6 +38,9 @@ def association_rules(
     consequents: Any = None,
     max_consequent_len: int | None = None,
     max_rules: int | None = 10_000_000,
+    drop_redundant: bool = False,
+    alpha: float | None = None,
+    verbose: int = 0,
 ) -> pd.DataFrame:
     """Generate association rules, with mlxtend's arguments, columns and values.
 
@@ -45,8 +48,11 @@ def association_rules(
     ----------
     df
         Frequent itemsets from this package or from mlxtend. A summary gives the non-derivable
-        rules: those whose two sides together are a non-derivable itemset.
-    num_itemsets, df_orig, null_values
+        rules: those whose two sides together are a non-derivable itemset. With ``drop_redundant``
+        or ``alpha`` it gives what its `derive_all` would.
+    num_itemsets
+        The number of transactions. ``drop_redundant`` and ``alpha`` need it for mlxtend's frames.
+    df_orig, null_values
         For data with missing values. With ``null_values=True``, mlxtend does the work.
     metric, min_threshold
         Keep the rules whose ``metric`` is at least ``min_threshold``.
@@ -60,6 +66,14 @@ def association_rules(
         The most items in a consequent.
     max_rules
         Raise `TooManyItemsetsError` if there are more rules. None lifts the limit.
+    drop_redundant
+        Keep a rule only if it is more confident than every rule with the same consequent and a
+        part of its antecedent, the empty part included. Adds ``count`` and ``improvement``.
+    alpha
+        Keep only the non-redundant rules that are significant: the chance that even one of them
+        is a fluke is at most ``alpha``. Adds ``p_value`` as well.
+    verbose
+        Show progress on standard error.
 
     Returns
     -------
@@ -82,6 +96,13 @@ def association_rules(
     max_rules = optional_number("max_rules", max_rules)
     if isinstance(df, pd.DataFrame) and df.shape == (0, 0):
         df = pd.DataFrame(columns=["support", "itemsets"])
+    alpha = checked_alpha(alpha)
+    pruning = bool(drop_redundant) or alpha is not None
+    if pruning and (support_only or null_values):
+        raise InvalidInputError(
+            "`drop_redundant` and `alpha` need the exact count of every subset. Leave out "
+            "`support_only` and `null_values`."
+        )
     check_columns(df, "support", "itemsets")
 
     def test(both: Floats, antecedent: Floats, consequent: Floats) -> Flags:
@@ -108,9 +129,18 @@ def association_rules(
     elif support_only:
         rules = rules_by_support(linked, constraints, return_metrics, max_rules)
     else:
-        rules = rules_by_levels(linked, constraints, return_metrics, scale, max_rules)
+        with search_context(
+            SEARCH_ADVICE, verbose=verbose, max_itemsets=itemset_limit(max_rules)
+        ) as search:
+            search.progress("rules", len(df))
+            if pruning:
+                table = pruned_rules(df, linked, constraints, alpha, scale, search, max_rules)
+            else:
+                table = all_rules(linked, constraints, max_rules)
+            search.progress("building the frame", None)
+            rules = table.by_itemset().to_frame(return_metrics, scale)
     if KEY in df.attrs:
-        rules.attrs[KEY] = dict(df.attrs[KEY])
+        rules.attrs[KEY] = dict(df.attrs[KEY]) | ({"depth": 0} if pruning else {})
     return rules
 
 

@@ -69,5 +69,7 @@ METRICS: dict[str, Callable[[Supports], Floats]] = {
     "kulczynski": lambda s: (s.confidence + s.share_of(s.consequent)) / 2,
 }
 
+ALL_METRICS = tuple(METRICS)
+
 #: The metrics that cannot rise when an item moves from the antecedent to the consequent.
 FALLING = {"support", "confidence", "consequent support", "representativity"}

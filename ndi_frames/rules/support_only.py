@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..engine.answers.splits import RuleConstraints
 from ..results.linking import LinkedItemsets
-from .generating import check_rule_count, rule_frame
+from .tables import check_rule_count, rule_frame
 
 
 def rules_by_support(

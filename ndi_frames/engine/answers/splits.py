@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Ints, gather, ranges, slices, weighted_slices
+from ..arrays import Counts, Flags, Floats, Ints, gather, ranges, slices, weighted_slices
 from ..levels import Level, items_of
 
 #: A test on the supports of a rule's itemset, antecedent and consequent.
@@ -16,7 +16,12 @@ Test = Callable[[Floats, Floats, Floats], Flags]
 class Splits:
     """Splits of itemsets of ``length`` whose consequents have ``moved`` items.
 
-    The three arrays are indices into the levels of those lengths.
+    Attributes
+    ----------
+    itemset, antecedent, consequent : (size,) integers
+        Indices into the levels of those lengths.
+    mask : (size,) int64
+        A bit for each position in the itemset whose item is in the consequent.
     """
 
     length: int
@@ -24,13 +29,28 @@ class Splits:
     itemset: Ints
     antecedent: Ints
     consequent: Ints
+    mask: Ints
 
     def __len__(self) -> int:
         return len(self.itemset)
 
     def take(self, rows: Ints | slice) -> "Splits":
-        arrays = (self.itemset[rows], self.antecedent[rows], self.consequent[rows])
-        return Splits(self.length, self.moved, *arrays)
+        arrays = (self.itemset, self.antecedent, self.consequent, self.mask)
+        return Splits(self.length, self.moved, *(array[rows] for array in arrays))
+
+    @property
+    def lengths(self) -> tuple[int, int, int]:
+        return self.length, self.length - self.moved, self.moved
+
+    def counts(self, levels: Sequence[Level]) -> tuple[Counts, Counts, Counts]:
+        """Return the counts of the itemsets, the antecedents and the consequents."""
+        whole, left, right = (levels[length].count for length in self.lengths)
+        return whole[self.itemset], left[self.antecedent], right[self.consequent]
+
+    def staying_positions(self) -> Ints:
+        """Return where each antecedent's items stand in its itemset, with a column per split."""
+        stays = (self.mask[:, None] >> np.arange(self.length)) & 1 == 0
+        return stays.nonzero()[1].reshape(len(self), self.length - self.moved).T
 
 
 @dataclass(frozen=True)
@@ -96,7 +116,7 @@ class _Splitter:
         possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_moved)
         rows = np.flatnonzero(possible & moves.any(axis=0)) + self._chunk.start
         nothing = np.zeros(len(rows), np.int64)
-        return self._grow(Splits(len(self._items), 0, rows, rows, nothing), nothing)
+        return self._grow(Splits(len(self._items), 0, rows, rows, nothing, nothing), nothing)
 
     def _grow(self, splits: Splits, start: Ints) -> Iterator[Splits]:
         """Yield the wanted splits that move one or more further items, from ``start`` on."""
@@ -127,4 +147,5 @@ class _Splitter:
         # All items moved so far stood to the left of this one.
         antecedent = self._levels[length - moved].subsets[position - moved, splits.antecedent]
         consequent = self._levels[moved + 1].find(splits.consequent, item) if moved else item
-        return Splits(length, moved + 1, splits.itemset, antecedent, consequent), position
+        mask = splits.mask | 1 << position
+        return Splits(length, moved + 1, splits.itemset, antecedent, consequent, mask), position

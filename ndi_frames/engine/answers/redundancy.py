@@ -1,0 +1,93 @@
+"""Redundant rules: those that are no more confident than one with a smaller antecedent."""
+
+from collections.abc import Iterator, Sequence
+from math import comb
+
+import numpy as np
+
+from ..arrays import CHUNK, Counts, Flags, Floats, exact, gather, slices
+from ..evidence import Evidence
+from ..levels import Level, items_of
+from ..search import Search, derive
+from .splits import RuleConstraints, Splits
+
+#: Smaller antecedents to compare with in one step. Each step costs about k * k numpy calls.
+COMPARISONS = 8 * CHUNK
+#: Stands for "no allowed split": more items than any itemset has.
+IMPOSSIBLE = 100
+
+
+def rule_levels(evidence: Evidence, search: Search, constraints: RuleConstraints) -> list[Level]:
+    """Find the itemsets that non-redundant rules are made of, and few others.
+
+    An antecedent that has the count of one of its subsets makes every rule redundant. So an
+    itemset matters only if moving a few items to the consequent leaves a *free* one, and all
+    its subsets then matter too.
+    """
+    levels: list[Level] = []
+    fewest_moves = np.zeros(1, np.uint8)  # per itemset of the level last seen
+
+    def matters(level: Level) -> Flags:
+        nonlocal fewest_moves
+        below, fewest_moves = fewest_moves, np.zeros(len(level), np.uint8)
+        for chunk in slices(len(level) if level.length else 0, level.length):
+            part = level[chunk]
+            items, moves = items_of(levels, part), gather(below, part.subsets)
+            free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
+            stays = free & constraints.may_stay[items].all(axis=0)
+            moves = np.where(constraints.may_move[items], moves + 1, IMPOSSIBLE).min(axis=0)
+            fewest_moves[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
+        return fewest_moves <= min(constraints.max_moved, IMPOSSIBLE - 1)
+
+    varying = evidence.item_counts < evidence.n_transactions
+    possible = (constraints.may_stay & varying).any() and (constraints.may_move & varying).any()
+    for level in derive(evidence, search, extendable=matters):
+        levels.append(level)
+        if not possible:
+            break
+    return levels
+
+
+def non_redundant(levels: Sequence[Level], splits: Splits) -> tuple[Splits, Floats]:
+    """Keep the splits whose confidence beats that of every smaller antecedent, and say by what."""
+    size = splits.length - splits.moved
+    # Most fail beside an antecedent that is one item shorter, which is far cheaper to find out.
+    for depth, width in ((1, size), (size, 2**size)):
+        beats, improvement = np.empty(len(splits), bool), np.empty(len(splits))
+        for chunk in slices(len(splits), width, COMPARISONS):
+            beats[chunk], improvement[chunk] = _compare(levels, splits.take(chunk), depth)
+        splits = splits.take(np.flatnonzero(beats))
+    return splits, improvement[beats]
+
+
+def _compare(levels: Sequence[Level], splits: Splits, depth: int) -> tuple[Flags, Floats]:
+    """Compare, in whole numbers, with the antecedents that lack up to ``depth`` items."""
+    n, (both, antecedent, _) = int(levels[0].count[0]), splits.counts(levels)
+    beats, best = np.ones(len(splits), bool), np.zeros(len(splits))
+    for other_both, other_antecedent in smaller_rules(levels, splits, depth):
+        beats &= (exact(both, n) * other_antecedent > exact(antecedent, n) * other_both).all(axis=0)
+        best = np.maximum(best, (other_both / other_antecedent).max(axis=0))
+    return beats, both / antecedent - best
+
+
+def smaller_rules(
+    levels: Sequence[Level], splits: Splits, depth: int
+) -> Iterator[tuple[Counts, Counts]]:
+    """Yield the counts of itemset and antecedent without 1, 2, ... ``depth`` antecedent items.
+
+    Each has a row per choice of items, and a column per split.
+    """
+    length, size, _ = splits.lengths
+    positions = splits.staying_positions()
+    itemsets, antecedents = splits.itemset[None], splits.antecedent[None]
+    for gone in range(depth):
+        whole, left = levels[length - gone].subsets, levels[size - gone].subsets
+        # As in `cells.subset_counts`: items go from the last to the first, so that the positions
+        # still to go stay valid, and the choices that lie wholly above an item are the first rows.
+        steps = [(item, comb(size - 1 - item, gone)) for item in range(size - 1 - gone, -1, -1)]
+        itemsets = np.concatenate([whole[positions[i], itemsets[:rows]] for i, rows in steps])
+        antecedents = np.concatenate([gather(left[i], antecedents[:rows]) for i, rows in steps])
+        yield (
+            gather(levels[length - gone - 1].count, itemsets),
+            gather(levels[size - gone - 1].count, antecedents),
+        )

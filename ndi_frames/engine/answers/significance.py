@@ -1,0 +1,92 @@
+"""Rules that chance cannot explain: Fisher's exact test, with Webb's layered critical values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from math import comb
+
+import numpy as np
+from scipy.special import gammaln
+
+from ..arrays import Floats, slices
+from ..levels import Level
+from .redundancy import smaller_rules
+from .splits import Splits
+
+#: Terms of a tail to add in one step. A strong rule needs a few, and a weak one hundreds.
+TERMS = 16
+
+
+@dataclass(frozen=True)
+class Significance:
+    """A level ``alpha``, spread over all the rules that this many items could form on each side."""
+
+    alpha: float
+    n_antecedent_items: int
+    n_consequent_items: int
+
+    def critical_value(self, antecedent_length: int, consequent_length: int) -> float:
+        """Return the largest significant p-value for rules of one shape.
+
+        >>> Significance(0.05, 10, 5).critical_value(1, 1) == 0.05 / (4 * 10 * 5)
+        True
+        """
+        n_rules = comb(self.n_antecedent_items, antecedent_length)
+        n_rules *= comb(self.n_consequent_items, consequent_length)
+        return float(
+            Fraction(self.alpha) / (max(n_rules, 1) << antecedent_length + consequent_length)
+        )
+
+
+def p_values(levels: Sequence[Level], splits: Splits, critical: float = 1.0) -> Floats:
+    """Return the largest p-value of each non-redundant rule's tests.
+
+    The antecedent is tested over all transactions, and each of its items among those that hold
+    the others. A value above ``critical`` is only a lower bound.
+    """
+    both, antecedent, consequent = splits.counts(levels)
+    [(consequents, totals)] = smaller_rules(levels, splits, 1)
+    consequents = np.vstack([consequents, consequent])
+    totals = np.vstack([totals, np.full(len(splits), levels[0].count[0])])
+    tables = np.array(np.broadcast_arrays(both, antecedent, consequents, totals), np.float64)
+
+    values = _probability(*tables)
+    open_rules = (values <= critical).all(axis=0)
+    tails = _tail_factor(*tables[:, :, open_rules].reshape(4, -1))
+    values[:, open_rules] *= tails.reshape(len(values), -1)
+    return np.minimum(values.max(axis=0), 1.0)
+
+
+def _probability(both: Floats, left: Floats, right: Floats, total: Floats) -> Floats:
+    """Return the hypergeometric probability of exactly these 2-by-2 tables."""
+
+    def log_comb(n: Floats, k: Floats) -> Floats:
+        return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+
+    return np.exp(
+        log_comb(right, both) + log_comb(total - right, left - both) - log_comb(total, left)
+    )
+
+
+def _tail_factor(both: Floats, left: Floats, right: Floats, total: Floats) -> Floats:
+    """Return the one-sided p-value as a multiple of `_probability`, where ``both`` is above chance.
+
+    Each term of the tail is a simple fraction of the one before. That is many times faster
+    than ``scipy.stats.hypergeom.sf``, and the terms fall, so the sum can stop early.
+
+    >>> tables = np.array([[3.0], [4.0], [4.0], [8.0]])
+    >>> (_probability(*tables) * _tail_factor(*tables) * 70).round(9)
+    array([17.])
+    """
+    factor, last_term = np.ones(len(both)), np.ones(len(both))
+    neither = total - left - right
+    for chunk in slices(len(both), TERMS):
+        rows, steps = np.arange(chunk.start, chunk.stop), np.arange(TERMS)[:, None]
+        while len(rows):
+            k = both[rows] + steps
+            ratios = (left[rows] - k) * (right[rows] - k) / ((k + 1) * (neither[rows] + k + 1))
+            terms = last_term[rows] * ratios.cumprod(axis=0)
+            factor[rows] += terms.sum(axis=0)
+            last_term[rows] = terms[-1]
+            rows, steps = rows[terms[-1] > np.finfo(float).eps], steps + TERMS
+    return factor
