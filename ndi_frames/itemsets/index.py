@@ -1,6 +1,7 @@
 """Questions about the frequent itemsets, answered from a summary without expanding it."""
 
 from collections.abc import Hashable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import whole_number
-from ..common.context import MAX_ITEMSETS, default_search
+from ..common.context import MAX_ITEMSETS, default_search, search_context
 from ..common.labels import code_collections
 from ..engine.answers.overview import level_sizes, most_frequent
 from ..engine.answers.queries import Deducer
@@ -19,6 +20,8 @@ from ..errors import InvalidInputError
 from ..results.frames import result_frame
 from ..results.parsing import Itemsets
 from ..results.summaries import load_summary
+from ..rules.best import ADVICE, BestRules, RuleQuery
+from ..rules.pruning import itemset_limit
 from .deduction import Bounds, Deduction, Itemset
 from .explanation import Explanation
 
@@ -221,6 +224,66 @@ class ItemsetIndex:
         listings = [x.take(rows) for x, rows in zip(listings, parts, strict=False)]
         frame = result_frame(listings, replace(self._metadata, selection="the top itemsets"))
         return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
+
+    def top_rules(
+        self,
+        k: int | None = 20,
+        metric: str = "leverage",
+        *,
+        antecedents: Any = None,
+        consequents: Any = None,
+        min_count: int = 5,
+        min_support: float | None = None,
+        min_confidence: float = 0.0,
+        max_len: int | None = 4,
+        alpha: float | None = 0.05,
+        mirrors: bool = False,
+        max_rules: int | None = 10_000_000,
+        verbose: int = 0,
+        low_memory: bool = False,
+        n_jobs: int = 1,
+    ) -> pd.DataFrame:
+        """Find what `top_rules` finds in the data, from the summary alone.
+
+        Parameters
+        ----------
+        min_count, min_support, max_len
+            As in `top_rules`, but never below the summary's threshold or beyond its ``max_len``.
+        k, metric, antecedents, consequents, min_confidence, alpha, mirrors, max_rules
+            As in `top_rules`.
+        verbose, low_memory, n_jobs
+            As in `ndi`.
+
+        Returns
+        -------
+        DataFrame
+            The rules, by label and the best first.
+        """
+        query = RuleQuery.checked(
+            k=k,
+            metric=metric,
+            antecedents=antecedents,
+            consequents=consequents,
+            min_count=min_count,
+            min_support=min_support,
+            min_confidence=min_confidence,
+            alpha=alpha,
+            mirrors=bool(mirrors),
+            max_rules=max_rules,
+        )
+        summary, numbers = self._loaded.summary, self._loaded.numbers
+        metadata = replace(self._metadata, items=self._metadata.items.showing(True))
+        n, counts = metadata.n_transactions, np.zeros(len(metadata.items.labels), np.int64)
+        counts[numbers] = summary.item_counts
+        lowest = max(query.threshold.count_among(n), metadata.min_count)
+        best, limit = (
+            BestRules(query, metadata.items, counts, n, lowest),
+            itemset_limit(query.max_rules),
+        )
+        with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit) as search:
+            longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
+            opened = nullcontext((summary, numbers, metadata))
+            return best.find(lambda _: opened, replace(search, max_len=longest))
 
     def _rank(self, label: Hashable) -> int:
         return self._ranks.item(self._metadata.items.number_of(label))

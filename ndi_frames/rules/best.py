@@ -1,0 +1,223 @@
+"""The search for the best k rules: lower a threshold until nothing below it could be among them."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import Threshold, checked_support, optional_number, whole_number
+from ..common.labels import preview_labels
+from ..engine.answers.redundancy import rule_levels
+from ..engine.answers.significance import Significance, p_values
+from ..engine.answers.splits import RuleConstraints
+from ..engine.arrays import Counts, Flags, Floats, Ints, exact
+from ..engine.evidence import Evidence
+from ..engine.levels import Level
+from ..engine.search import Search
+from ..errors import InvalidInputError
+from ..results.items import Items
+from ..results.linking import LinkedItemsets
+from ..results.metadata import KEY, Metadata
+from .metrics import ALL_METRICS
+from .pruning import TESTED_COLUMNS, checked_alpha, pruned
+from .ranking import RANKINGS, Ranking, places_of
+from .tables import FoundRules, RuleTable, check_rule_count
+
+ADVICE = (
+    "Raise `min_count`, lower `max_len`, name the `consequents`, ask for a smaller `k`, rank by "
+    "`metric='leverage'` (which needs the fewest), or raise `max_rules` (None lifts it)."
+)
+#: More than rounding can move a score in floats, which are only used to set rules aside early.
+ROUNDING = 1e-9
+
+#: Opens the transactions at a ``min_count``: what is known, its items' numbers, and the metadata.
+Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RuleQuery:
+    """The arguments of `top_rules` that say which rules are wanted."""
+
+    k: int | None
+    ranking: Ranking
+    antecedents: Any
+    consequents: Any
+    threshold: Threshold
+    min_confidence: float
+    alpha: float | None
+    mirrors: bool
+    max_rules: int | None
+
+    @classmethod
+    def checked(
+        cls,
+        *,
+        k: Any,
+        metric: Any,
+        min_count: Any,
+        min_support: Any,
+        min_confidence: Any,
+        alpha: Any,
+        max_rules: Any,
+        **others: Any,
+    ) -> "RuleQuery":
+        if not isinstance(metric, str) or metric not in RANKINGS:
+            raise InvalidInputError(
+                f"`metric` must be one of {preview_labels(RANKINGS)}. Got {metric!r}."
+            )
+        if not isinstance(min_confidence, Real) or not 0 <= float(min_confidence) <= 1:
+            raise InvalidInputError(
+                f"`min_confidence` must be a fraction from 0 to 1. Got {min_confidence!r}."
+            )
+        if min_support is None:
+            threshold = Threshold(None, whole_number("min_count", min_count))
+        else:
+            threshold = Threshold(checked_support(min_support))
+        return cls(
+            k=optional_number("k", k),
+            ranking=RANKINGS[metric],
+            threshold=threshold,
+            min_confidence=float(min_confidence),
+            alpha=checked_alpha(alpha),
+            max_rules=optional_number("max_rules", max_rules),
+            **others,
+        )
+
+
+class BestRules:
+    """One search for the best rules.
+
+    Parameters
+    ----------
+    items, item_counts
+        All items that may be named, with the count of each.
+    lowest
+        The least count of a rule.
+    """
+
+    def __init__(
+        self, query: RuleQuery, items: Items, item_counts: Counts, n: int, lowest: int
+    ) -> None:
+        self._query, self._items, self._n, self._lowest = query, items, n, lowest
+        self._item_counts, frequent = item_counts, item_counts >= lowest
+        self._may_stay = frequent & items.required(query.antecedents, "antecedents")
+        self._may_move = frequent & items.required(query.consequents, "consequents")
+        sides = (int(self._may_stay.sum()), int(self._may_move.sum()))
+        self._significance = None if query.alpha is None else Significance(query.alpha, *sides)
+        self._floor = -np.inf  # No rule that scores less can be among the best.
+
+    def find(self, open_at: Opener, search: Search) -> pd.DataFrame:
+        k, step = self._query.k, self._query.ranking.step
+        min_count = self._lowest if k is None else self._first_threshold()
+        while True:
+            with open_at(min_count) as (evidence, numbers, metadata):
+                table, scores = self._round(
+                    evidence, numbers, metadata.items, replace(search, min_count=min_count)
+                )
+            needed = (
+                self._lowest if k is None or len(scores) < k else self._threshold_for(scores[-1])
+            )
+            if needed >= min_count:
+                break
+            min_count = max(needed, min_count // step)
+        check_rule_count(len(scores), self._query.max_rules, ADVICE)
+        search.progress("building the frame", None)
+        rules = table.to_frame(ALL_METRICS)
+        metadata = replace(
+            metadata, min_count=self._lowest, min_support=None, max_len=search.max_len
+        )
+        rules.attrs[KEY] = replace(metadata, depth=0, selection="the best rules").to_attrs("")
+        return rules
+
+    def _first_threshold(self) -> int:
+        """Start where a rule is possible at all, and no higher than where dense data has many."""
+        highest = (
+            self._item_counts[side].max(initial=0) for side in (self._may_stay, self._may_move)
+        )
+        return max(self._lowest, int(min(highest)) // 3)
+
+    def _threshold_for(self, score: Fraction) -> int:
+        """Return the least count at which a rule could beat ``score``. A tie goes to the count."""
+        rarest = int(self._item_counts[self._may_move].min())
+
+        def could_beat(count: int) -> bool:
+            return self._query.ranking.ceiling(count, rarest, self._n) > score
+
+        return bisect_left(range(self._n + 1), True, lo=self._lowest, key=could_beat)
+
+    def _round(
+        self, evidence: Evidence, numbers: Ints, items: Items, search: Search
+    ) -> tuple[RuleTable, list[Fraction]]:
+        """Return the best rules at one threshold, in order, with their scores."""
+        known = np.array([self._items.number_of(items.shown[x]) for x in numbers], np.int64)
+        constraints = RuleConstraints(
+            self._test,
+            hereditary=False,
+            may_stay=self._may_stay[known],
+            may_move=self._may_move[known],
+            max_moved=1,
+        )
+        levels = rule_levels(evidence, search, constraints)
+        found = self._contenders(levels, constraints, search)
+        linked = LinkedItemsets.of_levels(
+            levels[: 1 + max((x.splits.length for x in found), default=0)], items, numbers
+        )
+        return self._ranked(RuleTable.of(linked, found, TESTED_COLUMNS))
+
+    def _scores(self, both: Floats, left: Floats, right: Floats) -> Floats:
+        numerator, denominator = self._query.ranking.fraction(both, left, right, 1)
+        return numerator / denominator
+
+    def _test(self, both: Floats, left: Floats, right: Floats) -> Flags:
+        confidence = np.rint(both * self._n) / np.rint(left * self._n)
+        return (confidence >= self._query.min_confidence) & (
+            self._scores(both, left, right) >= self._floor
+        )
+
+    def _contenders(
+        self, levels: list[Level], constraints: RuleConstraints, search: Search
+    ) -> list[FoundRules]:
+        """Find the rules that qualify, and raise the floor as they come."""
+        # Of the best 2k, at most half give way to their mirror images.
+        keep = 2 * (self._query.k or 0)
+        found, best = [], np.empty(0)
+        for part in pruned(levels, constraints, self._significance, search):
+            scores = self._scores(*(counts / self._n for counts in part.splits.counts(levels)))
+            found.append((part, scores))
+            best = np.sort(np.concatenate([best, scores]))[-keep:] if keep else best
+            if keep and len(best) == keep:
+                self._floor = max(self._floor, best[0] - ROUNDING * max(1, best[0]))
+        parts = [part.take(np.flatnonzero(scores >= self._floor)) for part, scores in found]
+        return [_with_p_values(levels, part) for part in parts if len(part)]
+
+    def _ranked(self, table: RuleTable) -> tuple[RuleTable, list[Fraction]]:
+        counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in table.linked.listings)])
+        if not self._query.mirrors:
+            table = table.take(np.flatnonzero(~_is_weaker_mirror(table, counts)))
+        both, left, right = exact(counts[table.nodes], self._n)
+        places, scores = places_of(*self._query.ranking.fraction(both, left, right, self._n))
+        _, antecedent, consequent = table.nodes  # Nodes ascend by length, and then by item.
+        order = np.lexsort([consequent, antecedent, -table.columns["count"], places])[
+            : self._query.k
+        ]
+        return table.take(order), [scores[place] for place in places[order]]
+
+
+def _with_p_values(levels: list[Level], found: FoundRules) -> FoundRules:
+    if "p_value" in found.columns:
+        return found
+    return replace(found, columns={**found.columns, "p_value": p_values(levels, found.splits)})
+
+
+def _is_weaker_mirror(table: RuleTable, counts: Counts) -> Flags:
+    """Flag b → a where a → b is there too, and is more confident or has the earlier antecedent."""
+    _, left, right = table.nodes.astype(np.int64)
+    has_mirror = np.isin(right << 32 | left, left << 32 | right)
+    commoner = (counts[left] > counts[right]) | ((counts[left] == counts[right]) & (left > right))
+    return has_mirror & commoner
