@@ -8,7 +8,15 @@ import pytest
 from mlxtend.frequent_patterns import apriori
 from pandas.testing import assert_frame_equal
 
-from ndi_frames import association_rules, ndi, read_itemsets, read_rules, write_itemsets
+from ndi_frames import (
+    association_rules,
+    datasets,
+    ndi,
+    read_itemsets,
+    read_rules,
+    top_rules,
+    write_itemsets,
+)
 from ndi_frames.cli import main
 from ndi_frames.cli.parser import COMMANDS
 
@@ -24,10 +32,14 @@ def run(paper, tmp_path, monkeypatch, capsys):
     paper.to_csv("data.csv")
     write_itemsets(ndi(paper, 0.1, use_colnames=True), "summary.parquet")
 
-    def run(line, status=0):
+    def run(line, status=0, note=None):
         assert main(line.split()) == status
         captured = capsys.readouterr()
-        assert not (captured.out if status else captured.err)
+        if note:
+            [said] = captured.err.splitlines()
+            assert note in said
+        else:
+            assert not (captured.out if status else captured.err)
         return captured.err if status else captured.out
 
     return run
@@ -68,7 +80,7 @@ def test_an_output_is_what_its_name_says(run):
 
 
 def test_info_knows_rules_in_csv(run):
-    run("rules summary.parquet -o rules.csv")
+    run("rules summary.parquet -o rules.csv", note="non-derivable")
     assert "rules, without metadata" in run("info rules.csv")
 
 
@@ -148,7 +160,10 @@ def test_rules_are_written(run, paper):
     expected = association_rules(apriori(paper, 0.1, use_colnames=True), **options)
     assert_frame_equal(read_rules("rules.parquet"), expected)
     assert "rules" in run("info rules.parquet")
-    printed = run("rules summary.parquet --min-threshold 0.85 --return-metrics support")
+    printed = run(
+        "rules summary.parquet --min-threshold 0.85 --return-metrics support",
+        note="only the non-derivable rules",
+    )
     assert printed.splitlines()[:2] == [
         "antecedents,consequents,support",
         '"[""B""]","[""D""]",0.6',
@@ -188,3 +203,23 @@ def test_ctrl_c_during_the_imports_is_quiet():
         print(main(["demo"]))
     """
     assert run_python(script) == "130"
+
+
+def test_the_best_rules_and_the_filters_equal_the_functions(run):
+    df = datasets.correlated_baskets(1000, 8)
+    df.to_csv("shop.csv", index=False)
+    run("top shop.csv -k 5 --metric lift --max-len none --consequents item_4 -o top.parquet")
+    assert_frame_equal(
+        read_rules("top.parquet"), top_rules(df, 5, "lift", max_len=None, consequents="item_4")
+    )
+    run("mine shop.csv --min-support 0.1 -o shop.parquet")
+    run("rules shop.parquet --alpha 0.05 -o rules.parquet")
+    assert_frame_equal(
+        read_rules("rules.parquet"), association_rules(ndi(df, 0.1, True), alpha=0.05)
+    )
+
+
+def test_no_significant_rule_is_said_in_words(run):
+    assert len(run("top data.csv", note="--alpha none").splitlines()) == 1
+    assert len(run("top data.csv --min-count 1 --alpha none").splitlines()) > 1
+    run("rules summary.parquet --alpha 0.05", note="No rule is significant")

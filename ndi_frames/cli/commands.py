@@ -20,6 +20,7 @@ from ..results.metadata import Metadata
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of
 from ..rules.association import association_rules
+from ..rules.top import top_rules
 from ..saving import (
     LIST_COLUMNS,
     derive_to_parquet,
@@ -30,15 +31,17 @@ from ..saving import (
     write_rules,
 )
 from ..sources.text.decoding import encoding_of, lines_of
+from ..sources.transactions import Transactions
+from .messages import say
 
 _READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding")
+_LOOSEN = "name the `consequents`, raise `alpha`, or drop the test with `alpha=none`"
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 
 
 def mine(path: str, output: str | None = None, use_colnames: bool = True, **options: Any) -> None:
     _check_output(output, path)
-    reading = {name: options.pop(name) for name in _READING if name in options}
-    transactions = read_transactions(path, **reading)
+    transactions = _read(path, options)
     _emit(ndi(transactions, use_colnames=use_colnames, **options), "itemsets", output)
 
 
@@ -49,7 +52,7 @@ def derive(path: str, output: str | None = None, **options: Any) -> None:
         derive_to_parquet(summary, output, **options)
         return
     if "must_contain" in options:
-        options["must_contain"] = _labels(options["must_contain"], summary)
+        options["must_contain"] = _labels(options["must_contain"], _items_of(summary))
     _emit(derive_all(summary, **options), "itemsets", output)
 
 
@@ -57,8 +60,29 @@ def rules(path: str, output: str | None = None, **options: Any) -> None:
     _check_output(output, path)
     itemsets = read_itemsets(path)
     for side in {"antecedents", "consequents"} & options.keys():
-        options[side] = _labels(options[side], itemsets)
-    _emit(association_rules(itemsets, **options), "rules", output)
+        options[side] = _labels(options[side], _items_of(itemsets))
+    found = association_rules(itemsets, **options)
+    _emit(found, "rules", output)
+    metadata, tested = Metadata.from_attrs(itemsets.attrs), options.get("alpha") is not None
+    if metadata and metadata.is_condensed and not (tested or options.get("drop_redundant")):
+        say(
+            "note",
+            "These are only the non-derivable rules. For all rules, run 'ndi-frames derive' first; "
+            "for all that matter, pass `drop_redundant` or `alpha=0.05`.",
+        )
+    elif tested and found.empty:
+        say("note", f"No rule is significant. Lower `min_threshold`, {_LOOSEN}.")
+
+
+def top(path: str, output: str | None = None, **options: Any) -> None:
+    _check_output(output, path)
+    transactions = _read(path, options)
+    for side in {"antecedents", "consequents"} & options.keys():
+        options[side] = _labels(options[side], transactions.items)
+    found = top_rules(transactions, **options)
+    _emit(found, "rules", output)
+    if found.empty:
+        say("note", f"No rule is significant. Lower `min_count`, {_LOOSEN}.")
 
 
 def query(
@@ -76,7 +100,7 @@ def query(
     optional_number("top", top, least=0)
     _check_output(output, path)
     summary = read_itemsets(path)
-    index, itemset = ItemsetIndex(summary), frozenset(_labels(items, summary))
+    index, itemset = ItemsetIndex(summary), frozenset(_labels(items, _items_of(summary)))
     if top is not None:
         _emit(index.top(top, min_len), "itemsets", output)
     elif explain:
@@ -130,9 +154,17 @@ def _emit(frame: pd.DataFrame, kind: str, output: str | None) -> None:
         (write_itemsets if kind == "itemsets" else write_rules)(frame, output)
 
 
-def _labels(words: Sequence[str], frame: pd.DataFrame) -> list[Hashable]:
-    """Find the labels that words on the command line stand for: 7 may be typed as "7"."""
+def _read(path: str, options: dict[str, Any]) -> Transactions:
+    """Read transactions, taking the flags for that out of ``options``."""
+    return read_transactions(path, **{x: options.pop(x) for x in _READING if x in options})
+
+
+def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:
     metadata = Metadata.from_attrs(frame.attrs)
-    known = metadata.items.shown if metadata else itemsets_of(frame["itemsets"]).labels
+    return metadata.items.shown if metadata else itemsets_of(frame["itemsets"]).labels
+
+
+def _labels(words: Sequence[str], known: Sequence[Hashable]) -> list[Hashable]:
+    """Find the labels that words on the command line stand for: 7 may be typed as "7"."""
     by_text: dict[str, Hashable] = {str(label): label for label in known}
     return [by_text.get(word, word) for word in words]

@@ -1,72 +1,18 @@
-"""The command line's flags and help. Flags are the functions' arguments in kebab case."""
+"""The commands, with their flags and help."""
 
-import re
 import sys
-from argparse import SUPPRESS, ArgumentParser, BooleanOptionalAction, RawDescriptionHelpFormatter
+from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
 from .. import __version__
 from ..errors import InvalidInputError
-from ..reading import LAYOUTS
-from ..rules.metrics import METRICS
 from . import commands
 from .demo import run_demo
+from .flags import FLAGS, flag_for
 
-
-def _column(text: str) -> str | int:
-    return int(text) if text.isdecimal() else text
-
-
-def _limit(text: str) -> int | None:
-    return None if text.lower() == "none" else int(text)
-
-
-_limit.__name__ = "whole number"  # argparse names a converter when it fails.
-
-_SWITCH: dict[str, Any] = {"action": "store_true"}
-_EITHER: dict[str, Any] = {"action": BooleanOptionalAction}
-_NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
-_ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
-_METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
-_COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
-
-#: Per argument: its help, and how argparse reads it.
-FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "layout": ("how the file holds transactions (default: auto)", {"choices": LAYOUTS}),
-    "transaction": ("the transaction id's column, by name or position", _COLUMN),
-    "item": ("the item's column, by name or position", _COLUMN),
-    "columns": ("the columns to take items from", _COLUMN | {"nargs": "+", "action": "extend"}),
-    "sep": ("the separator of a text file (default: detected)", {}),
-    "header": ("whether a text file has a header (default: detected)", _EITHER),
-    "encoding": ("the encoding of a text file (default: detected)", {}),
-    "min_support": ("the least fraction of transactions", {"type": float, "metavar": "FRACTION"}),
-    "min_count": ("the least number of transactions; replaces --min-support", _NUMBER),
-    "max_len": ("the longest itemset", _NUMBER),
-    "depth": ("use only deduction rules up to this depth", _NUMBER),
-    "bounds": ("add the columns count, lower and upper", _SWITCH),
-    "use_colnames": ("give one-hot items by name, as by default, or by position", _EITHER),
-    "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
-    "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
-    "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _NUMBER | {"type": _limit}),
-    "metric": ("the measure to select rules by (default: confidence)", _METRIC),
-    "min_threshold": ("its least value (default: 0.8)", {"type": float, "metavar": "VALUE"}),
-    "support_only": ("select by support, and compute nothing else", _SWITCH),
-    "return_metrics": ("the measures to write (default: all)", _METRIC | {"nargs": "+"}),
-    "antecedents": ("the items allowed on the left", _ITEMS),
-    "consequents": ("the items allowed on the right", _ITEMS),
-    "max_consequent_len": ("the most items on the right", _NUMBER),
-    "max_rules": ("refuse more rules; 'none' lifts the limit", _NUMBER | {"type": _limit}),
-    "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
-    "explain": ("show the deduction rules that decide the itemset", _SWITCH),
-    "top": ("list this many most frequent itemsets instead", _NUMBER),
-    "min_len": ("with --top, the shortest itemset", _NUMBER),
-    "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
-    "n_jobs": ("threads; -1 is all cores", _NUMBER),
-    "verbose": ("show progress (default: on a terminal)", _EITHER),
-    "output": ("a .parquet or .csv file (default: CSV on standard output)", {"metavar": "FILE"}),
-}
-
+_DATA = "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet"
+_READING = "layout transaction item columns sep header encoding"
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose output"
 
 
@@ -79,11 +25,22 @@ class Command(NamedTuple):
 
 
 COMMANDS: dict[str, Command] = {
+    "top": Command(
+        commands.top,
+        "Find the best rules in a file of transactions.",
+        _DATA,
+        "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
+        f"mirrors max_rules {_READING} low_memory n_jobs verbose output",
+        [
+            "baskets.csv --k 20 --metric lift",
+            "survey.csv --consequents churned=yes --metric confidence",
+        ],
+    ),
     "mine": Command(
         commands.mine,
         "Mine the summary of a file of transactions.",
-        "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet",
-        f"layout transaction item columns sep header encoding min_count depth bounds {_SEARCH}",
+        _DATA,
+        f"{_READING} min_count depth bounds {_SEARCH}",
         [
             "baskets.csv --layout baskets --min-support 0.01 -o summary.parquet",
             "orders/ --transaction order --item product --min-count 50 -o summary.parquet",
@@ -99,12 +56,12 @@ COMMANDS: dict[str, Command] = {
     "rules": Command(
         commands.rules,
         "Generate association rules.",
-        "frequent itemsets from 'derive'; a summary gives the non-derivable rules",
+        "frequent itemsets from 'derive'; or a summary, with --drop-redundant or --alpha",
         "metric min_threshold support_only return_metrics antecedents consequents "
-        "max_consequent_len max_rules output",
+        "max_consequent_len drop_redundant alpha num_itemsets max_rules verbose output",
         [
             "frequent.parquet --metric lift --min-threshold 1.2 -o rules.parquet",
-            "summary.parquet --consequents milk --min-threshold 0.5",
+            "summary.parquet --alpha 0.05 --consequents milk --min-threshold 0.5",
         ],
     ),
     "query": Command(
@@ -132,10 +89,6 @@ class _Parser(ArgumentParser):
 
 def _examples(*lines: str) -> str:
     return "examples:\n" + "\n".join(f"  ndi-frames {line}".rstrip() for line in lines)
-
-
-def _flag(argument: str) -> str:
-    return "--" + argument.replace("_", "-")
 
 
 def parse(argv: Sequence[str] | None) -> dict[str, Any]:
@@ -176,28 +129,10 @@ def _build_parser() -> ArgumentParser:
             subparser.add_argument("path", help=file)
         for argument in flags.split():
             text, how = FLAGS[argument]
-            names = {"output": ["-o", "--output"], "items": ["items"]}.get(
-                argument, [_flag(argument)]
+            names = {"output": ["-o", "--output"], "k": ["-k", "--k"], "items": ["items"]}.get(
+                argument, [flag_for(argument)]
             )
             subparser.add_argument(*names, help=text, **how)
         if "verbose" in flags:
             subparser.set_defaults(verbose=sys.stderr.isatty())
     return parser
-
-
-def as_flags(message: str) -> str:
-    """Spell the arguments in a message as flags.
-
-    >>> as_flags("Pass `header=False`, `min_count=50` or `sep`, not `df`.")
-    'Pass --no-header, --min-count 50 or --sep, not `df`.'
-    """
-
-    def spell(found: re.Match[str]) -> str:
-        argument, value = found[1], found[2]
-        if argument not in FLAGS:
-            return found[0]
-        if value in (None, "True", "False"):
-            return _flag("no_" * (value == "False") + argument)
-        return f"{_flag(argument)} {value}"
-
-    return re.sub(r"`(\w+)(?:=([^`]+))?`", spell, message)

@@ -1,0 +1,81 @@
+"""The flags, which are the functions' arguments in kebab case."""
+
+from argparse import BooleanOptionalAction
+from collections.abc import Callable
+from typing import Any
+
+from ..reading import LAYOUTS
+from ..rules.metrics import METRICS
+
+
+def _column(text: str) -> str | int:
+    return int(text) if text.isdecimal() else text
+
+
+def _or_none(convert: type, name: str) -> Callable[[str], Any]:
+    def converter(text: str) -> Any:
+        return None if text.lower() == "none" else convert(text)
+
+    converter.__name__ = name  # argparse names a converter when it fails.
+    return converter
+
+
+_SWITCH: dict[str, Any] = {"action": "store_true"}
+_EITHER: dict[str, Any] = {"action": BooleanOptionalAction}
+_NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
+_LIMIT: dict[str, Any] = {"type": _or_none(int, "whole number"), "metavar": "N"}
+_ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
+_METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
+_COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
+
+#: Per argument: its help, and how argparse reads it.
+FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
+    "layout": ("how the file holds transactions (default: auto)", {"choices": LAYOUTS}),
+    "transaction": ("the transaction id's column, by name or position", _COLUMN),
+    "item": ("the item's column, by name or position", _COLUMN),
+    "columns": ("the columns to take items from", _COLUMN | {"nargs": "+", "action": "extend"}),
+    "sep": ("the separator of a text file (default: detected)", {}),
+    "header": ("whether a text file has a header (default: detected)", _EITHER),
+    "encoding": ("the encoding of a text file (default: detected)", {}),
+    "min_support": ("the least fraction of transactions", {"type": float, "metavar": "FRACTION"}),
+    "min_count": ("the least number of transactions; replaces --min-support", _NUMBER),
+    "max_len": ("the most items in an itemset or a rule; 'none' is no limit", _LIMIT),
+    "depth": ("use only deduction rules up to this depth", _NUMBER),
+    "bounds": ("add the columns count, lower and upper", _SWITCH),
+    "use_colnames": ("give one-hot items by name, as by default, or by position", _EITHER),
+    "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
+    "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
+    "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _LIMIT),
+    "metric": (
+        "the measure to select or rank rules by (default: confidence; in top, leverage)",
+        _METRIC,
+    ),
+    "min_threshold": ("its least value (default: 0.8)", {"type": float, "metavar": "VALUE"}),
+    "support_only": ("select by support, and compute nothing else", _SWITCH),
+    "return_metrics": ("the measures to write (default: all)", _METRIC | {"nargs": "+"}),
+    "antecedents": ("the items allowed on the left", _ITEMS),
+    "consequents": ("the items allowed on the right", _ITEMS),
+    "max_consequent_len": ("the most items on the right", _NUMBER),
+    "drop_redundant": ("keep only rules that beat their simpler versions", _SWITCH),
+    "alpha": (
+        "the risk of even one chance rule, like 0.05; 'none' is no test",
+        {"type": _or_none(float, "number")},
+    ),
+    "num_itemsets": ("the number of transactions, for itemsets from CSV", _NUMBER),
+    "k": ("how many to give; 'none' is all", _LIMIT),
+    "min_confidence": ("the least confidence", {"type": float, "metavar": "FRACTION"}),
+    "mirrors": ("keep both a -> b and b -> a", _SWITCH),
+    "max_rules": ("refuse more rules; 'none' lifts the limit", _LIMIT),
+    "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
+    "explain": ("show the deduction rules that decide the itemset", _SWITCH),
+    "top": ("list this many most frequent itemsets instead", _NUMBER),
+    "min_len": ("with --top, the shortest itemset", _NUMBER),
+    "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
+    "n_jobs": ("threads; -1 is all cores", _NUMBER),
+    "verbose": ("show progress (default: on a terminal)", _EITHER),
+    "output": ("a .parquet or .csv file (default: CSV on standard output)", {"metavar": "FILE"}),
+}
+
+
+def flag_for(argument: str) -> str:
+    return "--" + argument.replace("_", "-")
