@@ -23,8 +23,8 @@ class Ranking:
         Gives the best score of a rule that at most some number of transactions hold, from that
         number, the count of the rarest consequent, and the number of transactions.
     step
-        What the threshold is divided by while too few rules are found. Leverage soon finds its
-        final threshold. The others often need the lowest, and should get there in few rounds.
+        What the threshold is divided by while too few rules are found. Lift mostly needs the
+        lowest one, and should get there in few rounds. The others mostly stop on the way.
     """
 
     fraction: Callable[[Any, Any, Any, int], tuple[Any, Any]]
@@ -48,7 +48,7 @@ RANKINGS = {
         step=8,
     ),
     "confidence": Ranking(
-        lambda both, left, right, n: (both, left), lambda *_: Fraction(1), step=4
+        lambda both, left, right, n: (both, left), lambda *_: Fraction(1), step=2
     ),
 }
 
