@@ -10,15 +10,13 @@ from unicodedata import normalize
 from .common.labels import preview_labels
 from .common.messages import warn
 from .common.paths import existing_path
-from .errors import InvalidInputError
 from .sources.arrow_layouts import source_in_layout
 from .sources.files import is_columnar, tables_of_path
-from .sources.source import MemorySource, Tally
+from .sources.options import Options
+from .sources.source import Details, Tally
 from .sources.text.grid import read_grid
-from .sources.text.layouts import block_of_grid
+from .sources.text.layouts import source_of_grid
 from .sources.transactions import Transactions
-
-LAYOUTS = ("auto", "onehot", "baskets", "long", "table")
 
 
 def read_transactions(
@@ -31,6 +29,7 @@ def read_transactions(
     sep: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    bins: Any = None,
 ) -> Transactions:
     """Read delimited text, or Parquet or Arrow IPC files, which may be larger than memory.
 
@@ -52,6 +51,8 @@ def read_transactions(
         The columns to take items from, by name or position.
     sep, header, encoding
         For text: the separator, whether there is a header, and the character encoding.
+    bins
+        Cut a table's numeric columns into intervals, as in `Transactions.from_table`.
 
     Returns
     -------
@@ -65,23 +66,17 @@ def read_transactions(
     >>> read_transactions("baskets.csv").items
     ['007', 'milk', 'tea']
     """
-    if layout not in LAYOUTS:
-        raise InvalidInputError(
-            f"`layout` must be one of {preview_labels(LAYOUTS)}. Got {layout!r}."
-        )
-    if header is not None and not isinstance(header, bool):
-        raise InvalidInputError(f"`header` must be True, False or None to detect. Got {header!r}.")
-    if layout == "long" and columns is not None:
-        raise InvalidInputError("A long table takes `transaction` and `item`, not `columns`.")
-    path = existing_path(path)
+    options = Options(
+        layout, transaction=transaction, item=item, columns=columns, header=header, bins=bins
+    )
+    path, details = existing_path(path), Details()
     if is_columnar(path):
-        source = source_in_layout(tables_of_path(path), layout, transaction, item, columns)
+        source = source_in_layout(tables_of_path(path), options, details)
     else:
-        grid = read_grid(path, sep, encoding)
-        source = MemorySource(block_of_grid(grid, layout, transaction, item, columns, header))
+        source = source_of_grid(read_grid(path, sep, encoding), options, details)
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
-    return Transactions(source)
+    return Transactions(source, details)
 
 
 def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:

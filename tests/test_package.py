@@ -36,10 +36,10 @@ SIGNATURES = {
     f"must_contain=None, {_OUTPUT}",
     "Transactions.from_baskets": "baskets",
     "Transactions.from_long": "frame, transaction, item",
-    "Transactions.from_table": "frame, columns=None",
+    "Transactions.from_table": "frame, columns=None, *, bins=None",
     "Transactions.to_frame": "self, sparse=False",
     "read_transactions": "path, layout='auto', *, transaction=None, item=None, columns=None, "
-    "sep=None, header=None, encoding=None",
+    "sep=None, header=None, encoding=None, bins=None",
     "write_itemsets": "frame, path",
     "read_itemsets": "path, dtype_backend=None",
     "derive_to_parquet": "ndi_df, path, min_support=None, max_len=None, verbose=0, n_jobs=1, *, "

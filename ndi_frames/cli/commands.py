@@ -32,9 +32,10 @@ from ..saving import (
 )
 from ..sources.text.decoding import encoding_of, lines_of
 from ..sources.transactions import Transactions
+from .flags import parsed_bins
 from .messages import say
 
-_READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding")
+_READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding", "bins")
 _LOOSEN = "name the `consequents`, raise `alpha`, or drop the test with `alpha=none`"
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 
@@ -156,6 +157,8 @@ def _emit(frame: pd.DataFrame, kind: str, output: str | None) -> None:
 
 def _read(path: str, options: dict[str, Any]) -> Transactions:
     """Read transactions, taking the flags for that out of ``options``."""
+    if "bins" in options:
+        options["bins"] = parsed_bins(options["bins"])
     return read_transactions(path, **{x: options.pop(x) for x in _READING if x in options})
 
 

@@ -4,8 +4,9 @@ from argparse import BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any
 
-from ..reading import LAYOUTS
+from ..errors import InvalidInputError
 from ..rules.metrics import METRICS
+from ..sources.options import LAYOUTS
 
 
 def _column(text: str) -> str | int:
@@ -37,6 +38,10 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "sep": ("the separator of a text file (default: detected)", {}),
     "header": ("whether a text file has a header (default: detected)", _EITHER),
     "encoding": ("the encoding of a text file (default: detected)", {}),
+    "bins": (
+        "cut a table's numbers into N intervals; or COLUMN=N, or COLUMN=18,65 for edges",
+        {"nargs": "+", "action": "extend", "metavar": "N"},
+    ),
     "min_support": ("the least fraction of transactions", {"type": float, "metavar": "FRACTION"}),
     "min_count": ("the least number of transactions; replaces --min-support", _NUMBER),
     "max_len": ("the most items in an itemset or a rule; 'none' is no limit", _LIMIT),
@@ -79,3 +84,22 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
 
 def flag_for(argument: str) -> str:
     return "--" + argument.replace("_", "-")
+
+
+def parsed_bins(words: list[str]) -> Any:
+    """Turn the words after --bins into the argument.
+
+    >>> parsed_bins(["4"]), parsed_bins(["age=18,65", "pay=3", "size=2.5"])
+    (4, {'age': [18.0, 65.0], 'pay': 3, 'size': [2.5]})
+    """
+    try:
+        if len(words) == 1 and "=" not in words[0]:
+            return int(words[0])
+        return {
+            column: int(how) if how.isdecimal() else [float(x) for x in how.split(",") if x]
+            for column, how in (word.rsplit("=", 1) for word in words)
+        }
+    except ValueError:
+        raise InvalidInputError(
+            "`bins` takes a number of intervals, or columns like age=4 or age=18,65."
+        ) from None

@@ -12,7 +12,7 @@ from .demo import run_demo
 from .flags import FLAGS, flag_for
 
 _DATA = "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet"
-_READING = "layout transaction item columns sep header encoding"
+_READING = "layout transaction item columns sep header encoding bins"
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose output"
 
 

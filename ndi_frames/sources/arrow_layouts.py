@@ -1,29 +1,25 @@
 """The four layouts of transactions, in Arrow data."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from itertools import chain
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.arrow_types import code_arrow, is_list_type, stored_values
+from ..common.arrow_types import code_arrow, is_list_type
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
-from .arrow_batches import Spool, Tables
-from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids
+from .arrow_batches import Tables
+from .attributes import AttributePart, attribute_source
+from .baskets import block_of_baskets
 from .blocks import Block
 from .column_names import is_plainly_long, long_columns, names_an_id, position_of, positions_of
+from .long_tables import grouped_source
 from .onehot import block_of_table
-from .source import MemorySource, Source
+from .options import Options
+from .source import Details, Source
 from .streaming import StreamedSource
-
-#: A long table up to this size is grouped in memory. A larger one goes through temporary files.
-LONG_BYTES = 128 << 20
-#: Files to spread a long table's transactions over; well below the usual limit on open files.
-N_BUCKETS = 128
 
 
 def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> Any:
@@ -54,23 +50,40 @@ def ready_source(tables: Tables) -> Source:
     )
 
 
-def basket_source(tables: Tables, column: str) -> Source:
-    return StreamedSource(lambda _: (block_of_baskets(t.column(0)) for t in tables.read([column])))
-
-
-def onehot_source(tables: Tables, columns: Sequence[str]) -> Source:
-    def read(labels: Sequence[Hashable] | None) -> Iterator[Block]:
-        return map(block_of_table, tables.read(columns if labels is None else [*map(str, labels)]))
+def basket_source(tables: Tables, column: str, ids: str | None = None) -> Source:
+    def read(_: object) -> Iterator[Block]:
+        for table, index in _with_ids(tables, [column], ids):
+            yield block_of_baskets(table.column(0)).with_ids(index)
 
     return StreamedSource(read)
 
 
-def attribute_source(tables: Tables, columns: Sequence[str]) -> Source:
-    def block(table: pa.Table) -> Block:
-        coded = [(name, code_arrow(table.column(name))) for name in columns]
-        return block_of_attributes(coded, table.num_rows)
+def onehot_source(tables: Tables, columns: Sequence[str], ids: str | None = None) -> Source:
+    def read(labels: Sequence[Hashable] | None) -> Iterator[Block]:
+        if labels is not None:  # A pass that counts needs only some items, and no ids.
+            return map(block_of_table, tables.read([*map(str, labels)]))
+        return (block_of_table(x).with_ids(index) for x, index in _with_ids(tables, columns, ids))
 
-    return StreamedSource(lambda _: map(block, tables.read(columns)))
+    return StreamedSource(read)
+
+
+def _attribute_parts(
+    tables: Tables, columns: Sequence[str], ids: str | None
+) -> Iterator[AttributePart]:
+    for table, index in _with_ids(tables, columns, ids):
+        coded = [(name, code_arrow(table.column(name))) for name in columns]
+        yield AttributePart(coded, table.num_rows, index)
+
+
+def _with_ids(
+    tables: Tables, columns: Sequence[str], ids: str | None
+) -> Iterator[tuple[pa.Table, "pd.Index[Any] | None"]]:
+    """Read some columns, and the column of ``ids`` as an index."""
+    if ids is None or ids in columns:
+        yield from ((table, None) for table in tables.read(columns))
+        return
+    for table in tables.read([*columns, ids]):
+        yield table.drop_columns(ids), pd.Index(table.column(ids).to_pandas(), name=ids)
 
 
 def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
@@ -82,53 +95,13 @@ def long_source(tables: Tables, transaction: Any, item: Any) -> Source:
     if not given:  # Of two columns, a saved index is the id.
         names = sorted(names, key=lambda name: name not in tables.hidden)
     ids, items = (names[i] for i in long_columns(transaction, item, names))
-    parts = _checked(tables.read([ids, items]))
-    kept, size = [], 0
-    for table in parts:
-        kept.append(table)
-        size += table.nbytes
-        if size > LONG_BYTES:
-            return _bucketed(chain(kept, parts), table.schema)
-    return MemorySource(_long_block(pa.concat_tables(kept)))
+    return grouped_source(tables.read([ids, items]))
 
 
-def _checked(parts: Iterator[pa.Table]) -> Iterator[pa.Table]:
-    first_row = 0
-    for table in parts:
-        check_ids(table.column(0), table.column_names[0], first_row)
-        first_row += table.num_rows
-        yield table
-
-
-def _long_block(table: pa.Table) -> Block:
-    return block_of_long(table.column(0), table.column(1))
-
-
-def _bucketed(parts: Iterator[pa.Table], schema: pa.Schema) -> Source:
-    """Spread rows over temporary files by a hash of their id, so that each file stands alone."""
-    spool = Spool(schema, N_BUCKETS)
-    for table in parts:
-        ids = pc.dictionary_encode(stored_values(table.column(0))).combine_chunks()
-        hashes = pd.util.hash_array(ids.dictionary.to_numpy(zero_copy_only=False))
-        buckets = (hashes % N_BUCKETS).astype(np.uint8)[ids.indices.to_numpy()]
-        ordered, start = table.take(np.argsort(buckets, kind="stable")), 0
-        for bucket, size in enumerate(np.bincount(buckets).tolist()):
-            spool.write(bucket, ordered.slice(start, size))
-            start += size
-    spool.finish()
-
-    def read(_: object) -> Iterator[Block]:
-        for bucket in range(N_BUCKETS):
-            yield _long_block(pa.Table.from_batches(spool.read(bucket), schema))
-
-    return StreamedSource(read)
-
-
-def source_in_layout(
-    tables: Tables, layout: str, transaction: Any = None, item: Any = None, columns: Any = None
-) -> Source:
+def source_in_layout(tables: Tables, options: Options, details: Details) -> Source:
     """Read Arrow data as `read_transactions` describes."""
-    names = tables.schema.names
+    layout, transaction, item = options.named_layout, options.transaction, options.item
+    names, columns = tables.schema.names, options.columns
     chosen = tables.visible if columns is None else [names[i] for i in positions_of(columns, names)]
     ids = None if transaction is None else names[position_of(transaction, names, "transaction")]
     if layout in ("auto", "baskets"):
@@ -136,7 +109,7 @@ def source_in_layout(
         named = named or (chosen[0] if columns is not None and len(chosen) == 1 else None)
         column = named or (list_column(tables) if columns is None else None)
         if column is not None and is_list_type(tables.schema.field(column).type):
-            return basket_source(tables, column)
+            return basket_source(tables, column, ids)
     if layout == "baskets":
         raise InvalidInputError(
             f"{tables.name} has no list column for `layout='baskets'`. Its columns are "
@@ -150,8 +123,10 @@ def source_in_layout(
         raise InvalidInputError(f"`item={item!r}` does not apply in `layout={layout!r}`.")
     chosen = [x for x in chosen if x != ids]
     if layout == "table":
-        return attribute_source(tables, chosen)
-    return onehot_source(tables, _without_ids(tables, chosen) if columns is None else chosen)
+        return attribute_source(
+            lambda: _attribute_parts(tables, chosen, ids), options.bins, details
+        )
+    return onehot_source(tables, _without_ids(tables, chosen) if columns is None else chosen, ids)
 
 
 def _without_ids(tables: Tables, names: Sequence[str]) -> list[str]:

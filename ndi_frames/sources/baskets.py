@@ -1,6 +1,6 @@
-"""Transactions that name their items: baskets, long tables and tables of attributes."""
+"""Transactions that name their items."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,7 +14,6 @@ from ..common.arrow_types import (
     is_list_type,
     is_narrow_decimal,
     plain_type,
-    stored_values,
 )
 from ..common.labels import (
     CodedLabels,
@@ -23,7 +22,6 @@ from ..common.labels import (
     is_missing,
     plain,
     preview_labels,
-    repeated,
 )
 from ..engine.arrays import Ints, gather
 from ..errors import InvalidInputError
@@ -59,8 +57,10 @@ def block_of_runs(lengths: Ints, items: CodedLabels) -> Block:
 
 def block_of_baskets(baskets: Any) -> Block:
     """Read Arrow lists or Python iterables. A missing basket is an empty transaction."""
-    if isinstance(baskets, pd.Series) and isinstance(baskets.dtype, pd.ArrowDtype):
-        baskets = pa.array(baskets)
+    if isinstance(baskets, pd.Series):
+        is_arrow = isinstance(baskets.dtype, pd.ArrowDtype)
+        cells = pa.array(baskets) if is_arrow else baskets.tolist()
+        return block_of_baskets(cells).with_ids(baskets.index)
     if isinstance(baskets, pa.Array | pa.ChunkedArray):
         if not is_list_type(baskets.type):
             raise _not_a_basket(f"Arrow values of type {baskets.type}")
@@ -97,11 +97,11 @@ def code_column(column: Column) -> CodedLabels:
     """Code the values of a pandas or Arrow column, in order of appearance."""
     if isinstance(column, pa.ChunkedArray):
         return code_arrow(column)
-    codes, values = _factorized(column)
+    codes, values = factorized(column)
     return codes, [plain(value) for value in values.tolist()]
 
 
-def _factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
     kind = getattr(column.dtype, "pyarrow_dtype", None)
     if isinstance(kind, pa.BaseExtensionType):
         column = column.astype(object)  # Arrow cannot compare UUIDs and their like.
@@ -114,48 +114,3 @@ def _factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
             f"The column {column.name!r} must hold single values ({error}). For a column of "
             "lists, use `Transactions.from_baskets`."
         ) from None
-
-
-def check_ids(ids: Column, name: Hashable, first_row: int | None = 0) -> None:
-    """Refuse a missing transaction id. ``first_row`` is None if the rows have been shuffled."""
-    missing = np.asarray(
-        ids.isna() if isinstance(ids, pd.Series) else ids.is_null(nan_is_null=True)
-    )
-    if missing.any():
-        where = "some rows" if first_row is None else f"row {first_row + missing.argmax()} (from 0)"
-        raise InvalidInputError(
-            f"The transaction column {name!r} is null in {where}. Drop such rows, or give them "
-            "an id."
-        )
-
-
-def block_of_long(ids: Column, items: Column) -> Block:
-    """Read a row per transaction and item. Transactions come in order of appearance.
-
-    The ids have passed `check_ids`, as only the caller knows their row numbers.
-    """
-    if isinstance(ids, pa.ChunkedArray):
-        ids = stored_values(ids).to_pandas(types_mapper=pd.ArrowDtype)
-    transactions, distinct = _factorized(ids)
-    return block_of_entries(transactions, code_column(items), len(distinct))
-
-
-def block_of_attributes(
-    columns: Sequence[tuple[Hashable, CodedLabels]], n_transactions: int
-) -> Block:
-    """Read a table with an item "column=value" per cell."""
-    labels: list[Hashable] = []
-    distinct: list[Hashable] = []
-    codes = np.empty((len(columns), n_transactions), np.int32)
-    for row, (name, (column_codes, values)) in zip(codes, columns, strict=True):
-        named = [None if is_missing(value) else f"{name}={value}" for value in values]
-        row[:] = np.where(column_codes < 0, -1, column_codes.astype(np.int32) + len(labels))
-        labels += named
-        distinct += set(named) - {None}
-    if clashes := repeated(distinct):
-        raise InvalidInputError(
-            f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
-            "columns."
-        )
-    rows = np.tile(np.arange(n_transactions), len(columns))
-    return block_of_entries(rows, (codes.ravel(), labels), n_transactions)

@@ -2,8 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ..engine.arrays import Bits, Counts, Ints, offsets_of, slices
@@ -76,6 +78,13 @@ class Block:
     positional
         Whether items are the columns of a one-hot input, so that their positions mean something.
         Otherwise the labels are sorted.
+
+    Attributes
+    ----------
+    ids
+        What the user calls each transaction. None stands for their positions.
+    first_rows
+        Where each transaction starts in a long table whose rows were spread over blocks.
     """
 
     def __init__(
@@ -88,6 +97,8 @@ class Block:
         self.labels = labels
         self.n_transactions = n_transactions
         self.positional = positional
+        self.ids: pd.Index[Any] | None = None
+        self.first_rows: Ints | None = None
         self._groups = list(columns)
         # One spare slot answers for item -1, which stands for an item that this block lacks.
         self._counts = np.zeros(len(labels) + 1, np.int64)
@@ -101,6 +112,10 @@ class Block:
     @property
     def item_counts(self) -> Counts:
         return self._counts[:-1]
+
+    def with_ids(self, ids: "pd.Index[Any] | None", first_rows: Ints | None = None) -> "Block":
+        self.ids, self.first_rows = ids, first_rows
+        return self
 
     def items_for(self, labels: Iterable[Hashable]) -> Ints:
         """Return the item that each label names here, or -1."""
@@ -134,3 +149,23 @@ class Block:
             (self._groups[number], np.flatnonzero(numbers == number))
             for number in np.unique(numbers[numbers >= 0])
         ]
+
+
+def stacked(
+    blocks: Iterable[Block], labels: Sequence[Hashable]
+) -> tuple[sparse.csc_array, "pd.Index[Any]"]:
+    """Return the transactions-by-``labels`` matrix of some blocks, and the transactions' ids."""
+    matrices, first_rows = [], []
+    ids: list[pd.Index[Any]] = []
+    for block in blocks:
+        matrices.append(block.matrix(block.items_for(labels)))
+        if block.ids is not None and (block.n_transactions or not ids):
+            ids = [*filter(len, ids), block.ids]  # An empty index need not have the right dtype.
+        if block.first_rows is not None:
+            first_rows.append(block.first_rows)
+    matrix = sparse.vstack(matrices, format="csc")
+    index = ids[0].append(ids[1:]) if ids else pd.RangeIndex(matrix.shape[0])
+    if not first_rows:
+        return matrix, index
+    order = np.argsort(np.concatenate(first_rows))
+    return matrix[order], index[order]

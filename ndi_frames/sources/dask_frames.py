@@ -19,9 +19,10 @@ from ..common.labels import check_distinct
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import Counter, PassCounter, Question, Rows
 from ..engine.workers import Workers
-from .baskets import block_of_baskets, block_of_long, check_ids
+from .baskets import block_of_baskets
 from .blocks import Block
 from .column_names import long_columns
+from .long_tables import block_of_long, check_ids
 from .pandas_frames import block_of_frame
 from .streaming import Totals, sum_of_tallies
 
@@ -196,14 +197,16 @@ def long_partitions(frame: Any, transaction: Any, item: Any) -> DaskSource:
     lines = frame[[ids, items]]
     check_distinct(lines.columns.tolist())
     # Dask shuffles only by a column whose name is a string.
-    lines = lines.map_partitions(_with_plain_names)
+    lines = lines.map_partitions(_numbered)
     return DaskSource(lines.shuffle(on="ids", ignore_index=True), partial(_long_block, ids))
 
 
-def _with_plain_names(lines: pd.DataFrame) -> pd.DataFrame:
-    return lines.set_axis(["ids", "items"], axis=1)
+def _numbered(lines: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
+    """Name the columns plainly, and add numbers that keep the rows' order through the shuffle."""
+    start = max(0, partition_info["number"] if partition_info else 0) << 40
+    return lines.set_axis(["ids", "items"], axis=1).assign(row=start + np.arange(len(lines)))
 
 
 def _long_block(id_name: Hashable, frame: pd.DataFrame) -> Block:
     check_ids(frame.iloc[:, 0], id_name, first_row=None)
-    return block_of_long(frame.iloc[:, 0], frame.iloc[:, 1])
+    return block_of_long(frame["ids"].rename(id_name), frame["items"], frame["row"].to_numpy())

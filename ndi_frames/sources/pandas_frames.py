@@ -27,7 +27,9 @@ _BASKET_TYPES = (
 
 def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
     baskets = basket_column_of(frame)
-    return block_of_one_hot_frame(frame, workers) if baskets is None else block_of_baskets(baskets)
+    if baskets is None:
+        return block_of_one_hot_frame(frame, workers).with_ids(frame.index)
+    return block_of_baskets(baskets)
 
 
 def basket_column_of(frame: pd.DataFrame) -> "pd.Series[Any] | None":

@@ -1,13 +1,20 @@
 """What mining needs from any input."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, field
+from typing import Any, Protocol
 
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import Counter, MemoryCounter
 from ..engine.workers import Workers
 from .blocks import Block
+
+
+@dataclass
+class Details:
+    """What was decided while some data was opened. Each step of reading adds its own part."""
+
+    bins: dict[Hashable, list[Any]] = field(default_factory=dict)
 
 
 class Tally(Protocol):

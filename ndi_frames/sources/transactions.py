@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import scipy.sparse
 
 from ..common.labels import type_name
 from ..errors import InvalidInputError
 from .arrow_batches import Tables, is_arrow, tables_of
 from .arrow_layouts import long_source, source_in_layout
-from .baskets import block_of_attributes, block_of_baskets, block_of_long, check_ids, code_column
+from .attributes import AttributePart, attribute_source
+from .baskets import block_of_baskets, code_column
+from .blocks import stacked
 from .column_names import long_columns, positions_of
 from .dask_frames import DaskSource, block_of_partition, is_dask, long_partitions
+from .long_tables import block_of_long, check_ids
+from .options import Options
 from .pandas_frames import basket_column_of
-from .source import MemorySource, Source, Tally
+from .source import Details, MemorySource, Source, Tally
 
 
 class Transactions:
@@ -38,12 +41,13 @@ class Transactions:
     2  False  False
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, details: Details | None = None) -> None:
         if not hasattr(source, "counter"):
             raise InvalidInputError(
                 "Make Transactions with `Transactions.from_baskets`, `from_long` or `from_table`."
             )
         self._source = source
+        self._details = details or Details()
 
     @classmethod
     def from_baskets(cls, baskets: Any) -> "Transactions":
@@ -70,7 +74,7 @@ class Transactions:
                 )
         elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
             if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
-                return cls(source_in_layout(tables_of(baskets), "baskets"))
+                return cls(source_in_layout(tables_of(baskets), Options("baskets"), Details()))
             baskets = pa.chunked_array(baskets)
         return cls(MemorySource(block_of_baskets(baskets)))
 
@@ -107,7 +111,7 @@ class Transactions:
         return cls(MemorySource(block_of_long(ids, items)))
 
     @classmethod
-    def from_table(cls, frame: Any, columns: Any = None) -> "Transactions":
+    def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
         """Read a column per attribute, as in a survey: each cell gives the item "column=value".
 
         Parameters
@@ -116,6 +120,10 @@ class Transactions:
             A pandas frame or Arrow data.
         columns
             The columns to use, by name or position. None is all of them.
+        bins
+            Cut numbers into intervals, which gives items like ``28<=age<37``. A number makes that
+            many equally frequent ones in every numeric column with more distinct values. A mapping
+            gives some columns a number or a list of inner edges each.
 
         Returns
         -------
@@ -128,16 +136,28 @@ class Transactions:
         >>> Transactions.from_table(survey).items
         ['car=yes', 'pet=cat', 'pet=dog']
         """
+        details = Details()
         if not isinstance(frame, pd.DataFrame):
-            return cls(source_in_layout(_tables(frame), "table", columns=columns))
+            options = Options("table", columns=columns, bins=bins)
+            return cls(source_in_layout(_tables(frame), options, details), details)
         chosen = (frame.iloc[:, i] for i in positions_of(columns, list(frame)))
-        coded = [(column.name, code_column(column)) for column in chosen]
-        return cls(MemorySource(block_of_attributes(coded, len(frame))))
+        part = AttributePart([(x.name, code_column(x)) for x in chosen], len(frame), frame.index)
+        return cls(attribute_source(part, bins, details), details)
 
     @property
     def items(self) -> list[Hashable]:
         """The labels: sorted, or in column order if the data was one-hot."""
         return list(self._tally.labels)
+
+    @cached_property
+    def ids(self) -> "pd.Index[Any]":
+        """A long table's ids in order of appearance, a frame's index, or else positions."""
+        return stacked(self._source.blocks(), [])[1]
+
+    @property
+    def bins(self) -> dict[Hashable, list[Any]]:
+        """The edges that each column was cut at. Pass it as ``bins`` to cut other data alike."""
+        return {column: list(edges) for column, edges in self._details.bins.items()}
 
     @cached_property
     def _tally(self) -> Tally:
@@ -166,8 +186,7 @@ class Transactions:
             A row per transaction, and a column of booleans per item.
         """
         labels = self.items
-        parts = [block.matrix(block.items_for(labels)) for block in self._source.blocks()]
-        matrix = scipy.sparse.vstack(parts, format="csc")
+        matrix, _ = stacked(self._source.blocks(), labels)
         columns = pd.Index(labels, tupleize_cols=False)
         if not sparse:
             return pd.DataFrame(matrix.toarray(), columns=columns, copy=False)

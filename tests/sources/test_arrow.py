@@ -26,7 +26,7 @@ from ndi_frames import (
     write_itemsets,
 )
 from ndi_frames.engine.counting.counters import BlockCounter
-from ndi_frames.sources import arrow_batches, arrow_layouts, streaming
+from ndi_frames.sources import arrow_batches, long_tables, streaming
 
 from ..strategies import random_frame
 
@@ -127,8 +127,8 @@ def test_other_columnar_files_are_read(tmp_path):
 
 @pytest.mark.parametrize("long_bytes", [10, 1 << 30])
 def test_a_long_transaction_may_lie_in_several_files(tmp_path, monkeypatch, long_bytes):
-    monkeypatch.setattr(arrow_layouts, "LONG_BYTES", long_bytes)
-    monkeypatch.setattr(arrow_layouts, "N_BUCKETS", 5)
+    monkeypatch.setattr(long_tables, "LONG_BYTES", long_bytes)
+    monkeypatch.setattr(long_tables, "N_BUCKETS", 5)
     rows = [(f"t{i}", item) for i, basket in enumerate(BASKETS) for item in basket or [None]]
     lines = pd.DataFrame(rows * 2, columns=["order", "product"]).sample(frac=1, random_state=0)
     for number in range(3):
@@ -263,7 +263,7 @@ def test_linked_folders_are_read_once(tmp_path):
 
 @pytest.mark.parametrize("long_bytes", [0, 1 << 20])
 def test_uuids_are_ids_and_items(tmp_path, monkeypatch, long_bytes):
-    monkeypatch.setattr(arrow_layouts, "LONG_BYTES", long_bytes)
+    monkeypatch.setattr(long_tables, "LONG_BYTES", long_bytes)
     a, b = UUID(int=1), UUID(int=2)
     ids, items = (pa.array([x.bytes for x in xs], pa.uuid()) for xs in ([a, a, b], [a, b, a]))
     summary = ndi(read_transactions(saved(tmp_path, order=ids, item=items)), 0.5)

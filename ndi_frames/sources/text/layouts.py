@@ -1,27 +1,30 @@
 """From a text file's cells to a block of transactions, in each of the four layouts."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ...common.labels import CodedLabels, as_items, check_distinct, preview_labels
 from ...common.messages import warn
 from ...engine.arrays import Ints, ranges
 from ...errors import InvalidInputError
-from ..baskets import block_of_attributes, block_of_entries
+from ..attributes import AttributePart, attribute_source
+from ..baskets import block_of_entries
 from ..blocks import Block, columns_of_matrix, flag_matrix
 from ..column_names import long_columns, names_an_id, position_of, positions_of
+from ..options import Options
+from ..source import Details, MemorySource, Source
 from .flags import EMPTY, FALSE, OTHER, TRUE, states_of
 from .grid import Grid
 from .guessing import layout_of
 from .headers import split_header
 
 
-def block_of_grid(
-    grid: Grid, layout: str, transaction: Any, item: Any, columns: Any, header: bool | None
-) -> Block:
+def source_of_grid(grid: Grid, options: Options, details: Details) -> Source:
     """Read cells as `read_transactions` describes."""
+    layout, transaction, item = options.named_layout, options.transaction, options.item
+    columns, header = options.columns, options.header
     if not len(grid):
         raise InvalidInputError(f"'{grid.path}' is empty. Check the path, or export it again.")
     if layout == "auto":
@@ -32,21 +35,24 @@ def block_of_grid(
     names = _names(heading, grid, layout)
 
     if layout == "long":
-        return _long(grid, *long_columns(transaction, item, names))
+        return MemorySource(_long(grid, *long_columns(transaction, item, names)))
     if item is not None:
         raise InvalidInputError(f"`item` does not apply to a text file in `layout={layout!r}`.")
     positions = positions_of(columns, names)
+    skipped = []
     if transaction is not None:
-        skipped = position_of(transaction, names, "transaction")
-        positions = [i for i in positions if i != skipped]
+        skipped = [position_of(transaction, names, "transaction")]
     elif columns is None:
-        positions = [i for i in positions if not _is_id(grid, i, names[i], layout)]
+        skipped = [i for i in positions if _is_id(grid, i, names[i], layout)]
+    positions = [i for i in positions if i not in skipped]
+    ids = pd.Index(grid.words)[grid.column(skipped[0])] if skipped else None
     if layout == "baskets":
-        return _baskets(grid, positions)
+        return MemorySource(_baskets(grid, positions).with_ids(ids))
     if layout == "onehot":
-        return _one_hot(grid, positions, names)
-    return block_of_attributes(
-        [(names[i], _coded(grid, grid.column(i))) for i in positions], len(grid)
+        return MemorySource(_one_hot(grid, positions, names).with_ids(ids))
+    coded = [(names[i], _coded(grid, grid.column(i))) for i in positions]
+    return attribute_source(
+        AttributePart(coded, len(grid), ids, from_text=True), options.bins, details
     )
 
 
@@ -111,7 +117,7 @@ def _long(grid: Grid, transaction: int, item: int) -> Block:
         raise InvalidInputError(
             f"There is a total or a note, not a transaction, on {grid.place(-1)}. Remove it."
         )
-    return block_of_entries(ids, _coded(grid, items), len(distinct))
+    return block_of_entries(ids, _coded(grid, items), len(distinct)).with_ids(pd.Index(distinct))
 
 
 def _one_hot(grid: Grid, positions: Sequence[int], names: Sequence[Hashable]) -> Block:
