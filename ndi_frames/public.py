@@ -21,6 +21,7 @@ from .itemsets.representations import (
 )
 from .reading import read_transactions
 from .rules.association import association_rules
+from .rules.presenting import readable
 from .rules.top import top_rules
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
@@ -51,6 +52,7 @@ __all__ = [
     "read_itemsets",
     "read_rules",
     "read_transactions",
+    "readable",
     "support_bounds",
     "top_rules",
     "write_itemsets",

@@ -1,4 +1,4 @@
-"""Saving and loading itemsets and rules, as Parquet or CSV."""
+"""Saving and loading itemsets and rules, as Parquet or CSV, or as a workbook for people."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,6 +21,8 @@ from .results.itemset_columns import arrow_column, in_item_order, pandas_column
 from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
+from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
+from .rules.presenting import readable
 from .sources.text.grid import read_grid
 
 #: The columns that hold itemsets, in each kind of file.
@@ -137,10 +139,10 @@ def derive_to_parquet(
     int
         The number of itemsets written.
     """
-    if csv_files.is_csv(writable_path(path)):
+    if csv_files.is_csv(writable_path(path)) or is_workbook(path):
         raise InvalidInputError(
-            f"`derive_to_parquet` does not write CSV. Name a .parquet file, not '{path}', or use "
-            "`write_itemsets(derive_all(summary), path)`."
+            "`derive_to_parquet` does not write CSV or workbooks. Name a .parquet file, not "
+            f"'{path}', or use `write_itemsets(derive_all(summary), path)`."
         )
     with search_context(
         ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets
@@ -162,6 +164,10 @@ def write_csv(frame: pd.DataFrame, list_names: Sequence[str], file: IO[str]) -> 
 
 
 def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
+    if is_workbook(path):
+        check_fits_a_sheet(len(frame))
+        write_workbook(readable(frame), kind, path)
+        return
     if csv_files.is_csv(as_path(path)):
         with (
             atomic_write(path) as temporary,
@@ -179,6 +185,11 @@ def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
 
 def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
     path, names = existing_file(location), LIST_COLUMNS[kind]
+    if is_workbook(path):
+        raise InvalidInputError(
+            f"'{path}' is a workbook, which is for people and is not read back. Save {kind} that "
+            "you want to load again as .parquet or .csv."
+        )
     if csv_files.is_csv(path):
         frame, lists = csv_files.parse_rows(*_cells(path, names[0]), names, path)
         parsed = {x: itemsets_of(pd.Series(lists[x], dtype=object, name=x)) for x in lists}

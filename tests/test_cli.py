@@ -75,7 +75,7 @@ def test_items_may_follow_a_flag(run):
 
 def test_an_output_is_what_its_name_says(run):
     assert run("derive summary.parquet -o -") == run("derive summary.parquet")
-    assert ".parquet or .csv" in run("derive summary.parquet -o all.xlsx", status=2)
+    assert ".parquet or .csv" in run("derive summary.parquet -o all.json", status=2)
     assert "does not exist" in run("info ~no-such-user/summary.parquet", status=2)
 
 

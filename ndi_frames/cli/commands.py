@@ -19,6 +19,7 @@ from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of
+from ..results.workbook import is_workbook
 from ..rules.association import association_rules
 from ..rules.top import top_rules
 from ..saving import (
@@ -49,7 +50,8 @@ def mine(path: str, output: str | None = None, use_colnames: bool = True, **opti
 def derive(path: str, output: str | None = None, **options: Any) -> None:
     _check_output(output, path)
     summary = read_itemsets(path)
-    if output and not is_csv(writable_path(output)) and options.keys() <= _STREAMABLE:
+    to_parquet = output and not (is_csv(writable_path(output)) or is_workbook(output))
+    if output and to_parquet and options.keys() <= _STREAMABLE:
         derive_to_parquet(summary, output, **options)
         return
     if "must_contain" in options:

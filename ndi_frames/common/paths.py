@@ -15,7 +15,7 @@ import pyarrow as pa
 from ..errors import InvalidInputError
 
 #: Results are never written under these names, which would promise what the file is not.
-_OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".xlsx", ".json", ".feather")
+_OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".json", ".feather")
 #: The mode of a file that only its owner can read and write.
 _PRIVATE = 0o600
 
@@ -69,7 +69,9 @@ def read_errors(path: Path) -> Iterator[None]:
 def writable_path(path: Any) -> Path:
     """Check a path to write to. A link stands for its target."""
     if as_path(path).name.lower().endswith(_OTHER_FORMATS):
-        raise InvalidInputError(f"'{path}' names another format. Write a .parquet or .csv file.")
+        raise InvalidInputError(
+            f"'{path}' names another format. Write a .parquet or .csv file, or an .xlsx workbook."
+        )
     target = as_path(path).resolve()
     if target.exists() and not target.is_file():
         raise InvalidInputError(f"'{path}' is a folder or a device. Name a file to write.")

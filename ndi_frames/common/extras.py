@@ -1,0 +1,20 @@
+"""Libraries that only some features need."""
+
+from importlib import import_module
+from types import ModuleType
+
+from ..errors import InvalidInputError
+
+
+class MissingExtraError(InvalidInputError, ImportError):
+    """A feature was asked for whose library is not installed."""
+
+
+def import_extra(module: str, extra: str, feature: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise MissingExtraError(
+            f"{feature} needs the '{extra}' extra. Install it from a clone with "
+            f"""'pip install ".[{extra}]"', or run 'pip install {module}'."""
+        ) from None

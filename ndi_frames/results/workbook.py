@@ -1,0 +1,82 @@
+"""A table for people as an Excel workbook."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from ..common.extras import import_extra
+from ..common.labels import is_missing, plain
+from ..common.paths import as_path, atomic_write
+from ..errors import InvalidInputError
+
+#: What a sheet holds below its header, and what a cell holds.
+MAX_ROWS, MAX_CHARACTERS = 1_048_575, 32_767
+#: Columns are as wide as their text, within these numbers of characters.
+NARROWEST, WIDEST = 10, 60
+
+_NUMBER_FORMATS = {
+    "count": "#,##0",
+    "support": "0.00#%",
+    "confidence": "0.0%",
+    "lift": "0.00",
+    "leverage": "0.0000",
+    "p_value": "0.0E+00",
+}
+
+
+def is_workbook(path: Any) -> bool:
+    return as_path(path).suffix.lower() == ".xlsx"
+
+
+def check_fits_a_sheet(n_rows: int) -> None:
+    if n_rows > MAX_ROWS:
+        raise InvalidInputError(
+            f"There are {n_rows:,} rows, and a sheet holds {MAX_ROWS:,}. Keep fewer, or write a "
+            ".parquet or .csv file."
+        )
+
+
+def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
+    xlsxwriter = import_extra("xlsxwriter", "excel", "Writing a workbook")
+    columns = [[str(name), *map(_cell, column.tolist())] for name, column in table.items()]
+    widths = [max(len(x) for x in column if isinstance(x, str)) for column in columns]
+    if max(widths) > MAX_CHARACTERS:
+        raise InvalidInputError(
+            f"A cell has more than the {MAX_CHARACTERS:,} characters that Excel allows. Shorten "
+            "the labels, or write a .parquet or .csv file."
+        )
+    with atomic_write(path) as temporary:
+        book = xlsxwriter.Workbook(temporary, {"constant_memory": True})
+        sheet, bold = book.add_worksheet(sheet_name), book.add_format({"bold": True})
+        for position, (column, width) in enumerate(zip(columns, widths, strict=True)):
+            style = book.add_format({"num_format": _NUMBER_FORMATS.get(column[0], "General")})
+            # The filter's button takes the room of three characters.
+            sheet.set_column(position, position, min(max(width + 3, NARROWEST), WIDEST), style)
+        sheet.freeze_panes(1, 0)
+        sheet.autofilter(0, 0, len(table), len(columns) - 1)
+        for row, cells in enumerate(zip(*columns, strict=True)):
+            for position, cell in enumerate(cells):
+                _write_cell(sheet, row, position, cell, None if row else bold)
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None  # the system's own error, such as a full disk
+
+
+def _cell(value: Any) -> Any:
+    value = plain(value)
+    if isinstance(value, Real) and math.isfinite(value):
+        return value
+    return None if pd.api.types.is_scalar(value) and is_missing(value) else str(value)
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
+    """Write text as text: never as a formula, a link or a number."""
+    if not isinstance(cell, str):
+        sheet.write(row, column, cell)
+    elif cell.startswith("<r>") and cell.endswith("</r>"):  # XlsxWriter would take it for markup.
+        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:])
+    else:
+        sheet.write_string(row, column, cell, style)

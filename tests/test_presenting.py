@@ -1,0 +1,94 @@
+import sqlite3
+import sys
+from contextlib import closing
+
+import openpyxl
+import pandas as pd
+import pytest
+from mlxtend import frequent_patterns as theirs
+from openpyxl.utils.escape import unescape
+
+from ndi_frames import (
+    InvalidInputError,
+    association_rules,
+    derive_to_parquet,
+    frequent_itemsets,
+    ndi,
+    read_rules,
+    readable,
+    write_itemsets,
+    write_rules,
+)
+from ndi_frames.results import workbook
+
+
+@pytest.fixture
+def rules(paper):
+    return association_rules(frequent_itemsets(paper, 0.1), min_threshold=0.5)
+
+
+def test_rules_become_text_with_counts_in_their_own_order(rules, paper):
+    rules = rules.sort_values("lift").assign(note="mine")
+    table = readable(rules)
+    assert list(table)[:3] == ["antecedents", "consequents", "count"]
+    assert list(table)[3:] == ["support", "confidence", "lift", "leverage", "note"]
+    assert table["antecedents"].tolist() == [
+        ", ".join(paper.columns[sorted(x)]) for x in rules["antecedents"]
+    ]
+    assert table["lift"].equals(rules["lift"])
+    both = (table["antecedents"] + ", " + table["consequents"]).str.split(", ")
+    assert table["count"].tolist() == [paper[items].all(axis=1).sum() for items in both]
+    assert isinstance(rules["antecedents"].iloc[0], frozenset)
+
+
+def test_every_kind_of_frame_can_be_exported(paper, rules, tmp_path):
+    mixed = theirs.apriori(paper.set_axis([1, "b", 2.5, ("c", 1)], axis=1), 0.3, True)
+    arrow = ndi(paper, 0.3, True, dtype_backend="pyarrow", bounds=True)
+    for frame in (mixed, theirs.association_rules(mixed), arrow, pd.concat([rules] * 2), rules[:0]):
+        table = readable(frame)
+        table.to_json(tmp_path / "x.json")
+        table.to_excel(tmp_path / "x.xlsx")
+        table.to_parquet(tmp_path / "x.parquet")
+        with closing(sqlite3.connect(":memory:")) as database:
+            table.to_sql("x", database)
+        assert len(pd.read_parquet(tmp_path / "x.parquet")) == len(frame)
+
+
+def test_a_workbook_holds_the_readable_table(rules, tmp_path):
+    write_rules(rules, tmp_path / "x.xlsx")
+    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "x.xlsx"), readable(rules))
+    sheet = openpyxl.load_workbook(tmp_path / "x.xlsx").active
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", f"A1:G{len(rules) + 1}")
+    assert sheet["E2"].number_format == "0.0%"
+    with pytest.raises(InvalidInputError, match="not read back"):
+        read_rules(tmp_path / "x.xlsx")
+
+
+def test_every_label_is_a_text_cell(tmp_path):
+    labels = ["=1+1", "{=A1}", "a\x01b", "007", "https://example.com", "<r>a & b</r>", "#N/A", 7]
+    frame = pd.DataFrame({"support": 0.5, "itemsets": [frozenset([x]) for x in labels]})
+    write_itemsets(frame, tmp_path / "x.xlsx")
+    cells = openpyxl.load_workbook(tmp_path / "x.xlsx").active["A"][1:]
+    assert [(unescape(x.value), x.data_type, x.hyperlink) for x in cells] == [
+        (str(x), "s", None) for x in labels
+    ]
+
+
+def test_what_does_not_fit_is_refused_and_the_earlier_file_stays(rules, tmp_path, monkeypatch):
+    (tmp_path / "x.xlsx").write_text("earlier")
+    with pytest.raises(InvalidInputError, match="32,767 characters"):
+        write_itemsets(
+            pd.DataFrame({"support": [1], "itemsets": [{"x" * 40_000}]}), tmp_path / "x.xlsx"
+        )
+    with pytest.raises(InvalidInputError, match="workbooks"):
+        derive_to_parquet(ndi(pd.DataFrame({"a": [1]})), tmp_path / "x.xlsx")
+    monkeypatch.setattr(workbook, "MAX_ROWS", len(rules) - 1)
+    with pytest.raises(InvalidInputError, match="a sheet holds"):
+        write_rules(rules, tmp_path / "x.xlsx")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_the_missing_extra_is_named(rules, tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "xlsxwriter", None)
+    with pytest.raises(ImportError, match="'excel' extra"):
+        write_rules(rules, tmp_path / "x.xlsx")
