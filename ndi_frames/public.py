@@ -21,7 +21,10 @@ from .itemsets.representations import (
 )
 from .reading import read_transactions
 from .rules.association import association_rules
+from .rules.evaluating import evaluate
+from .rules.matching import matches
 from .rules.presenting import readable
+from .rules.recommending import recommend
 from .rules.top import top_rules
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
@@ -43,9 +46,11 @@ __all__ = [
     "derive_all",
     "derive_to_parquet",
     "disjunction_free_itemsets",
+    "evaluate",
     "free_itemsets",
     "frequent_itemsets",
     "level_stats",
+    "matches",
     "maximal_itemsets",
     "ndi",
     "plot",
@@ -53,6 +58,7 @@ __all__ = [
     "read_rules",
     "read_transactions",
     "readable",
+    "recommend",
     "support_bounds",
     "top_rules",
     "write_itemsets",

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..engine.arrays import Bits, Counts, Ints, offsets_of, slices
-from ..engine.counting.bit_rows import BitRows, pack, popcounts, set_bits
+from ..engine.arrays import Bits, Counts, Ints, offsets_of
+from ..engine.counting.bit_rows import BitRows, bits_of_columns, popcounts, set_bits
 from ..engine.counting.counters import Rows, is_dense
 from ..engine.counting.sparse_rows import SparseRows
 
@@ -28,8 +28,7 @@ class Columns:
     def bits(self, which: Ints) -> Bits:
         if isinstance(self.stored, np.ndarray):
             return self.stored[which]
-        chunks = slices(len(which), self.stored.shape[0], SLAB)
-        return np.concatenate([pack(self.stored[:, which[c]].T.toarray()) for c in chunks])
+        return bits_of_columns(self.stored[:, which])
 
     def matrix(self, which: Ints, n_transactions: int) -> sparse.csc_array:
         if isinstance(self.stored, np.ndarray):
@@ -169,3 +168,8 @@ def stacked(
         return matrix, index
     order = np.argsort(np.concatenate(first_rows))
     return matrix[order], index[order]
+
+
+def sparse_frame(matrix: sparse.csc_array, columns: "pd.Index[Any]") -> pd.DataFrame:
+    frame = pd.DataFrame.sparse.from_spmatrix(matrix.astype(np.uint8))
+    return frame.astype(pd.SparseDtype(bool, False)).set_axis(columns, axis=1)

@@ -4,7 +4,6 @@ from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -14,7 +13,7 @@ from .arrow_batches import Tables, is_arrow, tables_of
 from .arrow_layouts import long_source, source_in_layout
 from .attributes import AttributePart, attribute_source
 from .baskets import block_of_baskets, code_column
-from .blocks import stacked
+from .blocks import sparse_frame, stacked
 from .column_names import long_columns, positions_of
 from .dask_frames import DaskSource, block_of_partition, is_dask, long_partitions
 from .long_tables import block_of_long, check_ids
@@ -190,8 +189,7 @@ class Transactions:
         columns = pd.Index(labels, tupleize_cols=False)
         if not sparse:
             return pd.DataFrame(matrix.toarray(), columns=columns, copy=False)
-        frame = pd.DataFrame.sparse.from_spmatrix(matrix.astype(np.uint8))
-        return frame.astype(pd.SparseDtype(bool, False)).set_axis(columns, axis=1)
+        return sparse_frame(matrix, columns)
 
 
 def _tables(frame: Any) -> Tables:

@@ -8,7 +8,7 @@ from math import comb
 import numpy as np
 from scipy.special import gammaln
 
-from ..arrays import Floats, slices
+from ..arrays import Counts, Floats, slices
 from ..levels import Level
 from .redundancy import smaller_rules
 from .splits import Splits
@@ -48,13 +48,28 @@ def p_values(levels: Sequence[Level], splits: Splits, critical: float = 1.0) -> 
     [(consequents, totals)] = smaller_rules(levels, splits, 1)
     consequents = np.vstack([consequents, consequent])
     totals = np.vstack([totals, np.full(len(splits), levels[0].count[0])])
-    tables = np.array(np.broadcast_arrays(both, antecedent, consequents, totals), np.float64)
+    tables = np.array(np.broadcast_arrays(both, antecedent, consequents, totals))
 
-    values = _probability(*tables)
-    open_rules = (values <= critical).all(axis=0)
-    tails = _tail_factor(*tables[:, :, open_rules].reshape(4, -1))
-    values[:, open_rules] *= tails.reshape(len(values), -1)
-    return np.minimum(values.max(axis=0), 1.0)
+    values = _probability(*tables.astype(np.float64))  # A tail is at least its first term.
+    undecided = (values <= critical).all(axis=0)
+    values[:, undecided] = fisher(*tables[:, :, undecided])
+    return values.max(axis=0)
+
+
+def fisher(both: Counts, left: Counts, right: Counts, total: Counts) -> Floats:
+    """Return the one-sided p-values of any tables: ``both`` of ``left`` and ``right`` of ``total``.
+
+    >>> fisher(np.array([3, 1, 0]), *np.array([[4], [4], [8]])).round(3)
+    array([0.243, 0.986, 1.   ])
+    """
+    k, a, b, n = np.array(np.broadcast_arrays(both, left, right, total), np.float64)
+    above = k * n > a * b
+    # Otherwise take the other tail, which is the upper one of "left without right".
+    tables = np.array([np.where(above, k, a - k + 1), a, np.where(above, b, n - b), n])
+    possible = tables[0] <= np.minimum(tables[1], tables[2])
+    tails = np.zeros(k.shape)
+    tails[possible] = _probability(*tables[:, possible]) * _tail_factor(*tables[:, possible])
+    return np.where(above, tails, 1 - tails).clip(0, 1)
 
 
 def _probability(both: Floats, left: Floats, right: Floats, total: Floats) -> Floats:

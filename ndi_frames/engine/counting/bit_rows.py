@@ -4,8 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from ..arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices
+from ..arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices, weighted_slices
 from .memo import Memo
 
 #: Projecting one item's bit for one transaction costs as much as this many words of ANDing.
@@ -34,6 +35,21 @@ def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
             octets[: len(columns)] |= columns.view(np.uint8) * np.uint8(1 << bit)
         packed[:, : len(octets)] = octets.T
     return packed.view(np.uint64)
+
+
+def bits_of_columns(matrix: sparse.csc_array) -> Bits:
+    """Return a row of bits per column of a matrix that stores no zero and no cell twice.
+
+    >>> bits_of_columns(sparse.csc_array([[1, 0], [0, 1], [1, 0]])).tolist()
+    [[5], [2]]
+    """
+    bits = np.zeros((matrix.shape[1], -(-matrix.shape[0] // 64)), np.uint64)
+    sizes = np.diff(matrix.indptr)
+    for chunk in weighted_slices(sizes):
+        rows = matrix.indices[matrix.indptr[chunk.start] : matrix.indptr[chunk.stop]]
+        words = (np.arange(chunk.start, chunk.stop) * bits.shape[1]).repeat(sizes[chunk])
+        np.add.at(bits.ravel(), words + (rows >> 6), np.uint64(1) << (rows & 63).astype(np.uint64))
+    return bits
 
 
 def set_bits(bits: Bits) -> Counts:

@@ -1,0 +1,148 @@
+"""Measuring itemsets and rules on other transactions."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ..common.context import default_search
+from ..common.messages import warn
+from ..engine.answers.significance import fisher
+from ..engine.arrays import Counts, Floats, offsets_of, ranges
+from ..results.metadata import KEY, Metadata
+from ..results.parsing import Itemsets, itemset_columns
+from ..sources.opening import open_source
+from ..sources.source import Source
+from .matching import Sides
+from .metrics import METRICS, Supports
+
+#: `improvement` needs every part of every antecedent. This many take about a gigabyte.
+MAX_PARTS = 4_000_000
+
+
+def evaluate(frame: pd.DataFrame, df: Any) -> pd.DataFrame:
+    """Measure itemsets or rules on other transactions, such as orders that were held out.
+
+    Parameters
+    ----------
+    frame
+        Itemsets or rules, ours or mlxtend's.
+    df
+        The transactions, in any form that `ndi` takes. Items that they lack never occur.
+
+    Returns
+    -------
+    DataFrame
+        The same rows, with each measure taken anew and with ``count``. An itemset that never
+        occurs has support 0, and a rule whose antecedent never occurs has NaN confidence.
+
+    Examples
+    --------
+    >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "lift": [2.0]})
+    >>> evaluate(rules, pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 0, 1, 0]}))
+      antecedents consequents  lift  count
+    0       {tea}      {milk}   1.0      1
+    """
+    names = itemset_columns(frame)
+    source = open_source(df, default_search().workers)
+    try:
+        sides = Sides.of([frame[name] for name in names], source.tally.labels)
+        n, counting = source.tally.n_transactions, _Counting(source, sides.labels)
+        if len(names) == 1:
+            [count] = counting.of(*sides.matrices)
+            measured: dict[str, Any] = {"support": count / max(n, 1), "count": count}
+        else:
+            measured = _rule_measures(list(frame), *sides.matrices, counting=counting)
+    finally:
+        source.release()
+    result = frame.assign(**measured)
+    if metadata := Metadata.from_attrs(frame.attrs):
+        selection = "itemsets that were measured on other transactions"
+        result = result.drop(columns=["lower", "upper"] if len(names) == 1 else [], errors="ignore")
+        result.attrs[KEY] = replace(metadata, n_transactions=n, selection=selection).to_attrs("")
+    return result
+
+
+class _Counting:
+    """Counts any itemsets over some labels, through the source's own counter."""
+
+    def __init__(self, source: Source, labels: Sequence[Hashable]) -> None:
+        tally = source.tally
+        self.n_transactions = tally.n_transactions
+        by_label = {label: item for item, label in enumerate(tally.labels)}
+        items = np.array([by_label.get(label, -1) for label in labels], np.int64)
+        known = np.flatnonzero(items >= 0)
+        known = known[np.argsort(tally.item_counts[items[known]], kind="stable")]
+        self._numbers = np.zeros(len(labels), np.int64)  # From 1, so that an unknown sorts first.
+        self._numbers[known] = np.arange(1, len(known) + 1)
+        self._counter = source.counter(items[known], default_search().workers)
+
+    def of(self, *matrices: sparse.csr_array) -> list[Counts]:
+        """Count the rows of some matrices, asking once per length and distinct itemset."""
+        itemsets = sparse.vstack(matrices, format="csr")
+        lengths = np.diff(itemsets.indptr)
+        counts = np.where(lengths == 0, self.n_transactions, 0)
+        for listing in Itemsets(lengths, itemsets.indices, []).listings(self._numbers):
+            known = listing.take(listing.items[:, 0] > 0)
+            if len(known):
+                new = ~known.repeats()
+                counts[known.extra["row"]] = self._counter.count(known.items[new].T - 1)[
+                    new.cumsum() - 1
+                ]
+        return np.split(counts, offsets_of(np.array([x.shape[0] for x in matrices]))[1:-1])
+
+
+def _rule_measures(
+    columns: list[Any], left: sparse.csr_array, right: sparse.csr_array, *, counting: _Counting
+) -> dict[str, Any]:
+    """Return anew each measure that is among the ``columns``, or all if none is."""
+    both, antecedent, consequent = counting.of(left + right, left, right)
+    n = counting.n_transactions
+    supports = Supports(both / max(n, 1), antecedent / max(n, 1), consequent / max(n, 1), 1.0)
+    measured: dict[str, Any] = {
+        x: supports.measure(x) for x in [x for x in METRICS if x in columns] or METRICS
+    }
+    for name in {"conviction", "certainty"} & measured.keys():
+        measured[name] = np.where(antecedent > 0, measured[name], np.nan)
+    measured["count"] = both
+    if "improvement" in columns:
+        measured["improvement"] = supports.measure("confidence") - _best_simpler(
+            left, right, counting
+        )
+    if "p_value" in columns:
+        rule, smaller = _parts(left, only_largest=True)
+        consequents, totals = counting.of(smaller + right[rule], smaller)
+        measured["p_value"] = fisher(both, antecedent, consequent, np.array(n))
+        np.maximum.at(
+            measured["p_value"], rule, fisher(both[rule], antecedent[rule], consequents, totals)
+        )
+    return measured
+
+
+def _best_simpler(left: sparse.csr_array, right: sparse.csr_array, counting: _Counting) -> Floats:
+    """Return the highest confidence among each rule's smaller antecedents."""
+    if np.exp2(np.diff(left.indptr)).sum() > MAX_PARTS:
+        warn(
+            "There are too many long rules to measure `improvement`, so it is NaN. Pass fewer at "
+            "a time."
+        )
+        return np.full(left.shape[0], np.nan)
+    rule, smaller = _parts(left, only_largest=False)
+    both, antecedent = counting.of(smaller + right[rule], smaller)
+    best = np.zeros(left.shape[0])
+    np.maximum.at(best, rule, both / np.maximum(antecedent, 1))
+    return best
+
+
+def _parts(itemsets: sparse.csr_array, only_largest: bool) -> tuple[Counts, sparse.csr_array]:
+    """Return proper subsets, each with its itemset's row: all, or those that lack one item."""
+    lengths = np.diff(itemsets.indptr).astype(np.int64)
+    row, choice = ranges(np.zeros_like(lengths), lengths if only_largest else (1 << lengths) - 1)
+    parts = itemsets[row]
+    part, position = ranges(np.zeros_like(row), lengths[row])
+    parts.data = position != choice[part] if only_largest else choice[part] >> position & 1 == 1
+    parts.eliminate_zeros()
+    return row, parts

@@ -1,0 +1,170 @@
+"""What to offer each basket, by the rules that apply to it."""
+
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set, ValuesView
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.extensions import ExtensionArray
+from scipy import sparse
+
+from ..common.arguments import optional_number
+from ..common.labels import in_label_order, preview_labels
+from ..engine.arrays import Bits, Floats, Ints, slices
+from ..engine.counting.bit_rows import bits_of_columns, pack, set_bits
+from ..errors import InvalidInputError
+from ..results.parsing import Itemsets, check_columns
+from ..sources.opening import reusable
+from ..sources.transactions import Transactions
+from .matching import WORDS, Sides, holders, item_matrix
+
+#: Bits for the items of the baskets that are served together: 64 MB.
+BASKET_BITS = 1 << 29
+
+
+@dataclass(frozen=True)
+class _Offers:
+    """Each item of each rule's consequent, the best offer first."""
+
+    item: Ints
+    score: Floats
+    antecedents: sparse.csr_array
+
+
+def recommend(
+    rules: pd.DataFrame, baskets: Any, k: int | None = 5, metric: str = "confidence"
+) -> pd.DataFrame:
+    """Recommend items that are not in a basket yet, by the rules whose antecedent it holds.
+
+    Parameters
+    ----------
+    rules
+        Association rules, ours or mlxtend's.
+    baskets
+        One basket, a list of baskets, or transactions in any form that `ndi` takes.
+    k
+        The most items to recommend for a basket. None is all.
+    metric
+        The column of ``rules`` to score by. An item gets the best score of its rules. Ties go to
+        the rule with the higher support, and then to the earlier label.
+
+    Returns
+    -------
+    DataFrame
+        A row per basket and item: ``basket`` (its id), ``rank`` (from 1), ``item``, ``score`` and
+        ``because`` (the antecedent of the rule that gave the score).
+
+    Examples
+    --------
+    >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "lift": [2.0]})
+    >>> recommend(rules, ["tea", "jam"], metric="lift").to_dict("records")
+    [{'basket': 0, 'rank': 1, 'item': 'milk', 'score': 2.0, 'because': frozenset({'tea'})}]
+    """
+    check_columns(rules, "antecedents", "consequents")
+    scores, k = _scores(rules, metric), optional_number("k", k)
+    transactions = _as_transactions(baskets, rules)
+    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.items)
+    offers = _offers(sides, scores, _scores(rules, "support") if "support" in rules else scores)
+    matrix, ids = item_matrix(transactions, sides.labels)
+
+    made = [np.empty((3, 0), np.int64)]
+    for chunk in slices(len(ids), len(sides.labels), BASKET_BITS):
+        for offer, rows, ranks in _serve(matrix[chunk], offers, k or len(sides.labels)):
+            made.append(np.array([rows + chunk.start, ranks, np.full(len(rows), offer)]))
+    found = np.hstack(made)
+    basket, rank, offer = found[:, np.lexsort(found[1::-1])]
+    columns = {
+        "basket": ids.to_flat_index()[basket],
+        "rank": rank,
+        "item": pd.Index(sides.labels, tupleize_cols=False)[offers.item[offer]],
+        "score": offers.score[offer],
+        "because": _reasons(offers.antecedents, offer, sides.labels),
+    }
+    return pd.DataFrame(columns)
+
+
+def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
+    numeric = [name for name, dtype in rules.dtypes.items() if dtype.kind in "iuf" or rules.empty]
+    if not isinstance(metric, Hashable) or numeric.count(metric) != 1:
+        raise InvalidInputError(
+            f"`metric` must name a numeric column of the rules: one of "
+            f"{preview_labels(numeric, 15)}. Got {metric!r}."
+        )
+    return rules[metric].to_numpy(np.float64, na_value=np.nan)
+
+
+def _as_transactions(baskets: Any, rules: pd.DataFrame) -> Transactions:
+    """Tell one basket from many. A tuple is an item if the rules have it, and else a basket."""
+
+    def is_item(value: Any) -> bool:
+        if isinstance(value, tuple):
+            return any(value in x for side in ("antecedents", "consequents") for x in rules[side])
+        return isinstance(value, str | bytes) or not isinstance(value, Iterable)
+
+    if isinstance(baskets, str) and not (os.path.lexists(baskets) or Path(baskets).suffix):
+        baskets = [baskets]
+    if isinstance(baskets, Mapping):
+        baskets = pd.Series(baskets, dtype=object)
+    is_plain = isinstance(baskets, list | tuple | Set | Iterator | ValuesView | range)
+    if is_plain or (
+        isinstance(baskets, pd.Series | pd.Index | np.ndarray | ExtensionArray)
+        and baskets.ndim == 1
+    ):
+        cells = list(baskets)
+        if all(map(is_item, cells)):
+            return Transactions.from_baskets([cells])
+        return Transactions.from_baskets(baskets if isinstance(baskets, pd.Series) else cells)
+    return reusable(baskets)
+
+
+def _offers(sides: Sides, scores: Floats, supports: Floats) -> _Offers:
+    antecedents, consequents = sides.matrices
+    by_label = {label: place for place, label in enumerate(in_label_order(sides.labels))}
+    places = np.array([by_label[label] for label in sides.labels], np.int64)
+    rule, item = consequents.nonzero()
+    rule, item = rule[~np.isnan(scores[rule])], item[~np.isnan(scores[rule])]
+    reasons = _places_of_rows(antecedents, places)
+    order = np.lexsort([reasons[rule], places[item], -supports[rule], -scores[rule]])
+    return _Offers(item[order], scores[rule[order]], antecedents[rule[order]])
+
+
+def _places_of_rows(itemsets: sparse.csr_array, places: Ints) -> Ints:
+    """Rank itemsets by length, and then by the ``places`` of their items."""
+    column = Itemsets(np.diff(itemsets.indptr), itemsets.indices, [])
+    ranks, start = np.full(itemsets.shape[0], -1), 0
+    for listing in column.listings(places):
+        ranks[listing.extra["row"]] = start + np.arange(len(listing))
+        start += len(listing)
+    return ranks
+
+
+def _serve(baskets: sparse.csc_array, offers: _Offers, k: int) -> Iterator[tuple[int, Ints, Ints]]:
+    """Make the offers in turn, each to all baskets at once. Yield who takes it, at what rank."""
+    items: Bits = bits_of_columns(baskets)
+    settled = items.copy()  # who has each item, or has been offered it
+    has_room = pack(np.ones((1, baskets.shape[0]), bool))[0]
+    taken = np.zeros(baskets.shape[0], np.int64)
+    for chunk in slices(len(offers.item), len(has_room), WORDS // 4):
+        takers = holders(items, offers.antecedents[chunk]) & ~settled[offers.item[chunk]] & has_room
+        for row in np.flatnonzero(takers.any(axis=1)).tolist():
+            item = offers.item[chunk.start + row]
+            new = takers[row] & ~settled[item] & has_room
+            if new.any():
+                settled[item] |= new
+                rows = set_bits(new)
+                taken[rows] += 1
+                yield chunk.start + row, rows, taken[rows]
+                full = rows[taken[rows] == k]
+                np.subtract.at(has_room, full >> 6, np.uint64(1) << (full & 63).astype(np.uint64))
+
+
+def _reasons(
+    antecedents: sparse.csr_array, offers: Ints, labels: list[Hashable]
+) -> "pd.Series[Any]":
+    """Return the antecedent of each offer, making each distinct one once."""
+    used, again = np.unique(offers, return_inverse=True)
+    sets = (frozenset(labels[x] for x in row) for row in antecedents[used].tolil().rows)
+    return pd.Series(np.fromiter(sets, object, len(used))[again], dtype=object)

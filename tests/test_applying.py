@@ -1,0 +1,156 @@
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from mlxtend import frequent_patterns as theirs
+from pandas.testing import assert_frame_equal
+
+from ndi_frames import (
+    InvalidInputError,
+    InvalidSummaryError,
+    NDIWarning,
+    Transactions,
+    association_rules,
+    datasets,
+    derive_all,
+    evaluate,
+    frequent_itemsets,
+    matches,
+    ndi,
+    recommend,
+    top_rules,
+)
+from ndi_frames.rules import recommending
+
+from . import oracle, rule_oracle
+from .strategies import frames, problems
+
+pytestmark = pytest.mark.filterwarnings("ignore:The itemsets and the data share no item")
+
+RULES = pd.DataFrame(
+    {
+        "antecedents": [{"tea"}, {"tea", "jam"}],
+        "consequents": [{"milk"}, {"bun"}],
+        "confidence": [0.5, 0.7],
+    }
+)
+
+
+def plain_recommendations(rules, baskets, k, metric):
+    for number, basket in enumerate(baskets):
+        offers = sorted(
+            (
+                -rule[metric],
+                -rule["support"],
+                item,
+                len(rule["antecedents"]),
+                sorted(rule["antecedents"]),
+            )
+            for rule in rules.to_dict("records")
+            if rule["antecedents"] <= basket
+            for item in rule["consequents"] - basket
+        )
+        best = {}
+        for score, _, item, _, because in offers:
+            best.setdefault(item, (item, -score, frozenset(because)))
+        yield from ((number, rank, *x) for rank, x in enumerate(list(best.values())[:k], start=1))
+
+
+@given(
+    problems(5),
+    frames(6),
+    st.sampled_from([1, 2, None]),
+    st.sampled_from(["confidence", "lift"]),
+    st.sampled_from([50, 1 << 29]),
+)
+def test_recommendations_equal_a_plain_loop(problem, other, k, metric, bits):
+    rules = association_rules(
+        frequent_itemsets(problem[0], min_count=problem[1]), min_threshold=0.3
+    )
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(recommending, "BASKET_BITS", bits)
+        found = recommend(rules, other, k, metric)
+    assert list(found) == ["basket", "rank", "item", "score", "because"]
+    expected = plain_recommendations(rules, oracle.rows_of(other), k, metric)
+    assert list(found.itertuples(index=False, name=None)) == list(expected)
+
+
+@pytest.mark.parametrize(
+    "form", [list, set, tuple, iter, np.array, pd.Series, lambda x: [x], lambda x: (set(x),)]
+)
+def test_one_basket_comes_in_any_form(form):
+    assert recommend(RULES, form(["jam", "tea", "caviar"]))["item"].tolist() == ["bun", "milk"]
+
+
+def test_baskets_are_named_by_their_ids():
+    lines = pd.DataFrame({"order": ["y", "x", "y"], "product": ["tea", "tea", "jam"]})
+    orders = Transactions.from_long(lines, "order", "product")
+    for baskets in (orders, {"y": ["tea", "jam"], "x": ["tea"]}):
+        assert recommend(RULES, baskets)["basket"].tolist() == ["y", "y", "x"]
+    assert matches(RULES["antecedents"], orders).to_dict("index") == {
+        "y": {"tea": True, "jam, tea": True},
+        "x": {"tea": True, "jam, tea": False},
+    }
+    assert recommend(RULES, "tea")["item"].tolist() == ["milk"]
+    assert recommend(RULES, []).empty
+
+
+@given(st.lists(st.frozensets(st.integers(0, 7), max_size=4), max_size=8), frames(6))
+def test_matches_and_supports_equal_a_plain_loop(itemsets, df):
+    expected = [[itemset <= row for itemset in itemsets] for row in oracle.rows_of(df)]
+    found = matches(itemsets, df)
+    assert found.to_numpy().tolist() == expected
+    assert set(found.dtypes) <= {pd.SparseDtype(bool, False)}
+    measured = evaluate(pd.DataFrame({"itemsets": itemsets}, dtype=object), df)
+    assert measured["count"].tolist() == [sum(column) for column in zip(*expected, strict=True)]
+    assert measured["support"].tolist() == (measured["count"] / len(df)).tolist()
+
+
+@given(problems(5), frames(5))
+def test_rules_are_measured_as_the_definitions_say(problem, other):
+    rules = top_rules(problem[0], None, min_count=problem[1], alpha=None)
+    assert_frame_equal(evaluate(rules, problem[0]), rules)
+    counts = oracle.all_counts(other.reindex(columns=range(5), fill_value=False))
+    for rule in evaluate(rules, other).itertuples():
+        x, y = rule.antecedents, rule.consequents
+        assert (rule.count, rule.support) == (counts[x | y], counts[x | y] / len(other))
+        assert rule.p_value == pytest.approx(rule_oracle.p_value(counts, x, y))
+        if counts[x]:
+            assert rule.confidence == pytest.approx(counts[x | y] / counts[x])
+            assert rule.improvement == pytest.approx(float(rule_oracle.improvement(counts, x, y)))
+        else:
+            assert np.isnan([rule.confidence, rule.lift, rule.conviction, rule.improvement]).all()
+
+
+def test_rules_get_their_own_metrics_back_from_any_source(tmp_path):
+    df = datasets.correlated_baskets(500, 8)
+    df.to_parquet(tmp_path / "x.parquet")
+    by_position = association_rules(frequent_itemsets(df, 0.2))
+    for rules in (theirs.association_rules(theirs.apriori(df, 0.2, True)), by_position):
+        for data in (df, tmp_path / "x.parquet", dd.from_pandas(df, npartitions=3)):
+            assert_frame_equal(evaluate(rules[::-1], data).drop(columns="count"), rules[::-1])
+    assert_frame_equal(evaluate(by_position, df.to_numpy()), evaluate(by_position, df))
+
+
+def test_a_measured_summary_is_no_summary(paper):
+    with pytest.raises(InvalidSummaryError, match="other transactions"):
+        derive_all(evaluate(ndi(paper, 0.1), paper[:5]))
+
+
+@pytest.mark.parametrize(
+    "apply", [recommend, evaluate, lambda rules, df: matches(rules["antecedents"], df)]
+)
+def test_sharing_no_item_gives_a_warning(paper, apply):
+    rules = theirs.association_rules(theirs.apriori(paper, 0.3))
+    for df in (paper, paper.set_axis(list("0123"), axis=1)):
+        with pytest.warns(NDIWarning, match="share no item") as caught:
+            apply(rules, df)
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("options", [{"metric": "lift"}, {"metric": "antecedents"}, {"k": 0}])
+def test_bad_arguments_are_named(options):
+    with pytest.raises(InvalidInputError, match=f"`{min(options)}`"):
+        recommend(RULES, ["tea"], **options)
