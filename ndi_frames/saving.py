@@ -37,8 +37,9 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     frame
         Itemsets, ours or mlxtend's, with any further columns.
     path
-        A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``. Any
-        other gets Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
+        A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``.
+        ``.xlsx`` gets the table of `readable`, and needs the ``excel`` extra. Any other gets
+        Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
 
     Returns
     -------
