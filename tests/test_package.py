@@ -74,6 +74,7 @@ SIGNATURES = {
     "plot.representation_sizes": "df, min_supports, *, ax=None",
     "plot.depth_tradeoff": "df, min_support, depths=range(0, 7), *, ax=None",
     "plot.bounds": "itemset, counts, *, ax=None",
+    "datasets.shop_orders": "n_orders=10000, seed=0",
     "datasets.paper_example": "",
     "datasets.correlated_baskets": "n_transactions=5000, n_items=30, seed=0",
 }

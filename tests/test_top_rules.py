@@ -12,9 +12,11 @@ from ndi_frames import (
     InvalidInputError,
     ItemsetIndex,
     TooManyItemsetsError,
+    Transactions,
     association_rules,
     datasets,
     ndi,
+    readable,
     top_rules,
 )
 
@@ -131,3 +133,13 @@ def test_real_data_has_the_published_best_rules(case):
     assert (len(rules), rules["count"].sum()) == (case["rules"], case["sum_of_counts"])
     ends = rules[case["metric"]].iloc[[0, -1]].tolist()
     assert ends == pytest.approx([case["first"], case["last"]], rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_shops_planted_habits_are_found(seed):
+    lines = datasets.shop_orders(seed=seed)
+    assert lines.equals(datasets.shop_orders(seed=seed))
+    rules = top_rules(Transactions.from_long(lines, "order_id", "product"), None, mirrors=True)
+    table = readable(rules)
+    assert set(lines.attrs["planted"]) <= set(table["antecedents"] + " -> " + table["consequents"])
+    assert len(rules) < 40

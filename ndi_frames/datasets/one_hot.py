@@ -1,11 +1,9 @@
-"""Small data to try things on."""
+"""One-hot frames that show deduction at work."""
 
 import numpy as np
 import pandas as pd
 
-from .common.arguments import whole_number
-
-__all__ = ["correlated_baskets", "paper_example"]
+from ..common.arguments import whole_number
 
 
 def paper_example() -> pd.DataFrame:

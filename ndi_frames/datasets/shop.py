@@ -1,0 +1,79 @@
+"""The order lines of a grocery shop that does not exist."""
+
+import numpy as np
+import pandas as pd
+
+from ..common.arguments import whole_number
+
+#: From the most popular down.
+PRODUCTS = """
+    whole milk, bananas, white bread, eggs, yogurt, apples, coffee, pasta, tomatoes, cheddar,
+    chicken breast, potatoes, orange juice, onions, rice, beer, tortilla chips, carrots, chocolate,
+    toilet paper, flour, cereal, cucumber, frozen pizza, sugar, ham, red wine, lemons, black tea,
+    butter, spinach, ice cream, olive oil, salmon, gin, dish soap, peanut butter, avocados, nappies,
+    strawberries, tinned tuna, honey, parmesan, salsa, cat food, mustard, tonic water, batteries,
+    coffee filters, baby wipes, baking powder, light bulbs, maple syrup, cat litter
+"""
+#: Who buys all of the first products also buys the second, with this chance.
+HABITS = [
+    (("pasta",), "olive oil", 0.45),
+    (("pasta", "tomatoes"), "parmesan", 0.8),
+    (("coffee",), "coffee filters", 0.3),
+    (("tortilla chips",), "salsa", 0.6),
+    (("gin",), "tonic water", 0.7),
+    (("nappies",), "baby wipes", 0.75),
+    (("eggs", "flour"), "baking powder", 0.7),
+]
+#: The share of orders with the most popular product, and how fast that falls with a product's rank.
+TOP_SHARE, SKEW = 0.45, 0.7
+
+
+def shop_orders(n_orders: int = 10_000, seed: int = 0) -> pd.DataFrame:
+    """Generate order lines. They are made up: products are bought at random, but for a few habits.
+
+    The planted habits, which ``attrs["planted"]`` lists too, are:
+
+    - pasta → olive oil
+    - pasta and tomatoes → parmesan
+    - coffee → coffee filters
+    - tortilla chips → salsa
+    - gin → tonic water
+    - nappies → baby wipes
+    - eggs and flour → baking powder
+
+    Parameters
+    ----------
+    n_orders
+        The number of orders, spread over one year.
+    seed
+        The same seed gives the same orders.
+
+    Returns
+    -------
+    DataFrame
+        A row per order and product: ``order_id``, ``date`` and ``product``.
+
+    Examples
+    --------
+    >>> shop_orders(100)["order_id"].nunique()
+    100
+    """
+    n = whole_number("n_orders", n_orders)
+    rng = np.random.default_rng(whole_number("seed", seed, least=0))
+    products = [name.strip() for name in PRODUCTS.split(",")]
+    shares = TOP_SHARE * np.arange(1, len(products) + 1) ** -SKEW
+    bought = np.zeros((n, len(products)), bool)
+    while len(empty := np.flatnonzero(~bought.any(axis=1))):
+        bought[empty] = rng.random((len(empty), len(products))) < shares
+    for causes, effect, chance in HABITS:
+        has_all = bought[:, [products.index(cause) for cause in causes]].all(axis=1)
+        bought[:, products.index(effect)] |= has_all & (rng.random(n) < chance)
+
+    order, product = bought.nonzero()
+    dates = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.sort(rng.integers(365, size=n)), "D")
+    lines = pd.DataFrame(
+        {"order_id": order + 1, "date": dates[order], "product": pd.Index(products)[product]}
+    )
+    planted = [f"{', '.join(causes)} -> {effect}" for causes, effect, _ in HABITS]
+    lines.attrs = {"generated": True, "planted": planted}
+    return lines
