@@ -5,7 +5,7 @@ import json
 import numpy as np
 from matplotlib.figure import Figure
 
-from ndi_frames.plot.paper import BLACK, BLUE, GREEN, VERMILION
+from ndi_frames.plot.style import BLACK, BLUE, GREEN, VERMILION
 
 from .harness import RESULTS
 from .paper import FIGURES

@@ -1,5 +1,17 @@
 """Plots. Each draws on ``ax`` or on new Axes, and returns them."""
 
+from .bars import item_supports, rule_bars
+from .graph import rule_graph
 from .paper import bounds, depth_tradeoff, interval_widths, representation_sizes
+from .scatter import rule_scatter
 
-__all__ = ["bounds", "depth_tradeoff", "interval_widths", "representation_sizes"]
+__all__ = [
+    "bounds",
+    "depth_tradeoff",
+    "interval_widths",
+    "item_supports",
+    "representation_sizes",
+    "rule_bars",
+    "rule_graph",
+    "rule_scatter",
+]

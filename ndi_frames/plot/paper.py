@@ -14,14 +14,23 @@ from ..itemsets.deduction import MAX_WRITTEN, deduction_rules
 from ..itemsets.index import ItemsetIndex
 from ..itemsets.measurements import compare_representations, depth_stats, level_stats
 from ..sources.opening import reusable
+from .style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    log_scale,
+    new_axes,
+    whole_ticks,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-
-# Okabe and Ito's palette, which survives colour blindness. Markers and dashes differ as well.
-BLACK, BLUE, VERMILION, GREEN = "#000000", "#0072B2", "#D55E00", "#009E73"
-ORANGE, SKY, PURPLE, GREY = "#E69F00", "#56B4E9", "#CC79A7", "#777777"
 
 _REPRESENTATIONS = {
     "frequent": ("frequent", BLACK, "o-"),
@@ -57,13 +66,13 @@ def interval_widths(
     is_stats = isinstance(df, pd.DataFrame) and "mean_width" in df and min_support is None
     stats = df if is_stats else level_stats(df, min_support, depth)  # type: ignore[arg-type]
     widths = stats["mean_width"]
-    ax = _axes(ax, "itemset length", "mean width of the bounds (transactions)")
+    ax = new_axes(ax, "itemset length", "mean width of the bounds (transactions)")
     ax.plot(widths.index, widths, "o-", color=BLUE, label="measured")
     if len(widths):
         halved = widths.iloc[0] / 2.0 ** (widths.index - 1)
         ax.plot(widths.index, halved, "--", color=GREY, label="worst case: half per item")
-    _log_scale(ax, widths)
-    _whole_ticks(ax)
+    log_scale(ax, widths)
+    whole_ticks(ax)
     ax.legend()
     return ax
 
@@ -91,7 +100,7 @@ def representation_sizes(
     if not thresholds:
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
     sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]
-    ax = _axes(ax, "minimum support", "itemsets")
+    ax = new_axes(ax, "minimum support", "itemsets")
     for name, (label, colour, style) in _REPRESENTATIONS.items():
         stress: dict[str, Any] = (
             {"linewidth": 2.5, "zorder": 3} if name == "ndi" else {"linewidth": 1.2}
@@ -100,7 +109,7 @@ def representation_sizes(
     ax.set_xscale("log")
     ax.set_xticks(sizes.index, [f"{support:g}" for support in sizes.index])
     ax.set_xticks([], minor=True)
-    _log_scale(ax, sizes)
+    log_scale(ax, sizes)
     ax.margins(y=0.35)  # room for the legend
     ax.legend(fontsize="x-small", ncols=2, loc="upper right")
     return ax
@@ -128,7 +137,7 @@ def depth_tradeoff(
         What was drawn on.
     """
     stats = depth_stats(df, min_support, depths)
-    ax = _axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
+    ax = new_axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
     bars = ax.bar(stats.index, stats["itemsets"], color=SKY, alpha=0.6, label="summary size")
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.margins(y=0.3)
@@ -141,7 +150,7 @@ def depth_tradeoff(
     ]
     clock.set_ylabel("seconds")
     clock.set_ylim(0, 1.3 * np.max(stats["both"].to_numpy(), initial=1e-6))
-    _whole_ticks(ax)
+    whole_ticks(ax)
     clock.legend(handles=[bars, *lines], loc="upper center", ncols=3, fontsize="small")
     return ax
 
@@ -169,7 +178,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     rules = deduction_rules(items, counts).astype({"value": np.int64})
     n, depths = counts[frozenset()], np.arange(len(items) + 1)
 
-    ax = _axes(ax, "depth of the deduction rules", "transactions")
+    ax = new_axes(ax, "depth of the deduction rules", "transactions")
     best = {}
     for kind, colour, marker in (("upper", VERMILION, "v"), ("lower", BLUE, "^")):
         own = rules[rules["kind"] == kind]
@@ -184,7 +193,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
         ax.axhline(count, color=BLACK, linestyle=":", label=f"count: {count}")
     title = f"{braces(items)}: from {best['lower'][-1]} to {best['upper'][-1]}"
     ax.set_title(title, parse_math=False, usetex=False)
-    _whole_ticks(ax)
+    whole_ticks(ax)
     ax.legend(fontsize="small")
     return ax
 
@@ -206,30 +215,3 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
         if (count := index.count(items)) is not None:
             counts[frozenset(items)] = count
     return counts
-
-
-def _axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
-    if ax is None:
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(layout="constrained")
-    ax.set(xlabel=xlabel, ylabel=ylabel)
-    return ax
-
-
-def _log_scale(ax: "Axes", values: Any) -> None:
-    """Use a log scale, with a linear stretch at the bottom if there is a zero to show."""
-    values = np.asarray(values, float)
-    if (values > 0).all() and values.size:
-        ax.set_yscale("log")
-    else:
-        ax.set_yscale(
-            "symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min(initial=1)))
-        )
-        ax.set_ylim(bottom=0)
-
-
-def _whole_ticks(ax: "Axes") -> None:
-    from matplotlib.ticker import MaxNLocator
-
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))

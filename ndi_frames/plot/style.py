@@ -1,0 +1,103 @@
+"""What all plots share: colours, axes, and users' labels drawn as they were typed."""
+
+import re
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..engine.arrays import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which survives colour blindness. Markers and dashes differ as well.
+BLACK, BLUE, VERMILION, GREEN = "#000000", "#0072B2", "#D55E00", "#009E73"
+ORANGE, SKY, PURPLE, GREY = "#E69F00", "#56B4E9", "#CC79A7", "#777777"
+
+#: Keeps matplotlib from typesetting a label like "$5 off $20" as mathematics.
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+def new_axes(
+    ax: "Axes | None", xlabel: str, ylabel: str, size: tuple[float, float] | None = None
+) -> "Axes":
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(figsize=size, layout="constrained")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    return ax
+
+
+def log_scale(ax: "Axes", values: Any) -> None:
+    """Use a log scale, with a linear stretch at the bottom if there is a zero to show."""
+    values = np.asarray(values, float)
+    if (values > 0).all() and values.size:
+        ax.set_yscale("log")
+    else:
+        ax.set_yscale(
+            "symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min(initial=1)))
+        )
+        ax.set_ylim(bottom=0)
+
+
+def whole_ticks(ax: "Axes") -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def say_empty(ax: "Axes", message: str) -> "Axes":
+    ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
+    ax.set_axis_off()
+    return ax
+
+
+def size_in_points(ax: "Axes") -> tuple[float, float]:
+    box = ax.get_window_extent()
+    return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
+
+
+def fitted(text: str, width: int, n_lines: int) -> str:
+    """Wrap a label. One that is still too long loses its middle, as ends tell labels apart.
+
+    >>> fitted("rye bread", 6, 2), fitted("extra virgin olive oil, 1 l", 12, 1)
+    ('rye\\nbread', 'extra …, 1 l')
+    """
+    text = re.sub(r"[\x00-\x1f]", " ", text)
+    for kept in range(min(len(text), width * n_lines), 0, -1):
+        short = (
+            text
+            if kept == len(text)
+            else f"{text[: kept // 2]}…{text[len(text) - (kept - 1) // 2 :]}"
+        )
+        lines = textwrap.wrap(short, width)
+        if len(lines) <= n_lines:
+            return "\n".join(lines)
+    return ""
+
+
+def first_of(shown: int, total: int, noun: str) -> str:
+    return f"the first {shown:,} of {total:,} {noun}" if shown < total else f"{total:,} {noun}"
+
+
+def lift_colours(lift: Floats) -> dict[str, Any]:
+    """Return how to colour by lift. A few extreme values must not leave the others all alike."""
+    from matplotlib import colormaps, colors
+
+    low, high = lift.min(), np.quantile(lift, 0.99, method="higher")
+    scale = colors.LogNorm if 0 < 10 * low < high else colors.Normalize
+    dark_enough = colormaps["viridis_r"](np.linspace(0.12, 1, 256))
+    return {"cmap": colors.ListedColormap(dark_enough), "norm": scale(low, high)}
+
+
+def lift_bar(ax: "Axes", dots: Any, **options: Any) -> None:
+    from matplotlib import colors, ticker
+
+    extend = "max" if dots.get_array().max() > dots.norm.vmax else "neither"
+    label = "lift: times likelier than by chance"
+    bar = ax.figure.colorbar(dots, ax=ax, label=label, extend=extend, format="{x:g}", **options)
+    if isinstance(dots.norm, colors.LogNorm):
+        bar.set_ticks(ticker.LogLocator(subs=(1, 2, 5)))
+        bar.minorticks_off()
