@@ -1,6 +1,5 @@
 """Saving and loading itemsets and rules, as Parquet or CSV, or as a workbook for people."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,7 +13,7 @@ from .common.context import ADVICE, search_context
 from .common.labels import preview_labels
 from .common.paths import as_path, atomic_write, existing_file, writable_path
 from .engine.listings import listings_of
-from .engine.search import derive_whole
+from .engine.search import Progress, derive_whole
 from .errors import InvalidInputError
 from .results import csv_files, parquet
 from .results.itemset_columns import arrow_column, in_item_order, pandas_column
@@ -26,7 +25,11 @@ from .rules.presenting import readable
 from .sources.text.grid import read_grid
 
 #: The columns that hold itemsets, in each kind of file.
-LIST_COLUMNS = {"itemsets": ("itemsets",), "rules": ("antecedents", "consequents")}
+LIST_COLUMNS = {
+    "itemsets": ("itemsets",),
+    "rules": ("antecedents", "consequents"),
+    "recommendations": ("because",),
+}
 
 
 def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
@@ -55,7 +58,7 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     True
     """
     check_columns(frame, "support", "itemsets")
-    _write(frame, "itemsets", path)
+    write_frame(frame, "itemsets", path)
 
 
 def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -> pd.DataFrame:
@@ -92,7 +95,7 @@ def write_rules(rules: pd.DataFrame, path: str | PathLike[str]) -> None:
         If writing fails, an earlier file stays whole.
     """
     check_columns(rules, *LIST_COLUMNS["rules"])
-    _write(rules, "rules", path)
+    write_frame(rules, "rules", path)
 
 
 def read_rules(path: str | PathLike[str]) -> pd.DataFrame:
@@ -154,17 +157,21 @@ def derive_to_parquet(
         return parquet.write_listings(listings_of(levels, loaded.numbers), metadata, path)
 
 
-def write_csv(frame: pd.DataFrame, list_names: Sequence[str], file: IO[str]) -> None:
+def write_csv(
+    frame: pd.DataFrame, kind: str, file: IO[str], progress: Progress = lambda stage, found: None
+) -> None:
     """Write CSV to an open file. Labels that do not fit are refused before the first line."""
     metadata = Metadata.from_attrs(frame.attrs)
     arrays = {
         name: csv_files.json_arrays(in_item_order(itemsets_of(frame[name]), metadata)[0])
-        for name in list_names
+        for name in LIST_COLUMNS[kind]
     }
-    csv_files.write_rows(frame, arrays, file)
+    csv_files.write_rows(frame, arrays, file, progress)
 
 
-def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
+def write_frame(
+    frame: pd.DataFrame, kind: str, path: Any, progress: Progress = lambda stage, found: None
+) -> None:
     if is_workbook(path):
         check_fits_a_sheet(len(frame))
         write_workbook(readable(frame), kind, path)
@@ -174,7 +181,7 @@ def _write(frame: pd.DataFrame, kind: str, path: Any) -> None:
             atomic_write(path) as temporary,
             temporary.open("w", encoding="utf-8", newline="") as file,
         ):
-            write_csv(frame, LIST_COLUMNS[kind], file)
+            write_csv(frame, kind, file, progress)
         return
     metadata = Metadata.from_attrs(frame.attrs)
     lists = {

@@ -1,13 +1,18 @@
+import ast
 import os
+import re
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from mlxtend.frequent_patterns import apriori
 from pandas.testing import assert_frame_equal
 
+import ndi_frames
 from ndi_frames import (
     association_rules,
     datasets,
@@ -18,6 +23,7 @@ from ndi_frames import (
     write_itemsets,
 )
 from ndi_frames.cli import main
+from ndi_frames.cli.messages import as_flags
 from ndi_frames.cli.parser import COMMANDS
 
 from .processes import run_python
@@ -119,7 +125,9 @@ def test_help_has_examples(command, capsys):
 
 def test_the_demo_agrees_with_mlxtend(run, monkeypatch):
     monkeypatch.setattr("ndi_frames.cli.demo.MIN_SUPPORT", 0.7)
-    assert "equals mlxtend's" in run("demo")
+    shown = run("demo")
+    assert "equals mlxtend's" in shown
+    assert "proline>=" in shown
 
 
 @posix_only
@@ -155,8 +163,8 @@ def test_a_terminal_gets_a_progress_bar(run):
 
 def test_rules_are_written(run, paper):
     run("derive summary.parquet -o all.parquet")
-    run("rules all.parquet --metric lift --min-threshold 1 --consequents D -o rules.parquet")
-    options = {"metric": "lift", "min_threshold": 1, "consequents": "D"}
+    run("rules all.parquet --metric lift --min-threshold 0.9 --consequents D -o rules.parquet")
+    options = {"metric": "lift", "min_threshold": 0.9, "consequents": "D"}
     expected = association_rules(apriori(paper, 0.1, use_colnames=True), **options)
     assert_frame_equal(read_rules("rules.parquet"), expected)
     assert "rules" in run("info rules.parquet")
@@ -223,3 +231,79 @@ def test_no_significant_rule_is_said_in_words(run):
     assert len(run("top data.csv", note="--alpha none").splitlines()) == 1
     assert len(run("top data.csv --min-count 1 --alpha none").splitlines()) > 1
     run("rules summary.parquet --alpha 0.05", note="No rule is significant")
+
+
+def test_a_table_is_sorted_cut_and_aligned(run):
+    run("derive summary.parquet -o all.parquet")
+    assert run("rules all.parquet --sort count --head 2 --format table").splitlines() == [
+        "antecedents  consequents  count  support  confidence  lift  leverage",
+        "B            D                6   0.6000       0.857  0.95   -0.0300",
+        "C            D                6   0.6000       0.857  0.95   -0.0300",
+    ]
+    assert "'lift'" in run("rules all.parquet --sort lfit", status=2)
+
+
+@pytest.mark.parametrize("name", ["top data.csv --min-count 1 --alpha none", "mine data.csv"])
+def test_only_the_new_commands_give_a_terminal_a_table(run, monkeypatch, name):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert ("," in run(name).splitlines()[0]) == name.startswith("mine")
+
+
+def test_items_are_recommended_for_a_file_or_one_basket(run):
+    run("derive summary.parquet -o all.parquet")
+    run("rules all.parquet -o rules.parquet")
+    assert run("recommend rules.parquet B -k 1 --metric support").splitlines() == [
+        "basket,rank,item,score,because",
+        '0,1,D,0.6,"[""B""]"',
+    ]
+    for name, read in (
+        ("x.xlsx", pd.read_excel),
+        ("x.parquet", pd.read_parquet),
+        ("x.csv", pd.read_csv),
+    ):
+        run(f"recommend rules.parquet data.csv -o {name}")
+        assert read(name)["item"].tolist() == ["D"]
+    run("recommend rules.parquet D", note="None of the")
+    assert "does not exist" in run("recommend rules.parquet absent.csv", status=2)
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("mine data.csv --min-support 0.95", "has support 0.9; lower --min-support"),
+        ("mine data.csv --min-count 10", "is in 9 transactions; lower --min-count"),
+        ("derive summary.parquet --min-support 1 -o x.parquet", "has support 0.9"),
+        ("derive summary.parquet --must-contain A B C --min-support 0.3", "--must-contain"),
+        ("rules summary.parquet --min-threshold 1.5", "confidence of 1.5 or more"),
+        ("query summary.parquet --top 3 --min-len 5", "--min-len"),
+    ],
+)
+def test_an_empty_result_says_why(run, line, note):
+    assert len(run(line, note=note).splitlines()) <= 1
+
+
+def test_progress_goes_on_while_the_result_is_written(run, capsys):
+    assert main(["derive", "summary.parquet", "--verbose", "-o", "x.csv"]) == 0
+    assert "writing: 15 rows" in capsys.readouterr().err
+
+
+def messages():
+    """Yield the text of every error and warning in the package, with its blanks filled."""
+    for path in Path(ndi_frames.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            name = ast.unparse(node.func) if isinstance(node, ast.Call) else ""
+            is_advice = isinstance(node, ast.Assign) and re.search(
+                "ADVICE|WAY_OUT", ast.unparse(node.targets[0])
+            )
+            if is_advice or name == "warn" or name.endswith("Error"):
+                texts = (x for x in ast.walk(node) if isinstance(x, ast.Constant))
+                yield " ".join(
+                    str(x.value) for x in sorted(texts, key=lambda x: (x.lineno, x.col_offset))
+                )
+
+
+def test_no_message_names_a_function_without_saying_that_it_is_python():
+    functions = re.compile(rf"`({'|'.join(ndi_frames.__all__)})\b")
+    shown = [as_flags(message).partition("In Python:")[0] for message in messages()]
+    assert len(shown) > 100
+    assert [message for message in shown if functions.search(message)] == []

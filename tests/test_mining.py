@@ -206,3 +206,4 @@ def test_progress_goes_to_standard_error(paper, capsys):
     captured = capsys.readouterr()
     assert captured.out == ""
     assert "level 4: 15 itemsets" in captured.err
+    assert captured.err.split("\r")[-1].startswith("building the frame")

@@ -1,6 +1,6 @@
 """What each command does. Its keywords are the flags that were given."""
 
-import sys
+import re
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from ..common.arguments import optional_number
-from ..common.paths import existing_file, existing_path, writable_path
+from ..common.paths import existing_file
 from ..errors import InvalidInputError
 from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
@@ -18,74 +18,105 @@ from ..reading import read_transactions
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
-from ..results.parsing import itemsets_of
-from ..results.workbook import is_workbook
+from ..results.parsing import itemsets_of, labels_for_positions
+from ..rules import recommending
 from ..rules.association import association_rules
 from ..rules.top import top_rules
 from ..saving import (
-    LIST_COLUMNS,
     derive_to_parquet,
     read_itemsets,
     read_rules,
-    write_csv,
-    write_itemsets,
-    write_rules,
 )
 from ..sources.text.decoding import encoding_of, lines_of
 from ..sources.transactions import Transactions
-from .flags import parsed_bins
+from .flags import READING, parsed_bins
 from .messages import say
+from .notes import (
+    ONLY_NON_DERIVABLE,
+    why_no_best_rules,
+    why_no_itemsets,
+    why_no_recommendations,
+    why_no_rules,
+    why_nothing_derived,
+)
+from .output import Output
 
-_READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding", "bins")
-_LOOSEN = "name the `consequents`, raise `alpha`, or drop the test with `alpha=none`"
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
+_SIDES = {"antecedents", "consequents"}
+#: A word like this was meant for a file, even if there is none.
+_FILE_NAME = re.compile(r"\.(csv|tsv|txt|dat|gz|parquet|arff|xlsx)$", re.IGNORECASE)
 
 
-def mine(path: str, output: str | None = None, use_colnames: bool = True, **options: Any) -> None:
-    _check_output(output, path)
+def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
+    output = Output.taken_from(options, path)
     transactions = _read(path, options)
-    _emit(ndi(transactions, use_colnames=use_colnames, **options), "itemsets", output)
+    summary = ndi(transactions, use_colnames=use_colnames, **options)
+    output.emit(summary, "itemsets")
+    if summary.empty:
+        say("note", why_no_itemsets(transactions, "min_count" in options))
 
 
-def derive(path: str, output: str | None = None, **options: Any) -> None:
-    _check_output(output, path)
+def derive(path: str, **options: Any) -> None:
+    output = Output.taken_from(options, path)
     summary = read_itemsets(path)
-    to_parquet = output and not (is_csv(writable_path(output)) or is_workbook(output))
-    if output and to_parquet and options.keys() <= _STREAMABLE:
-        derive_to_parquet(summary, output, **options)
-        return
-    if "must_contain" in options:
-        options["must_contain"] = _labels(options["must_contain"], _items_of(summary))
-    _emit(derive_all(summary, **options), "itemsets", output)
+    if output.file and output.is_parquet and options.keys() <= _STREAMABLE:
+        size = derive_to_parquet(summary, output.file, **options)
+    else:
+        if "must_contain" in options:
+            options["must_contain"] = _labels(options["must_contain"], _items_of(summary))
+        frequent = derive_all(summary, **options)
+        output.emit(frequent, "itemsets")
+        size = len(frequent)
+    if not size:
+        say("note", why_nothing_derived(summary, "must_contain" in options))
 
 
-def rules(path: str, output: str | None = None, **options: Any) -> None:
-    _check_output(output, path)
+def rules(path: str, **options: Any) -> None:
+    output = Output.taken_from(options, path)
     itemsets = read_itemsets(path)
-    for side in {"antecedents", "consequents"} & options.keys():
+    for side in _SIDES & options.keys():
         options[side] = _labels(options[side], _items_of(itemsets))
     found = association_rules(itemsets, **options)
-    _emit(found, "rules", output)
-    metadata, tested = Metadata.from_attrs(itemsets.attrs), options.get("alpha") is not None
-    if metadata and metadata.is_condensed and not (tested or options.get("drop_redundant")):
-        say(
-            "note",
-            "These are only the non-derivable rules. For all rules, run 'ndi-frames derive' first; "
-            "for all that matter, pass `drop_redundant` or `alpha=0.05`.",
-        )
-    elif tested and found.empty:
-        say("note", f"No rule is significant. Lower `min_threshold`, {_LOOSEN}.")
+    output.emit(found, "rules")
+    metadata = Metadata.from_attrs(itemsets.attrs)
+    notes = [why_no_rules(itemsets, options)] if found.empty else []
+    if metadata and metadata.is_condensed and "improvement" not in found:
+        notes.append(ONLY_NON_DERIVABLE)
+    if notes:
+        say("note", " ".join(notes))
 
 
-def top(path: str, output: str | None = None, **options: Any) -> None:
-    _check_output(output, path)
+def top(path: str, **options: Any) -> None:
+    output = Output.taken_from(options, path, for_people=True)
     transactions = _read(path, options)
-    for side in {"antecedents", "consequents"} & options.keys():
+    for side in _SIDES & options.keys():
         options[side] = _labels(options[side], transactions.items)
     found = top_rules(transactions, **options)
-    _emit(found, "rules", output)
+    output.emit(found, "rules")
     if found.empty:
-        say("note", f"No rule is significant. Lower `min_count`, {_LOOSEN}.")
+        say("note", why_no_best_rules(options))
+
+
+def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
+    is_file = len(baskets) == 1 and (
+        Path(baskets[0]).exists() or bool(_FILE_NAME.search(baskets[0]))
+    )
+    if not baskets:
+        raise InvalidInputError("Name a file of baskets, or the items of one basket.")
+    output = Output.taken_from(options, path, *baskets[:is_file], for_people=True)
+    known = read_rules(path)
+    labels = [x for side in sorted(_SIDES) for x in itemsets_of(known[side]).labels]
+    labels += labels_for_positions(known.attrs).values()
+    if is_file:
+        given: Any = _read(baskets[0], options)
+        known = _in_terms_of(known, given.items)
+    else:
+        given = [_labels(baskets, labels)]
+    options = {name: options[name] for name in ("k", "metric") if name in options}
+    found = recommending.recommend(known, given, **options)
+    output.emit(found, "recommendations")
+    if found.empty:
+        say("note", why_no_recommendations(known))
 
 
 def query(
@@ -94,24 +125,31 @@ def query(
     explain: bool = False,
     top: int | None = None,
     min_len: int = 1,
-    output: str | None = None,
+    **options: Any,
 ) -> None:
-    if bool(items) == (top is not None) or (explain and (output or not items)):
+    output = Output.taken_from(options, path)
+    if bool(items) == (top is not None) or (explain and (output.file or not items)):
         raise InvalidInputError(
             "Name the items of one itemset, or pass `top`. `explain` takes items, and prints."
         )
     optional_number("top", top, least=0)
-    _check_output(output, path)
     summary = read_itemsets(path)
     index, itemset = ItemsetIndex(summary), frozenset(_labels(items, _items_of(summary)))
     if top is not None:
-        _emit(index.top(top, min_len), "itemsets", output)
+        found = index.top(top, min_len)
+        output.emit(found, "itemsets")
+        if found.empty and top:
+            say(
+                "note",
+                f"No frequent itemset has {min_len} or more items. Lower `min_len`, or mine with "
+                "a lower `min_support`.",
+            )
     elif explain:
         print(index.explain(itemset))
     else:
         answer = {"support": index.supports([itemset]), "itemsets": [itemset]}
         answer |= {"frequent": itemset in index, "count": pd.array([index.count(itemset)], "Int64")}
-        _emit(pd.DataFrame(answer | index.bounds(itemset)._asdict()), "itemsets", output)
+        output.emit(pd.DataFrame(answer | index.bounds(itemset)._asdict()), "itemsets")
 
 
 def info(path: str) -> None:
@@ -144,24 +182,11 @@ def _holds_rules(file: Path) -> bool:
     return "antecedents" in next(lines_of(file, encoding_of(file, None)), "").casefold()
 
 
-def _check_output(output: str | None, path: str) -> None:
-    """Fail before the work, not after it."""
-    if output is not None and writable_path(output) == existing_path(path).resolve():
-        raise InvalidInputError(f"The output would replace the input, '{path}'. Name another file.")
-
-
-def _emit(frame: pd.DataFrame, kind: str, output: str | None) -> None:
-    if output is None:
-        write_csv(frame, LIST_COLUMNS[kind], sys.stdout)
-    else:
-        (write_itemsets if kind == "itemsets" else write_rules)(frame, output)
-
-
 def _read(path: str, options: dict[str, Any]) -> Transactions:
     """Read transactions, taking the flags for that out of ``options``."""
     if "bins" in options:
         options["bins"] = parsed_bins(options["bins"])
-    return read_transactions(path, **{x: options.pop(x) for x in _READING if x in options})
+    return read_transactions(path, **{x: options.pop(x) for x in READING if x in options})
 
 
 def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:
@@ -173,3 +198,10 @@ def _labels(words: Sequence[str], known: Sequence[Hashable]) -> list[Hashable]:
     """Find the labels that words on the command line stand for: 7 may be typed as "7"."""
     by_text: dict[str, Hashable] = {str(label): label for label in known}
     return [by_text.get(word, word) for word in words]
+
+
+def _in_terms_of(rules: pd.DataFrame, items: Sequence[Hashable]) -> pd.DataFrame:
+    """Spell the rules' labels as text if the baskets' are, since a text file has no numbers."""
+    if labels_for_positions(rules.attrs) or not all(isinstance(item, str) for item in items):
+        return rules
+    return rules.assign(**{side: [frozenset(map(str, x)) for x in rules[side]] for side in _SIDES})

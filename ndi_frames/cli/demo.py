@@ -1,4 +1,4 @@
-"""A tour on real data: scikit-learn's handwritten digits, with an inked pixel as an item."""
+"""A tour on real data: scikit-learn's handwritten digits, and its table of wines."""
 
 import time
 from collections.abc import Callable
@@ -7,13 +7,22 @@ import pandas as pd
 
 from ..itemsets.deriving import derive_all
 from ..itemsets.mining import ndi
+from ..rules.presenting import readable
+from ..rules.top import top_rules
+from ..sources.transactions import Transactions
+from .output import aligned
 
 MIN_SUPPORT = 0.5
 
 
 def run_demo() -> None:
-    """Mine real data beside mlxtend, and compare the two."""
-    from mlxtend.frequent_patterns import association_rules, fpgrowth
+    _beside_mlxtend()
+    _wine_rules()
+
+
+def _beside_mlxtend() -> None:
+    """Mine images, with an inked pixel as an item."""
+    from mlxtend.frequent_patterns import fpgrowth
     from sklearn.datasets import load_digits
 
     df = load_digits(as_frame=True).data > 0
@@ -31,11 +40,22 @@ def run_demo() -> None:
     print(f"The result equals mlxtend's, and took 1/{peer / (mining + deriving):.0f} of the time.")
     print(f"The summary has {len(summary) / len(ours):.0%} of its rows.\n")
 
-    rules = association_rules(derive_all(summary, max_len=3), min_threshold=0.9)
-    print("The strongest rules of up to three pixels:")
-    for rule in rules.nlargest(5, "lift").itertuples():
-        left, right = (" + ".join(sorted(side)) for side in (rule.antecedents, rule.consequents))
-        print(f"  {left} -> {right}   confidence {rule.confidence:.2f}, lift {rule.lift:.2f}")
+
+def _wine_rules() -> None:
+    from sklearn.datasets import load_wine
+
+    wines = load_wine(as_frame=True)
+    table = wines.data.assign(grape=wines.target.map(dict(enumerate("ABC"))))
+    grapes = ["grape=A", "grape=B", "grape=C"]
+    rules = top_rules(Transactions.from_table(table, bins=3), 8, consequents=grapes)
+    print(f"What gives away the grape of {len(table)} Italian wines? The best rules:\n")
+    shown = readable(rules)[["antecedents", "consequents", "count", "confidence", "lift"]]
+    print(*aligned(shown), sep="\n")
+    best = shown.iloc[0]
+    print(
+        f"\nOf the wines with {best['antecedents']}, {best['confidence']:.0%} have "
+        f"{best['consequents']}: {best['lift']:.1f} times the share among all wines."
+    )
 
 
 def _timed(work: Callable[[], pd.DataFrame]) -> tuple[pd.DataFrame, float]:

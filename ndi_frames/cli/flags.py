@@ -29,6 +29,9 @@ _ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
 _METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
 _COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
 
+#: The arguments that go to `read_transactions`.
+READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding", "bins")
+
 #: Per argument: its help, and how argparse reads it.
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": ("how the file holds transactions (default: auto)", {"choices": LAYOUTS}),
@@ -52,7 +55,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
     "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _LIMIT),
     "metric": (
-        "the measure to select or rank rules by (default: confidence; in top, leverage)",
+        "the measure to go by (default: confidence; in top, leverage)",
         _METRIC,
     ),
     "min_threshold": ("its least value (default: 0.8)", {"type": float, "metavar": "VALUE"}),
@@ -78,7 +81,17 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
     "n_jobs": ("threads; -1 is all cores", _NUMBER),
     "verbose": ("show progress (default: on a terminal)", _EITHER),
-    "output": ("a .parquet or .csv file (default: CSV on standard output)", {"metavar": "FILE"}),
+    "baskets": (
+        "a file of transactions, or the items of one basket",
+        {"nargs": "*", "metavar": "BASKET"},
+    ),
+    "format": (
+        "of standard output (default: csv; in top and recommend, table on a terminal)",
+        {"choices": ["csv", "table"]},
+    ),
+    "sort": ("put the best first by this column", {"metavar": "COLUMN"}),
+    "head": ("keep only the first rows", _NUMBER),
+    "output": ("a .parquet, .csv or .xlsx file (default: standard output)", {"metavar": "FILE"}),
 }
 
 

@@ -10,19 +10,62 @@ def say(kind: str, message: object) -> None:
     print(f"ndi-frames: {kind}: {as_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)
 
 
+#: What a user of the command line does in the place of some Python.
+_COMMANDS = {
+    "ndi": "'ndi-frames mine'",
+    "read_transactions": "'ndi-frames mine'",
+    "derive_all": "'ndi-frames derive'",
+    "read_itemsets": "'ndi-frames derive'",
+    "read_rules": "'ndi-frames recommend'",
+    "derive_to_parquet": "'ndi-frames derive -o FILE.parquet'",
+    "ItemsetIndex(ndi(df))": "'ndi-frames query'",
+    "write_itemsets": "-o",
+    "write_rules": "-o",
+    "Transactions.from_table(df)": "--layout table",
+    "Transactions.from_long(df, transaction, item)": "--transaction and --item",
+    "Transactions.from_baskets(lists)": "--layout baskets",
+}
+_PHRASES = {
+    "(None lifts it)": "('none' lifts it)",
+    "Pass None": "Pass 'none'",
+    "or None for": "or 'none' for",
+}
+#: Python that has no counterpart here: a call, or a name of this package or of pandas.
+_PYTHON = re.compile(r"`[^`]*(\w\(|\b(df|pandas|Transactions|ItemsetIndex|attrs)\b)[^`]*`")
+
+
 def as_flags(message: str) -> str:
-    """Spell the arguments in a message as flags.
+    """Spell the arguments in a message as flags, and its functions as commands.
 
-    >>> as_flags("Pass `header=False`, `min_count=50` or `sep`, not `df`.")
-    'Pass --no-header, --min-count 50 or --sep, not `df`.'
+    Advice that only a Python program can follow is left out, or else marked as such.
+
+    >>> as_flags("Pass `header=False`, `min_count=50` or `sep` to `ndi`.")
+    "Pass --no-header, --min-count 50 or --sep to 'ndi-frames mine'."
+    >>> as_flags("It failed. Use `df > 0`. Or pass `sep`.")
+    'It failed. Or pass --sep.'
     """
+    for phrase, replacement in _PHRASES.items():
+        message = message.replace(phrase, replacement)
+    cause, *advice = re.split(r"(?<=\.) (?=[A-Z`'-])", re.sub(r"`([^`]+)`", _spelled, message))
+    kept = [sentence for sentence in advice if not _PYTHON.search(sentence)]
+    return " ".join(
+        [
+            re.sub(r" \(`attrs[^`]*`\)| in `attrs[^`]*`", "", cause),
+            *(kept or map(_for_python, advice)),
+        ]
+    )
 
-    def spell(found: re.Match[str]) -> str:
-        argument, value = found[1], found[2]
-        if argument not in FLAGS:
-            return found[0]
-        if value in (None, "True", "False"):
-            return flag_for("no_" * (value == "False") + argument)
-        return f"{flag_for(argument)} {value}"
 
-    return re.sub(r"`(\w+)(?:=([^`]+))?`", spell, message)
+def _spelled(found: re.Match[str]) -> str:
+    argument, _, value = found[1].partition("=")
+    if argument not in FLAGS:
+        return _COMMANDS.get(found[1], found[0])
+    if value in ("", "True", "False"):
+        return flag_for("no_" * (value == "False") + argument)
+    if value.startswith("["):
+        value = value.strip("[]").replace(", ", " ")
+    return f"{flag_for(argument)} {value}"
+
+
+def _for_python(sentence: str) -> str:
+    return f"In Python: {sentence}"

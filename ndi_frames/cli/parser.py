@@ -9,11 +9,11 @@ from .. import __version__
 from ..errors import InvalidInputError
 from . import commands
 from .demo import run_demo
-from .flags import FLAGS, flag_for
+from .flags import FLAGS, READING, flag_for
 
 _DATA = "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet"
-_READING = "layout transaction item columns sep header encoding bins"
-_SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose output"
+_READING = " ".join(READING)
+_SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
 
 
 class Command(NamedTuple):
@@ -30,7 +30,7 @@ COMMANDS: dict[str, Command] = {
         "Find the best rules in a file of transactions.",
         _DATA,
         "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
-        f"mirrors max_rules {_READING} low_memory n_jobs verbose output",
+        f"mirrors max_rules {_READING} low_memory n_jobs verbose format output",
         [
             "baskets.csv --k 20 --metric lift",
             "survey.csv --consequents churned=yes --metric confidence",
@@ -58,17 +58,26 @@ COMMANDS: dict[str, Command] = {
         "Generate association rules.",
         "frequent itemsets from 'derive'; or a summary, with --drop-redundant or --alpha",
         "metric min_threshold support_only return_metrics antecedents consequents "
-        "max_consequent_len drop_redundant alpha num_itemsets max_rules verbose output",
+        "max_consequent_len drop_redundant alpha num_itemsets max_rules sort head verbose format "
+        "output",
         [
             "frequent.parquet --metric lift --min-threshold 1.2 -o rules.parquet",
+            "frequent.parquet --sort lift --head 10 --format table",
             "summary.parquet --alpha 0.05 --consequents milk --min-threshold 0.5",
         ],
+    ),
+    "recommend": Command(
+        commands.recommend,
+        "Recommend items for baskets, by saved rules.",
+        "rules from 'top' or 'rules', as Parquet or CSV",
+        f"baskets k metric {_READING} verbose format output",
+        ["rules.parquet baskets.csv -k 3 -o offers.xlsx", "rules.parquet pasta 'olive oil'"],
     ),
     "query": Command(
         commands.query,
         "Look up one itemset, or the most frequent ones, without expanding the summary.",
         "a summary from 'mine'",
-        "items explain top min_len output",
+        "items explain top min_len format output",
         ["summary.parquet milk 'rye bread' --explain", "summary.parquet --top 10 --min-len 2"],
     ),
     "info": Command(
@@ -78,7 +87,9 @@ COMMANDS: dict[str, Command] = {
         "",
         ["summary.parquet"],
     ),
-    "demo": Command(run_demo, "Mine real data beside mlxtend, and compare the two.", "", "", [""]),
+    "demo": Command(
+        run_demo, "Mine real data beside mlxtend, and find rules about wine.", "", "", [""]
+    ),
 }
 
 
@@ -96,9 +107,10 @@ def parse(argv: Sequence[str] | None) -> dict[str, Any]:
     parser = _build_parser()
     known, rest = parser.parse_known_args(argv)
     options = vars(known)
-    # argparse takes a query's items only where they follow the path at once.
-    if options["command"] is commands.query and not any(word.startswith("-") for word in rest):
-        options["items"] = [*options.get("items", []), *rest]
+    # argparse takes a list of items only where it follows the path at once.
+    listed = {commands.query: "items", commands.recommend: "baskets"}.get(options["command"])
+    if listed and not any(word.startswith("-") for word in rest):
+        options[listed] = [*options.get(listed, []), *rest]
     elif rest:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if options.get("output") == "-":
@@ -129,9 +141,12 @@ def _build_parser() -> ArgumentParser:
             subparser.add_argument("path", help=file)
         for argument in flags.split():
             text, how = FLAGS[argument]
-            names = {"output": ["-o", "--output"], "k": ["-k", "--k"], "items": ["items"]}.get(
-                argument, [flag_for(argument)]
-            )
+            names = {
+                "output": ["-o", "--output"],
+                "k": ["-k", "--k"],
+                "items": ["items"],
+                "baskets": ["baskets"],
+            }.get(argument, [flag_for(argument)])
             subparser.add_argument(*names, help=text, **how)
         if "verbose" in flags:
             subparser.set_defaults(verbose=sys.stderr.isatty())

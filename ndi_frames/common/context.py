@@ -1,11 +1,10 @@
 """The threads, limit and progress bar of one call."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
+from contextlib import contextmanager
 
 from ..engine.limits import Limit
-from ..engine.search import Search
+from ..engine.search import Progress, Search
 from ..engine.workers import Workers
 from .arguments import optional_number, thread_count
 from .process import import_quietly, keep_freed_memory
@@ -39,23 +38,28 @@ def search_context(
     """
     max_len = optional_number("max_len", max_len)
     limit = Limit(optional_number("max_itemsets", max_itemsets), advice)
-    with ExitStack() as stack:
-        workers = stack.enter_context(_workers(thread_count(n_jobs), bool(low_memory)))
-        search = Search(1, max_len, limit, workers)
-        if verbose:
-            bar = stack.enter_context(
-                import_quietly("tqdm.auto").tqdm(desc="reading", unit=" itemsets")
-            )
+    with _workers(thread_count(n_jobs), bool(low_memory)) as workers, progress_bar(verbose) as show:
+        yield Search(1, max_len, limit, workers, show)
 
-            def show(stage: str, found: int | None) -> None:
-                is_new = bar.desc != stage
-                bar.set_description_str(stage, refresh=False)
-                bar.update(0 if found is None else found - bar.n)
-                if is_new:
-                    bar.refresh()
 
-            search = replace(search, progress=show)
-        yield search
+@contextmanager
+def progress_bar(
+    verbose: int, first_stage: str = "reading", unit: str = "itemsets"
+) -> Iterator[Progress]:
+    """Give a function that shows the current stage and a count, if ``verbose``."""
+    if not verbose:
+        yield lambda stage, found: None
+        return
+    with import_quietly("tqdm.auto").tqdm(desc=first_stage, unit=f" {unit}") as bar:
+
+        def show(stage: str, found: int | None) -> None:
+            is_new = bar.desc != stage
+            bar.set_description_str(stage, refresh=False)
+            bar.update(0 if found is None else found - bar.n)
+            if is_new:
+                bar.refresh()
+
+        yield show
 
 
 def _workers(n_jobs: int = 1, low_memory: bool = False) -> Workers:

@@ -33,8 +33,9 @@ def existing_path(path: Any) -> Path:
         if not found.exists():
             if re.search(r"^\w+://|[*?]", str(path)):
                 raise InvalidInputError(
-                    f"'{path}' is a URI or a pattern, and only plain paths are opened here. For "
-                    "data to mine, pass `pyarrow.dataset.dataset(uri)`, or "
+                    f"'{path}' is a URI or a pattern, and only plain paths are opened here. Name "
+                    "a local file or folder. For data to mine, pass "
+                    "`pyarrow.dataset.dataset(uri)`, or "
                     "`pyarrow.dataset.dataset(glob.glob(pattern))`."
                 )
             raise InvalidInputError(f"'{found}' does not exist. Check the path.")

@@ -19,19 +19,19 @@ BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK // 4, CHUNK // 8, 64 * CHUNK
 #: Threads wait for each other after every batch, so theirs are larger.
 THREADED_BATCH = 2 * CHUNK
 
+#: Is told the current stage, and the number of itemsets found so far or None.
+Progress = Callable[[str, int | None], None]
+
 
 @dataclass(frozen=True)
 class Search:
-    """What to look for, and with what means.
-
-    ``progress`` is told the current stage, and the number of itemsets found so far or None.
-    """
+    """What to look for, and with what means."""
 
     min_count: int
     max_len: int | None = None
     limit: Limit = field(default_factory=Limit)
     workers: Workers = field(default_factory=Workers)
-    progress: Callable[[str, int | None], None] = lambda stage, found: None
+    progress: Progress = lambda stage, found: None
 
 
 def mine(

@@ -36,11 +36,18 @@ def frequent_frame(
         set() if must_contain is None else set(metadata.items.find(must_contain, "must_contain"))
     )
     if not wanted:
-        return result_frame(listings_of(derive_whole(evidence, search), numbers), metadata, arrow)
+        return result_frame(
+            listings_of(derive_whole(evidence, search), numbers),
+            metadata,
+            arrow,
+            progress=search.progress,
+        )
 
     metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")
     required = np.flatnonzero(np.isin(numbers, list(wanted)))
     if len(required) < len(wanted):
         return result_frame([], metadata, arrow)
     counter = evidence.counter if isinstance(evidence, Data) else Deducer(evidence, search)
-    return result_frame(supersets(counter, required, numbers, search), metadata, arrow)
+    return result_frame(
+        supersets(counter, required, numbers, search), metadata, arrow, progress=search.progress
+    )

@@ -88,9 +88,13 @@ def ndi(
     ):
         levels = list(mine(job.data, job.search, depth))
         if not bounds:
-            return result_frame(listings_of(levels, job.numbers), job.metadata, arrow)
+            return result_frame(
+                listings_of(levels, job.numbers), job.metadata, arrow, progress=search.progress
+            )
         listings = _with_bounds(levels, job)
-        return result_frame(listings, job.metadata, arrow, extra=["count", "lower", "upper"])
+        return result_frame(
+            listings, job.metadata, arrow, ["count", "lower", "upper"], search.progress
+        )
 
 
 def frequent_itemsets(

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..common.labels import is_missing, preview_labels
 from ..engine.arrays import CHUNK, offsets_of, slices
+from ..engine.search import Progress
 from ..errors import InvalidInputError
 from .parsing import Itemsets
 
@@ -62,7 +63,9 @@ def _as_text(value: Any) -> Any:
     return "'" + text if _FORMULA.match(text) else text
 
 
-def write_rows(frame: pd.DataFrame, arrays: Mapping[str, Iterator[str]], file: IO[str]) -> None:
+def write_rows(
+    frame: pd.DataFrame, arrays: Mapping[str, Iterator[str]], file: IO[str], progress: Progress
+) -> None:
     """Write a frame, with ``arrays`` of JSON in the place of its columns of itemsets."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_as_text, frame.columns))
@@ -75,6 +78,7 @@ def write_rows(frame: pd.DataFrame, arrays: Mapping[str, Iterator[str]], file: I
             for name, column in part.items()
         ]
         writer.writerows(zip(*columns, strict=True))
+        progress("writing", chunk.stop)
 
 
 def parse_rows(

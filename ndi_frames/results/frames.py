@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..common.process import collector_paused
 from ..engine.arrays import CHUNK, Ints, gather, slices
 from ..engine.listings import Listing
+from ..engine.search import Progress
 from .checksum import Checksum
 from .items import Items
 from .label_codec import arrow_labels
@@ -23,11 +24,17 @@ ARROW_CHUNK = 16 * CHUNK
 
 
 def result_frame(
-    listings: Iterable[Listing], metadata: Metadata, arrow: bool = False, extra: Sequence[str] = ()
+    listings: Iterable[Listing],
+    metadata: Metadata,
+    arrow: bool = False,
+    extra: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Return ``support``, ``itemsets`` and the ``extra`` integer columns, with ``attrs``."""
     checksum = Checksum(metadata)
     listings = list(checksum.through(listings))  # Any limit is met here, with integers only.
+    if progress:
+        progress("building the frame", None)
     columns: dict[str, Any] = {
         "support": _joined([listing.count for listing in listings]) / metadata.n_transactions,
         "itemsets": itemset_column(listings, metadata.items, arrow),

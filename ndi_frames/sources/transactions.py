@@ -43,7 +43,8 @@ class Transactions:
     def __init__(self, source: Source, details: Details | None = None) -> None:
         if not hasattr(source, "counter"):
             raise InvalidInputError(
-                "Make Transactions with `Transactions.from_baskets`, `from_long` or `from_table`."
+                "This is no source of transactions. Make them with `Transactions.from_baskets`, "
+                "`from_long` or `from_table`."
             )
         self._source = source
         self._details = details or Details()

@@ -45,8 +45,8 @@ def encoding_of(path: Path, encoding: str | None) -> str:
             raise InvalidInputError(f"'{path}' is {kind}. Save it as CSV or Parquet.")
     if _JSON.match(start):
         raise InvalidInputError(
-            f"'{path}' is JSON. Load it in Python for `Transactions.from_baskets`, or save it as "
-            "CSV or Parquet."
+            f"'{path}' is JSON. Save it as CSV or Parquet. In Python, load it and call "
+            "`Transactions.from_baskets`."
         )
     if encoding is not None:
         try:

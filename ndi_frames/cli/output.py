@@ -1,0 +1,126 @@
+"""Where a command's result goes, and in what form."""
+
+import re
+import sys
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..common.arguments import optional_number
+from ..common.context import progress_bar
+from ..common.labels import preview_labels
+from ..common.paths import existing_path, writable_path
+from ..errors import InvalidInputError
+from ..results.csv_files import is_csv
+from ..results.workbook import is_workbook
+from ..rules.presenting import readable
+from ..saving import write_csv, write_frame
+
+#: The measures that are better when they are lower.
+_RISING = ("p_value", "rank")
+_NUMBER_FORMATS = {
+    "count": ",",
+    "support": ".4f",
+    "confidence": ".3f",
+    "lift": ".2f",
+    "leverage": ".4f",
+    "p_value": ".1e",
+    "score": ".3f",
+}
+
+
+@dataclass(frozen=True)
+class Output:
+    """The flags that shape a result: ``file`` is None for standard output."""
+
+    file: str | None
+    format: str | None
+    sort: str | None
+    head: int | None
+    verbose: bool
+
+    @classmethod
+    def taken_from(
+        cls, options: dict[str, Any], *inputs: str, for_people: bool = False
+    ) -> "Output":
+        """Take the flags out of ``options``, and fail before the work, not after it."""
+        file, form = options.pop("output", None), options.pop("format", None)
+        for path in inputs if file is not None else ():
+            if writable_path(file) == existing_path(path).resolve():
+                raise InvalidInputError(
+                    f"The output would replace the input, '{path}'. Name another file."
+                )
+        if file is not None and form == "table":
+            raise InvalidInputError(
+                "`format` is for standard output. For a table in a file, name an .xlsx workbook."
+            )
+        form = form or ("table" if for_people and file is None and sys.stdout.isatty() else "csv")
+        head = optional_number("head", options.pop("head", None), least=0)
+        return cls(file, form, options.pop("sort", None), head, bool(options.get("verbose")))
+
+    @property
+    def is_parquet(self) -> bool:
+        return self.file is not None and not (
+            is_csv(writable_path(self.file)) or is_workbook(self.file)
+        )
+
+    def emit(self, frame: pd.DataFrame, kind: str) -> None:
+        frame = self._chosen(frame)
+        # A bar would tear up rows that go to the same screen.
+        shown = self.verbose and (self.file is not None or not sys.stdout.isatty())
+        with progress_bar(shown, "writing", "rows") as progress:
+            if self.file is not None:
+                write_frame(frame, kind, self.file, progress)
+            elif self.format == "table":
+                print(*aligned(readable(frame)), sep="\n")
+            else:
+                write_csv(frame, kind, sys.stdout, progress)
+
+    def _chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
+        if self.sort is not None:
+            values = frame if self.sort in frame or self.sort != "count" else readable(frame)
+            measures = list(values.select_dtypes("number"))
+            if self.sort not in measures:
+                raise InvalidInputError(
+                    f"`sort` must be one of {preview_labels(measures, 20)}. Got {self.sort!r}."
+                )
+            order = values[self.sort].sort_values(ascending=self.sort in _RISING, kind="stable")
+            frame = frame.loc[order.index].reset_index(drop=True)
+        return frame if self.head is None else frame.head(self.head)
+
+
+def aligned(table: pd.DataFrame) -> list[str]:
+    """Return the lines of a table, with text to the left and numbers to the right.
+
+    >>> aligned(pd.DataFrame({"item": ["tea", "a\\nb"], "count": [5, 1200]}))
+    ['item  count', 'tea       5', 'a\\\\nb  1,200']
+    """
+    columns = []
+    for name, column in table.items():
+        is_number = column.dtype.kind in "iuf"
+        style = _NUMBER_FORMATS.get(str(name), ".4g" if column.dtype.kind == "f" else "")
+        values = (
+            "" if pd.isna(x) is True else format(x, style) if is_number else str(x) for x in column
+        )
+        # A label must not break the line, or steer the terminal.
+        cells = [
+            re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda x: repr(x[0])[1:-1], x)
+            for x in (str(name), *values)
+        ]
+        widths = list(map(_width, cells))
+        widest = max(widths)
+        padded = ((" " * (widest - width), cell) for cell, width in zip(cells, widths, strict=True))
+        columns.append([gap + cell if is_number else cell + gap for gap, cell in padded])
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _width(text: str) -> int:
+    """Count the places that text takes on a screen: two for a wide character."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(x) else 1 + (unicodedata.east_asian_width(x) in "WF")
+        for x in text
+    )
