@@ -1,10 +1,11 @@
-"""The README's chart, from the ratios that the two comparisons last saved."""
+"""The README's pictures: some rules, and the ratios that the comparisons last saved."""
 
 import json
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ndi_frames import Transactions, datasets, plot, top_rules
 from ndi_frames.plot.style import BLACK, BLUE, GREEN, VERMILION
 
 from .harness import RESULTS
@@ -17,7 +18,15 @@ PEERS = {
 }
 
 
+def draw_rules() -> None:
+    orders = Transactions.from_long(datasets.shop_orders(), "order_id", "product")
+    figure = Figure(figsize=(8, 4.2), layout="constrained")
+    plot.rule_bars(top_rules(orders, k=8), ax=figure.subplots())
+    figure.savefig(FIGURES / "rules.png", dpi=100, metadata={"Software": None})
+
+
 def main() -> None:
+    draw_rules()
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     ax = figure.subplots()
     for shift, (peer, (label, colour, marker)) in zip((-0.2, 0, 0.2), PEERS.items(), strict=True):

@@ -1,9 +1,15 @@
+import doctest
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 from nbclient import NotebookClient
 
+from benchmarks import data
+from ndi_frames import datasets
+
+from . import public_data
 from .processes import run_python
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -22,3 +28,13 @@ def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path):
 def test_scripts_run(path):
     script = "import runpy, sys; runpy.run_path(sys.argv[1], run_name='__main__')"
     assert "frequent" in run_python(script, path)
+
+
+@public_data.needed
+def test_the_readmes_code_works_on_real_baskets(monkeypatch):
+    lines = pd.Series(data.baskets("groceries")).explode().rename_axis("order_id")
+    monkeypatch.setattr(datasets, "shop_orders", lambda: lines.reset_index(name="product"))
+    names = {}
+    exec(doctest.script_from_examples((EXAMPLES.parent / "README.md").read_text("utf-8")), names)
+    assert len(names["rules"]) > 100
+    assert len(names["best"]) == 8
