@@ -139,7 +139,7 @@ def test_real_data_has_the_published_best_rules(case):
 def test_the_shops_planted_habits_are_found(seed):
     lines = datasets.shop_orders(seed=seed)
     assert lines.equals(datasets.shop_orders(seed=seed))
-    rules = top_rules(Transactions.from_long(lines, "order_id", "product"), None, mirrors=True)
+    rules = top_rules(Transactions.from_long(lines, "order_id", "product"))
     table = readable(rules)
     assert set(lines.attrs["planted"]) <= set(table["antecedents"] + " -> " + table["consequents"])
-    assert len(rules) < 40
+    assert len(rules) < 20

@@ -16,9 +16,9 @@ PRODUCTS = """
 """
 #: Who buys all of the first products also buys the second, with this chance.
 HABITS = [
-    (("pasta",), "olive oil", 0.45),
+    (("olive oil",), "pasta", 0.6),
     (("pasta", "tomatoes"), "parmesan", 0.8),
-    (("coffee",), "coffee filters", 0.3),
+    (("coffee filters",), "coffee", 0.8),
     (("tortilla chips",), "salsa", 0.6),
     (("gin",), "tonic water", 0.7),
     (("nappies",), "baby wipes", 0.75),
@@ -33,9 +33,9 @@ def shop_orders(n_orders: int = 10_000, seed: int = 0) -> pd.DataFrame:
 
     The planted habits, which ``attrs["planted"]`` lists too, are:
 
-    - pasta → olive oil
+    - olive oil → pasta
     - pasta and tomatoes → parmesan
-    - coffee → coffee filters
+    - coffee filters → coffee
     - tortilla chips → salsa
     - gin → tonic water
     - nappies → baby wipes
