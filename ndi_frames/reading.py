@@ -1,6 +1,5 @@
 """Reading transactions from files."""
 
-import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from os import PathLike
@@ -10,12 +9,14 @@ from unicodedata import normalize
 from .common.labels import preview_labels
 from .common.messages import warn
 from .common.paths import existing_path
+from .errors import InvalidInputError
 from .sources.arrow_layouts import source_in_layout
 from .sources.files import is_columnar, tables_of_path
+from .sources.item_cells import cell_rules, likely_separator
 from .sources.options import Options
 from .sources.source import Details, Tally
-from .sources.text.grid import read_grid
-from .sources.text.layouts import source_of_grid
+from .sources.text.formats import text_source, workbook_source
+from .sources.text.sheets import is_workbook
 from .sources.transactions import Transactions
 
 
@@ -23,18 +24,21 @@ def read_transactions(
     path: str | PathLike[str],
     layout: str = "auto",
     *,
-    transaction: str | int | None = None,
+    transaction: Any = None,
     item: str | int | None = None,
     columns: Any = None,
     sep: str | None = None,
     header: bool | None = None,
     encoding: str | None = None,
+    item_sep: str | None = None,
+    na_values: Any = None,
     bins: Any = None,
+    sheet: str | int | None = None,
 ) -> Transactions:
-    """Read delimited text, or Parquet or Arrow IPC files, which may be larger than memory.
+    """Read delimited text, ARFF, SPMF, an Excel workbook, or Parquet or Arrow IPC files.
 
     What is left as None is detected. Where the file does not settle it, the error names the
-    argument that does.
+    argument that does. Parquet, Arrow and long tables in text may be larger than memory.
 
     Parameters
     ----------
@@ -45,19 +49,26 @@ def read_transactions(
         list column), ``"long"`` (a row per transaction and item), ``"table"`` (a column per
         attribute, giving items "column=value") or ``"auto"``.
     transaction, item
-        The two columns of a long table, by name or position. In other layouts ``transaction``
-        is an id column to skip, and ``item`` picks a list column.
+        The columns of a long table, by name or position; ``transaction`` may be a list of them. In
+        other layouts ``transaction`` is an id column to skip, and ``item`` picks a column of lists.
     columns
         The columns to take items from, by name or position.
     sep, header, encoding
         For text: the separator, whether there is a header, and the character encoding.
+    item_sep
+        Split the cells of the ``item`` column at this. Python and JSON lists need no `item_sep`.
+    na_values
+        What stands for no item, such as ``["NA", "?"]``.
     bins
         Cut a table's numeric columns into intervals, as in `Transactions.from_table`.
+    sheet
+        A workbook's sheet, by name or position. None is the first that has cells.
 
     Returns
     -------
     Transactions
-        Ready for `ndi` and every other function that takes data.
+        Ready for `ndi` and every other function that takes data. Its ``repr`` says what was
+        detected, and what was left out.
 
     Examples
     --------
@@ -66,14 +77,25 @@ def read_transactions(
     >>> read_transactions("baskets.csv").items
     ['007', 'milk', 'tea']
     """
+    rules = cell_rules(item_sep, na_values, "item_sep")
     options = Options(
-        layout, transaction=transaction, item=item, columns=columns, header=header, bins=bins
+        layout,
+        transaction=transaction,
+        item=item,
+        columns=columns,
+        header=header,
+        bins=bins,
+        rules=rules,
     )
     path, details = existing_path(path), Details()
-    if is_columnar(path):
+    if path.is_file() and is_workbook(path):
+        source = workbook_source(path, sheet, options, details)
+    elif sheet is not None:
+        raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
+    elif is_columnar(path):
         source = source_in_layout(tables_of_path(path), options, details)
     else:
-        source = source_of_grid(read_grid(path, sep, encoding), options, details)
+        source = text_source(path, sep, encoding, options, details)
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source, details)
@@ -96,10 +118,11 @@ def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
 def _warn_of_whole_baskets(tally: Tally) -> None:
     if tally.positional or tally.item_counts.sum() > tally.n_transactions:
         return
-    listy = [x for x in tally.labels if isinstance(x, str) and re.search("[,;|]", x)]
+    texts = [label for label in tally.labels if isinstance(label, str)]
+    sep = likely_separator(texts)
+    listy = [text for text in texts if sep and sep in text]
     if 2 * len(listy) > len(tally.labels):
         warn(
             f"No transaction has two items, and items like {preview_labels(listy, limit=2)} look "
-            "like whole "
-            'baskets. If they are, split them: `Transactions.from_baskets(column.str.split(","))`.'
+            f"like whole baskets. If they are, split them with `item_sep={sep!r}`."
         )

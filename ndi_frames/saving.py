@@ -22,7 +22,7 @@ from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
 from .rules.presenting import readable
-from .sources.text.grid import read_grid
+from .sources.text.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.
 LIST_COLUMNS = {
@@ -216,9 +216,9 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
     return frame
 
 
-def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]]]:
-    """Return a CSV file's header, which is the first row that has ``heading``, and its rows."""
-    grid = read_grid(path, sep=None, encoding=None)
+def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[int]]:
+    """Return a CSV file's header, the first row that has ``heading``; its rows; and their lines."""
+    grid = Delimited(TextFile(path, encoding=None), sep=None).whole()
     rows = [grid.row(row) for row in range(len(grid))]
     start = next((i for i, row in enumerate(rows) if heading in map(str.casefold, row)), 0)
     header, rows = (rows[start], rows[start + 1 :]) if rows else ([], [])
@@ -229,4 +229,4 @@ def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]]]:
             f"There are more cells on {grid.place(row)} than the header names. If the file holds "
             "transactions, use `read_transactions`; otherwise write it again."
         )
-    return header, rows
+    return header, rows, grid.lines[start + 1 :].tolist()

@@ -34,12 +34,12 @@ SIGNATURES = {
     "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}",
     "derive_all": f"ndi_df, min_support=None, use_colnames=None, {_SEARCH}, n_transactions=None, "
     f"must_contain=None, {_OUTPUT}",
-    "Transactions.from_baskets": "baskets",
+    "Transactions.from_baskets": "baskets, *, sep=None, na_values=None",
     "Transactions.from_long": "frame, transaction, item",
     "Transactions.from_table": "frame, columns=None, *, bins=None",
     "Transactions.to_frame": "self, sparse=False",
     "read_transactions": "path, layout='auto', *, transaction=None, item=None, columns=None, "
-    "sep=None, header=None, encoding=None, bins=None",
+    "sep=None, header=None, encoding=None, item_sep=None, na_values=None, bins=None, sheet=None",
     "write_itemsets": "frame, path",
     "read_itemsets": "path, dtype_backend=None",
     "derive_to_parquet": "ndi_df, path, min_support=None, max_len=None, verbose=0, n_jobs=1, *, "

@@ -1,6 +1,7 @@
 """What each command does. Its keywords are the flags that were given."""
 
 import re
+import sys
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ from ..saving import (
     read_itemsets,
     read_rules,
 )
-from ..sources.text.decoding import encoding_of, lines_of
+from ..sources.text.delimited import TextFile
 from ..sources.transactions import Transactions
 from .flags import READING, parsed_bins
 from .messages import say
@@ -179,14 +180,17 @@ def info(path: str) -> None:
 def _holds_rules(file: Path) -> bool:
     if not is_csv(file):
         return "antecedents" in pq.read_schema(file).names
-    return "antecedents" in next(lines_of(file, encoding_of(file, None)), "").casefold()
+    return "antecedents" in "".join(TextFile(file, encoding=None).first_lines()[:1]).casefold()
 
 
 def _read(path: str, options: dict[str, Any]) -> Transactions:
     """Read transactions, taking the flags for that out of ``options``."""
     if "bins" in options:
         options["bins"] = parsed_bins(options["bins"])
-    return read_transactions(path, **{x: options.pop(x) for x in READING if x in options})
+    found = read_transactions(path, **{x: options.pop(x) for x in READING if x in options})
+    if options.get("verbose"):
+        print(f"ndi-frames: {repr(found)[len('<Transactions: ') : -1]}", file=sys.stderr)
+    return found
 
 
 def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:

@@ -30,17 +30,35 @@ _METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
 _COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
 
 #: The arguments that go to `read_transactions`.
-READING = ("layout", "transaction", "item", "columns", "sep", "header", "encoding", "bins")
+READING = (
+    "layout",
+    "transaction",
+    "item",
+    "columns",
+    "sep",
+    "header",
+    "encoding",
+    "item_sep",
+    "na_values",
+    "bins",
+    "sheet",
+)
 
 #: Per argument: its help, and how argparse reads it.
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": ("how the file holds transactions (default: auto)", {"choices": LAYOUTS}),
-    "transaction": ("the transaction id's column, by name or position", _COLUMN),
+    "transaction": (
+        "the transaction id's column or columns, by name or position",
+        _COLUMN | {"nargs": "+", "action": "extend"},
+    ),
     "item": ("the item's column, by name or position", _COLUMN),
     "columns": ("the columns to take items from", _COLUMN | {"nargs": "+", "action": "extend"}),
     "sep": ("the separator of a text file (default: detected)", {}),
     "header": ("whether a text file has a header (default: detected)", _EITHER),
     "encoding": ("the encoding of a text file (default: detected)", {}),
+    "item_sep": ("what separates the items in a cell of --item", {"metavar": "SEP"}),
+    "na_values": ("what stands for no item", _ITEMS | {"metavar": "WORD"}),
+    "sheet": ("a workbook's sheet, by name or position", _COLUMN | {"metavar": "SHEET"}),
     "bins": (
         "cut a table's numbers into N intervals; or COLUMN=N, or COLUMN=18,65 for edges",
         {"nargs": "+", "action": "extend", "metavar": "N"},

@@ -3,6 +3,8 @@
 import sys
 from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
+from itertools import takewhile
+from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 from .. import __version__
@@ -11,7 +13,7 @@ from . import commands
 from .demo import run_demo
 from .flags import FLAGS, READING, flag_for
 
-_DATA = "CSV, TSV, FIMI, Parquet or Feather, or a folder of Parquet"
+_DATA = "CSV, TSV, FIMI, SPMF, ARFF, Excel, Parquet or Feather, or a folder of Parquet"
 _READING = " ".join(READING)
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
 
@@ -105,7 +107,7 @@ def _examples(*lines: str) -> str:
 def parse(argv: Sequence[str] | None) -> dict[str, Any]:
     """Return the command and its arguments."""
     parser = _build_parser()
-    known, rest = parser.parse_known_args(argv)
+    known, rest = parser.parse_known_args(_with_path_first(sys.argv[1:] if argv is None else argv))
     options = vars(known)
     # argparse takes a list of items only where it follows the path at once.
     listed = {commands.query: "items", commands.recommend: "baskets"}.get(options["command"])
@@ -116,6 +118,20 @@ def parse(argv: Sequence[str] | None) -> dict[str, Any]:
     if options.get("output") == "-":
         del options["output"]
     return options
+
+
+def _with_path_first(argv: Sequence[str]) -> list[str]:
+    """Keep --transaction, which takes several columns, from taking a path that follows it."""
+    words = list(argv)
+    for at, word in enumerate(words[:-2]):
+        if len(word) > len("--t") and "--transaction".startswith(word):
+            *columns, last = list(takewhile(lambda x: not x.startswith("-"), words[at + 1 :])) or [
+                ""
+            ]
+            if columns and words[1].startswith("-") and Path(last).expanduser().exists():
+                words.insert(1, words.pop(at + 1 + len(columns)))
+            break
+    return words
 
 
 def _build_parser() -> ArgumentParser:

@@ -132,6 +132,19 @@ def code_collections(
         ) from None
 
 
+def used_labels(codes: NDArray[np.integer[Any]], labels: Sequence[Hashable]) -> CodedLabels:
+    """Keep only the labels that some code stands for.
+
+    >>> used_labels(np.array([2, -1, 2]), "abc")
+    (array([ 0, -1,  0], dtype=int32), ['c'])
+    """
+    used = np.zeros(len(labels) + 1, bool)
+    used[codes] = True
+    used[-1] = False
+    numbers = np.where(used, used.cumsum() - 1, -1).astype(np.int32)
+    return numbers[codes], [labels[code] for code in np.flatnonzero(used).tolist()]
+
+
 def close_labels(label: Hashable, known: Iterable[Hashable]) -> list[Hashable]:
     """Return the known labels that a user may have meant, the likeliest kind of slip first.
 

@@ -22,6 +22,8 @@ from .parsing import Itemsets
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
 #: A spreadsheet that splits at semicolons or tabs would start a new cell there.
 _SPLIT_FORMULA = re.compile(r"[;\t](?=[\s\\\"]*[=+\-@])")
+#: Columns that later steps compute with, so that text in them must not pass.
+_MEASURES = {"support", "antecedent support", "consequent support", "confidence", "lift"}
 
 
 def is_csv(path: Path) -> bool:
@@ -82,7 +84,11 @@ def write_rows(
 
 
 def parse_rows(
-    header: Sequence[str], rows: Sequence[Sequence[str]], list_names: Collection[str], path: Path
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    lines: Sequence[int],
+    list_names: Collection[str],
+    path: Path,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Invert `write_rows`: return the frame, and the itemsets of each column that holds them."""
     columns, lists = {}, {}
@@ -91,7 +97,11 @@ def parse_rows(
         if name.casefold() in (*list_names, "support"):
             name = name.casefold()
         if name in list_names:
-            lists[name] = [_itemset(cell, name, path) for cell in cells]
+            lists[name] = [
+                _itemset(cell, name, line, path) for cell, line in zip(cells, lines, strict=True)
+            ]
+        elif name.casefold() in _MEASURES and set(list_names) <= set(map(str.casefold, header)):
+            _check_numbers(cells, name, lines, path)
         columns[name] = None if name in list_names else _values(cells)
     return pd.DataFrame(columns, index=pd.RangeIndex(len(rows))), lists
 
@@ -113,16 +123,27 @@ def _values(cells: Sequence[str]) -> Any:
         return [text or None for text in texts]
 
 
-def _itemset(cell: str, name: str, path: Path) -> tuple[Any, ...]:
+def _check_numbers(cells: Sequence[str], name: str, lines: Sequence[int], path: Path) -> None:
+    for cell, line in zip(cells, lines, strict=True):
+        try:
+            float(_from_text(cell).replace(",", ".") or "nan")
+        except ValueError:
+            raise InvalidInputError(
+                f"The column {name!r} holds {preview_labels([cell])} on line {line} of '{path}', "
+                "where a plain number like 0.5 belongs. Correct it, or write the file again."
+            ) from None
+
+
+def _itemset(cell: str, name: str, line: int, path: Path) -> tuple[Any, ...]:
     try:
         items = json.loads(cell)
     except ValueError:
         items = None
     if not isinstance(items, list):
         raise InvalidInputError(
-            f"The column {name!r} of '{path}' holds {preview_labels([cell])}, where a JSON array "
-            "like "
-            '["tea", "milk"] belongs. Save results with `write_itemsets` or `write_rules`.'
+            f"The column {name!r} holds {preview_labels([cell])} on line {line} of '{path}', where "
+            'a JSON array like ["tea", "milk"] belongs. Save results with `write_itemsets` or '
+            "`write_rules`."
         )
     return _nested_tuples(items)
 

@@ -163,6 +163,7 @@ class Spool:
     """Temporary Arrow files, which last as long as this object."""
 
     def __init__(self, schema: pa.Schema, n_files: int) -> None:
+        self._schema = schema
         self._folder = TemporaryDirectory(prefix="ndi-frames-")
         self._paths = [str(Path(self._folder.name, f"{n}.arrows")) for n in range(n_files)]
         self._files = [pa.OSFile(path, "wb") for path in self._paths]
@@ -178,3 +179,6 @@ class Spool:
     def read(self, number: int) -> Iterator[pa.RecordBatch]:
         with pa.OSFile(self._paths[number]) as file:
             yield from pa.ipc.open_stream(file)
+
+    def table(self, numbers: Iterable[int]) -> pa.Table:
+        return pa.Table.from_batches(chain.from_iterable(map(self.read, numbers)), self._schema)

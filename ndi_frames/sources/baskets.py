@@ -1,6 +1,7 @@
 """Transactions that name their items."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -26,6 +27,7 @@ from ..common.labels import (
 from ..engine.arrays import Ints, gather
 from ..errors import InvalidInputError
 from .blocks import Block, columns_of_matrix
+from .item_cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
 
 Column: TypeAlias = pd.Series | pa.ChunkedArray
 
@@ -49,22 +51,27 @@ def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int
     return Block(ordered, n_transactions, [columns_of_matrix(matrix)], positional=False)
 
 
-def block_of_runs(lengths: Ints, items: CodedLabels) -> Block:
-    """Build a block whose transactions are consecutive runs of coded items."""
+def block_of_runs(lengths: Ints, cells: CodedLabels, rules: CellRules = AS_GIVEN) -> Block:
+    """Build a block whose transactions are consecutive runs of coded cells."""
     rows = np.arange(len(lengths), dtype=np.min_scalar_type(-max(len(lengths), 1 << 16)))
-    return block_of_entries(rows.repeat(lengths), items, len(lengths))
+    rows, items = rules.entries(rows.repeat(lengths), cells)
+    warn_of_padding(rows, items)
+    return block_of_entries(rows, items, len(lengths))
 
 
-def block_of_baskets(baskets: Any) -> Block:
-    """Read Arrow lists or Python iterables. A missing basket is an empty transaction."""
+def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
+    """Read Arrow lists, Python iterables or text. A missing basket is an empty transaction."""
     if isinstance(baskets, pd.Series):
         is_arrow = isinstance(baskets.dtype, pd.ArrowDtype)
         cells = pa.array(baskets) if is_arrow else baskets.tolist()
-        return block_of_baskets(cells).with_ids(baskets.index)
+        return block_of_baskets(cells, rules).with_ids(baskets.index)
+    unsplit = CellRules(na_values=rules.na_values)
     if isinstance(baskets, pa.Array | pa.ChunkedArray):
-        if not is_list_type(baskets.type):
+        if is_list_type(baskets.type):
+            return block_of_runs(*code_arrow_lists(pa.chunked_array(baskets)), unsplit)
+        if plain_type(baskets.type) != pa.large_string():
             raise _not_a_basket(f"Arrow values of type {baskets.type}")
-        return block_of_runs(*code_arrow_lists(pa.chunked_array(baskets)))
+        baskets = baskets.to_pylist()
     if isinstance(baskets, str | bytes | Mapping) or not isinstance(baskets, Iterable):
         raise InvalidInputError(
             f"`baskets` must be an iterable of baskets. Got a {type(baskets).__name__}. For a "
@@ -73,23 +80,37 @@ def block_of_baskets(baskets: Any) -> Block:
     # A generator may reuse one list, or, like groupby, end a basket when it starts the next.
     if not isinstance(baskets, Collection) or not set(map(type, baskets)) <= {list, tuple, set}:
         baskets = [_basket(basket) for basket in baskets]
-    return block_of_runs(*code_collections(baskets))
+        if texts := [basket for basket in baskets if isinstance(basket, str)]:
+            if rules.sep is None and not hold_lists(list(set(texts))):
+                raise _not_split(texts)
+            split = replace(rules, lists=True).splitter(list(set(texts)))
+            baskets = [split(x) if isinstance(x, str) else x for x in baskets]
+    return block_of_runs(*code_collections(baskets), unsplit)
 
 
-def _basket(basket: Any) -> list[Any]:
+def _basket(basket: Any) -> list[Any] | str:
+    if isinstance(basket, str):
+        return basket
     if isinstance(basket, np.ndarray) and basket.dtype.kind not in "mM":
         return basket.tolist()
-    if isinstance(basket, Iterable) and not isinstance(basket, str | bytes | Mapping):
+    if isinstance(basket, Iterable) and not isinstance(basket, bytes | Mapping):
         return list(basket)
     if is_missing(basket):
         return []
     raise _not_a_basket(preview_labels([basket]))
 
 
-def _not_a_basket(found: str) -> InvalidInputError:
+def _not_a_basket(found: str, advice: str = "Put a single item in a list.") -> InvalidInputError:
     return InvalidInputError(
-        f"Each basket must be a list, set or other collection of items. Found {found}. "
-        'Split text first, as with `series.str.split(",")`.'
+        f"Each basket must be a list, set or other collection of items. Found {found}. {advice}"
+    )
+
+
+def _not_split(texts: list[str]) -> InvalidInputError:
+    sep = likely_separator(texts) or (" " if any(" " in text for text in texts) else ",")
+    return _not_a_basket(
+        preview_labels([next((text for text in texts if sep in text), texts[0])]),
+        f"To split text into items, use `Transactions.from_baskets(baskets, sep={sep!r})`.",
     )
 
 

@@ -31,6 +31,10 @@ def names_an_id(name: Hashable) -> bool:
     return name == "" or (bool(_ID.fullmatch(_words(name))) and not names_an_item(name))
 
 
+def names_a_transaction(name: Hashable) -> bool:
+    return bool(_TRANSACTION.fullmatch(_words(name)))
+
+
 def names_an_item(name: Hashable) -> bool:
     return bool(_ITEM.fullmatch(_words(name)))
 
@@ -75,29 +79,38 @@ def positions_of(columns: Any, names: Sequence[Hashable]) -> list[int]:
     return list(dict.fromkeys(position_of(column, names, "columns") for column in wanted))
 
 
-def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tuple[int, int]:
-    """Find the two columns of a long table. Names, or there being just two, may settle them."""
-    ids = [i for i, name in enumerate(names) if str(name) and names_an_id(name)]
-    items = [i for i, name in enumerate(names) if names_an_item(name)]
-    # Beside other columns, the id of a customer, a shop or a line need not be the transaction's.
-    crowded = sum(name != "" for name in names) > 2
-    if crowded and not any(_TRANSACTION.fullmatch(_words(name)) for name in names):
-        ids = []
-    if transaction is not None:
-        ids = [position_of(transaction, names, "transaction")]
-        items = [i for i in items if i not in ids or item is not None]
+def key_columns(transaction: Any, names: Sequence[Hashable]) -> list[int]:
+    """Find the column, or the list of columns, that identifies a transaction."""
+    if transaction is None:
+        return []
+    wanted = as_items(transaction, names)
+    if not wanted:
+        raise InvalidInputError("`transaction` is an empty list. Name at least one column.")
+    return list(dict.fromkeys(position_of(column, names, "transaction") for column in wanted))
+
+
+def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tuple[list[int], int]:
+    """Find the keys and the item of a long table. Names, or there being just two, may settle it."""
+    keys = key_columns(transaction, names)
+    items = [i for i, name in enumerate(names) if names_an_item(name) and i not in keys]
     if item is not None:
         items = [position_of(item, names, "item")]
-        ids = [i for i in ids if i not in items or transaction is not None]
-    if len(names) == 2:
-        ids = ids if len(ids) == 1 else [1 - items[0] if len(items) == 1 else 0]
-        items = items if len(items) == 1 else [1 - ids[0]]
-    if len(ids) != 1 or len(items) != 1 or ids == items:
+    if not keys:
+        keys = [i for i, x in enumerate(names) if str(x) and names_an_id(x) and i not in items]
+        # Beside other columns, the id of a customer or a line need not be the transaction's.
+        crowded = sum(name != "" for name in names) > 2
+        if len(keys) > 1 or (crowded and not any(map(names_a_transaction, names))):
+            keys = []
+    if not keys and len(names) == 2:
+        keys = [1 - items[0] if len(items) == 1 else 0]
+    if len(items) != 1 and len(names) == len(keys) + 1:
+        items = [i for i in range(len(names)) if i not in keys]
+    if not keys or len(items) != 1 or items[0] in keys:
         raise InvalidInputError(
             "A long table needs two different columns, for the transaction and the item. Pass "
             f"`transaction` and `item`, out of {preview_labels(names, limit=20)}."
         )
-    return ids[0], items[0]
+    return keys, items[0]
 
 
 def is_plainly_long(names: Sequence[Hashable]) -> bool:

@@ -15,15 +15,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.labels import check_distinct
+from ..common.labels import as_items, check_distinct
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import Counter, PassCounter, Question, Rows
 from ..engine.workers import Workers
-from .baskets import block_of_baskets
+from .baskets import block_of_baskets, code_column
 from .blocks import Block
 from .column_names import long_columns
+from .item_cells import CellRules
 from .long_tables import block_of_long, check_ids
-from .pandas_frames import block_of_frame
+from .pandas_frames import basket_column_of, baskets_of, block_of_frame, is_one_text_column
 from .streaming import Totals, sum_of_tallies
 
 #: Parts that one task of a tree adds up.
@@ -188,25 +189,37 @@ def block_of_partition(frame: pd.DataFrame) -> Block:
     return block_of_frame(frame, Workers())
 
 
+def baskets_of_partition(frame: pd.DataFrame, rules: CellRules) -> Block:
+    """Read a partition that has a list column or is one column of text, or else is one-hot."""
+    if len(frame) and (basket_column_of(frame) is not None or is_one_text_column(frame)):
+        return block_of_baskets(baskets_of(frame), rules)
+    return block_of_partition(frame)
+
+
 def long_partitions(frame: Any, transaction: Any, item: Any) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
-    if frame.index.name is not None and frame.index.name in (transaction, item):
+    named = [*as_items(transaction, frame.columns.tolist()), item]
+    if frame.index.name is not None and frame.index.name in named:
         frame = frame.reset_index()
     names = frame.columns.tolist()
-    ids, items = (names[i] for i in long_columns(transaction, item, names))
-    lines = frame[[ids, items]]
+    key_positions, position = long_columns(transaction, item, names)
+    keys = [names[i] for i in key_positions]
+    lines = frame[[*keys, names[position]]]
     check_distinct(lines.columns.tolist())
-    # Dask shuffles only by a column whose name is a string.
     lines = lines.map_partitions(_numbered)
-    return DaskSource(lines.shuffle(on="ids", ignore_index=True), partial(_long_block, ids))
+    shuffled = lines.shuffle(on=lines.columns[: len(keys)].tolist(), ignore_index=True)
+    return DaskSource(shuffled, partial(_long_block, keys))
 
 
 def _numbered(lines: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
-    """Name the columns plainly, and add numbers that keep the rows' order through the shuffle."""
+    """Add numbers that keep the rows' order, and name columns by text, as the shuffle needs."""
     start = max(0, partition_info["number"] if partition_info else 0) << 40
-    return lines.set_axis(["ids", "items"], axis=1).assign(row=start + np.arange(len(lines)))
+    names = [*map(str, range(lines.shape[1]))]
+    return lines.set_axis(names, axis=1).assign(row=start + np.arange(len(lines)))
 
 
-def _long_block(id_name: Hashable, frame: pd.DataFrame) -> Block:
-    check_ids(frame.iloc[:, 0], id_name, first_row=None)
-    return block_of_long(frame["ids"].rename(id_name), frame["items"], frame["row"].to_numpy())
+def _long_block(names: Sequence[Hashable], frame: pd.DataFrame) -> Block:
+    *keys, items, rows = (column for _, column in frame.items())
+    for key, name in zip(keys, names, strict=True):
+        check_ids(key, name, first_row=None)
+    return block_of_long(keys, names, code_column(items), row_numbers=rows.to_numpy())

@@ -18,7 +18,13 @@ from ..engine.counting.bit_rows import pack
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
+from .item_cells import is_printed_list, likely_separator
 
+#: Through floats, since pandas has deprecated `fillna(False)` on floats and on objects.
+MISSING_FLAGS = (
+    "NaN values are not permitted: if a missing value means that the item is absent, pass "
+    "`df.astype(float) > 0`."
+)
 _STATES: dict[Hashable, int] = {0: 0, 1: 1}
 
 
@@ -26,21 +32,23 @@ def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
     """Return the error for a cell that is neither true nor false."""
     value = plain(value)
     shown = value if isinstance(value, int | float) else preview_labels([value])
+    reshaping = (
+        "For a row per item, use `Transactions.from_long(df, transaction, item)`. For a column per "
+        "attribute, use `Transactions.from_table(df)`, where `bins=4` cuts numbers into intervals."
+    )
     if not pd.api.types.is_list_like(value) and is_missing(value):
-        advice = (
-            "NaN values are not permitted: if a missing value means that the item is absent, "
-            "use `df.fillna(False)`."
-        )
+        advice = MISSING_FLAGS
     elif isinstance(value, int | float):
-        advice = "If these are quantities, pass `df > 0`; if the column is an id, drop it."
-    else:
+        advice = f"{reshaping} If all cells are quantities, pass `df > 0`; an id must be dropped."
+    elif is_printed_list(value):
+        advice = f"For lists saved as text, use `Transactions.from_baskets(df[{label!r}])`."
+    elif isinstance(value, str) and (sep := likely_separator([value])):
         advice = (
-            "Encode it first: `Transactions.from_table(df)` for a column per attribute, "
-            "`Transactions.from_long(df, transaction, item)` for a row per item, "
-            "`Transactions.from_baskets(lists)` for lists, or `pandas.get_dummies(df)`."
+            f"For a basket in each cell, use `Transactions.from_baskets(df[{label!r}], "
+            f"sep={sep!r})`. {reshaping}"
         )
-        if isinstance(value, str) and value.startswith("["):
-            advice += " Dask turns lists into text unless `dataframe.convert-string` is False."
+    else:
+        advice = f"{reshaping} For lists of items, use `Transactions.from_baskets(lists)`."
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. "
         f"Found value {shown} in column {preview_labels([label])}. {advice}"
@@ -158,6 +166,7 @@ def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
     if isinstance(column.dtype, pd.ArrowDtype):
         return _arrow_bits(pa.chunked_array(pa.array(column)), label)
     if column.hasnans:
+        flags_of(column.dropna().to_numpy()[None], [label])  # Text needs other advice than a gap.
         raise not_a_flag(column[column.isna().to_numpy()].iloc[0], label)
     return pack(flags_of(column.to_numpy()[None], [label]))
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
+from .item_cells import AS_GIVEN, CellRules
 
 LAYOUTS = ("auto", "onehot", "baskets", "long", "table")
 
@@ -20,6 +21,7 @@ class Options:
     columns: Any = None
     header: bool | None = None
     bins: Any = None
+    rules: CellRules = AS_GIVEN
 
     def __post_init__(self) -> None:
         if self.layout not in LAYOUTS:
@@ -37,6 +39,11 @@ class Options:
         ):
             raise InvalidInputError(
                 "`bins` cuts the columns of a table. Pass `layout='table'`, and no `item`."
+            )
+        if self.rules.sep is not None and self.named_layout in ("onehot", "table"):
+            raise InvalidInputError(
+                "`item_sep` splits the cells of the `item` column, which a one-hot file or a table "
+                "does not have. Leave out `item_sep`, or `layout` and `bins`."
             )
 
     @property

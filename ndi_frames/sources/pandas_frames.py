@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..common.arrow_types import is_list_type
 from ..engine.workers import Workers
+from ..errors import InvalidInputError
 from .arrow_layouts import basket_column
 from .baskets import block_of_baskets
 from .blocks import Block
@@ -30,6 +31,23 @@ def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
     if baskets is None:
         return block_of_one_hot_frame(frame, workers).with_ids(frame.index)
     return block_of_baskets(baskets)
+
+
+def is_one_text_column(frame: pd.DataFrame) -> bool:
+    return frame.shape[1] == 1 and frame.dtypes.iloc[0].kind in "OU"
+
+
+def baskets_of(frame: pd.DataFrame) -> "pd.Series[Any]":
+    """Return the frame's column of lists, or its only column, which may be text."""
+    baskets = basket_column_of(frame)
+    if baskets is not None:
+        return baskets
+    if is_one_text_column(frame):
+        return frame.iloc[:, 0]
+    raise InvalidInputError(
+        "The frame has no column of lists. If each row is a basket, pass `df.to_numpy()`; if a "
+        "column holds baskets as text, pass that column; if it is one-hot, mine it as it is."
+    )
 
 
 def basket_column_of(frame: pd.DataFrame) -> "pd.Series[Any] | None":

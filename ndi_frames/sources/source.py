@@ -9,12 +9,40 @@ from ..engine.counting.counters import Counter, MemoryCounter
 from ..engine.workers import Workers
 from .blocks import Block
 
+_DETECTED = ("format", "sheet", "layout", "transaction", "item", "sep", "header", "encoding")
+
 
 @dataclass
 class Details:
-    """What was decided while some data was opened. Each step of reading adds its own part."""
+    """What was decided while some data was opened. Each step of reading adds its own part.
+
+    Attributes
+    ----------
+    bins
+        The edges that each column was cut at.
+    detected
+        How a file was read: its format, and a value for each argument that can be left open.
+    left_out
+        Columns, rows and words that gave no items, each with its reason.
+    """
 
     bins: dict[Hashable, list[Any]] = field(default_factory=dict)
+    detected: dict[str, Any] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+    def remarks(self) -> list[str]:
+        found = ", ".join(f"{x}={self.detected[x]!r}" for x in _DETECTED if x in self.detected)
+        parts = {"read with": found, "left out": ", ".join(self.left_out)}
+        return [f"{title} {text}" for title, text in parts.items() if text]
+
+    def leave_out_column(self, name: Hashable, reason: str) -> None:
+        self.left_out.append(f"column {name!r} ({reason})")
+
+    def note_long(self, names: Sequence[Hashable], keys: Sequence[int], item: int) -> None:
+        """Record the columns of a long table."""
+        key_names = [names[key] for key in keys]
+        self.detected["transaction"] = key_names if len(keys) > 1 else key_names[0]
+        self.detected["item"] = names[item]
 
 
 class Tally(Protocol):

@@ -13,6 +13,7 @@ from ..engine.counting.counters import BlockCounter, Counter, MemoryCounter, Row
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .blocks import Block
+from .onehot import MISSING_FLAGS
 from .source import Tally
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.
@@ -43,7 +44,7 @@ def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
     if len(kinds) > 1:
         raise InvalidInputError(
             "Some partitions are one-hot, and in others a column holds lists or only missing "
-            "values. NaN values are not permitted in one-hot data: use `df.fillna(False)`."
+            f"values. {MISSING_FLAGS}"
         )
     positional = True in kinds
     labels = list(counts) if positional else in_label_order(counts)

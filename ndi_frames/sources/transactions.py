@@ -1,13 +1,13 @@
 """`Transactions`: data that is not one-hot, ready to mine."""
 
 from collections.abc import Hashable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import type_name
+from ..common.labels import as_items, type_name
 from ..errors import InvalidInputError
 from .arrow_batches import Tables, is_arrow, tables_of
 from .arrow_layouts import long_source, source_in_layout
@@ -15,10 +15,11 @@ from .attributes import AttributePart, attribute_source
 from .baskets import block_of_baskets, code_column
 from .blocks import sparse_frame, stacked
 from .column_names import long_columns, positions_of
-from .dask_frames import DaskSource, block_of_partition, is_dask, long_partitions
+from .dask_frames import DaskSource, baskets_of_partition, is_dask, long_partitions
+from .item_cells import cell_rules
 from .long_tables import block_of_long, check_ids
 from .options import Options
-from .pandas_frames import basket_column_of
+from .pandas_frames import baskets_of
 from .source import Details, MemorySource, Source, Tally
 
 
@@ -50,36 +51,45 @@ class Transactions:
         self._details = details or Details()
 
     @classmethod
-    def from_baskets(cls, baskets: Any) -> "Transactions":
+    def from_baskets(
+        cls, baskets: Any, *, sep: str | None = None, na_values: Any = None
+    ) -> "Transactions":
         """Read a collection of items per transaction.
 
         Parameters
         ----------
         baskets
-            An iterable of iterables, a Series of lists or an Arrow list array.
+            An iterable of iterables, a Series of lists or an Arrow list array. A basket may also
+            be text that holds a Python or JSON list.
+        sep
+            Split baskets that are text at this, and trim the items.
+        na_values
+            What stands for no item, such as the padding ``"nan"``.
 
         Returns
         -------
         Transactions
             Ready to mine.
+
+        Examples
+        --------
+        >>> Transactions.from_baskets(["tea, milk", "tea, -"], sep=",", na_values="-").items
+        ['milk', 'tea']
         """
+        rules = cell_rules(sep, na_values, "sep")
         if is_dask(baskets):
-            return cls(DaskSource(baskets, block_of_partition))
+            return cls(DaskSource(baskets, partial(baskets_of_partition, rules=rules)))
         if isinstance(baskets, pd.DataFrame):
-            baskets = basket_column_of(baskets)
-            if baskets is None:
-                raise InvalidInputError(
-                    "The frame has no column of lists. If each row is a basket, pass "
-                    "`df.to_numpy()`; if it is one-hot, mine it as it is."
-                )
+            baskets = baskets_of(baskets)
         elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
             if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
-                return cls(source_in_layout(tables_of(baskets), Options("baskets"), Details()))
+                options = Options("baskets", rules=rules)
+                return cls(source_in_layout(tables_of(baskets), options, Details()))
             baskets = pa.chunked_array(baskets)
-        return cls(MemorySource(block_of_baskets(baskets)))
+        return cls(MemorySource(block_of_baskets(baskets, rules)))
 
     @classmethod
-    def from_long(cls, frame: Any, transaction: Hashable, item: Hashable) -> "Transactions":
+    def from_long(cls, frame: Any, transaction: Any, item: Hashable) -> "Transactions":
         """Read a row per transaction and item, as in a table of order lines.
 
         Parameters
@@ -87,7 +97,8 @@ class Transactions:
         frame
             A pandas frame, a Dask frame or Arrow data.
         transaction, item
-            The two columns, by name or position.
+            The columns, by name or position. ``transaction`` may be a list of columns, such as
+            a customer and a date, that identify a transaction together.
 
         Returns
         -------
@@ -103,12 +114,18 @@ class Transactions:
         if is_dask(frame):
             return cls(long_partitions(frame, transaction, item))
         if not isinstance(frame, pd.DataFrame):
-            return cls(long_source(_tables(frame), transaction, item))
-        if any(name is not None and name in (transaction, item) for name in frame.index.names):
-            frame = frame.reset_index(drop=set(frame.index.names) <= set(frame.columns))
-        ids, items = (frame.iloc[:, i] for i in long_columns(transaction, item, list(frame)))
-        check_ids(ids, ids.name)
-        return cls(MemorySource(block_of_long(ids, items)))
+            return cls(
+                long_source(_tables(frame), Options(transaction=transaction, item=item), Details())
+            )
+        named = [*as_items(transaction, [*frame, *frame.index.names]), item]
+        if levels := [x for x in frame.index.names if x is not None and x in named]:
+            frame = frame.reset_index([x for x in levels if x not in frame.columns])
+        key_positions, position = long_columns(transaction, item, list(frame))
+        keys = [frame.iloc[:, i] for i in key_positions]
+        for key in keys:
+            check_ids(key, key.name)
+        items = code_column(frame.iloc[:, position])
+        return cls(MemorySource(block_of_long(keys, [key.name for key in keys], items)))
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
@@ -170,7 +187,8 @@ class Transactions:
         return self._tally.n_transactions
 
     def __repr__(self) -> str:
-        return f"<Transactions: {len(self):,} transactions, {len(self.items):,} items>"
+        size = f"{len(self):,} transactions, {len(self.items):,} items"
+        return f"<Transactions: {'; '.join([size, *self._details.remarks()])}>"
 
     def to_frame(self, sparse: bool = False) -> pd.DataFrame:
         """Make the one-hot frame.

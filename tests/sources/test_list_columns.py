@@ -42,7 +42,7 @@ def test_a_column_of_structs_is_a_table():
 
 def test_other_columns_are_refused_with_advice():
     for column in (pd.Series(["tea,milk"]), pl.Series(["tea,milk"]), pd.Series([True])):
-        with pytest.raises(InvalidInputError, match="Split text"):
+        with pytest.raises(InvalidInputError, match="Each basket must be"):
             frequent_itemsets(column)
     with pytest.raises(InvalidInputError, match="from_baskets"):
         frequent_itemsets(pd.DataFrame({"p": [True, pd.Categorical(["tea", "milk"])]}))

@@ -36,16 +36,6 @@ def text(rows, **dialect):
     return buffer.getvalue()
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, *arguments, name="data.csv", **options):
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        frame = read_transactions(tmp_path / name, *arguments, **options).to_frame()
-        return [set(frame.columns[row]) for row in frame.to_numpy(bool)]
-
-    return read
-
-
 SAVED = {
     "clean": text,
     **{
@@ -132,6 +122,43 @@ def test_an_id_beside_one_hot_columns_is_no_item(read, name, ids):
         ("id,pet\n1,cat\n2,cat\n", {"layout": "table"}, [{"pet=cat"}, {"pet=cat"}]),
         ("y,n\ny,?\nn,n\n", {"layout": "table"}, [{"0=y", "1=n"}, {"0=y", "1=?"}, {"0=n", "1=n"}]),
         ("a,b\n", {"layout": "onehot"}, []),
+        ("items\n['a b']\n\"['c', 'a b']\"\n['c']\n", {}, [{"a b"}, {"c", "a b"}, {"c"}]),
+        ("0,1,2\na,0,0\nb,a,0\nb,0,0\n", {"layout": "baskets"}, [{"a"}, {"a", "b"}, {"b"}]),
+        ('tea\n"eggs, large"\nmilk\n', {}, [{"tea"}, {"eggs, large"}, {"milk"}]),
+        ('tea\n"jam,tea"\nrye bread\n', {}, [{"tea"}, {"jam", "tea"}, {"rye bread"}]),
+        ('"order,item"\n"1,""a, b"""\n"1,c"\n', {}, [{"a, b", "c"}]),
+        ("7,a,b\n9,b\n8,b,c,a\n", {"transaction": 0}, [{"a", "b"}, {"b"}, {"a", "b", "c"}]),
+        ("1 2\n2 3 4\n3 4\n", {}, [{"1", "2"}, {"2", "3", "4"}, {"3", "4"}]),
+        ("1, 7\n2, 1, 7\n3, 2\n4, 7\n5, 1\n", {}, [{"7"}, {"1", "7"}, {"2"}, {"7"}, {"1"}]),
+        (
+            "1 1 1 7\n2 2 2 1 7\n3 3 1 2\n4 4 1 7\n5 5 1 1\n",
+            {},
+            [{"7"}, {"1", "7"}, {"2"}, {"7"}, {"1"}],
+        ),
+        ("T10,a\nT20,b,a\nT30,b\nT40,a\nT50,b\n", {}, [{"a"}, {"a", "b"}, {"b"}, {"a"}, {"b"}]),
+        ("n,x,y\n2,a,b\n1,b,\n", {"layout": "baskets"}, [{"a", "b"}, {"b"}]),
+        ("1,a\n2,b\n", {"layout": "baskets", "columns": [0, 1]}, [{"1", "a"}, {"2", "b"}]),
+        ("a,NA\nb,a\n", {"layout": "baskets"}, [{"a", "NA"}, {"a", "b"}]),
+        ("a,NA\nb,a\n", {"layout": "baskets", "na_values": "NA"}, [{"a"}, {"a", "b"}]),
+        ("order,item\n1,a\n2,0\n", {"na_values": [0]}, [{"a"}, set()]),
+        ("a,b\n1,0\n?,1\n", {"layout": "onehot", "na_values": "?"}, [{"a"}, {"b"}]),
+        (
+            "pet\ncat\n?\ncat\n",
+            {"layout": "table", "columns": "pet", "na_values": "?"},
+            [{"pet=cat"}, set(), {"pet=cat"}],
+        ),
+        ("id,a,b\n1,1,0\n2,1,1\nTotal,2,1\n", {}, [{"a"}, {"a", "b"}]),
+        ('who,bought\nann,"[1, 2]"\nann,[]\nbob,[2]\n', {}, [{"1", "2"}, set(), {"2"}]),
+        ('order,bought\n1,"[""a""]"\n1,"[""b, c""]"\n', {"item": "bought"}, [{"a", "b, c"}]),
+        ("order,item\n1,[2019]\n1,a\n1,b\n", {}, [{"[2019]", "a", "b"}]),
+        ("tags\na b|c\nc\n", {"item": "tags", "item_sep": "|"}, [{"a b", "c"}, {"c"}]),
+        ('id,items\n1,"a, b"\n2,b\n', {"item_sep": ","}, [{"a", "b"}, {"b"}]),
+        ("id;items\n1;a,b\n2;b,c\n", {"item": 1, "item_sep": ","}, [{"a", "b"}, {"b", "c"}]),
+        (
+            "Größe,Œuf,“é”\n5 €,Œuf\n".encode("cp1252"),
+            {"layout": "baskets"},
+            [{"Größe", "Œuf", "“é”"}, {"5 €", "Œuf"}],
+        ),
         ("x,y\n1,0\n0,1\n", {}, [{"x"}, {"y"}]),
         (",0,1\n0,a,b\n1,a,\n", {"layout": "baskets"}, [{"a", "b"}, {"a"}]),
         ('a,tea "Earl"\nb c,a\n', {"layout": "baskets"}, [{"a", 'tea "Earl"'}, {"a", "b c"}]),
@@ -161,7 +188,6 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         ("a,b,c\n1,1,0\n0,n/a,0\n1,0,0\n", {}, "`layout`"),
         ("a,b;c\nb,c;a\n", {"layout": "baskets"}, "`sep=';'` or `sep=','`"),
         ("whole milk\nrye bread\n", {}, "`sep"),
-        ('"a,b"\n"b,c"\n', {}, "`sep"),
         ("Einkauf\n" + text(BASKETS), {"layout": "baskets"}, "`header=True`"),
         ("pet,car\ncat,no\n", {"layout": "table"}, "`header=True`"),
         ("order,item\n1,a\n,b\n", {}, "id is empty on line 3"),
@@ -180,8 +206,15 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         ("[1, 2]\n[2]\n", {"layout": "baskets"}, "JSON"),
         ("a", {"sep": [","]}, "`sep`"),
         ("a,a\n1,0\n", {}, "Duplicate"),
+        ("7,a,b\n8,c,d\n", {"transaction": 0}, "`item`.*`layout='baskets'`"),
+        ("a,b,n\nx,y,1\nx,z,1\nTotal,,7\n", {"layout": "table"}, "total.*line 4"),
+        ('id,items\n1,"[\'a\']"\n2,"[\'b\']"\n3,"[\'a"\n', {}, "not a whole one"),
+        ("order_id,a,b\n5,1,0\n5,0,1\n", {}, "ids repeat"),
+        ("a", {"item_sep": ""}, "`item_sep`"),
+        ("a", {"sheet": 0}, "`sheet`"),
         ('a,b\nc,"d\ne,f\n', {"layout": "baskets"}, "quote on line 2"),
         ("\n\n", {}, "empty"),
+        ("", {"item_sep": "|"}, "empty"),
         (gzip.compress(text(BASKETS).encode())[:-20], {}, "truncated"),
         (b"PK\x03\x04...", {}, "Excel"),
         (bytes(range(256)), {}, "not text"),
@@ -212,7 +245,7 @@ def test_lines_and_cells_have_limits(read):
 def test_items_that_differ_by_case_stay_apart_with_one_warning(read):
     with pytest.warns(UserWarning, match="'Milk', 'milk'") as caught:
         assert read("milk,tea\nMilk,Tea,tea\n") == [{"milk", "tea"}, {"Milk", "Tea", "tea"}]
-    assert [(x.category, x.filename) for x in caught] == [(NDIWarning, __file__)]
+    assert [(x.category, x.filename) for x in caught] == [(NDIWarning, read.__code__.co_filename)]
 
 
 @pytest.mark.parametrize("other", ["cafe\u0301 noir", "café\xa0noir"])
@@ -227,8 +260,10 @@ def test_skipping_the_empty_rows_of_a_tick_sheet_gives_a_warning(read):
 
 
 def test_a_basket_in_each_cell_gives_a_warning(read):
-    with pytest.warns(UserWarning, match="whole baskets"):
-        assert read('id,items\n1,"a,b"\n2,"b,c"\n', "baskets") == [{"a,b"}, {"b,c"}]
+    content = 'id,items\n1,"a,b"\n2,"b,c"\n'
+    with pytest.warns(UserWarning, match=r"whole baskets.*`item_sep=','`"):
+        assert read(content, "baskets") == [{"a,b"}, {"b,c"}]
+    assert read(content, "baskets", item_sep=",") == [{"a", "b"}, {"b", "c"}]
 
 
 @public_data.each("raw")

@@ -1,10 +1,13 @@
-"""From a file's bytes to lines of text."""
+"""From a file's bytes to chunks of whole lines, in UTF-8."""
 
 import codecs
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from ...common.paths import read_errors
 from ...errors import InvalidInputError
@@ -12,6 +15,8 @@ from ..files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.
 MAX_LINE = 1 << 24
+#: Characters to work on at a time. A file's first chunk settles how it is read.
+CHUNK_CHARACTERS = 1 << 22
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -21,8 +26,8 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"PK\x03\x04": "a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook that is old (.xls) or has a password",
     b"%PDF-": "a PDF document",
     b"BZh91AY": "compressed with bzip2",
     b"\xfd7zXZ": "compressed with xz",
@@ -32,8 +37,25 @@ _OTHER_FORMATS = {
     b"<html": "a web page",
 }
 _JSON = re.compile(rb"""(\xef\xbb\xbf)?\s*(\[\s*)*(\{\s*["']|\[\s*(["']|\d+,))""")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SAMPLE = 1 << 16
+#: What Western text does not have: four bytes beyond ASCII in a row; a rare sign, like a dagger,
+#: inside a word; or a letter like the ligature oe before another byte beyond ASCII.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\x9f\xa1-\xff]{4,}|[\x81-\x83\x86-\x89\x8d\x8f\x90\x98\x9d][@-{\x80-\xff]|"
+    rb"[\x8a\x8c\x8e\x9a\x9c\x9e\x9f][\x80-\x9f\xa1-\xff]"
+)
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Whole lines in UTF-8, each with a plain newline at its end."""
+
+    data: bytes
+    first_line: int
+    n_lines: int
+
+    def __add__(self, other: "Chunk") -> "Chunk":
+        return Chunk(self.data + other.data, self.first_line, self.n_lines + other.n_lines)
 
 
 def encoding_of(path: Path, encoding: str | None) -> str:
@@ -63,23 +85,30 @@ def encoding_of(path: Path, encoding: str | None) -> str:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 16 and min(even, odd) < max(even, odd) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
+    _n_lines(start, 1, path)  # What is no text at all has no encoding to ask for.
     return _utf8_or_windows(path)
 
 
 def _utf8_or_windows(path: Path) -> str:
     """Choose UTF-8 if the whole file is valid in it, and else the code page of Western Windows."""
-    invalid, beyond_ascii, in_long_runs = 0, 0, 0
-    for line in lines_of(path, "utf-8", errors="surrogateescape"):
-        if not line.isascii():
-            beyond_ascii += len(line) - len(line.encode("ascii", "ignore"))
-            invalid += len(re.findall("[\udc80-\udcff]", line))
-            in_long_runs += sum(map(len, re.findall(r"[^\x00-\x7f\udca0]{4,}", line)))
+    invalid, beyond_ascii, n_bytes, foreign = 0, 0, 0, 0
+    with read_errors(path), open_bytes(path) as file:
+        while data := file.read(CHUNK_CHARACTERS) + file.readline(MAX_LINE):
+            if data.isascii():
+                continue
+            n_ascii = int(np.count_nonzero(np.frombuffer(data, np.uint8) < 128))
+            valid = data.decode("utf-8", "ignore")
+            if lost := len(data) - len(valid.encode()):
+                n_bytes += len(data) - n_ascii
+                foreign += sum(map(len, _NOT_WESTERN.findall(data)))
+            invalid += lost
+            beyond_ascii += len(valid) - n_ascii + lost
     if 0 < invalid <= beyond_ascii / 2:
         raise InvalidInputError(
             f"'{path}' is UTF-8 in most places but not in all. Save it again as UTF-8, or name "
             "its `encoding`."
         )
-    if invalid and in_long_runs > beyond_ascii / 2:  # Western words have an accent here and there.
+    if foreign > n_bytes / 2:
         raise InvalidInputError(
             f"'{path}' is neither UTF-8 nor Western European text. Name its `encoding`, such as "
             "'cp1251' (Cyrillic), 'gbk' (Chinese), 'cp932' (Japanese) or 'cp949' (Korean)."
@@ -87,23 +116,40 @@ def _utf8_or_windows(path: Path) -> str:
     return "cp1252" if invalid else "utf-8"
 
 
-def lines_of(path: Path, encoding: str, errors: str = "strict") -> Iterator[str]:
-    """Yield lines that end in a plain newline, whatever the file has."""
+def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
+    line = 1
     try:
-        with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding, errors) as text:
-            for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), start=1):
-                if _CONTROL.search(line):
-                    raise InvalidInputError(
-                        f"'{path}' is not text: line {number} has control characters. Save it as "
-                        "CSV or Parquet, or name its `encoding`."
-                    )
-                if len(line) > MAX_LINE:
-                    raise InvalidInputError(
-                        f"Line {number} of '{path}' is longer than the limit of {MAX_LINE:,} "
-                        "characters. Put each transaction on a line of its own, or use Parquet."
-                    )
-                yield line.removeprefix("\ufeff")
+        with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding) as file:
+            while text := file.read(CHUNK_CHARACTERS):
+                text += file.readline(MAX_LINE + 1)
+                if len(text) - text.rfind("\n", 0, -1) - 1 > MAX_LINE:
+                    raise _line_too_long(line + text.count("\n", 0, -1), path)
+                # Files that were joined have a byte-order mark each.
+                text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+                data = (text if text.endswith("\n") else text + "\n").encode()
+                chunk = Chunk(data, line, _n_lines(data, line, path))
+                line += chunk.n_lines
+                yield chunk
     except UnicodeError as error:
         raise InvalidInputError(
             f"'{path}' is not {encoding} text, or is truncated ({error}). Name its `encoding`."
         ) from None
+
+
+def _n_lines(data: bytes, first_line: int, path: Path) -> int:
+    """Count the newlines, and refuse the control characters that no text has."""
+    octets = np.frombuffer(data, np.uint8)
+    if (wrong := (octets < ord("\t")) | ((octets > ord("\r")) & (octets < 0x1A))).any():
+        line = first_line + data.count(b"\n", 0, wrong.argmax())
+        raise InvalidInputError(
+            f"'{path}' is not text: line {line} has control characters. Save it as CSV or "
+            "Parquet, or name its `encoding`."
+        )
+    return int(np.count_nonzero(octets == ord("\n")))
+
+
+def _line_too_long(line: int, path: Path) -> InvalidInputError:
+    return InvalidInputError(
+        f"Line {line} of '{path}' is longer than the limit of {MAX_LINE:,} characters. Put each "
+        "transaction on a line of its own, or use Parquet."
+    )

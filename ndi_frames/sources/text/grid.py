@@ -1,35 +1,29 @@
-"""A text file's cells, as integers."""
+"""A file's cells, as integers."""
 
-import csv
-from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain, count, islice
-from pathlib import Path
+from itertools import chain, count
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from ...engine.arrays import Counts, Flags, Ints, offsets_of
-from ...errors import InvalidInputError
-from .decoding import encoding_of, lines_of
-from .separators import checked_separator, declared_separator, separator_of
-
-#: Characters in one cell; the default of Python's csv module.
-MAX_CELL = 1 << 17
-#: Lines to choose the separator by.
-SAMPLE_LINES = 1000
-
-_END = "\x02"  # A last line of our own. It goes missing if a quote is never closed.
+from ...common.labels import CodedLabels, code_collections, used_labels
+from ...engine.arrays import Counts, Flags, Ints, gather, offsets_of, ranges
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The rows that are not blank, each without the empty cells at its end.
+    """Rows of cells, each without the empty cells at its end.
 
     Attributes
     ----------
+    name
+        For messages, such as "'orders.csv'".
+    sep
+        What stood between the cells. It is empty for a sheet.
     words
         The distinct cells, trimmed. Word 0 is the empty cell.
     codes : (n_cells,) int32
@@ -39,15 +33,18 @@ class Grid:
         Each row's line in the file.
     n_hollow
         The rows that were left out because they hold only separators.
+    is_bare
+        Whether the format rules out titles, totals, padding and counts, so none are looked for.
     """
 
-    path: Path
+    name: str
     sep: str
     words: list[str]
     codes: Ints
     lengths: Counts
     lines: Counts
-    n_hollow: int
+    n_hollow: int = 0
+    is_bare: bool = False
 
     def __len__(self) -> int:
         return len(self.lengths)
@@ -72,83 +69,87 @@ class Grid:
         return [self.words[code] for code in self.row_codes(row)]
 
     def column(self, column: int) -> Ints:
-        cells = self.codes.take(self.offsets[:-1] + column, mode="clip")
-        return np.where(self.lengths > column, cells, 0)
+        cells = np.zeros(len(self), np.int32)
+        present = self.lengths > column
+        cells[present] = gather(self.codes, self.offsets[:-1][present] + column)
+        return cells
+
+    def texts(self, column: int) -> "pd.Index[Any]":
+        return pd.Index(self.words)[self.column(column)]
+
+    def coded(self, codes: Ints) -> CodedLabels:
+        """Return cells with only the words that they use. An empty cell is missing."""
+        return used_labels(codes - 1, self.words[1:])
+
+    def used_words(self) -> list[str]:
+        return [self.words[code + 1] for code in np.flatnonzero(self.occurrences[1:]).tolist()]
+
+    def places(self) -> tuple[Counts, Counts]:
+        """Return each cell's row and column."""
+        return ranges(np.zeros(len(self), int), self.lengths)
+
+    def columns_with(self, flags: Flags) -> list[int]:
+        """Return the columns in which some cell's word is flagged."""
+        return np.unique(self.places()[1][flags[self.codes]]).tolist() if flags.any() else []
 
     def per_row(self, flags: Flags) -> Counts:
         """Count, in each row, the cells whose word is flagged."""
         return np.diff(offsets_of(flags[self.codes])[self.offsets])
 
-    def below(self, n_rows: int) -> "Grid":
-        """Return the grid without its first rows."""
-        if not n_rows:
+    def between(self, start: int, stop: int) -> "Grid":
+        """Return the grid of some consecutive rows."""
+        if (start, stop) == (0, len(self)):
             return self
-        codes = self.codes[self.offsets[n_rows] :]
-        return replace(self, codes=codes, lengths=self.lengths[n_rows:], lines=self.lines[n_rows:])
+        codes, rows = self.codes[self.offsets[start] : self.offsets[stop]], slice(start, stop)
+        return replace(self, codes=codes, lengths=self.lengths[rows], lines=self.lines[rows])
+
+    def below(self, n_rows: int) -> "Grid":
+        return self.between(n_rows, len(self))
+
+    def without_first_column(self) -> "Grid":
+        codes = np.delete(self.codes, self.offsets[:-1][self.lengths > 0])
+        return replace(self, codes=codes, lengths=np.maximum(self.lengths - 1, 0))
+
+    def reworded(self, new_word: Callable[[str], str]) -> "Grid":
+        """Change each word. Rows lose the cells at their end that become empty."""
+        numbers = _numbering()
+        codes = gather(np.array([numbers[new_word(x)] for x in self.words], np.int32), self.codes)
+        grid = replace(self, words=list(numbers), codes=codes)
+        if codes.all():
+            return grid
+        rows, columns = grid.places()
+        lengths = np.zeros(len(grid), np.int64)
+        np.maximum.at(lengths, rows[codes > 0], columns[codes > 0] + 1)
+        return replace(grid, codes=codes[columns < lengths[rows]], lengths=lengths)
+
+    def tidied(self) -> "Grid":
+        """Trim the words, and leave out the rows that are then blank."""
+        grid = self.reworded(lambda x: x.strip().strip("\x1a"))  # an old mark for a file's end
+        kept = grid.lengths > 0
+        n_hollow = int(np.count_nonzero(self.lengths[~kept] > 1))
+        return replace(grid, lengths=grid.lengths[kept], lines=grid.lines[kept], n_hollow=n_hollow)
 
     def place(self, row: int) -> str:
-        return f"line {self.lines[row]} of '{self.path}'"
+        return f"{'line' if self.sep else 'row'} {self.lines[row]} of {self.name}"
 
 
-def read_grid(path: Path, sep: str | None, encoding: str | None) -> Grid:
-    sep = None if sep is None else checked_separator(sep)
-    lines = lines_of(path, encoding_of(path, encoding))
-    sample = list(islice(lines, SAMPLE_LINES))
-    if sample and (declared := declared_separator(sample[0])):
-        sep, sample[0] = sep or declared, "\n"
-    sep = sep or separator_of(sample, path)
-
+def _numbering() -> dict[str, int]:
     numbers: dict[str, int] = defaultdict(count().__next__)
     numbers[""]
-    cells, lengths, line_numbers = array("i"), array("q"), array("q")
-    n_hollow = 0
-    for line, row in _rows(chain(sample, lines), sep, path):
-        separated = len(row) > 1
-        while row and not _trimmed(row[-1]):
-            row.pop()
-        if row:
-            cells.extend(map(numbers.__getitem__, row))
-            lengths.append(len(row))
-            line_numbers.append(line)
-        elif separated:
-            n_hollow += 1
-
-    words: dict[str, int] = defaultdict(count().__next__)
-    word_of_cell = np.array([words[_trimmed(cell)] for cell in numbers], np.int32)
-    if max(map(len, words)) > MAX_CELL:
-        raise _too_long(f"'{path}'")
-    codes = word_of_cell[np.asarray(cells)]
-    rows = np.asarray(lengths), np.asarray(line_numbers)
-    return Grid(path, sep, list(words), codes, *rows, n_hollow)
+    return numbers
 
 
-def _trimmed(cell: str) -> str:
-    return cell.strip().strip("\x1a")  # The latter is an old mark for the end of a file.
+def grid_of_rows(name: str, sep: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) -> Grid:
+    lengths, (codes, words) = code_collections([[""], *rows])
+    return Grid(name, sep, [*map(str, words)], codes[1:], lengths[1:], np.fromiter(lines, np.int64))
 
 
-def _rows(lines: Iterator[str], sep: str, path: Path) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row with the number of its first line."""
-    if sep == " ":
-        lines = (line.replace("\t", " ") for line in lines)
-    reader = csv.reader(chain(lines, [_END]), delimiter=sep, skipinitialspace=True)
-    line = 1
-    try:
-        for row in reader:
-            if row and row[-1].endswith(_END):
-                if row == [_END]:
-                    return
-                raise InvalidInputError(
-                    f"A quote on line {line} of '{path}' is never closed. The file is truncated, "
-                    'or that quote should be written twice ("") inside a quoted cell.'
-                )
-            yield line, row
-            line = reader.line_num + 1
-    except csv.Error:
-        raise _too_long(f"line {line} of '{path}'") from None
-
-
-def _too_long(place: str) -> InvalidInputError:
-    return InvalidInputError(
-        f"A cell in {place} is longer than the limit of {MAX_CELL:,} characters. Check `sep`, "
-        "and look for a quote that is never closed."
-    )
+def joined(first: Grid, others: Iterable[Grid]) -> Grid:
+    """Put grids below each other."""
+    numbers, parts, n_hollow = _numbering(), [], 0
+    for grid in chain([first], others):
+        renumbered = np.array([*map(numbers.__getitem__, grid.words)], np.int32)
+        parts.append((gather(renumbered, grid.codes), grid.lengths, grid.lines))
+        n_hollow += grid.n_hollow
+    codes, lengths, lines = map(np.concatenate, zip(*parts, strict=True))
+    return Grid(first.name, first.sep, list(numbers), codes, lengths, lines, n_hollow)

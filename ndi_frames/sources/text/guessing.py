@@ -1,83 +1,204 @@
-"""Which layout a text file has, where its cells settle that."""
+"""Which layout a file has, where its cells settle that. Each layout has one test."""
+
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ...common.labels import preview_labels
-from ...engine.arrays import ranges
 from ...errors import InvalidInputError
 from ..column_names import is_plainly_long, names_an_id, names_an_item
+from ..item_cells import hold_lists
 from .flags import FALSE, OTHER, has_digit_flags, states_of
 from .grid import Grid
 from .headers import MAX_TITLE, is_series, title_rows
+from .non_items import first_column_role, is_id_column, numbers_the_rows, padding_of, without_word
 
 #: A column with more values than this may as well be an id as an attribute.
 MANY_VALUES = 50
+#: A basket rarely lists an item twice. Answers such as "yes" repeat in a row more often than this.
+FEW_REPEATS = 0.1
+#: A share of cells that is a majority.
+MOST = 0.5
 
 
-def _is_one_hot(grid: Grid) -> bool:
-    """Return whether, below a header and beside an id, nearly all cells are true or false."""
-    states = states_of(grid.words)
-    grid = grid.below(title_rows(grid, "onehot"))
-    body = grid.below(min(1, len(grid) - 1))
-    flags, others = body.per_row(states >= FALSE), body.per_row(states == OTHER)
-    first = states[body.column(0)] == OTHER
-    if first.any() and len(np.unique(body.column(0))) < len(body):
-        return False  # The first column is an attribute, or the id of a long table.
-    ids = {0, *(i for i, name in enumerate(grid.row(0)) if names_an_id(name))}
-    in_ids = sum(np.count_nonzero(states[body.column(i)] == OTHER) for i in ids)
-    return bool(flags.any() and flags.sum() >= others.sum() == in_ids)
+@dataclass(frozen=True)
+class Shape:
+    """What tells baskets from a table.
+
+    Attributes
+    ----------
+    ragged
+        Whether rows differ in length.
+    gaps
+        Whether an empty cell stands before a filled one.
+    repeats
+        The share of cells that repeat another of their row.
+    wandering
+        The share of cells whose word also occurs in another column.
+    has_names
+        Whether the first row could be a header: it is full, and none of it comes again.
+    """
+
+    ragged: bool
+    gaps: bool
+    repeats: float
+    wandering: float
+    has_names: bool
 
 
-def layout_of(grid: Grid, transaction_given: bool) -> str:
+def layout_of(grid: Grid, keys: list[object]) -> str:
+    """``keys`` are the columns that the user named as the transaction."""
     if _is_one_hot(grid):
         return "onehot"
-    first_rows = map(grid.row, range(min(len(grid), MAX_TITLE)))
-    if transaction_given or any(map(is_plainly_long, first_rows)):
+    if any(is_plainly_long(grid.row(row)) for row in range(min(len(grid), MAX_TITLE))):
         return "long"
     grid = grid.below(title_rows(grid, "table"))
-    head, body = grid.row(0), grid.below(min(1, len(grid) - 1))
-    if grid.width == 1 or (is_series(head) and names_an_item(head[-1].rstrip("0123456789"))):
+    if keys:
+        return _keyed_layout(grid, keys)
+    if _are_baskets(grid):
         return "baskets"
-
-    row, column = ranges(np.zeros(len(body), int), body.lengths)
-    filled = body.codes > 0
-    row, column, codes = row[filled], column[filled], body.codes[filled].astype(np.int64)
-    repeats = 1 - len(np.unique(row << 32 | codes)) / len(codes)
-    # An item can stand anywhere in a basket; an attribute's values stay in their column.
-    columns_per_word = np.bincount(np.unique(column << 32 | codes) & 0xFFFFFFFF)
-    wandering = (columns_per_word[codes] > 1).mean()
-    ragged = (grid.lengths != grid.width).any()
-    numbers = all(word.isdigit() for word in grid.words[1:])
-
-    if grid.sep == " " and numbers and (ragged or (grid.width > 2 and not repeats)):
-        return "baskets"  # the FIMI format
-    full_head = len(head) == grid.width and (grid.occurrences[grid.row_codes(0)] == 1).all()
-    trailing_off = ragged and filled.all() and repeats < 0.1
-    if trailing_off and (wandering > (0.5 if full_head else 0) or len(head) < grid.width):
-        return "baskets"
-    columnar = grid.width > 2 and (repeats >= 0.1 or wandering <= (0 if trailing_off else 0.5))
-    enough = full_head or repeats >= 0.1 or len(body) >= MANY_VALUES
-    if columnar and enough and not _has_key(head, body) and not _is_nearly_one_hot(body):
+    if _is_nearly_one_hot(grid):
+        return "onehot"  # Reading it names the cell that is wrong.
+    if _is_table(grid):
         return "table"
     raise InvalidInputError(
-        f"Cannot tell the layout of '{grid.path}', which starts with {preview_labels(head)}. Pass "
-        "`layout`: 'baskets' (items along each row), 'long' (a row per transaction and item), "
+        f"Cannot tell the layout of {grid.name}, which starts with {preview_labels(grid.row(0))}. "
+        "Pass `layout`: 'baskets' (items along each row), 'long' (a row per transaction and item), "
         "'table' (a column per attribute) or 'onehot'."
     )
 
 
-def _is_nearly_one_hot(body: Grid) -> bool:
-    """Return whether a table could be a one-hot file with a few bad cells, or a stray column."""
-    flags = states_of(body.words) >= FALSE
-    has_attribute = any(not flags[body.column(i)].any() for i in range(body.width))
-    return flags[body.codes].mean() > 0.5 and (has_digit_flags(body.words) or not has_attribute)
+def list_column(grid: Grid) -> int | None:
+    """Find the one column whose cells are printed lists."""
+    body = _body(grid)
+    is_opening = np.array([word[:1] in ("[", "(", "{") for word in grid.words])
+    columns = body.columns_with(is_opening)
+    found = [i for i in columns if hold_lists(body.coded(body.column(i))[1])]
+    return found[0] if len(found) == 1 else None
 
 
-def _has_key(head: list[str], body: Grid) -> bool:
-    """Return whether some column could be the transaction of a long table."""
-    for position in range(body.width):
-        column = body.column(position)
-        values, runs = len(np.unique(column)), 1 + np.count_nonzero(np.diff(column))
-        if values > MANY_VALUES or 2 < values == runs < len(body):
-            return True
-    return any(map(names_an_id, head))
+def _body(grid: Grid) -> Grid:
+    """Leave out the first row, which may be a header."""
+    return grid.below(min(1, len(grid) - 1))
+
+
+def _shape_of(grid: Grid) -> Shape:
+    body = _body(grid)
+    filled = body.codes > 0
+    rows, columns = (places[filled] for places in body.places())
+    codes, n_cells = body.codes[filled].astype(np.int64), max(1, int(filled.sum()))
+    columns_per_word = np.bincount(pd.unique(columns << 32 | codes) & 0xFFFFFFFF)
+    return Shape(
+        ragged=bool((grid.lengths != grid.width).any()),
+        gaps=not filled.all(),
+        repeats=(len(codes) - len(pd.unique(rows << 32 | codes))) / n_cells,
+        wandering=np.count_nonzero(columns_per_word[codes] > 1) / n_cells,
+        has_names=grid.lengths[0] == grid.width
+        and (grid.occurrences[grid.row_codes(0)] == 1).all(),
+    )
+
+
+def _is_one_hot(grid: Grid) -> bool:
+    """Below a header and beside an id, all cells are true or false."""
+    grid = grid.below(title_rows(grid, "onehot"))
+    body, states = _body(grid), states_of(grid.words)
+    first = body.column(0)
+    if (states[first] == OTHER).any() and len(np.unique(first)) < len(body):
+        return False  # The first column is an attribute, or the id of a long table.
+    n_flags = body.occurrences[states >= FALSE].sum()
+    n_others = body.occurrences[states == OTHER].sum()
+    return bool(n_flags and n_flags >= n_others == _n_id_cells(grid, {0}))
+
+
+def _n_id_cells(grid: Grid, also: set[int]) -> int:
+    """Count the cells that are no flags in columns named like ids, and in some others."""
+    ids = also | {i for i, name in enumerate(grid.row(0)) if names_an_id(name)}
+    is_other = states_of(grid.words) == OTHER
+    return sum(int(is_other[_body(grid).column(i)].sum()) for i in ids)
+
+
+def _is_nearly_one_hot(grid: Grid) -> bool:
+    """Most cells are flags, and some that are no ids are not.
+
+    Words such as "yes" beside a column with none of them are a survey's answers.
+    """
+    body, states = _body(grid), states_of(grid.words)
+    is_flag, n_others = states >= FALSE, body.occurrences[states == OTHER].sum()
+    if grid.width < 3 or body.occurrences[is_flag].sum() <= MOST * len(body.codes):
+        return False
+    is_survey = any(not is_flag[body.column(i)].any() for i in range(body.width))
+    is_sure = has_digit_flags(grid.words) or not is_survey
+    if is_sure and n_others == _n_id_cells(grid, set()):
+        raise InvalidInputError(
+            f"Cannot tell the layout of {grid.name}: its cells are true or false, but its ids "
+            "repeat. Pass `layout='onehot'` if each row is a transaction."
+        )
+    return is_sure
+
+
+def _are_baskets(grid: Grid) -> bool:
+    """Rows trail off without gaps, and the same item appears in different columns."""
+    head = grid.row(0)
+    if grid.width == 1 or (is_series(head) and names_an_item(head[-1].rstrip("0123456789"))):
+        return True
+    grid = without_word(grid, padding_of(_body(grid)))
+    shape = _shape_of(grid)
+    if _is_fimi(grid, shape):
+        return True
+    if grid.width > 2 and first_column_role(_body(grid)):
+        grid = grid.without_first_column()
+        shape = _shape_of(grid)
+    trails_off = shape.ragged and not shape.gaps and shape.repeats < FEW_REPEATS
+    wanders = shape.wandering > (MOST if shape.has_names else 0)
+    return trails_off and (wanders or grid.lengths[0] < grid.width)
+
+
+def _is_fimi(grid: Grid, shape: Shape) -> bool:
+    """Whole numbers stand between spaces, in more than the two columns of a long table."""
+    is_numbers = grid.sep == " " and all(map(str.isdigit, grid.used_words()))
+    return is_numbers and (shape.ragged or (grid.width > 2 and not shape.repeats))
+
+
+def _keyed_layout(grid: Grid, keys: list[object]) -> str:
+    """Beside its keys, a long table has just one column, or one that is named like an item."""
+    names = [name for row in range(min(len(grid), MAX_TITLE)) for name in grid.row(row)]
+    if _are_keyed_baskets(grid, keys):
+        return "baskets"
+    if grid.width <= len(keys) + 1 or any(map(names_an_item, names)):
+        return "long"
+    raise InvalidInputError(
+        f"Cannot tell where the items are in {grid.name}, which starts with "
+        f"{preview_labels(grid.row(0), limit=20)}. Name their column as `item`; or pass "
+        "`layout='baskets'` if each row is a basket, or `layout='table'` for attributes."
+    )
+
+
+def _are_keyed_baskets(grid: Grid, keys: list[object]) -> bool:
+    """The key is the first column, it never repeats, and baskets follow it."""
+    is_first = keys == [0] or [str(key).casefold() for key in keys] == [grid.row(0)[0].casefold()]
+    body = _body(grid)
+    is_unique = len(np.unique(body.column(0))) == len(body)
+    return is_first and is_unique and grid.width > 2 and _are_baskets(grid.without_first_column())
+
+
+def _is_table(grid: Grid) -> bool:
+    """Values stay in their columns or repeat in a row, and no column could be a transaction."""
+    shape, body = _shape_of(grid), _body(grid)
+    has_answers = shape.repeats >= FEW_REPEATS
+    could_be_baskets = shape.ragged and not shape.gaps
+    stays = shape.wandering <= (0 if could_be_baskets else MOST)
+    is_evident = shape.has_names or len(body) >= MANY_VALUES
+    names = [*grid.row(0), *[None] * grid.width][: grid.width]
+    is_fit = grid.width > 2 and (has_answers or (stays and is_evident))
+    return is_fit and not any(_could_be_key(body, i, name) for i, name in enumerate(names))
+
+
+def _could_be_key(body: Grid, position: int, name: str | None) -> bool:
+    """A long table's key is named like an id, has many values or comes in runs; and it repeats."""
+    if is_id_column(body, position, name, "table") or (not position and numbers_the_rows(body)):
+        return False
+    column = body.column(position)
+    values, runs = len(np.unique(column)), 1 + int(np.count_nonzero(np.diff(column)))
+    is_named = name is not None and names_an_id(name)
+    return is_named or values > MANY_VALUES or 2 < values == runs < len(body)

@@ -16,11 +16,16 @@ from ...errors import InvalidInputError
 from ..column_names import folded, is_a_heading, is_plainly_long
 from .flags import OTHER, has_digit_flags, states_of
 from .grid import Grid
+from .non_items import first_column_role
 
 #: Rows that a title may take.
 MAX_TITLE = 10
 #: A first row is unlike the others if fewer than this share of them are as peculiar.
 RARE = 0.05
+#: A header's cell may by chance look like its column, but only one for this many that do not.
+UNLIKE_PER_LIKE = 4
+#: Values of a column to compare its first cell with.
+SAMPLE_VALUES = 1000
 
 Verdict = bool | None
 
@@ -53,7 +58,7 @@ def title_rows(grid: Grid, layout: str) -> int:
     """Count the rows of prose that stand above a header, or above a gap."""
     steps = np.diff(grid.lines)
     titles = 0
-    for row in range(min(MAX_TITLE, len(grid) - 1)):
+    for row in range(0 if grid.is_bare else min(MAX_TITLE, len(grid) - 1)):
         codes, cells, below = grid.row_codes(row), grid.row(row), grid.below(row + 1)
         if (grid.occurrences[codes[codes > 0]] == 1).mean() <= 0.5:
             break
@@ -139,11 +144,14 @@ def _is_new(grid: Grid) -> bool:
 def _baskets(grid: Grid) -> Verdict:
     if _is_known_header(grid) and len(grid) > 1:
         numbered = all(cell.isdigit() for cell in grid.row(0))
-        return not numbered or not all(word.isdigit() for word in grid.words[1:])
+        return not numbered or not all(map(str.isdigit, grid.used_words()))
     if grid.width > 1 and grid.row(0) == ["", *map(str, range(grid.width - 1))]:
         return True  # pandas's default header, beside its index
     if grid.sep != " " and grid.row(0) == [str(i) for i in range(max(grid.width, 3))]:
-        return None  # pandas's default header, over items that are numbers too
+        # pandas's default header. Over items that are numbers too, it could be a basket.
+        return not all(map(str.isdigit, grid.used_words())) or None
+    if not any(map(str.isdigit, grid.row(0)[0])) and first_column_role(grid.below(1)):
+        return _is_new(grid) or None  # A word stands above the rows' numbers or counts.
     recurring = grid.occurrences > 1
     recurring[0] = False
     peculiar = grid.per_row(recurring) == 0
@@ -180,7 +188,7 @@ def _likenesses(grid: Grid) -> list[str]:
 
 def _likeness(code: int, column: Ints, words: Sequence[str]) -> str:
     values, times = np.unique(column, return_counts=True)
-    word, others = words[code], [words[value] for value in values[values > 0][:1000]]
+    word, others = words[code], [words[value] for value in values[values > 0][:SAMPLE_VALUES]]
     shapes = set(map(_shape, others))
     if code in values:
         return "like"
@@ -205,7 +213,7 @@ def _columns(grid: Grid) -> Verdict:
     like, unlike = votes["like"], votes["unlike"] + votes["word above numbers"]
     if like > unlike or (like and like == unlike == 1):
         return False
-    return True if unlike > 4 * like else None
+    return True if unlike > UNLIKE_PER_LIKE * like else None
 
 
 _JUDGES: dict[str, Callable[[Grid], Verdict]] = {

@@ -1,145 +1,220 @@
-"""From a text file's cells to a block of transactions, in each of the four layouts."""
+"""From a file's cells to transactions, in each of the four layouts."""
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from ...common.labels import CodedLabels, as_items, check_distinct, preview_labels
+from ...common.labels import as_items, check_distinct, preview_labels
 from ...common.messages import warn
-from ...engine.arrays import Ints, ranges
 from ...errors import InvalidInputError
 from ..attributes import AttributePart, attribute_source
-from ..baskets import block_of_entries
-from ..blocks import Block, columns_of_matrix, flag_matrix
-from ..column_names import long_columns, names_an_id, position_of, positions_of
+from ..baskets import block_of_runs
+from ..blocks import Block, columns_of_matrix, flag_matrix, index_of
+from ..column_names import (
+    key_columns,
+    long_columns,
+    names_a_transaction,
+    position_of,
+    positions_of,
+)
+from ..item_cells import CellRules, hold_lists
+from ..long_tables import grouped_source
 from ..options import Options
 from ..source import Details, MemorySource, Source
+from . import non_items
+from .delimited import Delimited
 from .flags import EMPTY, FALSE, OTHER, TRUE, states_of
 from .grid import Grid
-from .guessing import layout_of
+from .guessing import layout_of, list_column
 from .headers import split_header
+from .long_lines import check_width, long_tables
 
 
-def source_of_grid(grid: Grid, options: Options, details: Details) -> Source:
-    """Read cells as `read_transactions` describes."""
-    layout, transaction, item = options.named_layout, options.transaction, options.item
-    columns, header = options.columns, options.header
-    if not len(grid):
-        raise InvalidInputError(f"'{grid.path}' is empty. Check the path, or export it again.")
-    if layout == "auto":
-        layout = "long" if item is not None else layout_of(grid, transaction is not None)
-    chosen = [] if columns is None else as_items(columns)
-    named = [name for name in (transaction, item, *chosen) if isinstance(name, str)]
-    heading, grid = split_header(grid, layout, header, named)
-    names = _names(heading, grid, layout)
+def source_of_cells(cells: Grid | Delimited, options: Options, details: Details) -> Source:
+    """Read cells as `read_transactions` describes. A long table is streamed."""
+    sample, rest = (cells, None) if isinstance(cells, Grid) else (cells.sample, cells)
+    if not len(sample):
+        raise InvalidInputError(f"{sample.name} is empty. Check the path, or export it again.")
+    options = _settled(sample, options)
+    if options.layout == "long":
+        heading, body = _below_header(sample, options, details)
+        names = _names(heading, body, "long")
+        if not _has_a_basket_per_row(body, names, options):
+            details.detected["layout"] = "long"
+            return _long(body, rest, names, options, details)
+        options = replace(options, layout="baskets", header=heading is not None)
+    details.detected["layout"] = options.layout
+    grid = rest.whole() if rest else sample
+    if options.layout != "baskets":
+        grid = _without_total(grid, details)
+    heading, body = _below_header(grid, options, details)
+    return _row_by_row(body, _names(heading, body, options.layout), options, details)
 
-    if layout == "long":
-        return MemorySource(_long(grid, *long_columns(transaction, item, names)))
-    if item is not None:
-        raise InvalidInputError(f"`item` does not apply to a text file in `layout={layout!r}`.")
-    positions = positions_of(columns, names)
-    skipped = []
-    if transaction is not None:
-        skipped = [position_of(transaction, names, "transaction")]
-    elif columns is None:
-        skipped = [i for i in positions if _is_id(grid, i, names[i], layout)]
-    positions = [i for i in positions if i not in skipped]
-    ids = pd.Index(grid.words)[grid.column(skipped[0])] if skipped else None
-    if layout == "baskets":
-        return MemorySource(_baskets(grid, positions).with_ids(ids))
-    if layout == "onehot":
-        return MemorySource(_one_hot(grid, positions, names).with_ids(ids))
-    coded = [(names[i], _coded(grid, grid.column(i))) for i in positions]
-    return attribute_source(
-        AttributePart(coded, len(grid), ids, from_text=True), options.bins, details
+
+def _settled(sample: Grid, options: Options) -> Options:
+    """Choose the layout, and the column that holds lists."""
+    layout, item = options.named_layout, options.item
+    if item is None and options.columns is None and layout in ("auto", "baskets"):
+        item = list_column(sample) if options.rules.sep is None else _split_column(sample, options)
+    if layout == "auto" and item is not None:
+        layout = "baskets" if sample.width == 1 else "long"
+    elif layout == "auto":
+        keys = [] if options.transaction is None else as_items(options.transaction)
+        unsummed = _without_total(sample, Details())
+        layout = "baskets" if options.rules.sep else layout_of(unsummed, keys)
+    if item is not None and layout in ("onehot", "table"):
+        raise InvalidInputError(f"`item={item!r}` does not apply in `layout={layout!r}`.")
+    return replace(
+        options, layout=layout, item=item, columns=None if layout == "long" else options.columns
     )
 
 
-def _names(heading: list[Hashable] | None, grid: Grid, layout: str) -> list[Hashable]:
+def _split_column(sample: Grid, options: Options) -> int | None:
+    """Find the column that `item_sep` is meant for."""
+    has_sep = np.array([str(options.rules.sep) in word for word in sample.words])
+    found = sample.columns_with(has_sep)
+    if len(found) > 1 and options.layout == "auto":
+        raise InvalidInputError(
+            f"Several columns of {sample.name} hold {options.rules.sep!r}. Name the one to split "
+            "as `item`, or pass `layout='baskets'` to split them all."
+        )
+    return found[0] if len(found) == 1 else None
+
+
+def _without_total(grid: Grid, details: Details) -> Grid:
+    if not non_items.has_total_row(grid):
+        return grid
+    details.left_out.append(f"line {grid.lines[-1]} (totals)")
+    return grid.between(0, len(grid) - 1)
+
+
+def _below_header(
+    grid: Grid, options: Options, details: Details
+) -> tuple[list[Hashable] | None, Grid]:
+    given = [x for x in (options.transaction, options.item, options.columns) if x is not None]
+    named = [name for x in given for name in as_items(x) if isinstance(name, str)]
+    # Beside a column of baskets the others are those of a table.
+    layout = "table" if options.layout == "baskets" and options.item is not None else options.layout
+    heading, body = split_header(grid, layout, options.header, named)
+    details.detected["header"] = heading is not None
+    return heading, body
+
+
+def _names(heading: list[Hashable] | None, body: Grid, layout: str) -> list[Hashable]:
     """Return a name per column: from the header, or else its position."""
     if heading is None:
         heading = []
-        expected = int(np.median(grid.lengths)) if layout == "long" else grid.width
+        expected = int(np.median(body.lengths)) if layout == "long" else body.width
     else:
-        if layout != "baskets" and len(grid) and (grid.lengths == len(heading) + 1).all():
+        if layout != "baskets" and len(body) and (body.lengths == len(heading) + 1).all():
             heading = ["", *heading]  # R leaves the column of row names out of the header.
-        expected = grid.width if layout == "baskets" else len(heading)
-    if grid.width > max(expected, 2 * (layout == "long")):
-        row = int((grid.lengths > expected).argmax())
-        raise InvalidInputError(
-            f"There are {grid.lengths[row]} cells on {grid.place(row)}, where {expected} columns "
-            f"were expected. Quote cells that hold {grid.sep!r}, or check `sep` and `layout`."
-        )
-    return [*heading, *range(len(heading), grid.width)]
+        expected = body.width if layout == "baskets" else len(heading)
+    check_width(body, max(expected, 2 * (layout == "long")))
+    return [*heading, *range(len(heading), body.width)]
 
 
-def _is_id(grid: Grid, position: int, name: Hashable, layout: str) -> bool:
-    """Recognise a column that only numbers or names the rows."""
-    by_name = isinstance(name, str) and names_an_id(name)
-    if not by_name and (position or layout != "onehot"):
+def _has_a_basket_per_row(body: Grid, names: Sequence[Hashable], options: Options) -> bool:
+    """Cells of several items are transactions, unless a column says which belong together."""
+    if options.item is None or options.transaction is not None:
         return False
-    column = grid.column(position)
-    distinct = np.unique(column)
-    if layout != "onehot":
-        return len(distinct) == len(column)
-    states = states_of([grid.words[code] for code in distinct])
-    if by_name:
-        return bool((states == OTHER).any()) or name == ""
-    # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
-    return len(distinct) == len(column) and int((states == OTHER).sum()) >= max(2, len(states) / 2)
+    _, cells = body.coded(body.column(position_of(options.item, names, "item")))
+    is_split = options.rules.sep is not None or hold_lists(cells)
+    return is_split and not any(map(names_a_transaction, names))
 
 
-def _coded(grid: Grid, codes: Ints) -> CodedLabels:
-    """Keep only the words that are used; an empty cell is missing."""
-    used = np.bincount(codes, minlength=1) > 0
-    used[0] = False
-    numbers = np.where(used, used.cumsum() - 1, -1).astype(np.int32)
-    return numbers[codes], [grid.words[code] for code in np.flatnonzero(used)]
+def _long(
+    body: Grid, rest: Delimited | None, names: list[Hashable], options: Options, details: Details
+) -> Source:
+    keys, item = long_columns(options.transaction, options.item, names)
+    details.note_long(names, keys, item)
+    tables = long_tables(_without_total(body, details), rest, [*keys, item], len(names))
+    return grouped_source(tables, [names[key] for key in keys], options.rules)
 
 
-def _baskets(grid: Grid, positions: Sequence[int]) -> Block:
-    rows, columns = ranges(np.zeros(len(grid), int), grid.lengths)
+def _row_by_row(body: Grid, names: list[Hashable], options: Options, details: Details) -> Source:
+    """Read a layout in which each row is a transaction."""
+    layout, rules = options.layout, options.rules
+    if layout == "baskets" and not body.is_bare and (padding := non_items.padding_of(body)):
+        details.left_out.append(f"{padding!r} (padding)")
+        body = non_items.without_word(body, padding)
+    keys = key_columns(options.transaction, names)
+    roles = _roles(body, names, options, keys) if options.columns is None else {}
+    for position, role in roles.items():
+        details.leave_out_column(names[position], role)
+    positions = [i for i in positions_of(options.columns, names) if i not in (*keys, *roles)]
+    if options.item is not None:
+        positions = [position_of(options.item, names, "item")]
+        details.detected["item"] = names[positions[0]]
+    keys = keys or [i for i, role in roles.items() if role != "counts the items"][:1]
+    ids = index_of([body.texts(key) for key in keys], [names[key] for key in keys])
+
+    if layout == "baskets":
+        return MemorySource(_baskets(body, positions, rules).with_ids(ids))
+    non_items.refuse_summary_row(body)
+    if layout == "onehot":
+        return MemorySource(_one_hot(body, positions, names, rules).with_ids(ids))
+    coded = ((names[i], body.coded(body.column(i))) for i in positions)
+    columns = [(name, (codes, rules.blanked(values))) for name, (codes, values) in coded]
+    part = AttributePart(columns, len(body), ids, from_text=True)
+    return attribute_source(part, options.bins, details)
+
+
+def _roles(
+    body: Grid, names: Sequence[Hashable], options: Options, keys: Sequence[int]
+) -> dict[int, str]:
+    """Find the columns, other than ``keys``, that hold no items. Say what each does."""
+    layout, roles = options.layout, {}
+    if not keys:
+        roles = {
+            i: "an id" for i, x in enumerate(names) if non_items.is_id_column(body, i, x, layout)
+        }
+    if body.is_bare:
+        return roles
+    if layout == "table" and not keys and options.bins is None and non_items.numbers_the_rows(body):
+        roles[0] = "numbers the rows"
+    for position in range(len(names) if layout == "baskets" and options.item is None else 0):
+        if position not in (*keys, *roles):
+            if (role := non_items.first_column_role(body)) is None:
+                break
+            roles[position] = role
+        body = body.without_first_column()
+    return roles
+
+
+def _baskets(body: Grid, positions: Sequence[int], rules: CellRules) -> Block:
+    if len(positions) >= body.width:
+        return block_of_runs(body.lengths, body.coded(body.codes), rules)
+    rows, columns = body.places()
     kept = np.isin(columns, positions)
-    return block_of_entries(rows[kept], _coded(grid, grid.codes[kept]), len(grid))
+    lengths = np.bincount(rows[kept], minlength=len(body))
+    return block_of_runs(lengths, body.coded(body.codes[kept]), rules)
 
 
-def _long(grid: Grid, transaction: int, item: int) -> Block:
-    ids, distinct = _coded(grid, grid.column(transaction))
-    if ids.min(initial=0) < 0:
-        raise InvalidInputError(
-            f"The transaction id is empty on {grid.place(int(ids.argmin()))}. Fill it in, or "
-            "remove the line."
-        )
-    items = grid.column(item)
-    numbered = [any(map(str.isdigit, str(distinct[ids[row]]))) for row in (0, -1) if len(ids)]
-    if numbered == [True, False] and not items[-1]:
-        raise InvalidInputError(
-            f"There is a total or a note, not a transaction, on {grid.place(-1)}. Remove it."
-        )
-    return block_of_entries(ids, _coded(grid, items), len(distinct)).with_ids(pd.Index(distinct))
-
-
-def _one_hot(grid: Grid, positions: Sequence[int], names: Sequence[Hashable]) -> Block:
+def _one_hot(
+    grid: Grid, positions: Sequence[int], names: Sequence[Hashable], rules: CellRules
+) -> Block:
     states = states_of(grid.words)
+    absent = np.array([word is None for word in rules.blanked(grid.words)])
     # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
     spells_false = any((states[grid.column(i)] == FALSE).any() for i in positions)
     if grid.n_hollow and not spells_false:
         warn(
-            f"{grid.n_hollow:,} lines of '{grid.path}' hold only separators, and are skipped. If "
+            f"{grid.n_hollow:,} lines of {grid.name} hold only separators, and are skipped. If "
             "they are transactions with no items, write 0 in the file's empty cells."
         )
     holders = []
     for position in positions:
         column = grid.column(position)
-        wrong = states[column] <= (EMPTY if spells_false else OTHER)
+        wrong = (states[column] <= (EMPTY if spells_false else OTHER)) & ~absent[column]
         if wrong.any():
             row = int(wrong.argmax())
             raise InvalidInputError(
                 "The allowed values for a DataFrame are True, False, 0, 1. Found value "
                 f"{preview_labels([grid.words[column[row]]])} in column "
-                f"{preview_labels([names[position]])} on {grid.place(row)}. Correct it, leave the "
-                "column out with `columns`, or pass `layout='table'`."
+                f"{preview_labels([names[position]])} on {grid.place(row)}. Correct it, name it in "
+                "`na_values`, or leave the column out with `columns`. If the file is not one-hot, "
+                "pass its `layout`, such as `layout='table'`."
             )
         holders.append(np.flatnonzero(states[column] == TRUE))
     counts = np.array([len(rows) for rows in holders], np.int64)

@@ -1,0 +1,95 @@
+"""Baskets as text, and advice that is tested by following it."""
+
+import re
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
+from ndi_frames.sources.opening import reusable
+
+from .contents import baskets_in
+
+pytestmark = pytest.mark.filterwarnings("error")
+EXPECTED = [{"tea", "whole milk"}, {"tea"}, set()]
+
+
+def follow(call, about, **names):
+    """Run the piece of code in an error's message that mentions ``about``."""
+    with pytest.raises(InvalidInputError) as caught:
+        call()
+    [code] = [x for x in re.findall("`([^`]+)`", str(caught.value)) if about in x]
+    return baskets_in(reusable(eval(code, {"Transactions": Transactions, **names})))
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ["['tea', 'whole milk']", "['tea']", "[]"],
+        ['["tea","whole\\u0020milk"]', '["tea", null]', None],
+        ["['tea' 'whole milk']", "('tea',)", "set()"],
+        ["tea, whole milk", " tea,", ""],
+        ["tea|whole milk", "tea", None],
+    ],
+)
+def test_a_column_of_text_baskets(texts):
+    df = pd.DataFrame({"bought": texts})
+    assert follow(lambda: ndi(df), "from_baskets", df=df) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        pd.Series,
+        pa.array,
+        pl.Series,
+        lambda x: pl.DataFrame({"a": x}),
+        lambda x: dd.from_pandas(pd.Series(x), 2),
+    ],
+)
+def test_text_is_split_in_every_form(form):
+    baskets = form(["tea; whole milk", "tea;-", None])
+    assert baskets_in(Transactions.from_baskets(baskets, sep=";", na_values=["-"])) == EXPECTED
+
+
+def test_text_without_a_separator_is_told_the_right_one():
+    baskets = ["tea; whole milk", "tea", ""]
+    assert follow(lambda: Transactions.from_baskets(baskets), "sep", baskets=baskets) == EXPECTED
+
+
+def test_parquet_cells_are_split_too(tmp_path):
+    cells = {"who": [1, 1, 2], "a": ["tea|whole milk", "tea", None], "b": ["[7]", "[8, 9]", "[]"]}
+    pd.DataFrame(cells).to_parquet(path := tmp_path / "cells.parquet")
+    assert baskets_in(read_transactions(path, item="a", item_sep="|")) == EXPECTED
+    assert baskets_in(read_transactions(path, transaction="who", item="b")) == [{7, 8, 9}, set()]
+
+
+def test_order_lines_and_tables_with_numbers():
+    df = pd.DataFrame({"order": [7, 7, 8], "age": [30, 41, 30]})
+    names = {"df": df, "transaction": "order", "item": "age"}
+    assert follow(lambda: ndi(df), "from_long", **names) == [{30, 41}, {30}]
+    assert follow(lambda: ndi(df), "from_table", **names)[0] == {"order=7", "age=30"}
+
+
+@pytest.mark.parametrize(
+    "dtype", [float, object, "boolean", "Int8", "bool[pyarrow]", "Sparse[float]"]
+)
+def test_missing_flags(dtype):
+    df = pd.DataFrame({"tea": [True, True, False], "whole milk": [True, np.nan, np.nan]}).astype(
+        dtype
+    )
+    assert follow(lambda: ndi(df), "df", df=df) == EXPECTED
+
+
+@pytest.mark.parametrize("word", ["nan", "NA", "None", ""])
+def test_padding_gives_a_warning_whose_advice_removes_it(word):
+    rows = [["tea", "whole milk"], ["tea", word], [word, word]]
+    with pytest.warns(NDIWarning, match=re.escape(f"`na_values=[{word!r}]`")):
+        assert word in Transactions.from_baskets(rows).items
+    assert baskets_in(Transactions.from_baskets(rows, na_values=[word])) == EXPECTED
+    assert word in Transactions.from_baskets(rows[:2]).items
