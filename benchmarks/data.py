@@ -2,7 +2,7 @@
 
 import gzip
 import os
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +21,7 @@ CASES = [
     ("t10i4d100k", 0.0005),
     ("groceries", 0.0005),
 ]
+MILLION = 1_000_000
 
 
 def folder() -> Path:
@@ -49,3 +50,23 @@ def one_hot(name: str) -> pd.DataFrame:
     values = np.full(cells.shape, False, order="F")  # Unlike np.zeros, this touches every page.
     values[cells.nonzero()] = True
     return pd.DataFrame(values, columns=items, copy=False)
+
+
+def million_baskets() -> pd.DataFrame:
+    """Return order lines. Each order is a random half of two random baskets of retail."""
+    retail, items = matrix("retail")
+    chance = np.random.default_rng(0)
+    halves = [retail[chance.integers(retail.shape[0], size=MILLION)] for _ in range(2)]
+    for half in halves:
+        half.data = chance.random(half.nnz) < 0.5
+    orders, columns = (halves[0] + halves[1]).nonzero()
+    return pd.DataFrame({"order_id": orders.astype(np.int64), "product": np.array(items)[columns]})
+
+
+def lists_of(lines: pd.DataFrame) -> list[list[int]]:
+    """Group order lines into lists, by the fastest way that we know."""
+    orders = lines["order_id"].to_numpy()
+    order = np.argsort(orders, kind="stable")
+    items = lines["product"].to_numpy()[order].tolist()
+    cuts = (np.flatnonzero(np.diff(orders[order])) + 1).tolist()
+    return [items[start:stop] for start, stop in pairwise([0, *cuts, len(items)])]

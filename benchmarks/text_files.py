@@ -1,0 +1,80 @@
+"""The million baskets as a CSV file of order lines and as a FIMI file."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from ndi_frames import Transactions, ndi, read_transactions
+
+from . import data
+from .harness import (
+    Trial,
+    compare,
+    megabytes,
+    print_table,
+    repeats_from_command_line,
+    seconds,
+    times,
+)
+
+COPIES = 10
+
+
+def _digest(transactions: Transactions) -> str:
+    counts = (ndi(transactions, min_count=1, max_len=1)["support"] * len(transactions)).round()
+    return f"{len(transactions)} {len(counts)} {(counts**2).sum()}"
+
+
+def ours(path: str) -> Trial:
+    return lambda: read_transactions(path), _digest
+
+
+def with_pandas(path: str) -> Trial:
+    return lambda: Transactions.from_long(pd.read_csv(path), "order_id", "product"), _digest
+
+
+def with_split(path: str) -> Trial:
+    def work() -> Transactions:
+        with Path(path).open() as file:
+            return Transactions.from_baskets([line.split() for line in file])
+
+    return work, _digest
+
+
+def mining(path: str) -> Trial:
+    return lambda: ndi(read_transactions(path), 0.001, low_memory=True), lambda x: str(len(x))
+
+
+def _write_lines(lines: pd.DataFrame, path: Path, copies: int) -> None:
+    named = lines.assign(product="sku" + lines["product"].astype(str))
+    for copy in range(copies):
+        shifted = named.assign(order_id=named["order_id"] + (copy + 1) * data.MILLION)
+        shifted.to_csv(path, index=False, header=not copy, mode="a")
+
+
+def main() -> None:
+    repeats = repeats_from_command_line(__doc__, default=3)
+    lines, rows = data.million_baskets(), []
+    with TemporaryDirectory() as folder:
+        csv, fimi, large = (Path(folder, x) for x in ("lines.csv", "baskets.dat", "large.csv"))
+        _write_lines(lines, csv, 1)
+        fimi.write_text("".join(" ".join(map(str, x)) + "\n" for x in data.lists_of(lines)))
+        for path, way in ((csv, with_pandas), (fimi, with_split)):
+            peer, own = compare(
+                {"peer": (way, str(path)), "ours": (ours, str(path))}, repeats
+            ).values()
+            name = f"{path.name}, {path.stat().st_size / 1e6:,.0f} MB"
+            ratio = times(peer.seconds / own.seconds)
+            rows.append([name, seconds(peer), seconds(own), ratio, megabytes(peer), megabytes(own)])
+        header = ["file", "peer s", "ours s", "faster by", "peer MB", "ours MB"]
+        print_table("Reading the million baskets", header, rows)
+
+        _write_lines(lines, large, COPIES)
+        [run] = compare({"": (mining, str(large))}, 1).values()
+        row = [f"{large.stat().st_size / 1e6:,.0f} MB", seconds(run), megabytes(run)]
+        print_table("ndi at 0.001, low_memory=True", ["CSV file", "seconds", "peak MB"], [row])
+
+
+if __name__ == "__main__":
+    main()
