@@ -12,8 +12,9 @@ from .common.arrow_types import is_list_type
 from .common.context import ADVICE, search_context
 from .common.labels import preview_labels
 from .common.paths import as_path, atomic_write, existing_file, writable_path
+from .engine.answers.everything import all_levels
 from .engine.listings import listings_of
-from .engine.search import Progress, derive_whole
+from .engine.search import Progress
 from .errors import InvalidInputError
 from .results import csv_files, parquet
 from .results.itemset_columns import arrow_column, in_item_order, pandas_column
@@ -152,7 +153,7 @@ def derive_to_parquet(
         ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets
     ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len)
-        levels = derive_whole(loaded.summary, loaded.search(search))
+        levels = all_levels(loaded.summary, loaded.search(search), loaded.summary.n_transactions)
         metadata = replace(loaded.metadata, depth=0)
         return parquet.write_listings(listings_of(levels, loaded.numbers), metadata, path)
 

@@ -1,5 +1,3 @@
-from unittest import mock
-
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -20,9 +18,6 @@ from ndi_frames import (
     maximal_itemsets,
     ndi,
 )
-from ndi_frames.engine.answers import closures
-from ndi_frames.engine.limits import Limit
-from ndi_frames.itemsets import representations
 
 from . import oracle, public_data
 from .strategies import problems
@@ -59,23 +54,6 @@ def test_each_representation_follows_its_definition(problem, depth):
     assert list(compared.items()) == list(sizes.items())
 
 
-@given(problems())
-def test_closures_of_the_free_itemsets_give_the_same(problem):
-    df, min_count = problem
-    summary = ndi(df, min_count=min_count)
-    found = oracle.frequent(oracle.all_counts(df), min_count)
-    with mock.patch.object(representations, "SHORT_WALK", Limit(0)):
-        assert rows(closed_itemsets(summary), len(df)) == list(oracle.closed(found).items())
-        assert rows(maximal_itemsets(summary), len(df)) == list(oracle.maximal(found).items())
-
-
-def test_too_many_free_itemsets_lead_back_to_the_walk(paper, monkeypatch):
-    expected = closed_itemsets(ndi(paper, 0.1))
-    monkeypatch.setattr(representations, "SHORT_WALK", Limit(0))
-    monkeypatch.setattr(closures, "MAX_FREE", 0)
-    assert_frame_equal(closed_itemsets(ndi(paper, 0.1)), expected)
-
-
 def test_a_long_basket_among_others_is_not_expanded():
     summary = ndi(Transactions.from_baskets([range(40), range(30, 45), []]), min_count=1)
     longest = [set(range(30, 45)), set(range(40))]
@@ -83,9 +61,7 @@ def test_a_long_basket_among_others_is_not_expanded():
     assert closed_itemsets(summary)["itemsets"].tolist() == [set(range(30, 40)), *longest]
 
 
-@pytest.mark.parametrize("walk", [Limit(), Limit(0)], ids=["walk", "closures"])
-def test_a_cut_off_summary_is_refused_where_that_matters(paper, one_basket, monkeypatch, walk):
-    monkeypatch.setattr(representations, "SHORT_WALK", walk)
+def test_a_cut_off_summary_is_refused_where_that_matters(paper, one_basket):
     for function in (closed_itemsets, maximal_itemsets):
         for summary in (ndi(paper, 0.1, max_len=2), ndi(one_basket, max_len=5)):
             with pytest.raises(InvalidSummaryError, match=r"cut off at `max_len=\d`.*longer"):

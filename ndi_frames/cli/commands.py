@@ -3,6 +3,7 @@
 import re
 import sys
 from collections.abc import Hashable, Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +12,10 @@ import pyarrow.parquet as pq
 
 from ..common.arguments import optional_number
 from ..common.paths import existing_file
-from ..errors import InvalidInputError
+from ..errors import InvalidInputError, InvalidSummaryError
 from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
+from ..itemsets.measurements import threshold_curves
 from ..itemsets.mining import ndi
 from ..reading import read_transactions
 from ..results.csv_files import is_csv
@@ -31,7 +33,7 @@ from ..saving import (
 from ..sources.text.delimited import TextFile
 from ..sources.transactions import Transactions
 from .flags import READING, parsed_bins
-from .messages import say
+from .messages import as_flags, say
 from .notes import (
     ONLY_NON_DERIVABLE,
     why_no_best_rules,
@@ -126,6 +128,7 @@ def query(
     explain: bool = False,
     top: int | None = None,
     min_len: int = 1,
+    verbose: bool = False,
     **options: Any,
 ) -> None:
     output = Output.taken_from(options, path)
@@ -137,7 +140,7 @@ def query(
     summary = read_itemsets(path)
     index, itemset = ItemsetIndex(summary), frozenset(_labels(items, _items_of(summary)))
     if top is not None:
-        found = index.top(top, min_len)
+        found = index.top(top, min_len, verbose=verbose)
         output.emit(found, "itemsets")
         if found.empty and top:
             say(
@@ -153,7 +156,7 @@ def query(
         output.emit(pd.DataFrame(answer | index.bounds(itemset)._asdict()), "itemsets")
 
 
-def info(path: str) -> None:
+def info(path: str, verbose: bool = False) -> None:
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:
@@ -173,8 +176,21 @@ def info(path: str) -> None:
             "max_len": metadata.max_len,
             "depth": "all deduction rules" if metadata.depth is None else metadata.depth,
         }
+        if facts["kind"] == "itemsets" and metadata.is_condensed:
+            facts["stands for"] = _all_frequent(file, verbose)
     for name, value in facts.items():
         print(f"{name + ':':<16}{'not set' if value is None else value}")
+
+
+def _all_frequent(file: Path, verbose: bool) -> str:
+    try:
+        frequent, stored = threshold_curves(read_itemsets(file), verbose)
+    except InvalidSummaryError as error:
+        return f"nothing. {as_flags(str(error))}"
+    total = f"{Decimal(int(frequent.iloc[-1])):f} frequent itemsets"
+    if frequent.index[-1] == stored.index[-1]:
+        return total
+    return f"too many to count quickly; {total} at min_support {frequent.index[-1]:.3g}"
 
 
 def _holds_rules(file: Path) -> bool:

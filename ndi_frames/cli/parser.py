@@ -79,14 +79,14 @@ COMMANDS: dict[str, Command] = {
         commands.query,
         "Look up one itemset, or the most frequent ones, without expanding the summary.",
         "a summary from 'mine'",
-        "items explain top min_len format output",
+        "items explain top min_len verbose format output",
         ["summary.parquet milk 'rye bread' --explain", "summary.parquet --top 10 --min-len 2"],
     ),
     "info": Command(
         commands.info,
-        "Describe a file of itemsets or rules.",
+        "Describe a file of itemsets or rules, and count what a summary stands for.",
         "saved itemsets or rules",
-        "",
+        "verbose",
         ["summary.parquet"],
     ),
     "demo": Command(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ..engine.limits import Limit
 from ..engine.search import Progress, Search
@@ -18,9 +19,14 @@ MAX_WALKED = 1_000_000_000
 
 def default_search() -> Search:
     """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
-    return Search(
-        1, limit=Limit(MAX_WALKED, "Mine with a higher `min_support`."), workers=_workers()
-    )
+    return Search(1, limit=Limit(MAX_WALKED, "Use a higher `min_support`."), workers=_workers())
+
+
+@contextmanager
+def cube_search(search: Search, verbose: int) -> Iterator[Search]:
+    """Give a search for cubes the progress bar that was asked for."""
+    with progress_bar(verbose, "counting", "cubes") as show:
+        yield replace(search, progress=show)
 
 
 @contextmanager

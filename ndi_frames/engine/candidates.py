@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .arrays import CHUNK, Flags, Ints, gather, offsets_of, positions_in, ranges, weighted_slices
-from .levels import Level, new_level, pair_level
+from .levels import Leaves, Level, new_level, pair_level
 
 #: A look-up table may have this many slots whatever it holds (64 MB), and a few per itemset.
 TABLE_SLOTS = 1 << 24
+#: What a look-up gives in the place of an index.
+MISSING, LEAF = -1, -2
 
 
 class Join:
@@ -24,9 +26,15 @@ class Join:
         At least levels 0 to 2.
     extendable
         Flags on the last level. Every subset of a candidate must be flagged.
+    leaves
+        In a search for cubes, the leaves beside the last level, and those to come. A candidate
+        that has a leaf as a subset is a leaf too.
     """
 
-    def __init__(self, levels: Sequence[Level], extendable: Flags) -> None:
+    def __init__(
+        self, levels: Sequence[Level], extendable: Flags, leaves: Sequence[Leaves] = ()
+    ) -> None:
+        self._new_leaves = leaves[-1] if leaves else None
         below, level = levels[-2:]
         self._members = np.flatnonzero(extendable).astype(np.int32)
         self._level = level = level.where(extendable)
@@ -37,10 +45,15 @@ class Join:
         if offsets[-1] < 1 << 31:
             self._base = self._base.astype(np.int32)
         self._pairs = gather(self._base, level.parent) + level.subsets[-2]
+        left, right = (leaves[-2] if leaves else Leaves()).siblings()
+        self._leaf_pairs = gather(self._base, left) + right
         self._table: Ints | None = None
         if offsets[-1] <= TABLE_SLOTS + 8 * len(level):
-            self._table = np.full(offsets[-1], -1, np.int32)
+            self._table = np.full(offsets[-1], MISSING, np.int32)
             self._table[self._pairs] = self._members
+            self._table[self._leaf_pairs] = LEAF
+        else:
+            self._leaf_pairs.sort()
 
     def chunks(self) -> list[slice]:
         """Return ranges of left siblings that give a cache-sized share of candidates each."""
@@ -62,6 +75,7 @@ class Join:
         # Items ascend in support, so the subset without the last shared item is the rarest,
         # and prunes the most.
         rarest = subset_without(shared - 1)
+        self._note_leaves(rarest, lefts, left, right)
         kept = np.flatnonzero(rarest >= 0)
         left, right = gather(left, kept), gather(right, kept)
 
@@ -71,15 +85,22 @@ class Join:
         subsets[-3] = gather(rarest, kept)
         subsets[-2] = gather(self._members, right)
         subsets[-1] = gather(gather(self._members, lefts), left)
-        joined = new_level(gather(level.item, right), subsets)
-        return joined.where(subsets[: shared - 1].min(axis=0, initial=0) >= 0)
+        others = subsets[: shared - 1].min(axis=0, initial=0)
+        self._note_leaves(others, lefts, left, right)
+        return new_level(gather(level.item, right), subsets).where(others >= 0)
+
+    def _note_leaves(self, found: Ints, lefts: Ints, left: Ints, right: Ints) -> None:
+        if self._new_leaves is not None:
+            rows = np.flatnonzero(found == LEAF)
+            self._new_leaves.add(gather(lefts, gather(left, rows)), gather(right, rows))
 
     def _find(self, pairs: Ints) -> Ints:
-        """Return the index of the extendable itemset that each numbered pair forms, or -1."""
+        """Return the index of the extendable itemset that each numbered pair forms, if any."""
         if self._table is not None:
             return gather(self._table, pairs)
         found = positions_in(self._pairs, pairs)
-        return np.where(found >= 0, self._members[found], -1)
+        others = np.where(positions_in(self._leaf_pairs, pairs) >= 0, LEAF, MISSING)
+        return np.where(found >= 0, self._members[found], others)
 
 
 def all_candidates(levels: Sequence[Level], extendable: Flags) -> Iterator[Level]:

@@ -26,8 +26,8 @@ class Evidence(Protocol):
     def costly(self) -> bool:
         """See `Counter.costly`."""
 
-    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
-        """Yield, in order, at least the frequent pairs that start below item ``n_firsts``."""
+    def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
+        """Yield, in order, at least the frequent pairs that start with one of ``firsts``."""
 
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
@@ -48,11 +48,11 @@ class Data:
     def costly(self) -> bool:
         return self.counter.costly
 
-    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
-        for firsts, counts in self.counter.count_pairs(n_firsts, len(self.item_counts)):
+    def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
+        for part, counts in self.counter.count_pairs(firsts, len(self.item_counts)):
             found = np.flatnonzero(counts >= min_count)
             first, second = np.divmod(found, counts.shape[1])
-            yield pair_level(first + firsts.start, second + firsts.start, counts.ravel()[found])
+            yield pair_level(first + part.start, second + part.start, counts.ravel()[found])
 
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
@@ -69,11 +69,10 @@ class Data:
 class Summary:
     """Evidence from levels that hold every frequent non-derivable itemset.
 
-    Items ascend in count. If ``n_items`` is given, the later ones are ignored.
+    Items ascend in count.
     """
 
     levels: Sequence[Level]
-    n_items: int | None = None
     costly = False
 
     @property
@@ -82,26 +81,21 @@ class Summary:
 
     @property
     def item_counts(self) -> Counts:
-        return self._level(1).count[: self.n_items]
+        return self._level(1).count
 
-    def without_universal(self) -> "Summary":
-        """Ignore the items that are in every transaction. Each doubles the frequent itemsets."""
-        return Summary(self.levels, int(np.count_nonzero(self.item_counts < self.n_transactions)))
-
-    def pairs(self, n_firsts: int, min_count: int) -> Iterator[Level]:
+    def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
         # A pair is derivable exactly if one of its items is in every transaction. Those are last.
-        n_items = len(self.item_counts)
-        n_plain = len(self.without_universal().item_counts)
-        stored = self._level(2)
-        stored = stored.where(stored.item < n_plain)
-        starts = np.maximum(np.arange(n_firsts) + 1, n_plain)
-        first, second = ranges(starts, n_items - starts)
-        count = np.concatenate([stored.count, self.item_counts[first]])
-        first = np.concatenate([stored.parent, first])
+        counts, stored = self.item_counts, self._level(2)
+        n_plain = int(np.count_nonzero(counts < self.n_transactions))
+        stored = stored[np.searchsorted(stored.parent, firsts.start) :]
+        stored = stored.where((stored.count >= min_count) & (stored.item < n_plain))
+        starts = np.maximum(np.arange(firsts.start, firsts.stop) + 1, n_plain)
+        first, second = ranges(starts, len(counts) - starts)
+        count = np.concatenate([stored.count, counts[first + firsts.start]])
+        first = np.concatenate([stored.parent, first + firsts.start])
         second = np.concatenate([stored.item, second])
         order = lexicographic_order(first, second)
-        pairs = pair_level(first[order], second[order], count[order])
-        yield pairs.where(pairs.count >= min_count)
+        yield pair_level(first[order], second[order], count[order])
 
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers

@@ -89,6 +89,24 @@ class Level:
         return self.item, self.subsets, self.count, self.zero_cell
 
 
+class Leaves:
+    """The itemsets of one length whose last item is in every transaction that holds the rest.
+
+    Each is kept only as the two siblings in the level below that it joins. Threads may add some.
+    """
+
+    def __init__(self) -> None:
+        self._parts: list[Ints] = [np.empty((2, 0), np.int32)]
+
+    def add(self, left: Ints, right: Ints) -> None:
+        self._parts.append(np.stack([left, right], dtype=np.int32, casting="same_kind"))
+
+    def siblings(self) -> Ints:
+        """Return a (2, size) matrix: each leaf's parent, and the sibling that has its last item."""
+        self._parts = [np.concatenate(self._parts, axis=1)]
+        return self._parts[0]
+
+
 def _key(parent: Ints, item: Ints) -> Counts:
     return (parent.astype(np.int64) << 32) | item
 

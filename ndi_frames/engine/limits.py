@@ -5,18 +5,18 @@ import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from math import comb
 from pathlib import Path
 
-import numpy as np
-
 from ..errors import TooManyItemsetsError
-from .levels import Level
 
-#: Itemsets per level that `itemsets_implied` looks at. The first ones have the rarest items.
-SAMPLE = 4096
+#: Address space that libraries and their threads take, which a `ulimit` counts though it is idle.
+RESERVED = 1 << 30
 #: Where Linux states a container's memory, in either version of control groups.
 CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+class TooManyForMemoryError(TooManyItemsetsError):
+    """The limit that was met is the machine's, and not the user's."""
 
 
 @cache
@@ -27,7 +27,9 @@ def memory_budget() -> float:
     import resource
 
     sizes = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    sizes.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        allowed = resource.getrlimit(kind)[0]
+        sizes.append(max(allowed - RESERVED, allowed // 4))
     for path in CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             sizes.append(int(Path(path).read_text()))
@@ -51,19 +53,7 @@ class Limit:
                 f"There are more than {self.max_itemsets:,} itemsets. {self.advice}"
             )
         if nbytes > memory_budget():
-            raise TooManyItemsetsError(
+            raise TooManyForMemoryError(
                 f"The first {n_itemsets:,} itemsets take {nbytes / 2**30:.1f} GB to work with, "
                 f"and more would not fit in memory. {self.advice}"
             )
-
-
-def itemsets_implied(below: Level, level: Level, max_len: int | None) -> int:
-    """Return a lower bound on the number of frequent itemsets, from the start of a level.
-
-    If m items each extend an itemset without changing its count, then so does every set of them.
-    """
-    level = level[:SAMPLE]
-    unchanged = level.count == below.count[level.parent]
-    m = int(np.bincount(level.parent[unchanged]).max(initial=0))
-    room = m if max_len is None else max_len - level.length + 1
-    return sum(comb(m, size) for size in range(1, min(m, room, 64) + 1))

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import CHUNK, Flags
+from .arrays import CHUNK, Flags, gather
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
 from .evidence import Evidence
 from .inheritance import with_inherited_counts
-from .levels import Level, concatenate, empty_level, item_level, root_level
-from .limits import Limit, itemsets_implied
+from .levels import Leaves, Level, concatenate, empty_level, item_level, root_level
+from .limits import Limit
 from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
@@ -63,12 +63,22 @@ def derive(
     search: Search,
     free_depth: int = 0,
     extendable: Callable[[Level], Flags] | None = None,
+    leaves: list[Leaves] | None = None,
 ) -> Iterator[Level]:
     """Yield the levels of all frequent itemsets, asking ``evidence`` only where no bound decides.
 
     With a ``free_depth``, an itemset that has an empty cell of at most that depth is marked with
     it and not extended. ``extendable`` is shown each level in turn, and then decides that instead.
+    Given a list for ``leaves``, the levels from 2 on hold only cores, as `cubes` explains, and the
+    list holds the leaves of the last two lengths.
     """
+
+    def without_leaves(batch: Level) -> Level:
+        if not leaves or batch.length < 2:
+            return batch
+        is_leaf = batch.count == gather(levels[-1].count, batch.parent)
+        leaves[-1].add(batch.parent[is_leaf], batch.subsets[-2][is_leaf])
+        return batch.where(~is_leaf)
 
     def with_zero_cells(batch: Level) -> Level:
         fresh = batch.off_bounds
@@ -84,7 +94,9 @@ def derive(
     while True:
         yield levels[-1]
         flags = extendable(levels[-1]) if extendable else is_free(levels[-1], free_depth)
-        batches = _frequent(levels, flags, evidence, search)
+        if leaves is not None:
+            leaves[:] = [*leaves[-1:], Leaves()]
+        batches = map(without_leaves, _frequent(levels, flags, evidence, search, leaves or ()))
         level = _collect(map(with_zero_cells, batches), levels, found, search)
         if not level:
             return
@@ -93,23 +105,17 @@ def derive(
         _release_unreachable(levels)
 
 
-def derive_whole(evidence: Evidence, search: Search) -> Iterator[Level]:
-    """`derive` for a caller who wants every level, and so may be told early that it is too much."""
-    below = None
-    for level in derive(evidence, search):
-        if below is not None:
-            search.limit.check(itemsets_implied(below, level, search.max_len))
-        yield level
-        below = level
-
-
 def is_free(level: Level, depth: int) -> Flags:
     """Flag the itemsets that are not marked with an empty cell of at most ``depth``."""
     return level.zero_cell >= (depth + 1) << DEPTH_SHIFT
 
 
 def _frequent(
-    levels: Sequence[Level], extendable: Flags, evidence: Evidence, search: Search
+    levels: Sequence[Level],
+    extendable: Flags,
+    evidence: Evidence,
+    search: Search,
+    leaves: Sequence[Leaves] = (),
 ) -> Iterator[Level]:
     """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable."""
     length = len(levels)
@@ -118,13 +124,14 @@ def _frequent(
     if length == 1:
         yield item_level(evidence.item_counts)
     elif length == 2:
-        pairs = evidence.pairs(int(np.flatnonzero(extendable)[-1]) + 1, search.min_count)
+        items = np.flatnonzero(extendable).tolist()
+        pairs = evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
     else:
         size = BATCH if search.workers.n_jobs == 1 else THREADED_BATCH
         size = LOW_MEMORY_BATCH if search.workers.low_memory else size
-        chunks = _candidates(levels, extendable, search)
+        chunks = _candidates(levels, Join(levels, extendable, leaves), extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
             yield from chunks
             return
@@ -137,14 +144,15 @@ def _frequent(
             yield batch.where(batch.count >= search.min_count)
 
 
-def _candidates(levels: Sequence[Level], extendable: Flags, search: Search) -> Iterator[Level]:
+def _candidates(
+    levels: Sequence[Level], join: Join, extendable: Flags, search: Search
+) -> Iterator[Level]:
     """Yield the candidates in chunks. One with an empty cell is counted by it, or dropped."""
 
     def with_rules(chunk: slice) -> Level:
         candidates = with_inherited_counts(levels, join.candidates(chunk))
         return candidates.where((candidates.count >= search.min_count) | candidates.off_bounds)
 
-    join = Join(levels, extendable)
     any_rule = (extendable & ~levels[-1].off_bounds).any()
     return search.workers.map(with_rules if any_rule else join.candidates, join.chunks())
 

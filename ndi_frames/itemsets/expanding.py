@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ..engine.answers.conditional import supersets
+from ..engine.answers.everything import all_levels
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Ints
 from ..engine.evidence import Data, Summary
 from ..engine.listings import listings_of
-from ..engine.search import Search, derive_whole
+from ..engine.search import Search
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
 
 EXPANDING_ADVICE = (
-    "Narrow the result with a higher `min_support`, `max_len` or `must_contain`; ask "
+    "Narrow the result with `min_support`, `max_len` or `must_contain`; ask "
     "`ItemsetIndex(ndi(df))` about the itemsets that matter; write them all to disk with "
     "`derive_to_parquet`; or raise `max_itemsets` (None lifts it)."
 )
@@ -37,7 +38,7 @@ def frequent_frame(
     )
     if not wanted:
         return result_frame(
-            listings_of(derive_whole(evidence, search), numbers),
+            listings_of(all_levels(evidence, search, evidence.n_transactions), numbers),
             metadata,
             arrow,
             progress=search.progress,
@@ -49,5 +50,8 @@ def frequent_frame(
         return result_frame([], metadata, arrow)
     counter = evidence.counter if isinstance(evidence, Data) else Deducer(evidence, search)
     return result_frame(
-        supersets(counter, required, numbers, search), metadata, arrow, progress=search.progress
+        supersets(counter, required, numbers, search, evidence.n_transactions),
+        metadata,
+        arrow,
+        progress=search.progress,
     )

@@ -3,21 +3,22 @@
 from collections.abc import Hashable, Iterable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..common.arguments import whole_number
-from ..common.context import MAX_ITEMSETS, default_search, search_context
+from ..common.context import MAX_ITEMSETS, cube_search, default_search, search_context
 from ..common.labels import code_collections
-from ..engine.answers.overview import level_sizes, most_frequent
+from ..engine.answers.overview import level_sizes, lowest_threshold, most_frequent
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Floats
+from ..engine.cubes import cubes_of
 from ..engine.limits import Limit
-from ..engine.search import Search
-from ..errors import InvalidInputError
-from ..results.frames import result_frame
+from ..errors import InvalidInputError, TooManyItemsetsError
+from ..results.frames import count_series, result_frame
 from ..results.parsing import Itemsets
 from ..results.summaries import load_summary
 from ..rules.best import ADVICE, BestRules, RuleQuery
@@ -27,7 +28,7 @@ from .explanation import Explanation
 
 #: Up to this length all rules are tried. Beyond it, an empty cell shows which two decide.
 ALL_RULES_UP_TO = 10
-#: What `top` may hold, as integers, while it searches.
+#: The most itemsets that `top` gives, and the most cubes that it searches.
 TOP_LIMIT = Limit(3 * MAX_ITEMSETS, "Ask for a smaller `k` or `min_len`.")
 
 
@@ -55,7 +56,6 @@ class ItemsetIndex:
     def __init__(self, ndi_df: pd.DataFrame) -> None:
         self._loaded = load_summary(ndi_df)
         self._metadata = self._loaded.metadata
-        self._deducer = Deducer(self._loaded.summary, self._loaded.search(default_search()))
         # The engine's item for each item number; the spare slot answers for -1, the unknown.
         self._ranks = np.full(len(self._metadata.items.labels) + 1, -1)
         self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
@@ -183,20 +183,63 @@ class ItemsetIndex:
         items = self._spell(itemset)
         return replace(self._explain(items), count=self.count(list(items)))
 
-    def sizes(self) -> "pd.Series[int]":
-        """Count the frequent itemsets of each length.
+    def sizes(self, min_support: float | None = None, *, verbose: int = 0) -> "pd.Series[int]":
+        """Count the frequent itemsets of each length, exactly and without listing them.
+
+        Parameters
+        ----------
+        min_support
+            None is the mined threshold. A higher one counts fewer itemsets.
+        verbose
+            Show a progress bar.
 
         Returns
         -------
         Series
-            The numbers, by length.
+            The numbers, by length. If they add up to 2**63 or more, they are Python integers.
         """
-        sizes = level_sizes(self._loaded.summary, self._loaded.search(default_search()))
-        lengths = pd.RangeIndex(1, len(sizes) + 1, name="length")
-        fits = sum(sizes) < 1 << 63
-        return pd.Series(sizes, lengths, np.int64 if fits else object, name="itemsets")
+        with cube_search(self._loaded.search(default_search(), min_support), verbose) as search:
+            sizes = level_sizes(cubes_of(self._loaded.summary, search), search.max_len)
+        return count_series(sizes, pd.RangeIndex(1, len(sizes) + 1, name="length"))
 
-    def top(self, k: int, min_len: int = 1) -> pd.DataFrame:
+    def min_support_for(self, n_itemsets: int, *, verbose: int = 0) -> float:
+        """Find the lowest threshold, not below the mined one, that leaves few enough itemsets.
+
+        The time that it takes follows ``n_itemsets``, however many more the summary stands for.
+
+        Parameters
+        ----------
+        n_itemsets
+            The most frequent itemsets that you want.
+        verbose
+            Show a progress bar.
+
+        Returns
+        -------
+        float
+            A count divided by the number of transactions, to pass as ``min_support``.
+
+        Examples
+        --------
+        >>> from ndi_frames import datasets, ndi
+        >>> index = ItemsetIndex(ndi(datasets.paper_example(), 0.1))
+        >>> index.min_support_for(10), int(index.sizes(0.4).sum()), int(index.sizes(0.3).sum())
+        (0.4, 9, 11)
+        """
+        n_itemsets, n = (
+            whole_number("n_itemsets", n_itemsets, least=0),
+            self._metadata.n_transactions,
+        )
+        with cube_search(self._loaded.search(default_search()), verbose) as search:
+            min_count, _ = lowest_threshold(self._loaded.summary, search, n_itemsets)
+        if min_count > n and len(self._loaded.numbers):
+            raise TooManyItemsetsError(
+                f"More than {n_itemsets:,} itemsets are in every transaction, so no threshold "
+                "leaves so few. Ask for more, or mine without the items that every transaction has."
+            )
+        return min(min_count / n, 1.0) if n else 1.0
+
+    def top(self, k: int, min_len: int = 1, *, verbose: int = 0) -> pd.DataFrame:
         """Find the most frequent itemsets.
 
         Parameters
@@ -205,6 +248,8 @@ class ItemsetIndex:
             How many.
         min_len
             The fewest items in one.
+        verbose
+            Show a progress bar.
 
         Returns
         -------
@@ -214,14 +259,9 @@ class ItemsetIndex:
         """
         k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
         self._check_length(min_len)
-        search = self._loaded.search(Search(1, limit=TOP_LIMIT))
-        listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
-
-        counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in listings)])
-        best = np.argsort(-counts, kind="stable")[:k]
-        chosen = np.isin(np.arange(len(counts)), best)
-        parts = np.split(chosen, np.cumsum([len(listing) for listing in listings]))
-        listings = [x.take(rows) for x, rows in zip(listings, parts, strict=False)]
+        search = replace(self._loaded.search(default_search()), limit=TOP_LIMIT)
+        with cube_search(search, verbose) as search:
+            listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
         frame = result_frame(listings, replace(self._metadata, selection="the top itemsets"))
         return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
 
@@ -284,6 +324,10 @@ class ItemsetIndex:
             longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
             opened = nullcontext((summary, numbers, metadata))
             return best.find(lambda _: opened, replace(search, max_len=longest))
+
+    @cached_property
+    def _deducer(self) -> Deducer:
+        return Deducer(self._loaded.summary, self._loaded.search(default_search()))
 
     def _rank(self, label: Hashable) -> int:
         return self._ranks.item(self._metadata.items.number_of(label))

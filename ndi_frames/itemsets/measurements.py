@@ -9,25 +9,32 @@ import numpy as np
 import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, whole_number
-from ..common.context import default_search
+from ..common.context import cube_search, default_search
 from ..engine.answers import condensed
+from ..engine.answers.closures import closed_tops
+from ..engine.answers.overview import Curve, affordable_curve, level_sizes
 from ..engine.candidates import all_candidates
 from ..engine.cells import bounds_of
+from ..engine.cubes import cubes_of
 from ..engine.evidence import Summary
 from ..engine.levels import Level
-from ..engine.search import derive_whole, mine
+from ..engine.search import derive, mine
 from ..engine.workers import Workers
+from ..results.frames import count_series
+from ..results.summaries import load_summary
 from ..sources.jobs import mining_job
 from ..sources.opening import reusable
 
 
-def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
+def compare_representations(df: Any, min_support: float, *, verbose: int = 0) -> "pd.Series[int]":
     """Count the itemsets in each way to represent the frequent ones.
 
     Parameters
     ----------
     df, min_support
         The transactions and the threshold, as in `ndi`.
+    verbose
+        Show a progress bar.
 
     Returns
     -------
@@ -46,20 +53,22 @@ def compare_representations(df: Any, min_support: float) -> "pd.Series[int]":
     """
     with mining_job(df, Threshold.checked(min_support), default_search()) as job:
         summary, search = Summary(list(mine(job.data, job.search))), job.search
-    sizes = {"frequent": 0, "ndi": sum(map(len, summary.levels[1:])), "closed": 0, "maximal": 0}
-    plain = summary.without_universal()
-    n_universal = len(summary.item_counts) - len(plain.item_counts)
-    for level, above in condensed.levels_with_next(plain, search):
-        # Each item of every transaction doubles the itemsets, of which the empty one is left out.
-        sizes["frequent"] += len(level) * 2**n_universal - (level.length == 0)
-        # The empty set stands for those items, if there are any.
-        if level.length or n_universal:
-            sizes["closed"] += int(condensed.closed(level, above).sum())
-            sizes["maximal"] += int(condensed.maximal(level, above).sum())
-    for name, depth in (("free", condensed.FREE), ("disjunction_free", condensed.DISJUNCTION_FREE)):
-        sizes[name], n_candidates = condensed.free_and_border_sizes(summary, search, depth)
-        sizes[f"{name}_with_border"] = job.n_all_items + n_candidates
-    return pd.Series(sizes, name="itemsets")
+    with cube_search(search, verbose) as search:
+        cubes, n_items = list(cubes_of(summary, search)), len(summary.item_counts)
+        sizes = {
+            "frequent": sum(level_sizes(cubes, None)),
+            "ndi": sum(map(len, summary.levels[1:])),
+            "closed": len(closed_tops(cubes, n_items, only_maximal=False)),
+            "maximal": len(closed_tops(cubes, n_items, only_maximal=True)),
+        }
+        del cubes
+        for name, depth in (
+            ("free", condensed.FREE),
+            ("disjunction_free", condensed.DISJUNCTION_FREE),
+        ):
+            sizes[name], n_candidates = condensed.free_and_border_sizes(summary, search, depth)
+            sizes[f"{name}_with_border"] = job.n_all_items + n_candidates
+    return count_series(list(sizes.values()), pd.Index(sizes))
 
 
 def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.DataFrame:
@@ -135,6 +144,29 @@ def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFr
             levels = list(mine(job.data, job.search, depth))
             mined = time.perf_counter()
             if depth != 0:  # Depth 0 has found everything already.
-                deque(derive_whole(Summary(levels), job.search), maxlen=0)
+                deque(derive(Summary(levels), job.search), maxlen=0)
             rows.append((sum(map(len, levels[1:])), mined - start, time.perf_counter() - start))
     return pd.DataFrame(rows, pd.Index(depths, name="depth"), ["itemsets", "mining", "both"])
+
+
+def threshold_curves(summary: Any, verbose: int) -> tuple["pd.Series[int]", "pd.Series[int]"]:
+    """Return how many itemsets are frequent, and how many are in the summary, by threshold.
+
+    Each is indexed by descending support, and ends at the lowest that it holds for. That is the
+    mined threshold, unless counting the frequent itemsets there would take long.
+    """
+    loaded = load_summary(summary)
+    n, levels = max(1, loaded.metadata.n_transactions), loaded.summary.levels
+
+    def series(curve: Curve, lowest: int) -> "pd.Series[int]":
+        totals = dict(zip(curve.counts, curve.totals, strict=True)) | {lowest: curve.total}
+        dtype = np.int64 if curve.total < 1 << 63 else object
+        return pd.Series(list(totals.values()), np.array(list(totals)) / n, dtype)
+
+    with cube_search(loaded.search(default_search()), verbose) as search:
+        lowest, frequent = affordable_curve(loaded.summary, search)
+    stored = np.concatenate([level.count for level in levels])[1:]
+    counts, times = (x[::-1] for x in np.unique(stored, return_counts=True))
+    return series(frequent, lowest), series(
+        Curve(counts.tolist(), times.cumsum().tolist()), search.min_count
+    )

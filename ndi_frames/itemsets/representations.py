@@ -1,31 +1,28 @@
 """Other condensed representations, each derived from a summary alone."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..common.arguments import optional_number
-from ..common.context import ADVICE, MAX_ITEMSETS, default_search
+from ..common.context import ADVICE, MAX_ITEMSETS, cube_search, default_search
 from ..engine.answers import condensed
-from ..engine.answers.closures import closures
+from ..engine.answers.closures import closed_tops
 from ..engine.arrays import Flags, Ints
+from ..engine.cubes import cubes_of
 from ..engine.levels import Level
 from ..engine.limits import Limit
 from ..engine.listings import Listing, in_user_order
-from ..errors import InvalidSummaryError, TooManyItemsetsError
+from ..errors import InvalidSummaryError
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
 from ..results.summaries import load_summary
 
-#: Frequent itemsets that are visited in a few seconds.
-SHORT_WALK = Limit(16_000_000)
-
 
 def closed_itemsets(
-    ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS
+    ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS, verbose: int = 0
 ) -> pd.DataFrame:
     """Return the frequent itemsets that have no superset with the same support.
 
@@ -35,6 +32,8 @@ def closed_itemsets(
         A summary that ``max_len`` has not cut off.
     max_itemsets
         Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+    verbose
+        Show a progress bar.
 
     Returns
     -------
@@ -48,11 +47,11 @@ def closed_itemsets(
     >>> [sorted(x) for x in closed_itemsets(ndi(df, 0.5, use_colnames=True))["itemsets"]]
     [['milk'], ['milk', 'tea']]
     """
-    return _by_supersets(ndi_df, "closed", max_itemsets)
+    return _by_supersets(ndi_df, "closed", max_itemsets, verbose)
 
 
 def maximal_itemsets(
-    ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS
+    ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS, verbose: int = 0
 ) -> pd.DataFrame:
     """Return the frequent itemsets that have no frequent superset, as mlxtend's ``fpmax`` does.
 
@@ -62,13 +61,15 @@ def maximal_itemsets(
         A summary that ``max_len`` has not cut off.
     max_itemsets
         Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+    verbose
+        Show a progress bar.
 
     Returns
     -------
     DataFrame
         ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
     """
-    return _by_supersets(ndi_df, "maximal", max_itemsets)
+    return _by_supersets(ndi_df, "maximal", max_itemsets, verbose)
 
 
 def free_itemsets(
@@ -121,37 +122,21 @@ def disjunction_free_itemsets(
     return _by_cells(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
 
 
-def _by_supersets(ndi_df: pd.DataFrame, name: str, max_itemsets: int | None) -> pd.DataFrame:
+def _by_supersets(
+    ndi_df: pd.DataFrame, name: str, max_itemsets: int | None, verbose: int
+) -> pd.DataFrame:
     loaded, limit = load_summary(ndi_df), _limit(max_itemsets)
-    # An item of every transaction is in every closed or maximal itemset, so it is set aside.
-    plain, search = loaded.summary.without_universal(), loaded.search(default_search())
-    universal = loaded.numbers[len(plain.item_counts) :]
-    test = condensed.maximal if name == "maximal" else condensed.closed
-    metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
-
-    def walked(at_most: Limit) -> Iterator[Listing]:
-        pairs = condensed.levels_with_next(plain, replace(search, limit=at_most))
-        return _selected(((level, test(level, above)) for level, above in pairs), loaded.numbers)
-
-    def found() -> Iterable[Listing]:
-        """Try three ways. Each gives up early where the next one is likely to be faster."""
-        for way in (walked(SHORT_WALK), closures(plain, search, loaded.numbers, name == "maximal")):
-            with suppress(TooManyItemsetsError):
-                return list(way)
-        return walked(search.limit)
-
-    whole = (_uncut(listing.with_items(universal), metadata, name) for listing in found())
-    return _frame(whole, metadata, limit)
-
-
-def _uncut(listing: Listing, metadata: Metadata, name: str) -> Listing:
-    max_len = metadata.max_len
-    if max_len is not None and listing.length >= max_len < len(metadata.items.labels):
-        raise InvalidSummaryError(
-            f"The summary was cut off at `max_len={max_len}`. Whether its longest itemsets are "
-            f"{name} depends on longer ones, which it lacks. Mine without `max_len`."
-        )
-    return listing
+    max_len, n_items = loaded.metadata.max_len, len(loaded.numbers)
+    with cube_search(loaded.search(default_search()), verbose) as search:
+        tops = closed_tops(cubes_of(loaded.summary, search), n_items, name == "maximal")
+        if max_len is not None and tops.longest >= max_len < len(loaded.metadata.items.labels):
+            raise InvalidSummaryError(
+                f"The summary was cut off at `max_len={max_len}`. Whether its longest itemsets are "
+                f"{name} depends on longer ones, which it lacks. Mine without `max_len`."
+            )
+        limit.check(len(tops))
+        metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
+        return result_frame(tops.listings(loaded.numbers), metadata, progress=search.progress)
 
 
 def _by_cells(

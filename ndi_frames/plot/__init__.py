@@ -4,12 +4,14 @@ from .bars import item_supports, rule_bars
 from .graph import rule_graph
 from .paper import bounds, depth_tradeoff, interval_widths, representation_sizes
 from .scatter import rule_scatter
+from .thresholds import itemset_counts
 
 __all__ = [
     "bounds",
     "depth_tradeoff",
     "interval_widths",
     "item_supports",
+    "itemset_counts",
     "representation_sizes",
     "rule_bars",
     "rule_graph",

@@ -46,6 +46,11 @@ def result_frame(
     return frame
 
 
+def count_series(counts: Sequence[int], index: "pd.Index[Any]") -> "pd.Series[int]":
+    """Return numbers of itemsets, as Python integers if their sum would overflow 64 bits."""
+    return pd.Series(counts, index, np.int64 if sum(counts) < 1 << 63 else object, name="itemsets")
+
+
 def _joined(arrays: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, np.int64), *arrays])
 

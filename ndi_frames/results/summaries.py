@@ -36,9 +36,11 @@ class LoadedSummary:
     numbers: Ints
     metadata: Metadata
 
-    def search(self, search: Search) -> Search:
-        """Give a search this summary's threshold and longest length."""
-        return replace(search, min_count=self.metadata.min_count, max_len=self.metadata.max_len)
+    def search(self, search: Search, min_support: float | None = None) -> Search:
+        """Give a search this summary's longest length, and its threshold or a higher one."""
+        min_support = None if min_support is None else checked_support(min_support)
+        wanted = _narrowed(self.metadata, min_support, None, None)
+        return replace(search, min_count=wanted.min_count, max_len=wanted.max_len)
 
 
 def load_summary(

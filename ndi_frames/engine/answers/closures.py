@@ -1,91 +1,132 @@
-"""Closed and maximal itemsets from the free ones, for when the frequent ones are too many.
+"""Closed and maximal itemsets, from the cubes.
 
-Every frequent itemset has a *generator*: a free subset with the same count. So each closed itemset
-is a free one plus the items that leave its count as it is. Free itemsets are numbered through the
-levels, and such a number is a *node*.
+A cube's *top* is its core with all its optional items, and every closed itemset is a top. If some
+item extends a top T to a frequent itemset, take the last such item: T with it is another top, with
+that item in its core. The same holds for the items that leave T's count as it is. So it is enough
+to drop each item from each core, and to look for the top that results.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Counts, Flags, Ints, gather, slices
-from ..evidence import Summary
-from ..levels import Level, items_of
-from ..limits import Limit, memory_budget
-from ..listings import Listing, renumber
-from ..search import Search
-from .condensed import FREE, free_levels
+from ..arrays import Bits, Flags, Ints, gather, lexicographic_order, slices
+from ..cubes import Cubes, spelled
+from ..listings import Listing
 
-#: With more free itemsets than this, walking all frequent ones is seldom slower.
-MAX_FREE = 3_000_000
+#: Slots per top in the table that rules out most look-ups.
+SLOTS_PER_TOP = 16
 
 
-def closures(
-    summary: Summary, search: Search, renumbered: Ints, only_maximal: bool
-) -> Iterator[Listing]:
-    """List the closed or the maximal itemsets, the empty one too, in the order of `listings_of`."""
-    n_items = len(summary.item_counts)
-    limit = Limit(int(min(MAX_FREE, memory_budget() / (4 * n_items + 1))))
-    flagged = list(free_levels(summary, replace(search, limit=limit), FREE))
-    counts = np.concatenate([*(level.count[free] for level, free in flagged), [0]])
-    steps = _steps(flagged, len(counts), n_items)
+@dataclass(frozen=True)
+class Tops:
+    """Compact cubes by length, and flags on those whose top is chosen."""
 
-    kept = np.ones(len(counts) - 1, bool)
-    lengths = np.empty(len(kept), np.int64)
-    for chunk in slices(len(kept), n_items):
-        inside = _inside(steps, counts, chunk)
-        lengths[chunk] = inside.sum(axis=1)
-        if only_maximal:
-            kept[chunk] = (inside | (steps[chunk] < 0)).all(axis=1)
-    for length in np.unique(lengths[kept]).tolist():
-        nodes = np.flatnonzero(kept & (lengths == length))
-        parts = (_inside(steps, counts, nodes[chunk]) for chunk in slices(len(nodes), n_items))
-        items = np.concatenate([inside.nonzero()[1].astype(np.int32) for inside in parts])
-        listing = Listing(items.reshape(len(nodes), length), counts[nodes])
-        listing = renumber(listing, renumbered) if length else listing
-        yield listing.take(~listing.repeats())
+    cubes: Sequence[Cubes]
+    chosen: Sequence[Flags]
+
+    def __len__(self) -> int:
+        """Count the chosen tops, but not the empty set."""
+        is_empty = self.chosen[0][0] and not self.cubes[0].n_optional[0]
+        return sum(int(np.count_nonzero(flags)) for flags in self.chosen) - int(is_empty)
+
+    @property
+    def longest(self) -> int:
+        return max(x.length + int(x.n_optional.max(initial=0)) for x in self.cubes)
+
+    def listings(self, renumbered: Ints) -> Iterator[Listing]:
+        """List the chosen tops, in the order of `listings_of`."""
+        parts: dict[int, list[Listing]] = {}
+        for level, flags in zip(self.cubes, self.chosen, strict=True):
+            chosen = np.flatnonzero(flags)
+            for chunk in slices(len(chosen)):
+                rows = chosen[chunk][np.argsort(level.n_optional[chosen[chunk]])]
+                matrix = spelled(self.cubes, level.length, rows, renumbered)
+                items = matrix.indices.astype(np.min_scalar_type(matrix.shape[1]))
+                lengths = np.diff(matrix.indptr)
+                for length in np.unique(lengths[lengths > 0]).tolist():
+                    start, stop = np.searchsorted(lengths, [length, length + 1])
+                    same = items[matrix.indptr[start] : matrix.indptr[stop]].reshape(-1, length)
+                    parts.setdefault(length, []).append(
+                        Listing(same, level.count[rows[start:stop]])
+                    )
+        for length in sorted(parts):
+            items = np.concatenate([part.items for part in parts[length]])
+            counts = np.concatenate([part.count for part in parts.pop(length)])
+            yield Listing(items, counts).take(lexicographic_order(*items.T))
 
 
-def _inside(steps: Ints, counts: Counts, nodes: Ints | slice) -> Flags:
-    """Flag, for some nodes, the items of their closures."""
-    return gather(counts, steps[nodes]) == counts[nodes, None]
+def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool) -> Tops:
+    cubes: list[Cubes] = []
+    chosen: list[Flags] = []
+    for level in found:
+        # Most often, the top that results is simply that of the core's subset.
+        for subsets in level.subsets:
+            fits = gather(cubes[-1].n_optional, subsets) == level.n_optional
+            if not only_maximal:
+                fits &= gather(cubes[-1].count, subsets) == level.count
+            chosen[-1][subsets[fits]] = False
+        cubes.append(level.compact())
+        chosen.append(np.ones(len(level), bool))
+    flags = np.concatenate(chosen)
+    flags[_outdone(cubes, np.flatnonzero(flags), n_items, only_maximal)] = False
+    return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])))
 
 
-def _steps(flagged: Sequence[tuple[Level, Flags]], n_rows: int, n_items: int) -> Ints:
-    """Return, for each node and item, a generator of the two together, or -1 if it is infrequent.
+def _outdone(cubes: Sequence[Cubes], open_tops: Ints, n_items: int, any_count: bool) -> Ints:
+    """Return those of ``open_tops`` that are another top without one item of its core.
 
-    ``flagged`` is what `free_levels` yields. The last row is for node -1.
+    Tops are numbered through the lengths, and are known by two sums of random 64-bit numbers, one
+    per item. Two different tops agree in both with a chance of one in 2**128.
     """
-    steps = np.full((n_rows, n_items), -1, np.int32)
-    nodes_below, start, layers = np.zeros(1, np.int32), 1, []
-    levels = [level for level, _ in flagged]
-    for (below, _), (level, free) in pairwise(flagged):
-        items = items_of(levels, level)
-        subsets = gather(nodes_below, level.subsets)
-        nodes = np.cumsum(free, dtype=np.int32) + np.int32(start - 1)
-        position, row = np.nonzero(gather(below.count, level.subsets) == level.count)
-        nodes[row] = subsets[position, row]
-        steps[subsets, items] = nodes
-        steps[nodes[free], items[:, free]] = nodes[free]
-        layers.append((start, subsets[:, free], items[:, free]))
-        nodes_below, start = nodes, start + int(np.count_nonzero(free))
-    for layer in layers:
-        _inherit(steps, *layer)
-    return steps
+    weights = np.random.default_rng(0).integers(0, 1 << 64, (2, n_items), np.uint64)
+    sums = [_sums(cubes, row, any_count) for row in weights]
+    first, second = (gather(np.concatenate(x), open_tops) for x in sums)
+    order = np.argsort(first)
+    first, second, open_tops = first[order], second[order], open_tops[order]
+    shift = np.uint64(64 - (SLOTS_PER_TOP * len(first) + 1).bit_length())
+    is_taken = np.zeros(1 << (64 - int(shift)), bool)
+    is_taken[first >> shift] = True
+
+    outdone = [open_tops[:0]]
+    for level, own_first, own_second in zip(cubes, *sums, strict=True):
+        with_optional = np.flatnonzero(level.n_optional)
+        for chunk in slices(len(with_optional)):
+            tops = rows = with_optional[chunk]
+            whole = gather(own_first, tops)
+            for prefixes in cubes[level.length : 0 : -1]:
+                items, rows = gather(prefixes.item, rows), gather(prefixes.parent, rows)
+                wanted = whole - gather(weights[0], items)
+                likely = np.flatnonzero(gather(is_taken, (wanted >> shift).view(np.int64)))
+                check = own_second[tops[likely]] - weights[1][items[likely]]
+                outdone.append(open_tops[_matches(first, second, wanted[likely], check)])
+    return np.concatenate(outdone)
 
 
-def _inherit(steps: Ints, start: int, subsets: Ints, items: Ints) -> None:
-    """Fill in, for the nodes of one length, the steps that lead past the border.
+def _matches(first: Bits, second: Bits, wanted: Bits, check: Bits) -> Ints:
+    """Return where the pairs (``wanted``, ``check``) are among others, whose ``first`` ascends."""
+    order = np.argsort(wanted)
+    wanted, check, matches = wanted[order], check[order], []
+    places = np.searchsorted(first, wanted)
+    while len(places):  # There is a second round only if two tops share their first sum.
+        same = (places < len(first)) & (first.take(places, mode="clip") == wanted)
+        places, wanted, check = places[same], wanted[same], check[same]
+        found = second[places] == check
+        matches.append(places[found])
+        places, wanted, check = places[~found] + 1, wanted[~found], check[~found]
+    return np.concatenate([places, *matches])
 
-    If X - y + i is not free, it has a generator G shorter than X, and X + i is as good as G + y.
-    """
-    n_items = steps.shape[1]
-    for chunk in slices(subsets.shape[1], n_items):
-        rows = steps[start + chunk.start : start + chunk.stop]
-        for subset, item in zip(subsets[:, chunk], items[:, chunk], strict=True):
-            generators = gather(steps, subset, axis=0).astype(np.intp)
-            generators[generators >= start] = -1
-            np.maximum(rows, gather(steps.ravel(), generators * n_items + item[:, None]), out=rows)
+
+def _sums(cubes: Sequence[Cubes], weights: Bits, any_count: bool) -> list[Bits]:
+    """Add up the weights of each top's items; and its count, unless any count will do."""
+    sums: list[Bits] = []
+    for level in cubes:
+        own = np.zeros(len(level), np.uint64)
+        if sums:
+            own += gather(sums[-1], level.parent) + gather(weights, level.item)
+        np.add.at(own, level.leaf_parent, gather(weights, level.leaf_item))
+        sums.append(own)
+    if any_count:
+        return sums
+    return [own + level.count.view(np.uint64) for own, level in zip(sums, cubes, strict=True)]

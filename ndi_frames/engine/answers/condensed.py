@@ -1,41 +1,19 @@
-"""Closed, maximal and free itemsets, as flags on levels."""
+"""Free and disjunction-free itemsets, as flags on levels."""
 
 from collections.abc import Iterator
-from itertools import chain, pairwise
 
 import numpy as np
 
-from ..arrays import Flags, gather
+from ..arrays import Flags
 from ..candidates import all_candidates
 from ..evidence import Summary
-from ..levels import Level, empty_level
-from ..search import Search, derive, derive_whole, is_free
+from ..levels import Level
+from ..search import Search, derive, is_free
 
 Flagged = Iterator[tuple[Level, Flags]]
 
 #: Free itemsets have no empty cell of depth 1, and disjunction-free ones none up to depth 2.
 FREE, DISJUNCTION_FREE = 1, 2
-
-
-def closed(level: Level, above: Level) -> Flags:
-    """Flag the itemsets that have no superset with the same count."""
-    flags = np.ones(len(level), bool)
-    for subsets in above.subsets:
-        flags[subsets[gather(level.count, subsets) == above.count]] = False
-    return flags
-
-
-def maximal(level: Level, above: Level) -> Flags:
-    """Flag the itemsets that have no frequent superset."""
-    flags = np.ones(len(level), bool)
-    for subsets in above.subsets:
-        flags[subsets] = False
-    return flags
-
-
-def levels_with_next(summary: Summary, search: Search) -> Iterator[tuple[Level, Level]]:
-    """Yield each level of frequent itemsets with the one above it."""
-    return pairwise(chain(derive_whole(summary, search), [empty_level(0)]))
 
 
 def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:

@@ -13,7 +13,8 @@ from ..arrays import Counts, Ints
 from ..counting.counters import Counter
 from ..evidence import Data
 from ..listings import Listing, listings_of
-from ..search import Search, derive_whole
+from ..search import Search
+from .everything import all_levels
 
 
 class _Conditional(Counter):
@@ -29,9 +30,9 @@ class _Conditional(Counter):
 
 
 def supersets(
-    counter: Counter, required: Ints, renumbered: Ints, search: Search
+    counter: Counter, required: Ints, renumbered: Ints, search: Search, n_transactions: int
 ) -> Iterator[Listing]:
-    """List the frequent itemsets that hold all ``required`` items, as `listings.listed` does."""
+    """List the frequent itemsets that hold all ``required`` items, as `listings_of` does."""
     room = None if search.max_len is None else search.max_len - len(required)
     others = np.setdiff1d(np.arange(len(renumbered)), required)
     among_all = _Conditional(counter, required, others)
@@ -44,7 +45,7 @@ def supersets(
     others = others[frequent]
     data = Data(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
     search = replace(search, max_len=room, limit=replace(search.limit, already=1))
-    levels = list(derive_whole(data, search))
+    levels = list(all_levels(data, search, n_transactions))
     for listing in [
         Listing(np.empty((1, 0), int), holders),
         *listings_of(levels, renumbered[others]),

@@ -1,54 +1,205 @@
 """Facts about all frequent itemsets that need no list of them."""
 
-from dataclasses import replace
-from math import comb
+import heapq
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import accumulate, combinations, groupby, islice
+from math import comb, inf
+from operator import itemgetter
 
 import numpy as np
 
+from ...errors import TooManyItemsetsError
 from ..arrays import Ints
-from ..evidence import Summary
-from ..levels import Level
-from ..listings import Listing, listings_of
-from ..search import Search, derive, derive_whole
+from ..cubes import Cubes, cubes_of, spelled
+from ..evidence import Evidence
+from ..limits import Limit
+from ..listings import Listing
+from ..search import Search
+
+#: So few cubes are found in the time that a search takes to start.
+FEW_CUBES = 50_000
+#: Each threshold on the way down aims at this many times the cubes of the one before.
+GROWTH = 3
+#: A threshold that turns out to give this many times the cubes was too low.
+OVERSHOOT = 10
+#: Cubes for a plot or a description, which should come within seconds.
+AFFORDABLE_CUBES = 10_000_000
 
 
-def level_sizes(summary: Summary, search: Search) -> list[int]:
+def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
     """Return the number of frequent itemsets of each length, from 1 up."""
-    plain = summary.without_universal()
-    sizes = [len(level) for level in derive_whole(plain, search)]
-    universal = len(summary.item_counts) - len(plain.item_counts)
-    longest = min(len(sizes) - 1 + universal, search.max_len or np.inf)
-    return [
-        sum(size * comb(universal, length - k) for k, size in enumerate(sizes[: length + 1]))
-        for length in range(1, int(longest) + 1)
-    ]
+    sizes: Counter[int] = Counter()
+    for level in cubes:
+        for n_optional, times in enumerate(np.bincount(level.n_optional).tolist()):
+            for added in _additions(level.length, n_optional, 1, max_len) if times else ():
+                sizes[level.length + added] += times * comb(n_optional, added)
+    return [sizes[length] for length in range(1, len(sizes) + 1)]
+
+
+def _additions(length: int, n_optional: int, min_len: int, max_len: int | None) -> range:
+    """Return how many optional items give a core one of the wanted lengths."""
+    most = n_optional if max_len is None else min(n_optional, max_len - length)
+    return range(max(0, min_len - length), most + 1)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """How many itemsets are frequent at each threshold.
+
+    Attributes
+    ----------
+    counts
+        The counts that itemsets have, descending.
+    totals
+        The number of itemsets with at least each count.
+    """
+
+    counts: list[int]
+    totals: list[int]
+
+    @property
+    def total(self) -> int:
+        return self.totals[-1] if self.totals else 0
+
+    def first_beyond(self, n_itemsets: float) -> int | None:
+        """Return the highest threshold at which there are more than ``n_itemsets``."""
+        pairs = zip(self.counts, self.totals, strict=True)
+        return next((count for count, total in pairs if total > n_itemsets), None)
+
+    def at(self, min_count: int) -> int:
+        pairs = zip(self.counts, self.totals, strict=True)
+        return max((total for count, total in pairs if count >= min_count), default=0)
+
+
+def curve_of(cubes: Iterable[Cubes], max_len: int | None, min_len: int = 1) -> Curve:
+    @cache
+    def size(length: int, n_optional: int) -> int:
+        return sum(comb(n_optional, x) for x in _additions(length, n_optional, min_len, max_len))
+
+    by_count: Counter[int] = Counter()
+    for level in cubes:
+        span = int(level.n_optional.max(initial=0)) + 1
+        kinds, times = np.unique(level.count * span + level.n_optional, return_counts=True)
+        for kind, number in zip(kinds.tolist(), times.tolist(), strict=True):
+            by_count[kind // span] += number * size(level.length, kind % span)
+    counts = sorted(+by_count, reverse=True)
+    return Curve(counts, list(accumulate(by_count[count] for count in counts)))
+
+
+class _TooLowError(Exception):
+    """A threshold gives more cubes than were allowed for it."""
+
+
+def descending(
+    evidence: Evidence, search: Search, max_cubes: float = inf
+) -> Iterator[tuple[int, list[Cubes]]]:
+    """Yield ever lower thresholds with their cubes, so that the work follows the last one used.
+
+    It ends at the search's threshold, or where the next lower one has more than ``max_cubes``.
+    """
+    done = int(evidence.item_counts.max(initial=0)) + 1
+    trial, floor, n_cubes = done - 1, search.min_count, 0
+    while done > search.min_count:
+        is_next = trial == done - 1
+        allowed = min(max_cubes, inf if is_next else OVERSHOOT * n_cubes + FEW_CUBES)
+        try:
+            cubes = _cubes_within(evidence, replace(search, min_count=trial), allowed)
+        except _TooLowError:
+            if is_next:
+                return
+            trial, floor = (trial + done) // 2, trial + 1
+            continue
+        yield trial, cubes
+        counts = np.concatenate([level.count for level in cubes])
+        done, n_cubes = trial, len(counts)
+        # Go down by the factor that took the cubes from a share of these to all of them.
+        fewer = int(np.quantile(counts, 1 - 1 / GROWTH, method="higher"))
+        floor = floor if done > floor else search.min_count
+        trial = max(floor, done // 2, min(done - 1, done * done // (fewer + 1)))
+
+
+def _cubes_within(evidence: Evidence, search: Search, allowed: float) -> list[Cubes]:
+    def watch(stage: str, found: int | None) -> None:
+        search.progress(f"min_count {search.min_count}", found)
+        if found and found > allowed + len(evidence.item_counts):
+            raise _TooLowError
+
+    return [level.compact() for level in cubes_of(evidence, replace(search, progress=watch))]
+
+
+def lowest_threshold(
+    evidence: Evidence, search: Search, n_itemsets: float, max_cubes: float = inf
+) -> tuple[int, int]:
+    """Return the lowest threshold with at most ``n_itemsets``, and how many it has.
+
+    With ``max_cubes``, it is the lowest that can be told from about that many.
+    """
+    fitting = max(search.min_count, int(evidence.item_counts.max(initial=0)) + 1), 0
+    # Every cube holds an itemset. Some to spare save closing in on the threshold from above.
+    enough = GROWTH * min(max_cubes, n_itemsets) + FEW_CUBES
+    for min_count, cubes in descending(evidence, search, enough):
+        curve = curve_of(cubes, search.max_len)
+        if (beyond := curve.first_beyond(n_itemsets)) is not None:
+            return beyond + 1, curve.at(beyond + 1)
+        fitting = min_count, curve.total
+        if sum(map(len, cubes)) > max_cubes:
+            break
+    return fitting
+
+
+def affordable_curve(evidence: Evidence, search: Search) -> tuple[int, Curve]:
+    """Return the search's threshold and its curve, or a higher one if that would take long."""
+    with suppress(TooManyItemsetsError):
+        cubes = cubes_of(evidence, replace(search, limit=Limit(AFFORDABLE_CUBES)))
+        return search.min_count, curve_of(cubes, search.max_len)
+    min_count, _ = lowest_threshold(evidence, search, inf, AFFORDABLE_CUBES / GROWTH**2)
+    cubes = cubes_of(evidence, replace(search, min_count=min_count))
+    return min_count, curve_of(cubes, search.max_len)
 
 
 def most_frequent(
-    summary: Summary, search: Search, renumbered: Ints, k: int, min_len: int
+    evidence: Evidence, search: Search, renumbered: Ints, k: int, min_len: int
 ) -> list[Listing]:
-    """List at least the ``k`` most frequent itemsets of ``min_len`` or more items, or all.
+    """List the ``k`` most frequent itemsets of ``min_len`` or more items, by length.
 
-    The threshold steps down through the summary's own counts until enough itemsets meet it.
+    Of equally frequent ones the shorter come first, and then the lexicographically first.
     """
-    counts = np.sort(np.concatenate([level.count for level in summary.levels]))[::-1]
-    rank = k
-    while True:
-        min_count = int(counts[rank]) if rank < len(counts) else search.min_count
-        levels, found = _levels_for(summary, replace(search, min_count=min_count), k, min_len)
-        if found >= k or min_count == search.min_count:
-            listings = listings_of(levels, renumbered)
-            return [x.take(x.count >= min_count) for x in listings if x.length >= min_len]
-        rank = max(rank + 1 + rank // 4, int(np.count_nonzero(counts >= min_count)))
+    cubes: list[Cubes] = []
+    curve = Curve([], [])
+    for _, cubes in descending(evidence, search):
+        if (curve := curve_of(cubes, search.max_len, min_len)).total >= k:
+            break
+    search.limit.check(min(k, curve.total))
+    lowest = curve.first_beyond(k - 1) or search.min_count
+    ranked = _ranked(cubes, renumbered, lowest, min_len, search.max_len)
+    best = sorted(islice(ranked, min(k, curve.total)))
+    groups = (zip(*rows, strict=True) for _, rows in groupby(best, itemgetter(0)))
+    return [Listing(np.array(items), np.array(counts, np.int64)) for _, items, counts in groups]
 
 
-def _levels_for(summary: Summary, search: Search, k: int, min_len: int) -> tuple[list[Level], int]:
-    """Derive until no longer itemset can beat ``k`` found ones. Return how many were found."""
-    levels, found = [], np.empty(0, np.int64)
-    for level in derive(summary, search):
-        levels.append(level)
-        if level.length >= min_len:
-            found = np.concatenate([found, level.count[level.count >= search.min_count]])
-            if np.count_nonzero(found >= level.count.max()) >= k:
-                break
-    return levels, len(found)
+def _ranked(
+    cubes: Sequence[Cubes], renumbered: Ints, min_count: int, min_len: int, max_len: int | None
+) -> Iterator[tuple[int, list[int], int]]:
+    """Yield itemsets as (length, items, count), the best first, making only those asked for."""
+
+    def members(
+        count: int, core: list[int], optional: list[int]
+    ) -> Iterator[tuple[int, int, list[int]]]:
+        for added in _additions(len(core), len(optional), min_len, max_len):
+            for more in combinations(optional, added):
+                yield -count, len(core) + added, sorted([*core, *more])
+
+    streams: list[Iterator[tuple[int, int, list[int]]]] = []
+    for level in cubes:
+        is_long = level.length + level.n_optional >= min_len
+        rows = np.flatnonzero((level.count >= min_count) & is_long)
+        matrix = spelled(cubes, level.length, rows, renumbered)
+        cores = matrix.indices[matrix.data == 1].reshape(len(rows), level.length).tolist()
+        optional = iter(matrix.indices[matrix.data == 2].tolist())
+        options = (list(islice(optional, n)) for n in level.n_optional[rows].tolist())
+        streams += map(members, level.count[rows].tolist(), cores, options)
+    return ((length, items, -count) for count, length, items in heapq.merge(*streams))

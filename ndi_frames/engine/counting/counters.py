@@ -43,11 +43,11 @@ def is_dense(n_entries: int, n_transactions: int, n_items: int) -> bool:
     return n_entries >= DENSE_FROM * n_transactions * n_items
 
 
-def first_item_ranges(n_firsts: int, n_items: int, budget: int) -> Iterator[slice]:
+def first_item_ranges(firsts: range, n_items: int, budget: int) -> Iterator[slice]:
     """Cut the first items of all pairs into ranges of about ``budget`` pairs."""
-    start = 0
-    while start < n_firsts:
-        stop = min(n_firsts, start + max(1, budget // (n_items - start)))
+    start = firsts.start
+    while start < firsts.stop:
+        stop = min(firsts.stop, start + max(1, budget // (n_items - start)))
         yield slice(start, stop)
         start = stop
 
@@ -63,13 +63,13 @@ class Counter(ABC):
     def count(self, itemsets: Ints) -> Counts:
         """See `Rows.count`."""
 
-    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
-        """Cover the first ``n_firsts`` items with ranges, each with its `Rows.count_pairs`."""
-        for firsts in first_item_ranges(n_firsts, n_items, 16 * CHUNK):
-            counts = np.zeros((firsts.stop - firsts.start, n_items - firsts.start), np.int64)
+    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
+        """Cover ``firsts`` with ranges, each with its `Rows.count_pairs`."""
+        for part in first_item_ranges(firsts, n_items, 16 * CHUNK):
+            counts = np.zeros((part.stop - part.start, n_items - part.start), np.int64)
             pairs = np.triu_indices(len(counts), 1, counts.shape[1])
-            counts[pairs] = self.count(np.array(pairs) + firsts.start)
-            yield firsts, counts
+            counts[pairs] = self.count(np.array(pairs) + part.start)
+            yield part, counts
 
 
 class MemoryCounter(Counter):
@@ -90,10 +90,10 @@ class MemoryCounter(Counter):
         )
         return np.concatenate(list(self._workers.map(self._rows.count, parts)))
 
-    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
+    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
         n_jobs = self._workers.n_jobs
         budget = min(2 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
-        ranges = list(first_item_ranges(n_firsts, n_items, budget))
+        ranges = list(first_item_ranges(firsts, n_items, budget))
         return zip(ranges, self._workers.map(self._rows.count_pairs, ranges), strict=True)
 
 
@@ -114,9 +114,9 @@ class PassCounter(Counter):
             return np.zeros(0, np.int64)
         return self.total(methodcaller("count", itemsets))
 
-    def count_pairs(self, n_firsts: int, n_items: int) -> Iterable[tuple[slice, Counts]]:
-        for firsts in first_item_ranges(n_firsts, n_items, self.PAIRS_PER_PASS):
-            yield firsts, self.total(methodcaller("count_pairs", firsts))
+    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
+        for part in first_item_ranges(firsts, n_items, self.PAIRS_PER_PASS):
+            yield part, self.total(methodcaller("count_pairs", part))
 
 
 class BlockCounter(PassCounter):

@@ -1,0 +1,130 @@
+"""Cubes: all frequent itemsets, in a form that can be counted without listing them.
+
+An itemset is a *leaf* if it has the count of its parent, which is itself without its last item.
+That item is then in every transaction that holds the parent. An itemset is a *core* if none of its
+prefixes is a leaf. The *optional* items of a core are the last items of its own leaves and of
+those of its prefixes. With any of them added, a core keeps its count. Those itemsets are its
+*cube*, and every frequent itemset is in exactly one cube.
+
+Every subset of a core is a core. So the search works unchanged on levels that hold only cores.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Counts, Flags, Ints, gather, offsets_of, ranges, stable_order
+from .evidence import Evidence
+from .levels import Leaves, Level
+from .search import Search, derive
+
+
+@dataclass(frozen=True)
+class Cubes:
+    """The cubes whose cores have one length, k. A list of these is indexed by that length.
+
+    Attributes
+    ----------
+    length : int
+    item, count : (size,) integers
+        As in `Level`.
+    subsets : (k, size) int32
+        As in `Level`. After `compact`, only the last row is left: the parents.
+    n_optional : (size,) int32
+    leaf_parent, leaf_item : (n_leaves,) int32
+        The core that each leaf extends, and by which item.
+    """
+
+    length: int
+    item: Ints
+    count: Counts
+    subsets: Ints
+    n_optional: Ints
+    leaf_parent: Ints
+    leaf_item: Ints
+
+    def __len__(self) -> int:
+        return len(self.item)
+
+    @property
+    def parent(self) -> Ints:
+        return self.subsets[-1]
+
+    def compact(self) -> "Cubes":
+        """Return the form to keep: with fewer subsets, and with the leaves in order."""
+        order = stable_order(self.leaf_parent)
+        parents, items = self.leaf_parent[order], self.leaf_item[order]
+        return replace(self, subsets=self.subsets[-1:].copy(), leaf_parent=parents, leaf_item=items)
+
+    @cached_property
+    def leaf_offsets(self) -> Counts:
+        """Where each core's leaves start, after `compact`."""
+        return offsets_of(np.bincount(self.leaf_parent, minlength=len(self)))
+
+
+def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
+    """Yield the cubes by length, from the empty core's on. The limit counts cubes."""
+    counts, n = evidence.item_counts, evidence.n_transactions
+    is_core = (counts >= search.min_count) & (counts < n)
+    universal = np.flatnonzero((counts >= search.min_count) & (counts == n)).astype(np.int32)
+
+    def cores(level: Level) -> Flags:
+        return is_core if level.length == 1 else np.ones(len(level), bool)
+
+    def cubes(level: Level, leaf_parent: Ints, leaf_item: Ints, below: Cubes | None) -> Cubes:
+        subsets = level.subsets
+        # Level 1 holds every item, so that an index in it is an item. Cubes hold only cores.
+        if level.length == 1:
+            level, leaf_parent = level.where(is_core), gather(place, leaf_parent)
+            subsets = level.subsets
+        elif level.length == 2:
+            subsets = gather(place, subsets)
+        n_optional = np.bincount(leaf_parent, minlength=len(level)).astype(np.int32)
+        if below is not None:
+            n_optional += gather(below.n_optional, subsets[-1])
+        return Cubes(
+            level.length, level.item, level.count, subsets, n_optional, leaf_parent, leaf_item
+        )
+
+    place = is_core.cumsum(dtype=np.int32) - np.int32(1)
+    leaves: list[Leaves] = []
+    levels = derive(evidence, search, extendable=cores, leaves=leaves)
+    found = cubes(next(levels), np.zeros_like(universal), universal, None)
+    yield found
+    level = next(levels, None)
+    for above in chain(levels, [None]):  # A level's leaves are found with the level above it.
+        if level is not None:
+            left, right = leaves[-1].siblings()
+            yield (found := cubes(level, left, gather(level.item, right), found))
+        level = above
+
+
+def spelled(cubes: Sequence[Cubes], length: int, rows: Ints, renumbered: Ints) -> sparse.csr_array:
+    """Return a row per chosen cube of one length, with its items `renumbered` and ascending.
+
+    The cubes are compact. The value is 1 for an item of the core, and 2 for an optional one.
+    """
+    owners, items, values = [], [], []
+    for level in reversed(cubes[: length + 1]):
+        starts = gather(level.leaf_offsets, rows)
+        owner, places = ranges(starts, gather(level.leaf_offsets, rows + 1) - starts)
+        owners.append(owner.astype(np.int32))
+        items.append(gather(level.leaf_item, places))
+        values.append(np.full(len(owner), 2, np.int8))
+        if level.length:
+            owners.append(np.arange(len(rows), dtype=np.int32))
+            items.append(gather(level.item, rows))
+            values.append(np.ones(len(rows), np.int8))
+            rows = gather(level.parent, rows)
+    columns = gather(renumbered.astype(np.int32), np.concatenate(items))
+    shape = (len(rows), int(renumbered.max(initial=0)) + 1)
+    # Going through columns sorts each row's items, in linear time.
+    return (
+        sparse.coo_array((np.concatenate(values), (np.concatenate(owners), columns)), shape)
+        .tocsc()
+        .tocsr()
+    )
