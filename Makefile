@@ -31,7 +31,7 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks.chart
 
 bench-more: $(VENV)/.installed-bench
-	for name in scaling answers best_rules recommending maximal files text_files cluster paper; do \
+	for name in scaling answers best_rules recommending maximal huge files text_files cluster paper; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

@@ -74,13 +74,14 @@ def from_frame(algorithm: str, name: str, support: float) -> Trial:
     return lambda: miner(df, support, use_colnames=False), frame_digest
 
 
-def fastest(peer: str, task: Callable[..., Trial], name: str, support: float) -> str:
+def fastest(algorithms: list[str], task: Callable[..., Trial], *case: Any) -> str:
     """Try each algorithm once. One that takes far longer than the best so far is cut short."""
-    best, least = ALGORITHMS[peer][0], float("inf")
-    for algorithm in ALGORITHMS[peer]:
-        run = measure((task, algorithm, name, support), timeout=min(120, 8 + 1.5 * least))
+    best, least = algorithms[0], float("inf")
+    for algorithm in algorithms:
+        trial: Task = (task, algorithm, *case)
+        run = measure(trial, timeout=min(120, 8 + 1.5 * least))
         if run.crash and not run.crash.startswith("no result"):
-            print(f"CRASH of {peer} {algorithm} on {name}: {run.crash}", flush=True)
+            print(f"CRASH of {algorithm} on {case}: {run.crash}", flush=True)
         if run.seconds < least:
             best, least = algorithm, run.seconds
     return best
@@ -91,7 +92,7 @@ def main() -> None:
     for peer, task in (("PyFIM", from_lists), ("rusket", from_frame)):
         rows, ratios = [], {}
         for name, support in data.CASES:
-            algorithm = fastest(peer, task, name, support)
+            algorithm = fastest(ALGORITHMS[peer], task, name, support)
             tasks: dict[str, Task] = {x: (task, x, name, support) for x in (algorithm, "ours")}
             runs: list[Run] = list(compare(tasks, repeats).values())
             case = f"{name} {support}"
