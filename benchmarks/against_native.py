@@ -78,8 +78,7 @@ def fastest(algorithms: list[str], task: Callable[..., Trial], *case: Any) -> st
     """Try each algorithm once. One that takes far longer than the best so far is cut short."""
     best, least = algorithms[0], float("inf")
     for algorithm in algorithms:
-        trial: Task = (task, algorithm, *case)
-        run = measure(trial, timeout=min(120, 8 + 1.5 * least))
+        run = measure((task, *(algorithm, *case)), timeout=min(120, 8 + 1.5 * least))
         if run.crash and not run.crash.startswith("no result"):
             print(f"CRASH of {algorithm} on {case}: {run.crash}", flush=True)
         if run.seconds < least:

@@ -30,7 +30,7 @@ from ndi_frames import (
     write_itemsets,
 )
 from ndi_frames.cli import main
-from ndi_frames.engine import candidates
+from ndi_frames.engine import lookup
 from ndi_frames.engine.answers import closures, overview
 
 from . import oracle, public_data
@@ -47,7 +47,7 @@ def test_sizes_at_any_threshold(problem, depth, max_len, raised_by, without_tabl
     index = ItemsetIndex(ndi(df, min_count=min_count, depth=depth, max_len=max_len))
     higher = min(len(df), min_count + raised_by)
     expected = Counter(map(len, oracle.frequent(oracle.all_counts(df), higher, max_len)))
-    with mock.patch.object(candidates, "TABLE_SLOTS", -(10**9) if without_table else 10**9):
+    with mock.patch.object(lookup, "SLOTS_PER_SEARCH", 0 if without_table else 10**9):
         assert index.sizes(higher / len(df)).to_dict() == expected
 
 

@@ -75,10 +75,39 @@ def ranges(starts: Ints, lengths: Ints) -> tuple[Counts, Counts]:
     >>> ranges(np.array([5, 0]), np.array([2, 3]))
     (array([0, 0, 1, 1, 1]), array([5, 6, 0, 1, 2]))
     """
-    owner = np.arange(len(lengths)).repeat(lengths)
-    values = gather(starts - offsets_of(lengths)[:-1], owner)
-    values += np.arange(len(owner))
-    return owner, values
+    return np.arange(len(lengths)).repeat(lengths), range_values(starts, lengths)
+
+
+def range_values(starts: Ints, lengths: Ints) -> Counts:
+    """Concatenate ranges.
+
+    >>> range_values(np.array([5, 0]), np.array([2, 3]))
+    array([5, 6, 0, 1, 2])
+    """
+    values = (starts - offsets_of(lengths)[:-1]).repeat(lengths)
+    values += np.arange(len(values))
+    return values
+
+
+def later_in_run(lengths: Ints) -> Counts:
+    """For each element of some consecutive runs, count the elements after it in its run.
+
+    >>> later_in_run(np.array([3, 0, 2]))
+    array([2, 1, 0, 1, 0])
+    """
+    later = (offsets_of(lengths)[1:] - 1).repeat(lengths)
+    later -= np.arange(len(later))
+    return later
+
+
+def nth_pairs(offsets: Ints, numbers: Ints) -> tuple[Counts, Counts]:
+    """Return some pairs by number. Those of element i, with the next ones, start at its offset.
+
+    >>> nth_pairs(offsets_of(np.array([2, 1, 0, 1, 0])), np.array([1, 3]))
+    (array([0, 3]), array([2, 4]))
+    """
+    left = np.searchsorted(offsets, numbers, side="right") - 1
+    return left, numbers - gather(offsets, left) + left + 1
 
 
 def stable_order(keys: Ints) -> Ints:

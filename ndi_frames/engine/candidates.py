@@ -1,16 +1,26 @@
 """Apriori's join and prune steps."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from .arrays import CHUNK, Flags, Ints, gather, offsets_of, positions_in, ranges, weighted_slices
+from .arrays import (
+    CHUNK,
+    Counts,
+    Flags,
+    Ints,
+    gather,
+    nth_pairs,
+    offsets_of,
+    ranges,
+    weighted_slices,
+)
 from .levels import Leaves, Level, new_level, pair_level
+from .lookup import MISSING, Lookup
 
-#: A look-up table may have this many slots whatever it holds (64 MB), and a few per itemset.
-TABLE_SLOTS = 1 << 24
-#: What a look-up gives in the place of an index.
-MISSING, LEAF = -1, -2
+#: What a look-up gives for a leaf, in the place of an index.
+LEAF = MISSING - 1
 
 
 class Join:
@@ -18,7 +28,7 @@ class Join:
 
     A candidate is the union of two siblings, left and right. Without one of their shared items
     it is the union of two siblings one level further down. Numbering those pairs consecutively
-    turns the search for that subset into one look-up in a table that has no gaps.
+    turns the search for that subset into one look-up.
 
     Parameters
     ----------
@@ -34,43 +44,54 @@ class Join:
     def __init__(
         self, levels: Sequence[Level], extendable: Flags, leaves: Sequence[Leaves] = ()
     ) -> None:
-        self._new_leaves = leaves[-1] if leaves else None
         below, level = levels[-2:]
+        self._leaves = leaves
         self._members = np.flatnonzero(extendable).astype(np.int32)
-        self._level = level = level.where(extendable)
+        self.level = level.where(extendable)
 
         offsets = offsets_of(below.later_siblings)
         # Siblings (left, right) of the level below are pair number _base[left] + right.
         self._base = offsets[:-1] - np.arange(1, len(below) + 1)
         if offsets[-1] < 1 << 31:
             self._base = self._base.astype(np.int32)
-        self._pairs = gather(self._base, level.parent) + level.subsets[-2]
         left, right = (leaves[-2] if leaves else Leaves()).siblings()
-        self._leaf_pairs = gather(self._base, left) + right
-        self._table: Ints | None = None
-        if offsets[-1] <= TABLE_SLOTS + 8 * len(level):
-            self._table = np.full(offsets[-1], MISSING, np.int32)
-            self._table[self._pairs] = self._members
-            self._table[self._leaf_pairs] = LEAF
-        else:
-            self._leaf_pairs.sort()
+        own = self._base[self.level.parent] + self.level.subsets[-2]
+        self._lookup = Lookup(
+            np.append(own, self._base[left] + right),
+            np.append(self._members, np.full(len(left), LEAF, np.int32)),
+            int(offsets[-1]),
+            int(self.level.later_siblings.sum()),
+        )
 
     def chunks(self) -> list[slice]:
         """Return ranges of left siblings that give a cache-sized share of candidates each."""
-        return weighted_slices(self._level.later_siblings, CHUNK // 2)
+        return weighted_slices(self.level.later_siblings, CHUNK // 2)
 
     def candidates(self, chunk: slice) -> Level:
         """Return the candidates whose left sibling is in ``chunk``, in lexicographic order."""
-        level = self._level
+        later = self.level.later_siblings
+        lefts = chunk.start + np.flatnonzero(later[chunk] > 0)
+        return self._joined(lefts, *ranges(lefts + 1, gather(later, lefts)))
+
+    def counted(self, numbers: Counts, counts: Counts) -> Level:
+        """Return the candidates among some unions of siblings, whose counts are known."""
+        lefts, right = nth_pairs(self._offsets, numbers)
+        return self._joined(lefts, np.arange(len(lefts)), right, counts)
+
+    @cached_property
+    def _offsets(self) -> Counts:
+        return offsets_of(self.level.later_siblings)
+
+    def _joined(self, lefts: Ints, left: Ints, right: Ints, counts: Counts | None = None) -> Level:
+        """Join ``lefts[left]`` with ``right``, where all other subsets are extendable too."""
+        level = self.level
         shared = level.length - 1
-        lefts = chunk.start + np.flatnonzero(level.later_siblings[chunk] > 0)
-        left, right = ranges(lefts + 1, gather(level.later_siblings, lefts))
 
         def subset_without(position: int) -> Ints:
             subsets = level.subsets[position]
             pairs = gather(gather(self._base, gather(subsets, lefts)), left)
             pairs += gather(subsets, right)
-            return self._find(pairs)
+            return self._lookup[pairs]
 
         # Items ascend in support, so the subset without the last shared item is the rarest,
         # and prunes the most.
@@ -87,20 +108,13 @@ class Join:
         subsets[-1] = gather(gather(self._members, lefts), left)
         others = subsets[: shared - 1].min(axis=0, initial=0)
         self._note_leaves(others, lefts, left, right)
-        return new_level(gather(level.item, right), subsets).where(others >= 0)
+        counts = None if counts is None else gather(counts, kept)
+        return new_level(gather(level.item, right), subsets, counts).where(others >= 0)
 
     def _note_leaves(self, found: Ints, lefts: Ints, left: Ints, right: Ints) -> None:
-        if self._new_leaves is not None:
+        if self._leaves:
             rows = np.flatnonzero(found == LEAF)
-            self._new_leaves.add(gather(lefts, gather(left, rows)), gather(right, rows))
-
-    def _find(self, pairs: Ints) -> Ints:
-        """Return the index of the extendable itemset that each numbered pair forms, if any."""
-        if self._table is not None:
-            return gather(self._table, pairs)
-        found = positions_in(self._pairs, pairs)
-        others = np.where(positions_in(self._leaf_pairs, pairs) >= 0, LEAF, MISSING)
-        return np.where(found >= 0, self._members[found], others)
+            self._leaves[-1].add(gather(lefts, gather(left, rows)), gather(right, rows))
 
 
 def all_candidates(levels: Sequence[Level], extendable: Flags) -> Iterator[Level]:

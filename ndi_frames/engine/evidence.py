@@ -1,6 +1,6 @@
 """Where a count comes from when no deduction rule gives it: the data, or a summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -29,6 +29,9 @@ class Evidence(Protocol):
     def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
         """Yield, in order, at least the frequent pairs that start with one of ``firsts``."""
 
+    def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
+        """See `Counter.frequent_triples`."""
+
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
     ) -> Counts:
@@ -53,6 +56,9 @@ class Data:
             found = np.flatnonzero(counts >= min_count)
             first, second = np.divmod(found, counts.shape[1])
             yield pair_level(first + part.start, second + part.start, counts.ravel()[found])
+
+    def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
+        return self.counter.frequent_triples(pairs.subsets[::-1], min_count)
 
     def counts(
         self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
@@ -112,6 +118,9 @@ class Summary:
         lower, upper = bounds_of(levels, candidates.where(absent), None, workers)
         counts[absent] = np.where(lower == upper, lower, 0)
         return counts
+
+    def triples(self, pairs: Level, min_count: int) -> None:
+        return None
 
     def _level(self, length: int) -> Level:
         return self.levels[length] if length < len(self.levels) else empty_level(length)

@@ -53,7 +53,10 @@ class Limit:
                 f"There are more than {self.max_itemsets:,} itemsets. {self.advice}"
             )
         if nbytes > memory_budget():
-            raise TooManyForMemoryError(
-                f"The first {n_itemsets:,} itemsets take {nbytes / 2**30:.1f} GB to work with, "
-                f"and more would not fit in memory. {self.advice}"
-            )
+            raise self.out_of_memory(n_itemsets, nbytes)
+
+    def out_of_memory(self, n_itemsets: int, nbytes: int) -> TooManyForMemoryError:
+        return TooManyForMemoryError(
+            f"The first {n_itemsets:,} itemsets take {nbytes / 2**30:.1f} GB to work with, and "
+            f"more would not fit in memory. {self.advice}"
+        )

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import CHUNK, Flags, gather
+from .arrays import CHUNK, Flags, gather, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
 from .evidence import Evidence
-from .inheritance import with_inherited_counts
+from .inheritance import inherited_cells, with_inherited_counts
 from .levels import Leaves, Level, concatenate, empty_level, item_level, root_level
 from .limits import Limit
 from .workers import Workers
@@ -131,7 +131,14 @@ def _frequent(
     else:
         size = BATCH if search.workers.n_jobs == 1 else THREADED_BATCH
         size = LOW_MEMORY_BATCH if search.workers.low_memory else size
-        chunks = _candidates(levels, Join(levels, extendable, leaves), extendable, search)
+        join = Join(levels, extendable, leaves)
+        triples = evidence.triples(join.level, search.min_count) if length == 3 else None
+        if triples is not None:
+            parts = (join.counted(x[part], y[part]) for x, y in triples for part in slices(len(x)))
+            for batch in _batches(parts, size):
+                yield replace(batch, zero_cell=inherited_cells(levels[-1], batch.subsets))
+            return
+        chunks = _candidates(levels, join, extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
             yield from chunks
             return
@@ -177,13 +184,17 @@ def _collect(
     """Join batches into the next level, checking the limit after each."""
     parts = []
     nbytes = sum(level.nbytes for level in levels)
-    for batch in batches:
-        parts.append(batch)
-        found += len(batch)
-        nbytes += batch.nbytes
-        search.limit.check(found, nbytes)
-        search.progress(f"level {len(levels)}", found)
-    return concatenate(parts or [empty_level(len(levels))])
+    try:
+        for batch in batches:
+            parts.append(batch)
+            found += len(batch)
+            nbytes += batch.nbytes
+            search.limit.check(found, nbytes)
+            search.progress(f"level {len(levels)}", found)
+        return concatenate(parts or [empty_level(len(levels))])
+    except MemoryError:
+        parts.clear()
+        raise search.limit.out_of_memory(found, nbytes) from None
 
 
 def _release_unreachable(levels: list[Level]) -> None:

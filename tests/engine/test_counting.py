@@ -1,14 +1,17 @@
 import sys
 from itertools import combinations
+from unittest import mock
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import sparse
 
-from ndi_frames import TooManyItemsetsError, frequent_itemsets
-from ndi_frames.engine import candidates, limits
+from ndi_frames import TooManyItemsetsError, frequent_itemsets, ndi
+from ndi_frames.engine import limits, lookup
 from ndi_frames.engine.arrays import gather
-from ndi_frames.engine.counting import bit_rows, sparse_rows
+from ndi_frames.engine.counting import bit_rows, counters, sparse_rows, tails
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.counters import BlockCounter
 from ndi_frames.engine.counting.sparse_rows import SparseRows
@@ -16,7 +19,8 @@ from ndi_frames.engine.evidence import Data
 from ndi_frames.engine.search import Search, derive, mine
 from ndi_frames.engine.workers import Workers
 
-from ..strategies import random_frame
+from .. import oracle
+from ..strategies import problems, random_frame
 
 STORES = {
     "bits": lambda values: BitRows(pack(values.T)),
@@ -42,8 +46,34 @@ def test_rows_count_what_a_plain_loop_counts(store, n_rows, monkeypatch):
 def test_a_join_without_a_table_finds_the_same_subsets(monkeypatch):
     df = random_frame(200, 12, 0.5)
     expected = frequent_itemsets(df, 0.03)
-    monkeypatch.setattr(candidates, "TABLE_SLOTS", -(10**9))
+    monkeypatch.setattr(lookup, "SLOTS_PER_SEARCH", 0)
     assert frequent_itemsets(df, 0.03).equals(expected)
+
+
+@given(problems(max_items=8), st.sampled_from([-1e9, 1e9]), st.sampled_from([1, 50, 10**6]))
+def test_sparse_rows_mine_the_same_by_bits_and_by_listing(problem, triple_cost, step):
+    df, min_count = problem
+    counts, n_jobs = oracle.all_counts(df), 1 + (step == 50)
+    with (
+        mock.patch.object(counters, "DENSE_FROM", 2),
+        mock.patch.object(sparse_rows, "LISTED_PER_TRIPLE", triple_cost),
+        mock.patch.object(sparse_rows, "STEP", step),
+        mock.patch.object(tails, "STEP", step),
+    ):
+        frequent = frequent_itemsets(df, min_count=min_count, n_jobs=n_jobs)
+        summary = ndi(df, min_count=min_count, n_jobs=n_jobs)
+    assert oracle.as_counts(frequent, len(df)) == oracle.frequent(counts, min_count)
+    assert oracle.as_counts(summary, len(df)) == oracle.non_derivable(counts, min_count)
+
+
+def test_what_triples_leave_behind_does_not_change_other_counts():
+    values = np.random.default_rng(0).random((300, 7)) < 0.6
+    rows, pairs = STORES["lists"](values), np.array([[0, 0, 0, 0], [1, 2, 3, 5]])
+    [(numbers, counts)] = rows.frequent_triples(pairs, 1, Workers())
+    assert numbers.tolist() == list(range(6))
+    assert counts[-1] == values[:, [0, 3, 5]].all(axis=1).sum()
+    for itemset in ([0, 1, 2, 5], [0, 1, 2], [0, 1, 2, 4], [1, 2, 3, 5]):
+        assert rows.count(np.array([itemset]).T) == values[:, itemset].all(axis=1).sum()
 
 
 class Multiplied:

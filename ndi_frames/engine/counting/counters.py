@@ -13,6 +13,7 @@ import numpy as np
 
 from ..arrays import CHUNK, Counts, Ints, run_offsets, weighted_slices
 from ..workers import Workers
+from .sparse_rows import SparseRows
 
 #: From this share of ones, ANDing whole bit rows beats walking lists of items.
 DENSE_FROM = 1 / 24
@@ -71,6 +72,17 @@ class Counter(ABC):
             counts[pairs] = self.count(np.array(pairs) + part.start)
             yield part, counts
 
+    def frequent_triples(
+        self, pairs: Ints, min_count: int
+    ) -> Iterable[tuple[Counts, Counts]] | None:
+        """Count every union of two sorted ``pairs`` with one first item, or return None.
+
+        In sparse data nearly all those are infrequent, and counting them at once is cheaper than
+        making a candidate of each. Give the frequent ones in parts: their numbers, as
+        `arrays.nth_pairs` takes them, and their counts.
+        """
+        return None
+
 
 class MemoryCounter(Counter):
     """One block in memory. Threads share the candidates out."""
@@ -95,6 +107,13 @@ class MemoryCounter(Counter):
         budget = min(2 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
         ranges = list(first_item_ranges(firsts, n_items, budget))
         return zip(ranges, self._workers.map(self._rows.count_pairs, ranges), strict=True)
+
+    def frequent_triples(
+        self, pairs: Ints, min_count: int
+    ) -> Iterable[tuple[Counts, Counts]] | None:
+        if isinstance(self._rows, SparseRows):
+            return self._rows.frequent_triples(pairs, min_count, self._workers)
+        return None
 
 
 class PassCounter(Counter):

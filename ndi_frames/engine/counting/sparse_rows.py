@@ -2,19 +2,39 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import CHUNK, Bits, Counts, Ints, gather, ranges, run_offsets, slices, weighted_slices
-from .bit_rows import common_bits, pack
+from ..arrays import (
+    CHUNK,
+    Bits,
+    Counts,
+    Ints,
+    gather,
+    later_in_run,
+    offsets_of,
+    positions_in,
+    range_values,
+    ranges,
+    run_offsets,
+    slices,
+    weighted_slices,
+)
+from ..workers import Workers
+from .bit_rows import common_bits
 from .memo import Memo
+from .tails import STEP, Tails, Walk
 
 #: Slots in a table with a row per first item and a column per item: about a cache's worth.
 TABLE_SLOTS = 4 * CHUNK
 #: Bytes of a projection before it is packed into bits.
 PROJECTION_BYTES = 256 * CHUNK
+#: Counting a triple in bits costs as much as listing this many occurrences, and one per so many
+#: transactions that hold its first item.
+LISTED_PER_TRIPLE, HOLDERS_PER_LISTED = 3, 256
 
 
 @dataclass(frozen=True)
@@ -23,31 +43,30 @@ class _Projection:
 
     Attributes
     ----------
+    length
+        It serves itemsets of at least this length: holders too short for those are left out.
     firsts : ascending items
     pairs : (n_pairs,) integers
         Each is numbered ``index in firsts * n_items + second item``.
-    bits : (1 + n_pairs, n_words) uint64
-        A row per pair. Row 0 collects the pairs that nobody asked for.
+    bits : (n_pairs, n_words) uint64
     """
 
+    length: int
     n_items: int
     firsts: Ints
     pairs: Ints
     bits: Bits
 
-    def rows_for(self, firsts: Ints, sizes: Ints, seconds: Ints) -> Ints:
+    def rows_for(self, firsts: Ints, sizes: Ints, seconds: Ints) -> Ints | None:
         """Return the row of each first item's pair with each item in its ``sizes`` columns."""
-        rows = np.zeros(len(self.firsts) * self.n_items, np.int32)
-        rows[self.pairs] = np.arange(1, len(self.pairs) + 1)
         starts = np.searchsorted(self.firsts, firsts) * self.n_items
-        return gather(rows, starts.repeat(sizes) + seconds)
+        numbers = _numbers(self.pairs, len(self.firsts) * self.n_items)
+        rows = gather(numbers, starts.repeat(sizes) + seconds)
+        return rows - 1 if len(seconds) + 1 >= self.length and rows.all() else None
 
 
 class SparseRows:
     """A block of transactions as lists of items.
-
-    An *entry* is one item of one transaction, and its *tail* is the later items of that
-    transaction. Items ascend in support, so the common ones have the short tails.
 
     Parameters
     ----------
@@ -56,58 +75,80 @@ class SparseRows:
     """
 
     def __init__(self, matrix: sparse.csr_array) -> None:
-        offsets, self._items = matrix.indptr, matrix.indices
         self._n_items = matrix.shape[1]
-        after = np.arange(1, matrix.nnz + 1, dtype=offsets.dtype)
-        by_item = sparse.csr_array((after, self._items, offsets), shape=matrix.shape).tocsc()
-        # These list the entries item by item.
-        self._entry_offsets: Ints = by_item.indptr
-        self._tail_starts: Ints = by_item.data
-        self._tail_lengths: Ints = offsets[1:][by_item.indices] - by_item.data
-        self._holders = np.diff(by_item.indptr).astype(np.int64)
+        self._tails = Tails.of(matrix)
+        self.nbytes = 3 * int(matrix.indices.nbytes)
         self._memo: Memo[_Projection] = Memo(self.nbytes)
-
-    @property
-    def nbytes(self) -> int:
-        return 3 * int(self._items.nbytes)
+        # What `frequent_triples` leaves: its pairs, and the tails with three or more of them.
+        self._pruned: tuple[Counts, Tails] | None = None
 
     def count_pairs(self, firsts: slice) -> Counts:
         """See `counting.Rows`."""
-        width = self._n_items - firsts.start
-        counts = np.zeros((firsts.stop - firsts.start, width), np.int64)
-        slots = counts.ravel()
-        for row, _, owner, item in self._tails(np.arange(firsts.start, firsts.stop)):
-            np.add.at(slots, gather(row * width - firsts.start, owner) + item, 1)
-        return counts
+        items, width = np.arange(firsts.start, firsts.stop), self._n_items - firsts.start
+        parts = []
+        for step in self._tails.steps(items):
+            walk = self._tails.walk(items[step], width, firsts.start)
+            parts.append(np.bincount(walk.values, minlength=len(walk.n_entries) * width))
+        return (parts[0] if len(parts) == 1 else np.concatenate(parts)).reshape(-1, width)
+
+    def frequent_triples(
+        self, pairs: Ints, min_count: int, workers: Workers
+    ) -> Iterator[tuple[Counts, Counts]]:
+        """See `Counter.frequent_triples`."""
+        offsets = run_offsets(pairs[0])
+        firsts, sizes = pairs[0, offsets[:-1]].astype(np.int64), np.diff(offsets)
+        numbered = offsets_of(sizes * (sizes - 1) // 2)
+        families = np.flatnonzero(sizes > 1)
+        small = self._tails.items.dtype
+
+        def count(step: slice) -> tuple[Counts, Counts, Walk]:
+            chosen = families[step]
+            row, members = ranges(offsets[chosen], sizes[chosen])
+            seconds = gather(pairs[1], members)
+            numbers = _numbers(row * self._n_items + seconds, len(chosen) * self._n_items)
+            walk = self._tails.walk(firsts[chosen], self._n_items).among(numbers, 2)
+            counts = _sibling_counts(walk, later_in_run(sizes[chosen]))
+            found = np.flatnonzero(counts >= min_count)
+            long = walk.at_least(3)
+            items = gather(seconds.astype(small), long.values)
+            pruned = Walk(long.n_entries, long.lengths.astype(small), items)
+            return found + numbered[chosen[0]], gather(counts, found), pruned
+
+        tables = np.diff(numbered)[families] // 4 + self._n_items // 8
+        walks = []
+        for found, counts, walk in workers.map(count, self._tails.steps(firsts[families], tables)):
+            walks.append(walk)
+            yield found, counts
+        if walks:
+            keys = (pairs[0].astype(np.int64) * self._n_items + pairs[1])[(sizes > 1).repeat(sizes)]
+            self._pruned = keys, Tails.joined(firsts[families], walks, self._n_items)
 
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`. Each itemset is counted among the holders of its first item."""
         if len(itemsets) == 1:
-            return gather(self._holders, itemsets[0])
+            return gather(self._tails.holders, itemsets[0])
         offsets = run_offsets(itemsets[0])
-        firsts, sizes = itemsets[0, offsets[:-1]], np.diff(offsets)
+        firsts, sizes = itemsets[0, offsets[:-1]].astype(np.int64), np.diff(offsets)
         counts = np.empty(itemsets.shape[1], np.int64)
-        for group, kept in self._groups(firsts, sizes * (len(itemsets) - 1)):
+        for group, projection in self._groups(firsts, sizes * (len(itemsets) - 1)):
             span = slice(offsets[group.start], offsets[group.stop])
             asked = (firsts[group], sizes[group], itemsets[1:, span])
-            projection = kept or self._project(*asked)
-            rows = projection.rows_for(*asked)
-            if not rows.all():  # What was kept lacks a pair.
+            while projection is None or (rows := projection.rows_for(*asked)) is None:
                 projection = self._project(*asked)
-                rows = projection.rows_for(*asked)
             counts[span] = common_bits(projection.bits, rows)
         return counts
 
     def _groups(self, firsts: Ints, terms: Counts) -> Iterator[tuple[slice, _Projection | None]]:
         """Group first items that share a kept projection, or have about as many holders."""
         kept = [self._memo.get(first) for first in firsts.tolist()]
-        holders = self._holders[firsts]
+        holders = self._tails.holders[firsts]
         width_class = np.log2(np.maximum(holders, 64) - 1).astype(np.int64)
         # A kept projection is known by its first item, and a class of widths by a negative number.
         keys = np.where(
             [x is None for x in kept], -width_class, [x.firsts[0] if x else 0 for x in kept]
         )
-        projected = np.minimum(terms, self._n_items) * holders
+        # An item of a walk takes some 32 bytes, where a flag takes one.
+        projected = np.minimum(terms, self._n_items) * holders + 32 * self._tails.work[firsts]
         for start, stop in pairwise(run_offsets(keys).tolist()):
             for part in weighted_slices(projected[start:stop], PROJECTION_BYTES):
                 first = start + part.start
@@ -116,30 +157,68 @@ class SparseRows:
 
     def _project(self, firsts: Ints, sizes: Ints, seconds: Ints) -> _Projection:
         """Project the pairs of each first item with the items in its ``sizes`` columns."""
-        wanted = np.zeros(len(firsts) * self._n_items, bool)
-        wanted[(np.arange(len(firsts)) * self._n_items).repeat(sizes) + seconds] = True
-        pairs, width = np.flatnonzero(wanted), self._holders[firsts].max()
-        row_starts = np.zeros(len(wanted), np.int64)
-        row_starts[pairs] = np.arange(1, len(pairs) + 1) * width
-        flags = np.zeros((len(pairs) + 1, width), bool)
-        for row, holder, owner, item in self._tails(firsts):
-            cells = gather(row_starts, gather(row * self._n_items, owner) + item)
-            cells += gather(holder, owner)
-            flags.ravel()[cells] = True
-        projection = _Projection(self._n_items, firsts, pairs, pack(flags))
+        n_items, length = self._n_items, len(seconds) + 1
+        wanted = np.zeros(len(firsts) * n_items, bool)
+        wanted[(np.arange(len(firsts)) * n_items).repeat(sizes) + seconds] = True
+        pairs, tails = np.flatnonzero(wanted), self._tails
+        if self._pruned and length > 3:
+            keys = firsts[pairs // n_items] * n_items + pairs % n_items
+            tails = self._pruned[1] if positions_in(self._pruned[0], keys).min() >= 0 else tails
+        walk = tails.walk(firsts, n_items).among(_numbers(pairs, len(wanted)), length - 1)
+        projection = _Projection(length, n_items, firsts, pairs, _bits_of(walk, len(pairs)))
         self._memo.offer(firsts.tolist(), projection, projection.bits.nbytes + pairs.nbytes)
         return projection
 
-    def _tails(self, firsts: Ints) -> Iterator[tuple[Counts, Counts, Counts, Ints]]:
-        """Walk the tails of all entries of some items, a chunk at a time.
 
-        Yield per entry its item's index in ``firsts`` and its rank among that item's entries;
-        and per item of the tails the entry that owns it, and the item.
-        """
-        starts = self._entry_offsets[firsts]
-        row, entries = ranges(starts, self._entry_offsets[firsts + 1] - starts)
-        holder = entries - gather(starts, row)
-        lengths = gather(self._tail_lengths, entries)
-        for chunk in weighted_slices(lengths):
-            owner, positions = ranges(gather(self._tail_starts, entries[chunk]), lengths[chunk])
-            yield row[chunk], holder[chunk], owner, gather(self._items, positions)
+def _numbers(slots: Ints, n_slots: int) -> Ints:
+    """Return a table that numbers some slots from 1, and has 0 in the others.
+
+    >>> _numbers(np.array([1, 3]), 5).tolist()
+    [0, 1, 0, 2, 0]
+    """
+    numbers = np.zeros(n_slots, np.int32)
+    numbers[slots] = np.arange(1, len(slots) + 1, dtype=np.int32)
+    return numbers
+
+
+def _bits_of(walk: Walk, n_rows: int) -> Bits:
+    """Return a row per value, with a bit per tail of its first item."""
+    width = 64 * max(1, -(-int(walk.n_entries.max()) // 64))
+    cells = range_values(np.zeros_like(walk.n_entries), walk.n_entries).repeat(walk.lengths)
+    cells += walk.values * np.int64(width)
+    flags = np.zeros(n_rows * width, bool)
+    flags[cells] = True
+    return np.packbits(flags, bitorder="little").view(np.uint64).reshape(n_rows, width // 64)
+
+
+def _sibling_counts(walk: Walk, later: Counts) -> Counts:
+    """Count the tails that hold each value together with each of the ``later`` ones after it.
+
+    Short tails are cheaper to list two by two, and long ones to turn into bits.
+    """
+    n_listed = int((walk.lengths * (walk.lengths - 1)).sum()) // 2
+    cost = LISTED_PER_TRIPLE + int(walk.n_entries.max()) / HOLDERS_PER_LISTED
+    return (_by_bits if n_listed > cost * later.sum() else _by_listing)(walk, later)
+
+
+def _by_bits(walk: Walk, later: Counts) -> Counts:
+    bits, parts = _bits_of(walk, len(later)), []
+    for part in weighted_slices(later):
+        left, right = ranges(np.arange(part.start, part.stop) + 1, later[part])
+        parts.append(common_bits(bits, np.stack([left + part.start, right])))
+    return np.concatenate(parts)
+
+
+def _by_listing(walk: Walk, later: Counts) -> Counts:
+    offsets, partners = offsets_of(later), later_in_run(walk.lengths)
+    # Values a < b are triple number bases[a] + b.
+    bases = gather(offsets[:-1] - np.arange(1, len(later) + 1), walk.values)
+
+    def counts_in(part: slice) -> Counts:
+        triples = bases[part].repeat(partners[part])
+        places = range_values(np.arange(part.start, part.stop) + 1, partners[part])
+        triples += gather(walk.values, places)
+        return np.bincount(triples, minlength=offsets[-1])
+
+    parts = weighted_slices(partners, max(2 * STEP, offsets[-1])) or [slice(0, 0)]
+    return reduce(np.add, map(counts_in, parts))
