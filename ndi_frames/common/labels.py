@@ -35,6 +35,16 @@ def plain(label: Any) -> Hashable:
     return tuple(map(plain, label)) if type(label) is tuple else label
 
 
+def plain_labels(labels: Iterable[Any]) -> list[Hashable]:
+    labels = list(labels)
+    return labels if are_simple(labels) else [plain(label) for label in labels]
+
+
+def are_simple(labels: Iterable[Any]) -> bool:
+    """Return whether labels are strings and ints, which are plain and never missing."""
+    return set(map(type, labels)) <= {str, int}
+
+
 def is_missing(label: Any) -> bool:
     return label is None or label is pd.NA or label is pd.NaT or label != label
 
@@ -125,7 +135,7 @@ def code_collections(
     try:
         flat = map(numbers.__getitem__, chain.from_iterable(collections))
         codes = np.fromiter(flat, np.int32, int(lengths.sum()))
-        return lengths, (codes, list(map(plain, numbers)))
+        return lengths, (codes, plain_labels(numbers))
     except TypeError as error:
         raise InvalidInputError(
             f"An item must be hashable, like a string, a number or a tuple ({error})."

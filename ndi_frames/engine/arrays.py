@@ -24,6 +24,10 @@ def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
     return values.take(indices, axis=axis)
 
 
+def index_type(size: int) -> type[np.signedinteger[Any]]:
+    return np.int32 if size < 1 << 31 else np.int64
+
+
 def slices(size: int, width: int = 1, budget: int = CHUNK) -> Iterator[slice]:
     """Cut ``size`` rows of ``width`` elements into slices of about ``budget`` elements.
 

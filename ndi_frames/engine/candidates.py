@@ -11,6 +11,7 @@ from .arrays import (
     Flags,
     Ints,
     gather,
+    index_type,
     nth_pairs,
     offsets_of,
     ranges,
@@ -51,9 +52,7 @@ class Join:
 
         offsets = offsets_of(below.later_siblings)
         # Siblings (left, right) of the level below are pair number _base[left] + right.
-        self._base = offsets[:-1] - np.arange(1, len(below) + 1)
-        if offsets[-1] < 1 << 31:
-            self._base = self._base.astype(np.int32)
+        self._base = (offsets[:-1] - np.arange(1, len(below) + 1)).astype(index_type(offsets[-1]))
         left, right = (leaves[-2] if leaves else Leaves()).siblings()
         own = self._base[self.level.parent] + self.level.subsets[-2]
         self._lookup = Lookup(

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from itertools import count, repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -16,15 +17,17 @@ from ..common.arrow_types import (
     is_narrow_decimal,
     plain_type,
 )
+from ..common.integers import code_integers, flat_integers
 from ..common.labels import (
     CodedLabels,
+    are_simple,
     code_collections,
     in_label_order,
     is_missing,
-    plain,
+    plain_labels,
     preview_labels,
 )
-from ..engine.arrays import Ints, gather
+from ..engine.arrays import Ints, index_type
 from ..errors import InvalidInputError
 from .blocks import Block, columns_of_matrix
 from .item_cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
@@ -38,14 +41,15 @@ def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int
     Missing items are skipped, and a repeated entry counts once.
     """
     codes, labels = items
-    ordered = in_label_order(dict.fromkeys(x for x in labels if not is_missing(x)))
-    number_of = {label: number for number, label in enumerate(ordered)}
-    numbers = np.array([*(number_of.get(label, -1) for label in labels), -1], np.int32)
-    columns = gather(numbers, codes)
+    present = labels if are_simple(labels) else [x for x in labels if not is_missing(x)]
+    ordered = in_label_order(dict.fromkeys(present))
+    columns = codes
+    if present is not labels or ordered != labels:
+        number_of = dict(zip(ordered, count()))
+        columns = np.array([*map(number_of.get, labels, repeat(-1)), -1], np.int32)[codes]
     if columns.min(initial=0) < 0:
         transactions, columns = transactions[columns >= 0], columns[columns >= 0]
-    if n_transactions < 1 << 31:
-        transactions = transactions.astype(np.int32, copy=False)
+    transactions = transactions.astype(index_type(n_transactions), copy=False)
     entries = (np.ones(len(columns), bool), (transactions, columns))
     matrix = sparse.coo_array(entries, shape=(n_transactions, len(ordered))).tocsc()
     return Block(ordered, n_transactions, [columns_of_matrix(matrix)], positional=False)
@@ -53,7 +57,7 @@ def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int
 
 def block_of_runs(lengths: Ints, cells: CodedLabels, rules: CellRules = AS_GIVEN) -> Block:
     """Build a block whose transactions are consecutive runs of coded cells."""
-    rows = np.arange(len(lengths), dtype=np.min_scalar_type(-max(len(lengths), 1 << 16)))
+    rows = np.arange(len(lengths), dtype=index_type(len(lengths)))
     rows, items = rules.entries(rows.repeat(lengths), cells)
     warn_of_padding(rows, items)
     return block_of_entries(rows, items, len(lengths))
@@ -85,7 +89,14 @@ def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
                 raise _not_split(texts)
             split = replace(rules, lists=True).splitter(list(set(texts)))
             baskets = [split(x) if isinstance(x, str) else x for x in baskets]
-    return block_of_runs(*code_collections(baskets), unsplit)
+    return block_of_runs(*_code_baskets(baskets), unsplit)
+
+
+def _code_baskets(baskets: Collection[Collection[Any]]) -> tuple[Ints, CodedLabels]:
+    lengths = np.fromiter(map(len, baskets), np.int64, len(baskets))
+    if (values := flat_integers(baskets, lengths)) is None:
+        return code_collections(baskets)
+    return lengths, code_column(pd.Series(values, copy=False))
 
 
 def _basket(basket: Any) -> list[Any] | str:
@@ -115,11 +126,12 @@ def _not_split(texts: list[str]) -> InvalidInputError:
 
 
 def code_column(column: Column) -> CodedLabels:
-    """Code the values of a pandas or Arrow column, in order of appearance."""
+    """Code the values of a pandas or Arrow column."""
     if isinstance(column, pa.ChunkedArray):
         return code_arrow(column)
-    codes, values = factorized(column)
-    return codes, [plain(value) for value in values.tolist()]
+    coded = code_integers(column.to_numpy()) if isinstance(column.dtype, np.dtype) else None
+    codes, values = coded or factorized(column)
+    return codes, plain_labels(values.tolist())
 
 
 def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..engine.arrays import Bits, Counts, Ints, offsets_of
+from ..engine.arrays import Bits, Counts, Ints, index_type, offsets_of
 from ..engine.counting.bit_rows import BitRows, bits_of_columns, popcounts, set_bits
 from ..engine.counting.counters import Rows, is_dense
 from ..engine.counting.sparse_rows import SparseRows
@@ -38,7 +38,7 @@ class Columns:
 
 def flag_matrix(rows: Ints, counts: Ints, n_rows: int) -> sparse.csc_array:
     """Return the matrix whose columns have ones in consecutive runs of ``rows``."""
-    index = np.int32 if max(len(rows), n_rows) < 1 << 31 else np.int64
+    index = index_type(max(len(rows), n_rows))
     parts = (
         np.ones(len(rows), bool),
         rows.astype(index, copy=False),

@@ -136,8 +136,9 @@ def _element(text: str, as_text: bool) -> Hashable:
 def warn_of_padding(rows: Ints, items: CodedLabels) -> None:
     """Warn of a word for "missing" that a basket holds twice. ``rows`` ascend."""
     codes, labels = items
-    for code, label in enumerate(labels):
-        if isinstance(label, str) and label in PADDING_WORDS and 0 in np.diff(rows[codes == code]):
+    for label in sorted(set(PADDING_WORDS).intersection(labels)):
+        codes_of_word = [code for code, x in enumerate(labels) if isinstance(x, str) and x == label]
+        if 0 in np.diff(rows[np.isin(codes, codes_of_word)]):
             warn(
                 f"The item {label!r} repeats within baskets, so it looks like padding. To leave it "
                 f"out, pass `na_values=[{label!r}]`."

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..common.arguments import Threshold
-from ..common.labels import check_distinct, plain
+from ..common.labels import check_distinct, plain_labels
 from ..engine.arrays import Ints
 from ..engine.evidence import Data
 from ..engine.search import Search
@@ -46,7 +46,7 @@ def mining_job(
             check_distinct(tally.labels)
         n, min_count = tally.n_transactions, threshold.count_among(tally.n_transactions)
         frequent = np.flatnonzero(tally.item_counts >= min_count)
-        labels = [plain(tally.labels[item]) for item in frequent.tolist()]
+        labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
         items = Items(labels)
         if tally.positional:
             items = Items(labels, frequent.tolist(), bool(use_colnames))

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from ..common.arrow_types import code_arrow, stored_values
 from ..common.labels import CodedLabels, used_labels
-from ..engine.arrays import Ints, gather, weighted_slices
+from ..engine.arrays import Ints, gather, index_type, run_offsets, weighted_slices
 from ..errors import InvalidInputError
 from .arrow_batches import Spool
 from .baskets import Column, block_of_entries, factorized
@@ -81,6 +81,13 @@ def _coded_keys(keys: Sequence[Column]) -> tuple[Ints, "pd.Index[Any]"]:
 
 def _coded_key(key: Column) -> tuple[Ints, "pd.Index[Any]"]:
     if isinstance(key, pd.Series):
+        if isinstance(key.dtype, np.dtype) and key.dtype.kind in "iuM" and len(key):
+            offsets = run_offsets(key.to_numpy())  # The lines of an order are mostly together.
+            heads = key.iloc[offsets[:-1]]
+            codes, distinct = np.arange(len(heads)), pd.Index(heads)
+            if not distinct.is_monotonic_increasing:
+                codes, distinct = factorized(heads)
+            return codes.astype(index_type(len(key))).repeat(np.diff(offsets)), distinct
         codes, distinct = factorized(key)
         return codes, distinct.to_flat_index()
     if not len(key):

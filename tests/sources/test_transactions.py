@@ -132,3 +132,49 @@ def test_columns_whose_items_would_merge_are_refused():
 def test_a_result_is_not_mined_as_baskets(paper):
     with pytest.raises(InvalidInputError, match="derive_all"):
         ndi(ndi(paper))
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        -5,
+        2**31 - 1,
+        -(2**31),
+        2**31,
+        2**70,
+        1.5,
+        "",
+        "i",
+        "iiiii",
+        (),
+        (3,),
+        None,
+        np.int8(9),
+        False,
+    ],
+)
+@pytest.mark.parametrize("kind", [list, tuple, set])
+def test_any_item_among_integers_keeps_its_value(other, kind):
+    found = Transactions.from_baskets([kind([7, 3]), kind([]), kind([3, other]), kind([7])])
+    frame = found.to_frame()
+    assert [set(frame.columns[row]) for row in frame.to_numpy()] == [
+        {3, 7},
+        set(),
+        {3, other} - {None},
+        {7},
+    ]
+    assert (type(other) is bool) == any(type(item) is bool for item in found.items)
+
+
+@pytest.mark.parametrize("orders", [[1, 1, 2, 5], [5, 5, 1, 5], [2, 1, 1, 2]])
+@pytest.mark.parametrize("dtype", ["int8", "uint64", "datetime64[ns]"])
+def test_runs_of_numeric_ids_are_grouped_in_order_of_appearance(orders, dtype):
+    lines = pd.DataFrame(
+        {"order": np.array(orders).astype(dtype), "item": np.int8([-100, 100, 3, 3])}
+    )
+    found, expected = (
+        Transactions.from_long(lines, 0, 1),
+        lines.groupby("order", sort=False)["item"],
+    )
+    assert found.ids.tolist() == expected.size().index.tolist()
+    assert found.to_frame().sum(axis=1).tolist() == expected.nunique().tolist()

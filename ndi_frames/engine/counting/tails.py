@@ -11,7 +11,17 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import CHUNK, Counts, Flags, Ints, gather, offsets_of, range_values, weighted_slices
+from ..arrays import (
+    CHUNK,
+    Counts,
+    Flags,
+    Ints,
+    gather,
+    index_type,
+    offsets_of,
+    range_values,
+    weighted_slices,
+)
 
 #: Items of tails per step of a walk. Smaller steps leave threads waiting for the GIL.
 STEP = 2 * CHUNK
@@ -53,7 +63,7 @@ class Walk:
 
 
 def _running_count(flags: Flags) -> Ints:
-    counts: Ints = np.zeros(len(flags) + 1, np.int32 if len(flags) < 1 << 31 else np.int64)
+    counts = np.zeros(len(flags) + 1, index_type(len(flags)))
     counts[1:] = flags
     return counts.cumsum(out=counts, dtype=counts.dtype)
 

@@ -1,0 +1,61 @@
+"""Items and ids that are whole numbers, coded without a hash table or a loop in Python."""
+
+import marshal
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: Values may span this many times their number, and still be coded by a table.
+SLOTS_PER_VALUE = 4
+
+#: In version 2 of marshal's format a list, a tuple and a 32-bit int each start with these 5 bytes.
+_RECORD = np.dtype([("tag", "u1"), ("value", "<i4")])
+
+
+def flat_integers(
+    lists: Collection[Collection[Any]], lengths: NDArray[np.int64]
+) -> NDArray[np.int32] | None:
+    """Join lists or tuples that hold only plain ints of 32 bits. Return None for anything else.
+
+    marshal walks them four times as fast as any other way, and tags each value with its type.
+
+    >>> flat_integers([[7, -2], (), [7]], np.array([2, 0, 1])).tolist()
+    [7, -2, 7]
+    >>> flat_integers([[7, True]], np.array([2]))
+    """
+    first = next((value for values in lists for value in values), None)
+    if type(first) is not int or type(lists) not in (list, tuple):
+        return None
+    try:
+        dumped = marshal.dumps(lists, 2)
+    except ValueError:
+        return None
+    n_values = int(lengths.sum())
+    if len(dumped) != _RECORD.itemsize * (1 + len(lengths) + n_values):
+        return None
+    records = np.frombuffer(dumped, _RECORD)[1:]
+    tags, starts = records["tag"], (lengths + 1).cumsum() - lengths - 1
+    is_value = tags == ord("i")
+    if np.count_nonzero(is_value) != n_values or not np.isin(tags[starts], tuple(b"[(")).all():
+        return None
+    return np.ascontiguousarray(records["value"])[is_value]
+
+
+def code_integers(values: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any]] | None:
+    """Return each value's index among the sorted distinct ones, and those; if a table can do it.
+
+    >>> code_integers(np.array([7, 5, 7]))
+    (array([1, 0, 1], dtype=int32), array([5, 7]))
+    """
+    if values.dtype.kind != "i" or not len(values):
+        return None
+    low, high = min(0, int(values.min())), int(values.max())
+    if high - low > SLOTS_PER_VALUE * len(values):
+        return None
+    slots = values.astype(np.int64) - low if low else values
+    used = np.zeros(high - low + 1, bool)
+    used[slots] = True
+    numbers = used.cumsum(dtype=np.int32) - np.int32(1)
+    return numbers[slots], np.flatnonzero(used) + low
