@@ -12,8 +12,7 @@ from .common.arrow_types import is_list_type
 from .common.context import ADVICE, search_context
 from .common.labels import preview_labels
 from .common.paths import as_path, atomic_write, existing_file, writable_path
-from .engine.answers.everything import all_levels
-from .engine.listings import listings_of
+from .engine.answers.everything import all_listings
 from .engine.search import Progress
 from .errors import InvalidInputError
 from .results import csv_files, parquet
@@ -153,9 +152,10 @@ def derive_to_parquet(
         ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets
     ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len)
-        levels = all_levels(loaded.summary, loaded.search(search), loaded.summary.n_transactions)
+        n = loaded.summary.n_transactions
+        listings = all_listings(loaded.summary, loaded.search(search), loaded.numbers, n)
         metadata = replace(loaded.metadata, depth=0)
-        return parquet.write_listings(listings_of(levels, loaded.numbers), metadata, path)
+        return parquet.write_listings(listings, metadata, path)
 
 
 def write_csv(

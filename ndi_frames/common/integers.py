@@ -26,7 +26,7 @@ def flat_integers(
     >>> flat_integers([[7, True]], np.array([2]))
     """
     first = next((value for values in lists for value in values), None)
-    if type(first) is not int or type(lists) not in (list, tuple):
+    if type(first) is not int or not isinstance(lists, list | tuple):
         return None
     try:
         dumped = marshal.dumps(lists, 2)

@@ -129,14 +129,26 @@ def stable_order(keys: Ints) -> Ints:
 
 
 def lexicographic_order(*keys: Ints) -> Ints:
-    """Argsort by the first key, ties by the second, and so on.
+    """Argsort by the first key, ties by the second, and so on. Keys are from 0 to 2**31.
 
     >>> lexicographic_order(np.array([1, 0, 1]), np.array([5, 9, 2])).tolist()
     [1, 2, 0]
     """
-    order = stable_order(keys[-1])
-    for key in keys[-2::-1]:
-        order = gather(order, stable_order(gather(key, order)))
+    # Sorting words is several times faster than argsort, so keys and the index share one.
+    index_bits = len(keys[0]).bit_length()
+    waiting = [(key, int(key.max(initial=0)).bit_length()) for key in keys]
+    order = None
+    while order is None or waiting:
+        words, used = np.arange(len(keys[0])), index_bits
+        while waiting and used + waiting[-1][1] < 64:
+            key, bits = waiting.pop()
+            words |= np.left_shift(
+                key if order is None else gather(key, order), used, dtype=np.int64
+            )
+            used += bits
+        words.sort()
+        words &= (1 << index_bits) - 1
+        order = words if order is None else gather(order, words)
     return order
 
 

@@ -60,38 +60,50 @@ class Listing:
         return Listing(np.sort(items, axis=1), self.count)
 
 
-def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[Listing, Ints]]:
-    """List levels 1, 2, ... with their items ``renumbered``, lexicographic in the new numbers.
+class UserOrder:
+    """Lists one level after another with the items ``renumbered``, sorted by the new numbers.
 
-    With each listing comes the index in the level of each of its rows. No itemset is sorted: its
-    new parent is the subset without its highest item, whose place is already known.
+    No itemset's items are sorted: without its highest item it is a row of the listing before.
     """
-    renumbered = renumbered.astype(np.min_scalar_type(int(renumbered.max(initial=0))))
-    items: Ints = np.empty((1, 0), renumbered.dtype)
-    # Per itemset of the level before: its highest item, where that stands, and its new row.
-    highest, position = np.zeros(1, renumbered.dtype), np.zeros(1, np.uint8)
-    place = np.zeros(1, np.int32)
+
+    def __init__(self, renumbered: Ints) -> None:
+        self.renumbered = renumbered.astype(np.min_scalar_type(int(renumbered.max(initial=0))))
+        self._items: Ints = np.empty((1, 0), self.renumbered.dtype)
+        self._place = np.zeros(1, np.int32)
+
+    def listing(self, rest: Ints, highest: Ints, count: Counts) -> tuple[Listing, Ints]:
+        """Add a ``highest`` item to each ``rest``, an index into the level before.
+
+        With the listing comes the index in the level of each of its rows.
+        """
+        parent = gather(self._place, rest)
+        order = lexicographic_order(parent, highest)
+        self._place = np.empty(len(order), np.int32)
+        self._place[order] = np.arange(len(order), dtype=np.int32)
+        parent = gather(parent, order)
+        widened = np.empty((len(self._items), self._items.shape[1] + 1), self._items.dtype)
+        widened[:, :-1] = self._items
+        self._items = gather(widened, parent, axis=0)
+        self._items[:, -1] = gather(highest, order)
+        return Listing(self._items, gather(count, order), parent), order
+
+
+def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[Listing, Ints]]:
+    """List levels 1, 2, ... as `UserOrder` does."""
+    order = UserOrder(renumbered)
+    # Per itemset of the level before: its highest item, and where that stands.
+    highest, position = np.zeros(1, order.renumbered.dtype), np.zeros(1, np.uint8)
     for level in levels:
         if not level.length:
             continue
         size, below = len(level), level.parent.astype(np.intp)
-        last, highest = gather(renumbered, level.item), gather(highest, below)
+        last, highest = gather(order.renumbered, level.item), gather(highest, below)
         position = np.maximum(
             gather(position, below), (last > highest) * np.uint8(level.length - 1)
         )
         highest = np.maximum(highest, last)
-        flat = position * np.intp(size) + np.arange(size)
-        parent = gather(place, gather(level.subsets.ravel(), flat))
-
-        order = lexicographic_order(parent, highest).astype(np.intp, copy=False)
-        place = np.empty(size, np.int32)
-        place[order] = np.arange(size, dtype=np.int32)
-        parent = gather(parent, order)
-        widened = np.empty((len(items), level.length), items.dtype)
-        widened[:, :-1] = items
-        items = gather(widened, parent, axis=0)
-        items[:, -1] = gather(highest, order)
-        yield Listing(items, gather(level.count, order), parent), order
+        rest = gather(level.subsets.ravel(), position * np.intp(size) + np.arange(size))
+        yield order.listing(rest, highest, level.count)
 
 
 def listings_of(levels: Iterable[Level], renumbered: Ints) -> Iterator[Listing]:

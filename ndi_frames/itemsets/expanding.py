@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ..engine.answers.conditional import supersets
-from ..engine.answers.everything import all_levels
+from ..engine.answers.everything import all_listings
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Ints
 from ..engine.evidence import Data, Summary
-from ..engine.listings import listings_of
 from ..engine.search import Search
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
@@ -38,7 +37,7 @@ def frequent_frame(
     )
     if not wanted:
         return result_frame(
-            listings_of(all_levels(evidence, search, evidence.n_transactions), numbers),
+            all_listings(evidence, search, numbers, evidence.n_transactions),
             metadata,
             arrow,
             progress=search.progress,

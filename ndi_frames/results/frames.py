@@ -59,11 +59,7 @@ def itemset_column(listings: Sequence[Listing], items: Items, arrow: bool) -> "p
     if not arrow:
         return pd.Series(frozensets(listings, items.shown), dtype=object, copy=False)
     values = arrow_values(items)
-    chunks = [
-        arrow_lists(listing.items[chunk], values)
-        for listing in listings
-        for chunk in slices(len(listing), listing.length, ARROW_CHUNK)
-    ]
+    chunks = [chunk for listing in listings for chunk in _arrow_chunks(listing.items, values)]
     lists = pa.chunked_array(chunks, pa.list_(values.type))
     return pd.Series(pd.arrays.ArrowExtensionArray(lists), copy=False)
 
@@ -74,9 +70,15 @@ def arrow_values(items: Items) -> pa.Array:
     return arrow_labels(items.labels)
 
 
+def _arrow_chunks(numbers: Ints, values: pa.Array) -> list[pa.ListArray]:
+    # Whole numbers cannot overflow the offsets so soon, and large arrays get memory faster.
+    budget = 1 << 30 if pa.types.is_integer(values.type) else ARROW_CHUNK
+    return [arrow_lists(numbers[x], values) for x in slices(len(numbers), numbers.shape[1], budget)]
+
+
 def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
     """Return a list of ``values`` for each row of a matrix of item numbers."""
-    offsets = np.arange(len(numbers) + 1, dtype=np.int32) * np.int32(numbers.shape[1])
+    offsets = np.arange(0, numbers.size + 1, numbers.shape[1], dtype=np.int32)
     if pa.types.is_integer(values.type):  # numpy gets new memory faster than Arrow does.
         labels, flat = values.to_numpy(), numbers.ravel()
         taken = np.empty(len(flat), labels.dtype)

@@ -57,8 +57,8 @@ def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int
 
 def block_of_runs(lengths: Ints, cells: CodedLabels, rules: CellRules = AS_GIVEN) -> Block:
     """Build a block whose transactions are consecutive runs of coded cells."""
-    rows = np.arange(len(lengths), dtype=index_type(len(lengths)))
-    rows, items = rules.entries(rows.repeat(lengths), cells)
+    numbers = np.arange(len(lengths), dtype=index_type(len(lengths)))
+    rows, items = rules.entries(numbers.repeat(lengths), cells)
     warn_of_padding(rows, items)
     return block_of_entries(rows, items, len(lengths))
 

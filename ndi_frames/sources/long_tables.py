@@ -81,19 +81,23 @@ def _coded_keys(keys: Sequence[Column]) -> tuple[Ints, "pd.Index[Any]"]:
 
 def _coded_key(key: Column) -> tuple[Ints, "pd.Index[Any]"]:
     if isinstance(key, pd.Series):
-        if isinstance(key.dtype, np.dtype) and key.dtype.kind in "iuM" and len(key):
-            offsets = run_offsets(key.to_numpy())  # The lines of an order are mostly together.
-            heads = key.iloc[offsets[:-1]]
-            codes, distinct = np.arange(len(heads)), pd.Index(heads)
-            if not distinct.is_monotonic_increasing:
-                codes, distinct = factorized(heads)
-            return codes.astype(index_type(len(key))).repeat(np.diff(offsets)), distinct
+        if isinstance(key.dtype, np.dtype) and key.dtype.kind in "iuM":
+            return _coded_runs(key)
         codes, distinct = factorized(key)
         return codes, distinct.to_flat_index()
     if not len(key):
         return np.empty(0, np.int32), pd.Index([])
     encoded = pc.dictionary_encode(stored_values(key)).combine_chunks()
     return encoded.indices.to_numpy(), pd.Index(encoded.dictionary.cast(key.type).to_pandas())
+
+
+def _coded_runs(key: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+    """Code each run of equal ids once. The lines of an order mostly lie together."""
+    offsets = run_offsets(key.to_numpy())
+    heads = key.iloc[offsets[:-1]]
+    ascend = heads.is_monotonic_increasing
+    codes, distinct = (np.arange(len(heads)), pd.Index(heads)) if ascend else factorized(heads)
+    return codes.astype(index_type(len(key))).repeat(np.diff(offsets)), distinct
 
 
 def grouped_source(

@@ -12,9 +12,9 @@ import numpy as np
 from ..arrays import Counts, Ints
 from ..counting.counters import Counter
 from ..evidence import Data
-from ..listings import Listing, listings_of
+from ..listings import Listing
 from ..search import Search
-from .everything import all_levels
+from .everything import all_listings
 
 
 class _Conditional(Counter):
@@ -45,9 +45,8 @@ def supersets(
     others = others[frequent]
     data = Data(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
     search = replace(search, max_len=room, limit=replace(search.limit, already=1))
-    levels = list(all_levels(data, search, n_transactions))
     for listing in [
         Listing(np.empty((1, 0), int), holders),
-        *listings_of(levels, renumbered[others]),
+        *all_listings(data, search, renumbered[others], n_transactions),
     ]:
         yield listing.with_items(renumbered[required])

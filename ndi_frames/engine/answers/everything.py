@@ -1,42 +1,48 @@
 """All frequent itemsets, or an error that says which threshold would fit."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from ...errors import TooManyItemsetsError
+from ..arrays import Ints
 from ..cubes import cubes_of
 from ..evidence import Evidence
-from ..levels import Level
-from ..limits import Limit, TooManyForMemoryError
-from ..search import Search, derive
-from .overview import level_sizes, lowest_threshold
+from ..expansion import listings_of_cubes
+from ..limits import Limit, TooManyForMemoryError, memory_budget
+from ..listings import Listing
+from ..search import Search
+from .overview import Sizes, lowest_threshold
 
-#: A result that has passed this size, and may go on, is counted before more of it is made.
-COUNT_FROM = 10_000_000
+#: Bytes that expanding takes per cube, and per itemset of the widest level.
+WORKING_BYTES = 80
 #: Cubes to spend on advice, which takes a few seconds.
 ADVICE_CUBES = 1_000_000
 
 
-def all_levels(evidence: Evidence, search: Search, n_transactions: int) -> Iterator[Level]:
-    """`derive` for a caller who wants every level. Supports are shares of ``n_transactions``."""
-    limit, reached = search.limit, 0
+def all_listings(
+    evidence: Evidence, search: Search, renumbered: Ints, n_transactions: int
+) -> Iterator[Listing]:
+    """List all frequent itemsets in the user's order. Supports are shares of ``n_transactions``.
 
-    def watch(stage: str, found: int | None) -> None:
-        nonlocal reached
-        search.progress(stage, found)
-        before, reached = reached, found or reached
-        if limit.max_itemsets is not None and before <= COUNT_FROM < reached:
-            limit.check(sum(level_sizes(cubes_of(evidence, search), search.max_len)))
-
+    They are counted in cubes first, so that too many are refused before any is made.
+    """
+    limit, cubes, sizes = search.limit, [], Sizes(search.max_len)
     try:
-        yield from derive(evidence, replace(search, progress=watch))
+        for level in cubes_of(evidence, search):
+            cubes.append(level.compact())
+            sizes.add(level)
+            held = sum(map(len, cubes)) + max(sizes.by_length(), default=0)
+            limit.check(sizes.total, WORKING_BYTES * min(held, sys.maxsize))
     except TooManyItemsetsError as error:
         cause = str(error).removesuffix(limit.advice)
-        ran_out = isinstance(error, TooManyForMemoryError)
-        room = reached // 2 if ran_out else (limit.max_itemsets or 0) - limit.already
+        room = inf if limit.max_itemsets is None else limit.max_itemsets - limit.already
+        if isinstance(error, TooManyForMemoryError):
+            room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return
-    # Outside the handler, the levels of the failed search are free.
+        return listings_of_cubes(cubes, renumbered, sizes.by_length())
+    cubes.clear()  # Outside the handler, the levels of the failed search are free too.
     unlimited = replace(search, limit=Limit())
     min_count, size = lowest_threshold(evidence, unlimited, room, ADVICE_CUBES)
     fitting = "No `min_support` leaves few enough."

@@ -30,14 +30,32 @@ OVERSHOOT = 10
 AFFORDABLE_CUBES = 10_000_000
 
 
-def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
-    """Return the number of frequent itemsets of each length, from 1 up."""
-    sizes: Counter[int] = Counter()
-    for level in cubes:
+class Sizes:
+    """The number of frequent itemsets of each length, in the cubes added so far."""
+
+    def __init__(self, max_len: int | None) -> None:
+        self._max_len = max_len
+        self._sizes: Counter[int] = Counter()
+
+    def add(self, level: Cubes) -> None:
         for n_optional, times in enumerate(np.bincount(level.n_optional).tolist()):
-            for added in _additions(level.length, n_optional, 1, max_len) if times else ():
-                sizes[level.length + added] += times * comb(n_optional, added)
-    return [sizes[length] for length in range(1, len(sizes) + 1)]
+            for added in _additions(level.length, n_optional, 1, self._max_len) if times else ():
+                self._sizes[level.length + added] += times * comb(n_optional, added)
+
+    @property
+    def total(self) -> int:
+        return self._sizes.total()
+
+    def by_length(self) -> list[int]:
+        """Return the numbers from length 1 up."""
+        return [self._sizes[length] for length in range(1, len(self._sizes) + 1)]
+
+
+def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
+    sizes = Sizes(max_len)
+    for level in cubes:
+        sizes.add(level)
+    return sizes.by_length()
 
 
 def _additions(length: int, n_optional: int, min_len: int, max_len: int | None) -> range:
