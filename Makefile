@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-REPEATS ?= 5
+REPEATS ?= 3
 PYTHON_3_13 ?= 3.13
 
 .PHONY: demo test test-versions bench bench-more
@@ -27,11 +27,11 @@ test-versions: $(VENV)/.installed-test
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks.against_mlxtend --repeats $(REPEATS)
 	$(BIN)/python -m benchmarks.against_native --repeats $(REPEATS)
-	$(BIN)/python -m benchmarks.wide
+	$(BIN)/python -m benchmarks.million --repeats $(REPEATS)
 	$(BIN)/python -m benchmarks.chart
 
 bench-more: $(VENV)/.installed-bench
-	for name in scaling answers best_rules recommending maximal huge files text_files cluster paper; do \
+	for name in wide scaling answers best_rules recommending maximal huge files text_files cluster paper; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

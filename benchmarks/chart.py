@@ -34,7 +34,7 @@ def main() -> None:
         rows = np.arange(len(ratios))
         ax.hlines(rows + shift, 1, list(ratios.values()), colour, linewidth=1, alpha=0.5)
         ax.scatter(list(ratios.values()), rows + shift, color=colour, marker=marker, label=label)
-        ax.set_yticks(rows, list(ratios))
+        ax.set_yticks(rows, [case.replace(" ", ", support ") for case in ratios])
     ax.axvline(1, color=BLACK, linewidth=1)
     ax.set(xscale="log", xlabel="the peer's time divided by ours: right of the line, we are faster")
     ticks = [0.5, 1, 2, 5, 10, 20, 50, 100]

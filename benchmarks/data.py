@@ -21,6 +21,30 @@ CASES = [
     ("t10i4d100k", 0.0005),
     ("groceries", 0.0005),
 ]
+#: Each dataset also at a threshold with about a tenth of the itemsets, and at a very low one.
+GROUPS = {
+    "high": [
+        ("chess", 0.7),
+        ("mushroom", 0.18),
+        ("accidents15k", 0.46),
+        ("census", 0.009),
+        ("bms1", 0.0012),
+        ("retail", 0.0025),
+        ("t10i4d100k", 0.003),
+        ("groceries", 0.002),
+    ],
+    "middle": CASES,
+    "low": [
+        ("chess", 0.45),
+        ("mushroom", 0.05),
+        ("accidents15k", 0.16),
+        ("census", 0.0005),
+        ("bms1", 0.00058),
+        ("retail", 0.00005),
+        ("t10i4d100k", 0.00005),
+        ("groceries", 0.0002),
+    ],
+}
 MILLION = 1_000_000
 
 
