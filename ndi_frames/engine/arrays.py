@@ -57,9 +57,11 @@ def offsets_of(lengths: Ints | Flags) -> Counts:
     >>> offsets_of(np.array([2, 0, 3]))
     array([0, 2, 2, 5])
     """
-    offsets = np.zeros(len(lengths) + 1, np.int64)
-    offsets[1:] = lengths  # Widening first is several times faster than widening in cumsum.
-    return offsets.cumsum(out=offsets)
+    offsets = np.empty(len(lengths) + 1, np.int64)
+    offsets[0] = 0
+    # Widening in cumsum is several times slower, and summing in place holds the GIL.
+    lengths.astype(np.int64, copy=False).cumsum(out=offsets[1:])
+    return offsets
 
 
 def run_offsets(values: Ints) -> Counts:

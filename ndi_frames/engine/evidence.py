@@ -52,10 +52,8 @@ class Data:
         return self.counter.costly
 
     def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
-        for part, counts in self.counter.count_pairs(firsts, len(self.item_counts)):
-            found = np.flatnonzero(counts >= min_count)
-            first, second = np.divmod(found, counts.shape[1])
-            yield pair_level(first + part.start, second + part.start, counts.ravel()[found])
+        parts = self.counter.frequent_pairs(firsts, len(self.item_counts), min_count)
+        return (pair_level(*part) for part in parts)
 
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
         return self.counter.frequent_triples(pairs.subsets[::-1], min_count)

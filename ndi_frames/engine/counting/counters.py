@@ -53,6 +53,13 @@ def first_item_ranges(firsts: range, n_items: int, budget: int) -> Iterator[slic
         start = stop
 
 
+def _frequent(firsts: slice, counts: Counts, min_count: int) -> Counts:
+    """Turn `Rows.count_pairs` into three rows: the first item, the second, and the count."""
+    found = np.flatnonzero(counts >= min_count)
+    first, second = np.divmod(found, counts.shape[1])
+    return np.stack([first + firsts.start, second + firsts.start, counts.ravel()[found]])
+
+
 class Counter(ABC):
     """Counts over all transactions, as int64."""
 
@@ -64,13 +71,13 @@ class Counter(ABC):
     def count(self, itemsets: Ints) -> Counts:
         """See `Rows.count`."""
 
-    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
-        """Cover ``firsts`` with ranges, each with its `Rows.count_pairs`."""
+    def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
+        """Give the frequent pairs that start with ``firsts``, in parts: see `_frequent`."""
         for part in first_item_ranges(firsts, n_items, 16 * CHUNK):
             counts = np.zeros((part.stop - part.start, n_items - part.start), np.int64)
             pairs = np.triu_indices(len(counts), 1, counts.shape[1])
             counts[pairs] = self.count(np.array(pairs) + part.start)
-            yield part, counts
+            yield _frequent(part, counts, min_count)
 
     def frequent_triples(
         self, pairs: Ints, min_count: int
@@ -102,11 +109,13 @@ class MemoryCounter(Counter):
         )
         return np.concatenate(list(self._workers.map(self._rows.count, parts)))
 
-    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
+    def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
+        def among(part: slice) -> Counts:
+            return _frequent(part, self._rows.count_pairs(part), min_count)
+
         n_jobs = self._workers.n_jobs
-        budget = min(2 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
-        ranges = list(first_item_ranges(firsts, n_items, budget))
-        return zip(ranges, self._workers.map(self._rows.count_pairs, ranges), strict=True)
+        budget = min(4 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
+        return self._workers.map(among, first_item_ranges(firsts, n_items, budget))
 
     def frequent_triples(
         self, pairs: Ints, min_count: int
@@ -133,9 +142,9 @@ class PassCounter(Counter):
             return np.zeros(0, np.int64)
         return self.total(methodcaller("count", itemsets))
 
-    def count_pairs(self, firsts: range, n_items: int) -> Iterable[tuple[slice, Counts]]:
+    def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
         for part in first_item_ranges(firsts, n_items, self.PAIRS_PER_PASS):
-            yield part, self.total(methodcaller("count_pairs", part))
+            yield _frequent(part, self.total(methodcaller("count_pairs", part)), min_count)
 
 
 class BlockCounter(PassCounter):

@@ -15,6 +15,7 @@ from ..arrays import (
     Ints,
     gather,
     later_in_run,
+    nth_pairs,
     offsets_of,
     positions_in,
     range_values,
@@ -79,7 +80,8 @@ class SparseRows:
         self._tails = Tails.of(matrix)
         self.nbytes = 3 * int(matrix.indices.nbytes)
         self._memo: Memo[_Projection] = Memo(self.nbytes)
-        # What `frequent_triples` leaves: its pairs, and the tails with three or more of them.
+        # What `frequent_triples` leaves: the pairs that longer itemsets can start with, as
+        # first * n_items + second, and the tails that have three or more of them.
         self._pruned: tuple[Counts, Tails] | None = None
 
     def count_pairs(self, firsts: slice) -> Counts:
@@ -99,29 +101,33 @@ class SparseRows:
         firsts, sizes = pairs[0, offsets[:-1]].astype(np.int64), np.diff(offsets)
         numbered = offsets_of(sizes * (sizes - 1) // 2)
         families = np.flatnonzero(sizes > 1)
-        small = self._tails.items.dtype
+        n_items, small = self._n_items, self._tails.items.dtype
 
-        def count(step: slice) -> tuple[Counts, Counts, Walk]:
+        def count(step: slice) -> tuple[Counts, Counts, Counts, Walk]:
             chosen = families[step]
             row, members = ranges(offsets[chosen], sizes[chosen])
-            seconds = gather(pairs[1], members)
-            numbers = _numbers(row * self._n_items + seconds, len(chosen) * self._n_items)
-            walk = self._tails.walk(firsts[chosen], self._n_items).among(numbers, 2)
-            counts = _sibling_counts(walk, later_in_run(sizes[chosen]))
+            seconds, later = gather(pairs[1], members), later_in_run(sizes[chosen])
+            numbers = _numbers(row * n_items + seconds, len(chosen) * n_items)
+            walk = self._tails.walk(firsts[chosen], n_items).among(numbers, 2)
+            counts = _sibling_counts(walk, later)
             found = np.flatnonzero(counts >= min_count)
-            long = walk.at_least(3)
-            items = gather(seconds.astype(small), long.values)
+            # In a longer itemset, each pair with the first item is in two of these triples.
+            in_triples = np.bincount(np.concatenate(nth_pairs(offsets_of(later), found)))
+            useful = np.flatnonzero(in_triples > 1)
+            long = walk.among(_numbers(useful, len(later)), 3)
+            items = gather(seconds[useful].astype(small), long.values)
             pruned = Walk(long.n_entries, long.lengths.astype(small), items)
-            return found + numbered[chosen[0]], gather(counts, found), pruned
+            keys = firsts[chosen][row[useful]] * n_items + seconds[useful]
+            return found + numbered[chosen[0]], gather(counts, found), keys, pruned
 
-        tables = np.diff(numbered)[families] // 4 + self._n_items // 8
-        walks = []
-        for found, counts, walk in workers.map(count, self._tails.steps(firsts[families], tables)):
+        tables = np.diff(numbered)[families] // 4 + n_items // 8
+        steps, all_keys, walks = self._tails.steps(firsts[families], tables), [], []
+        for found, counts, keys, walk in workers.map(count, steps):
+            all_keys.append(keys)
             walks.append(walk)
             yield found, counts
         if walks:
-            keys = (pairs[0].astype(np.int64) * self._n_items + pairs[1])[(sizes > 1).repeat(sizes)]
-            self._pruned = keys, Tails.joined(firsts[families], walks, self._n_items)
+            self._pruned = np.concatenate(all_keys), Tails.joined(firsts[families], walks, n_items)
 
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`. Each itemset is counted among the holders of its first item."""

@@ -14,17 +14,15 @@ from scipy import sparse
 from ..arrays import (
     CHUNK,
     Counts,
-    Flags,
     Ints,
     gather,
-    index_type,
     offsets_of,
     range_values,
     weighted_slices,
 )
 
 #: Items of tails per step of a walk. Smaller steps leave threads waiting for the GIL.
-STEP = 2 * CHUNK
+STEP = 4 * CHUNK
 
 
 @dataclass(frozen=True)
@@ -50,22 +48,13 @@ class Walk:
         """
         found = gather(numbers, self.values)
         wanted = found > 0
-        lengths = np.diff(gather(_running_count(wanted), offsets_of(self.lengths)))
-        values = gather(found, np.flatnonzero(wanted)) - 1
-        return Walk(self.n_entries, lengths, values).at_least(shortest)
-
-    def at_least(self, shortest: int) -> "Walk":
-        is_long = self.lengths >= shortest
-        rows = np.flatnonzero(is_long)
+        offsets = gather(offsets_of(wanted), offsets_of(self.lengths))
+        lengths = np.diff(offsets)
+        rows = np.flatnonzero(lengths >= shortest)
+        lengths = gather(lengths, rows)
+        places = gather(np.flatnonzero(wanted), range_values(gather(offsets, rows), lengths))
         n_entries = np.diff(np.searchsorted(rows, offsets_of(self.n_entries)))
-        values = gather(self.values, np.flatnonzero(is_long.repeat(self.lengths)))
-        return Walk(n_entries, gather(self.lengths, rows), values)
-
-
-def _running_count(flags: Flags) -> Ints:
-    counts = np.zeros(len(flags) + 1, index_type(len(flags)))
-    counts[1:] = flags
-    return counts.cumsum(out=counts, dtype=counts.dtype)
+        return Walk(n_entries, lengths, gather(found, places) - 1)
 
 
 @dataclass(frozen=True)
