@@ -1,6 +1,5 @@
 """A million baskets from a pandas frame of order lines, beside PyFIM and fastapriori (Rust)."""
 
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -22,13 +21,6 @@ from .harness import (
     times,
 )
 
-#: How fastapriori can count triples.
-VARIANTS: dict[str, dict[str, Any]] = {
-    "apriori": {"backend_options": {"fast_variant": "apriori"}},
-    "eclat": {"backend_options": {"fast_variant": "eclat"}},
-    "classic": {"algo": "classic"},
-}
-
 
 def ours(min_count: int, max_len: int | None, n_jobs: int) -> Trial:
     lines = data.million_baskets()
@@ -39,11 +31,11 @@ def ours(min_count: int, max_len: int | None, n_jobs: int) -> Trial:
             orders, min_count=min_count, max_len=max_len, n_jobs=n_jobs, dtype_backend="pyarrow"
         )
 
-    def without_single_items(found: pd.DataFrame) -> str:
-        return frame_digest(found[found["itemsets"].list.len() > 1])
+    def of_longest(found: pd.DataFrame) -> str:
+        return frame_digest(found[found["itemsets"].list.len() == max_len])
 
     work(lines.head(100))  # Loads whatever is imported on first use.
-    return lambda: work(lines), without_single_items if max_len else frame_digest
+    return lambda: work(lines), of_longest if max_len else frame_digest
 
 
 def pyfim(algorithm: str, min_count: int) -> Trial:
@@ -57,40 +49,38 @@ def pyfim(algorithm: str, min_count: int) -> Trial:
     )
 
 
-def pairs_and_triples(variant: str, min_count: int) -> Trial:
+def fastapriori(length: int, min_count: int) -> Trial:
+    """Use its default. Its other algorithms, and passing it the pairs, are slower here."""
     from fastapriori import find_associations
 
     lines = data.million_baskets()
     n = lines["order_id"].nunique()
+    options: dict[str, Any] = {"min_support": (min_count - 0.5) / n, "sorted_by": None}
 
-    def work() -> tuple[pd.DataFrame, pd.DataFrame]:
-        options: dict[str, Any] = {"min_support": (min_count - 0.5) / n, "sorted_by": None}
-        pairs = find_associations(lines, "order_id", "product", k=2, **options)
-        options |= VARIANTS[variant] | {"frequent_lower": pairs}
-        return pairs, find_associations(lines, "order_id", "product", k=3, **options)
+    def digest(rules: pd.DataFrame) -> str:
+        """Each itemset comes once per item."""
+        itemsets = rules.iloc[:, :length].to_numpy().tolist()
+        hashes, first = np.unique(itemset_hashes(itemsets), return_index=True)
+        return digest_of(hashes, rules["instances"].to_numpy()[first] / n)
 
-    def digest(found: tuple[pd.DataFrame, pd.DataFrame]) -> str:
-        """Each itemset comes once per item, as a rule."""
-        itemsets = chain(*(x.iloc[:, :k].to_numpy().tolist() for k, x in enumerate(found, start=2)))
-        hashes, first = np.unique(itemset_hashes(list(itemsets)), return_index=True)
-        return digest_of(hashes, np.concatenate([x["instances"] for x in found])[first] / n)
-
-    return work, digest
+    return lambda: find_associations(lines, "order_id", "product", k=length, **options), digest
 
 
 def main() -> None:
     repeats = repeats_from_command_line(__doc__, default=3)
     rows = []
     for min_count in (100, 20):
-        for name, peer, choices, max_len in (
-            ("PyFIM", pyfim, ["fpgrowth", "eclat"], None),
-            ("fastapriori", pairs_and_triples, list(VARIANTS), 3),
-        ):
-            algorithm = fastest(choices, peer, min_count)
-            tasks: dict[str, Task] = {"peer": (peer, algorithm, min_count)}
+        algorithm = fastest(["fpgrowth", "eclat"], pyfim, min_count)
+        peers: dict[int | None, tuple[str, Task]] = {
+            None: (f"PyFIM {algorithm}", (pyfim, algorithm, min_count)),
+            2: ("fastapriori, pairs", (fastapriori, 2, min_count)),
+            3: ("fastapriori, triples", (fastapriori, 3, min_count)),
+        }
+        for max_len, (name, peer) in peers.items():
+            tasks = {"peer": peer}
             tasks |= {str(x): (ours, min_count, max_len, x) for x in ((1,) if max_len else (1, 2))}
             theirs, own, *threaded = compare(tasks, repeats).values()
-            case = [str(min_count), f"{name} {algorithm}", f"{int(own.digest.split(':')[0]):,}"]
+            case = [str(min_count), name, f"{int(own.digest.split(':')[0]):,}"]
             timings = [seconds(theirs), seconds(own), times(theirs.seconds / own.seconds)]
             gain = "".join(times(own.seconds / run.seconds) for run in threaded)
             rows.append([*case, *timings, megabytes(theirs), megabytes(own), gain])
