@@ -56,7 +56,8 @@ def test_both_routes_equal_apriori(problem, depth, max_len, n_jobs, low_memory):
     [(300, 70, 0.2, 0.03), (2000, 300, 0.01, 0.001), (20_000, 12, 0.4, 0.002)],
 )
 @pytest.mark.parametrize("n_jobs", [1, 2])
-def test_larger_frames_equal_apriori(n_rows, n_items, density, support, n_jobs):
+def test_larger_frames_equal_apriori(n_rows, n_items, density, support, n_jobs, monkeypatch):
+    monkeypatch.setattr("ndi_frames.engine.counting.counters.THREADS_FROM", 0)
     df = random_frame(n_rows, n_items, density)
     expected = apriori(df, support)
     assert_frame_equal(derive_all(ndi(df, support, n_jobs=n_jobs), n_jobs=n_jobs), expected)

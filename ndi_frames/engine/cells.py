@@ -16,7 +16,6 @@ import numpy as np
 
 from .arrays import CHUNK, Counts, Flags, Ints, gather, slices
 from .levels import NO_ZERO_CELL, Level
-from .workers import Workers
 
 #: A cell's code keeps its depth above this bit and its mask below, so shallow cells sort first.
 #: Levels hold every subset of an itemset, so no mask can come near this length.
@@ -119,9 +118,7 @@ def cells_of(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Co
     return cells_from(subset_counts(levels, level, rules), rules)
 
 
-def bounds_of(
-    levels: Sequence[Level], level: Level, depth: int | None, workers: Workers
-) -> tuple[Counts, Counts]:
+def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple[Counts, Counts]:
     """Return the best lower and upper bounds. They do not depend on ``level.count``.
 
     Depth 0 has no upper rule, and gives the number of transactions instead.
@@ -130,19 +127,14 @@ def bounds_of(
     lower = np.zeros(len(level), np.int64)
     upper = np.full(len(level), levels[0].count[0])
 
-    def bound(chunk: slice) -> None:
+    for chunk in slices(len(level), len(rules), CELLS) if depth != 0 else ():
         cells = cells_of(levels, level[chunk], rules)
         lower[chunk] = level.count[chunk] - cells[~rules.odd].min(axis=0)
         upper[chunk] = level.count[chunk] + cells[rules.odd].min(axis=0)
-
-    if depth != 0:
-        list(workers.map(bound, slices(len(level), len(rules), CELLS)))
     return lower, upper
 
 
-def zero_cells_of(
-    levels: Sequence[Level], level: Level, depth: int | None, workers: Workers
-) -> tuple[Counts, Flags]:
+def zero_cells_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple[Counts, Flags]:
     """Return each itemset's shallowest empty cell, and whether it is derivable.
 
     An itemset with an empty cell sits on a bound. With both an odd and an even one it sits on
@@ -154,12 +146,10 @@ def zero_cells_of(
     zero_cell = np.full(len(level), NO_ZERO_CELL)
     derivable = np.zeros(len(level), bool)
 
-    def inspect(chunk: slice) -> None:
+    for chunk in slices(len(level), len(rules), CELLS):
         empty = (cells_of(levels, level[chunk], rules) == 0)[shallow_first]
         on_upper, on_lower = empty[odd].any(axis=0), empty[~odd].any(axis=0)
         derivable[chunk] = on_upper & on_lower
         rows = np.flatnonzero(on_upper | on_lower)
         zero_cell[chunk][rows] = codes[gather(empty, rows).argmax(axis=0)]
-
-    list(workers.map(inspect, slices(len(level), len(rules), CELLS)))
     return zero_cell, derivable

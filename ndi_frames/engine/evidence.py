@@ -10,7 +10,6 @@ from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
 from .counting.counters import Counter
 from .levels import Level, empty_level, find, items_of, pair_level
-from .workers import Workers
 
 
 class Evidence(Protocol):
@@ -32,9 +31,7 @@ class Evidence(Protocol):
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
         """See `Counter.frequent_triples`."""
 
-    def counts(
-        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
-    ) -> Counts:
+    def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         """Return the count of each frequent candidate, and less than ``min_count`` otherwise."""
 
 
@@ -58,12 +55,10 @@ class Data:
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
         return self.counter.frequent_triples(pairs.subsets[::-1], min_count)
 
-    def counts(
-        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
-    ) -> Counts:
+    def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         if not self.costly:  # Counting is then cheaper than bounding.
             return self.counter.count(items_of(levels, candidates))
-        lower, upper = bounds_of(levels, candidates, self.depth, workers)
+        lower, upper = bounds_of(levels, candidates, self.depth)
         undecided = (lower < upper) & (upper >= min_count)
         upper[undecided] = self.counter.count(items_of(levels, candidates.where(undecided)))
         return upper
@@ -101,9 +96,7 @@ class Summary:
         order = lexicographic_order(first, second)
         yield pair_level(first[order], second[order], count[order])
 
-    def counts(
-        self, levels: Sequence[Level], candidates: Level, min_count: int, workers: Workers
-    ) -> Counts:
+    def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         families = run_offsets(candidates.parent)
         parents = levels[-1].take(candidates.parent[families[:-1]])
         parent_rows = find(self.levels, items_of(levels, parents)).repeat(np.diff(families))
@@ -113,7 +106,7 @@ class Summary:
         counts = np.empty(len(candidates), np.int64)
         counts[~absent] = gather(stored.count, rows[~absent])
         # An itemset that the summary lacks is derivable or infrequent.
-        lower, upper = bounds_of(levels, candidates.where(absent), None, workers)
+        lower, upper = bounds_of(levels, candidates.where(absent), None)
         counts[absent] = np.where(lower == upper, lower, 0)
         return counts
 

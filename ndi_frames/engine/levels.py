@@ -92,7 +92,7 @@ class Level:
 class Leaves:
     """The itemsets of one length whose last item is in every transaction that holds the rest.
 
-    Each is kept only as the two siblings in the level below that it joins. Threads may add some.
+    Each is kept only as the two siblings in the level below that it joins.
     """
 
     def __init__(self) -> None:

@@ -16,8 +16,6 @@ from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
 BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK // 4, CHUNK // 8, 64 * CHUNK
-#: Threads wait for each other after every batch, so theirs are larger.
-THREADED_BATCH = 2 * CHUNK
 
 #: Is told the current stage, and the number of itemsets found so far or None.
 Progress = Callable[[str, int | None], None]
@@ -44,7 +42,7 @@ def mine(
     """
 
     def kept(batch: Level) -> Level:
-        zero_cell, derivable = zero_cells_of(levels, batch, depth, search.workers)
+        zero_cell, derivable = zero_cells_of(levels, batch, depth)
         return replace(batch, zero_cell=zero_cell).where(~derivable | keep_derivable)
 
     levels, found = [root_level(evidence.n_transactions)], 0
@@ -83,10 +81,10 @@ def derive(
     def with_zero_cells(batch: Level) -> Level:
         fresh = batch.off_bounds
         if fresh.any() and batch.length != search.max_len:  # The last level has no heirs.
-            found, _ = zero_cells_of(levels, batch.where(fresh), None, search.workers)
+            found, _ = zero_cells_of(levels, batch.where(fresh), None)
             batch.zero_cell[fresh] = found
         if free_depth:
-            shallow, _ = zero_cells_of(levels, batch, free_depth, search.workers)
+            shallow, _ = zero_cells_of(levels, batch, free_depth)
             np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
         return batch
 
@@ -129,8 +127,7 @@ def _frequent(
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
     else:
-        size = BATCH if search.workers.n_jobs == 1 else THREADED_BATCH
-        size = LOW_MEMORY_BATCH if search.workers.low_memory else size
+        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
         join = Join(levels, extendable, leaves)
         triples = evidence.triples(join.level, search.min_count) if length == 3 else None
         if triples is not None:
@@ -146,7 +143,7 @@ def _frequent(
             unknown = batch.off_bounds
             if unknown.any():
                 batch.count[unknown] = evidence.counts(
-                    levels, batch.where(unknown), search.min_count, search.workers
+                    levels, batch.where(unknown), search.min_count
                 )
             yield batch.where(batch.count >= search.min_count)
 
@@ -161,7 +158,7 @@ def _candidates(
         return candidates.where((candidates.count >= search.min_count) | candidates.off_bounds)
 
     any_rule = (extendable & ~levels[-1].off_bounds).any()
-    return search.workers.map(with_rules if any_rule else join.candidates, join.chunks())
+    return map(with_rules if any_rule else join.candidates, join.chunks())
 
 
 def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:

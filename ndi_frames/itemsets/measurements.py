@@ -19,7 +19,6 @@ from ..engine.cubes import cubes_of
 from ..engine.evidence import Summary
 from ..engine.levels import Level
 from ..engine.search import derive, mine
-from ..engine.workers import Workers
 from ..results.frames import count_series
 from ..results.summaries import load_summary
 from ..sources.jobs import mining_job
@@ -125,7 +124,7 @@ def _widths(levels: list[Level], depth: int | None) -> tuple[int, int, int]:
     """Count the candidates above ``levels`` and the derivable ones, and sum their widths."""
     candidates = derived = width = 0
     for chunk in all_candidates(levels, levels[-1].off_bounds):
-        lower, upper = bounds_of(levels, chunk, depth, Workers())
+        lower, upper = bounds_of(levels, chunk, depth)
         candidates += len(chunk)
         derived += int(np.count_nonzero(lower == upper))
         width += int((upper - lower).sum())

@@ -150,6 +150,6 @@ def frequent_itemsets(
 def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
     for listing, order in in_user_order(levels, job.numbers):
         level = levels[listing.length]
-        lower, upper = bounds_of(levels, level, job.metadata.depth, job.search.workers)
+        lower, upper = bounds_of(levels, level, job.metadata.depth)
         extra = {"count": listing.count, "lower": lower[order], "upper": upper[order]}
         yield replace(listing, extra=extra)

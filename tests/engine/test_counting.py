@@ -55,7 +55,7 @@ def test_sparse_rows_mine_the_same_by_bits_and_by_listing(problem, triple_cost, 
     df, min_count = problem
     counts, n_jobs = oracle.all_counts(df), 1 + (step == 50)
     with (
-        mock.patch.object(counters, "DENSE_FROM", 2),
+        mock.patch.multiple(counters, DENSE_FROM=2, THREADS_FROM=0),
         mock.patch.object(sparse_rows, "LISTED_PER_TRIPLE", triple_cost),
         mock.patch.object(sparse_rows, "STEP", step),
         mock.patch.object(tails, "STEP", step),

@@ -36,7 +36,7 @@ class Deducer(Counter):
     """
 
     def __init__(self, summary: Summary, search: Search) -> None:
-        unlimited = Search(search.min_count, search.max_len, workers=search.workers)
+        unlimited = Search(search.min_count, search.max_len)
         levels = list(mine(summary, unlimited, keep_derivable=True))
         self._min_count = search.min_count
         self._counts = np.concatenate([level.count for level in levels])

@@ -17,6 +17,8 @@ from .sparse_rows import SparseRows
 
 #: From this share of ones, ANDing whole bit rows beats walking lists of items.
 DENSE_FROM = 1 / 24
+#: Bytes of a block. In a smaller one numpy's calls are so short that threads only wait for the GIL.
+THREADS_FROM = 16 << 20
 
 
 class Rows(Protocol):
@@ -92,11 +94,11 @@ class Counter(ABC):
 
 
 class MemoryCounter(Counter):
-    """One block in memory. Threads share the candidates out."""
+    """One block in memory. If it is large, threads share the first items out."""
 
     def __init__(self, rows: Rows, workers: Workers) -> None:
         self._rows = rows
-        self._workers = workers
+        self._workers = workers if rows.nbytes >= THREADS_FROM else Workers()
 
     def count(self, itemsets: Ints) -> Counts:
         if self._workers.n_jobs == 1 or not itemsets.size:
