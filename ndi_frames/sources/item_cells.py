@@ -18,8 +18,10 @@ from ..errors import InvalidInputError
 PADDING_WORDS = ("nan", "NaN", "NA", "<NA>", "N/A", "None", "NULL", "null", "")
 
 _ELEMENT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|-?\d[\d.]*+(?:e[+-]?\d+)?|None|null|nan|NaN"""
-#: As Python, JSON and numpy print a list, a tuple or a set. numpy leaves out the commas.
-_LIST = re.compile(rf"set\(\)|[\[({{]\s*+(?:(?:{_ELEMENT})(?:\s*+,\s*+|\s++|(?=[\])}}])))*+[\])}}]")
+_ELEMENTS = rf"\s*+(?:(?:{_ELEMENT})(?:\s*+,\s*+|\s++|(?=[\])}}])))*+"
+#: As Python, JSON and numpy print a list, a set or a tuple. numpy leaves out the commas. Round
+#: brackets around numbers are more often an interval or a code.
+_LIST = re.compile(rf"""\[{_ELEMENTS}\]|\{{{_ELEMENTS}\}}|set\(\)|\((?=['")]){_ELEMENTS}\)""")
 
 
 @dataclass(frozen=True)

@@ -234,6 +234,15 @@ def test_errors_name_the_cause_or_the_argument(read, content, options, message):
         read(content, **options)
 
 
+@pytest.mark.parametrize("form", ["({}, 9]", "[{}, 9)", "[{}, 9]", "({}, 9)", "({})"])
+def test_intervals_and_codes_in_a_table_are_no_lists(read, form):
+    cells = [form.format(number % 3) for number in range(len(ANSWERS))]
+    rows = [[*QUESTIONS, "age"], *([*row, x] for row, x in zip(ANSWERS, cells, strict=True))]
+    assert read(text(rows)) == [
+        {*row, f"age={x}"} for row, x in zip(EXPECTED["table"], cells, strict=True)
+    ]
+
+
 def test_lines_and_cells_have_limits(read):
     assert len(read(",".join(map(str, range(1000, 100_000))), "baskets")[0]) == 99_000
     with pytest.raises(InvalidInputError, match="limit of 131,072"):

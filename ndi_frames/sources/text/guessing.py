@@ -1,5 +1,7 @@
 """Which layout a file has, where its cells settle that. Each layout has one test."""
 
+import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -74,8 +76,14 @@ def list_column(grid: Grid) -> int | None:
     body = _body(grid)
     is_opening = np.array([word[:1] in ("[", "(", "{") for word in grid.words])
     columns = body.columns_with(is_opening)
-    found = [i for i in columns if hold_lists(body.coded(body.column(i))[1])]
+    cells = {i: body.coded(body.column(i))[1] for i in columns}
+    found = [i for i, x in cells.items() if hold_lists(x) and not _are_intervals(x)]
     return found[0] if len(found) == 1 else None
+
+
+def _are_intervals(cells: list[Hashable]) -> bool:
+    """Lists that all hold two numbers may be an attribute, like an age of [18, 25]."""
+    return all(re.fullmatch(r"\[[-\d.]+, *[-\d.]+\]", str(cell)) for cell in cells)
 
 
 def _body(grid: Grid) -> Grid:
