@@ -12,7 +12,7 @@ from ..evidence import Evidence
 from ..expansion import listings_of_cubes
 from ..limits import Limit, TooManyForMemoryError, memory_budget
 from ..listings import Listing
-from ..search import Search
+from ..search import Progress, Search
 from .overview import Sizes, lowest_threshold
 
 #: Bytes that expanding takes per cube, and per itemset of the widest level.
@@ -41,7 +41,7 @@ def all_listings(
         if isinstance(error, TooManyForMemoryError):
             room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return listings_of_cubes(cubes, renumbered, sizes.by_length())
+        return _reported(listings_of_cubes(cubes, renumbered, sizes.by_length()), search.progress)
     cubes.clear()  # Outside the handler, the levels of the failed search are free too.
     unlimited = replace(search, limit=Limit())
     min_count, size = lowest_threshold(evidence, unlimited, room, ADVICE_CUBES)
@@ -51,6 +51,13 @@ def all_listings(
         support = _short_support(min_count, n_transactions)
         fitting = f"With `min_support={support}` there are {size:,}."
     raise TooManyItemsetsError(f"{cause}{fitting} {limit.advice}")
+
+
+def _reported(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:
+    n_listed = 0
+    for listing in listings:
+        progress("listing", n_listed := n_listed + len(listing))
+        yield listing
 
 
 def _short_support(min_count: int, n: int) -> float:
