@@ -127,7 +127,7 @@ def derive_to_parquet(
     """Write all frequent itemsets to Parquet while deriving them.
 
     The file is what ``write_itemsets(derive_all(ndi_df), path)`` would give, but no Python object
-    is made per itemset, and memory follows the widest levels instead of the whole result.
+    is made per itemset, and memory follows the cubes and the widest level, not the whole result.
 
     Parameters
     ----------

@@ -41,8 +41,10 @@ def derive_all(
         With ``min_support``, it stands in for metadata that the frame has lost.
     must_contain
         Keep only the itemsets that hold all these items. The others cost nothing.
-    verbose, low_memory, n_jobs, dtype_backend, max_itemsets
+    verbose, low_memory, dtype_backend, max_itemsets
         As in `ndi`.
+    n_jobs
+        Accepted as in `ndi`. Deriving counts nothing, and so uses one thread.
 
     Returns
     -------

@@ -51,7 +51,7 @@ def ndi(
     low_memory
         Work in smaller batches, and read files once per level instead of keeping their items.
     n_jobs
-        Threads to use; -1 is all cores.
+        Threads to count with; -1 is all cores. They help only on millions of order lines.
     min_count
         The threshold as a number of transactions. It replaces ``min_support``.
     depth
