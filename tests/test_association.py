@@ -74,6 +74,7 @@ def test_many_chunks_keep_the_order():
 sides = st.none() | st.sets(st.integers(0, 7), min_size=1)
 
 
+@pytest.mark.filterwarnings("ignore:.*which no frequent itemset holds")
 @given(sides, sides, st.sampled_from([None, 1, 2]), st.sampled_from(["confidence", "lift", None]))
 def test_constraints_equal_filtering(left, right, longest, metric):
     frequent = frequent_itemsets(random_frame(30, 6, 0.7), 0.1)

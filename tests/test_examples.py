@@ -16,7 +16,8 @@ EXAMPLES = Path(__file__).parents[1] / "examples"
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.name)
-def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path):
+def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path, monkeypatch):
+    monkeypatch.delenv("NDI_FRAMES_DATA", raising=False)  # as for a user who has only the clone
     notebook = nbformat.read(path, as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert all(cell.execution_count for cell in code)
