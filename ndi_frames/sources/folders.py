@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..common.paths import existing_path, read_errors
 from ..errors import InvalidInputError
-from .table_formats import check_not_a_table, check_not_inside_a_table
+from .table_formats import check_not_a_table, check_not_inside_a_table, without_uncommitted
 
 #: Files that often lie beside a dataset and are no part of it.
 _NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
@@ -22,7 +22,10 @@ def files_in(folder: Path) -> list[Path]:
     with read_errors(folder):
         paths = list(_walk(folder))
     if not paths:
-        raise InvalidInputError(f"The folder '{folder}' holds no Parquet files. Check the path.")
+        raise InvalidInputError(
+            f"The folder '{folder}' holds no Parquet files, or none that their job committed. "
+            "Check the path."
+        )
     return paths
 
 
@@ -44,7 +47,8 @@ def _visible_entries(folder: Path) -> list[Path]:
 
     Partitions side by side share one key, so ``_day=1`` beside ``day=1`` is hidden after all.
     """
-    entries = [path for path in sorted(folder.iterdir()) if not path.name.startswith(".")]
+    entries = without_uncommitted(sorted(folder.iterdir()))
+    entries = [path for path in entries if not path.name.startswith(".")]
     entries = [path for path in entries if not _SYSTEM_NAMES.fullmatch(path.name)]
     partitions = {path for path in entries if "=" in path.name and path.is_dir()}
     kept = partitions if all(path.name.startswith("_") for path in partitions) else set()

@@ -1,9 +1,12 @@
 """Tables whose log says which files count. Their folders also hold files that do not."""
 
+import json
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..common.paths import read_errors
 from ..errors import InvalidInputError
 
 
@@ -36,6 +39,10 @@ _FORMATS = (
     ),
 )
 
+#: Databricks marks each folder that a job writes to, and puts the job's id in its files' names.
+_MARKER = re.compile(r"_(?P<stage>started|committed)_(?P<job>[\w-]+)")
+_JOB_IN_NAME = re.compile(r"-tid-(\w+)-")
+
 
 def check_not_a_table(folder: Path) -> None:
     """Refuse the folder of a table that has a log."""
@@ -53,6 +60,36 @@ def check_not_inside_a_table(folder: Path) -> None:
     for step in (real, *real.parents):
         if "=" in step.name or step.name == "data":
             check_not_a_table(step.parent)
+
+
+def without_uncommitted(entries: list[Path]) -> list[Path]:
+    """Leave out the files of one folder that Databricks replaced, or wrote and did not commit.
+
+    A file whose job has no marker stays: a vacuum deletes the markers of old jobs.
+    """
+    jobs, added, removed = set(), set(), set()
+    for path in entries:
+        if (marker := _MARKER.fullmatch(path.name)) and path.is_file():
+            jobs.add(marker["job"])
+            if marker["stage"] == "committed":
+                new, old = _added_and_removed(path)
+                added.update(new)
+                removed.update(old)
+    marked = {path.name for path in entries if jobs.intersection(_JOB_IN_NAME.findall(path.name))}
+    left_out = (marked - added) | removed
+    return [path for path in entries if path.name not in left_out]
+
+
+def _added_and_removed(marker: Path) -> tuple[list[str], list[str]]:
+    with read_errors(marker), suppress(ValueError):
+        match json.loads(marker.read_bytes()):
+            case {"added": list(added), "removed": list(removed)}:
+                if all(isinstance(name, str) for name in added + removed):
+                    return added, removed
+    raise InvalidInputError(
+        f"The Databricks marker '{marker}' is damaged, and only it says which files count. Copy "
+        "the folder again once its job has finished."
+    )
 
 
 def _holds(folder: Path, pattern: str) -> bool:
