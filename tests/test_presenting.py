@@ -92,3 +92,14 @@ def test_the_missing_extra_is_named(rules, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "xlsxwriter", None)
     with pytest.raises(ImportError, match="'excel' extra"):
         write_rules(rules, tmp_path / "x.xlsx")
+
+
+def test_ids_and_long_whole_numbers_are_text_cells(tmp_path):
+    long = [1234567890123456789, -1234567890123456]
+    columns = {"basket": [1, 2], "item": [7, 2.5], "group": [3, None], "order": long}
+    table = pd.DataFrame(columns | {"count": [5, 10**15 - 1], "score": [0.5, 1e20]}, dtype=object)
+    workbook.write_workbook(table, "offers", tmp_path / "x.xlsx")
+    assert list(openpyxl.load_workbook(tmp_path / "x.xlsx").active.values)[1:] == [
+        ("1", "7", "3", str(long[0]), 5, 0.5),
+        ("2", "2.5", None, str(long[1]), 10**15 - 1, 1e20),
+    ]

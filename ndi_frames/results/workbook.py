@@ -15,6 +15,10 @@ from ..errors import InvalidInputError
 MAX_ROWS, MAX_CHARACTERS = 1_048_575, 32_767
 #: Columns are as wide as their text, within these numbers of characters.
 NARROWEST, WIDEST = 10, 60
+#: A spreadsheet keeps 15 digits of a number.
+_LARGEST_EXACT = 10**15 - 1
+#: Columns that name things, also when they do so by number.
+_LABEL_COLUMNS = ("basket", "item", "group")
 
 _NUMBER_FORMATS = {
     "count": "#,##0",
@@ -40,7 +44,10 @@ def check_fits_a_sheet(n_rows: int) -> None:
 
 def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
     xlsxwriter = import_extra("xlsxwriter", "excel", "Writing a workbook")
-    columns = [[str(name), *map(_cell, column.tolist())] for name, column in table.items()]
+    columns = [
+        [str(name), *(_cell(x, name in _LABEL_COLUMNS) for x in column.tolist())]
+        for name, column in table.items()
+    ]
     widths = [max(len(x) for x in column if isinstance(x, str)) for column in columns]
     if max(widths) > MAX_CHARACTERS:
         raise InvalidInputError(
@@ -65,9 +72,10 @@ def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
             raise error.args[0] from None  # the system's own error, such as a full disk
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Any, is_label: bool) -> Any:
     value = plain(value)
-    if isinstance(value, Real) and math.isfinite(value):
+    is_text = is_label or (isinstance(value, int) and abs(value) > _LARGEST_EXACT)
+    if not is_text and isinstance(value, Real) and math.isfinite(value):
         return value
     return None if pd.api.types.is_scalar(value) and is_missing(value) else str(value)
 
