@@ -46,7 +46,7 @@ READING = (
 
 #: Per argument: its help, and how argparse reads it.
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
-    "layout": ("how the file holds transactions (default: auto)", {"choices": LAYOUTS}),
+    "layout": ("how the file holds transactions", {"choices": LAYOUTS}),
     "transaction": (
         "the transaction id's column or columns, by name or position",
         _COLUMN | {"nargs": "+", "action": "extend"},
@@ -72,11 +72,8 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
     "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
     "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _LIMIT),
-    "metric": (
-        "the measure to go by (default: confidence; in top, leverage)",
-        _METRIC,
-    ),
-    "min_threshold": ("its least value (default: 0.8)", {"type": float, "metavar": "VALUE"}),
+    "metric": ("the measure to go by", _METRIC),
+    "min_threshold": ("its least value", {"type": float, "metavar": "VALUE"}),
     "support_only": ("select by support, and compute nothing else", _SWITCH),
     "return_metrics": ("the measures to write (default: all)", _METRIC | {"nargs": "+"}),
     "antecedents": ("the items allowed on the left", _ITEMS),

@@ -3,11 +3,20 @@
 import sys
 from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
+from inspect import signature
 from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from .. import __version__
+from .. import (
+    __version__,
+    association_rules,
+    derive_all,
+    ndi,
+    read_transactions,
+    recommend,
+    top_rules,
+)
 from ..errors import InvalidInputError
 from . import commands
 from .demo import run_demo
@@ -24,6 +33,8 @@ class Command(NamedTuple):
     file: str
     flags: str
     examples: list[str]
+    #: The functions that get its flags, and whose defaults apply.
+    calls: tuple[Callable[..., Any], ...] = ()
 
 
 COMMANDS: dict[str, Command] = {
@@ -37,6 +48,7 @@ COMMANDS: dict[str, Command] = {
             "baskets.csv --k 20 --metric lift",
             "survey.csv --consequents churned=yes --metric confidence",
         ],
+        (read_transactions, top_rules),
     ),
     "mine": Command(
         commands.mine,
@@ -47,6 +59,7 @@ COMMANDS: dict[str, Command] = {
             "baskets.csv --layout baskets --min-support 0.01 -o summary.parquet",
             "orders/ --transaction order --item product --min-count 50 -o summary.parquet",
         ],
+        (read_transactions, ndi),
     ),
     "derive": Command(
         commands.derive,
@@ -54,6 +67,7 @@ COMMANDS: dict[str, Command] = {
         "a summary from 'mine'",
         f"must_contain n_transactions {_SEARCH}",
         ["summary.parquet -o frequent.parquet", "summary.parquet --must-contain milk --max-len 3"],
+        (derive_all,),
     ),
     "rules": Command(
         commands.rules,
@@ -67,6 +81,7 @@ COMMANDS: dict[str, Command] = {
             "frequent.parquet --sort lift --head 10 --format table",
             "summary.parquet --alpha 0.05 --consequents milk --min-threshold 0.5",
         ],
+        (association_rules,),
     ),
     "recommend": Command(
         commands.recommend,
@@ -74,6 +89,7 @@ COMMANDS: dict[str, Command] = {
         "rules from 'top' or 'rules', as Parquet or CSV",
         f"baskets k metric {_READING} verbose format output",
         ["rules.parquet baskets.csv -k 3 -o offers.xlsx", "rules.parquet pasta 'olive oil'"],
+        (read_transactions, recommend),
     ),
     "query": Command(
         commands.query,
@@ -134,6 +150,17 @@ def _with_path_first(argv: Sequence[str]) -> list[str]:
     return words
 
 
+def _defaults(*functions: Callable[..., Any]) -> dict[str, Any]:
+    """Return the defaults that are a word or a number."""
+    return {
+        name: parameter.default
+        for function in functions
+        for name, parameter in signature(function).parameters.items()
+        # The terminal decides `verbose`, and mlxtend's `num_itemsets=1` stands for "not given".
+        if type(parameter.default) in (str, int, float) and name not in ("verbose", "num_itemsets")
+    }
+
+
 def _build_parser() -> ArgumentParser:
     parser = _Parser(
         prog="ndi-frames",
@@ -143,7 +170,7 @@ def _build_parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (function, summary, file, flags, examples) in COMMANDS.items():
+    for name, (function, summary, file, flags, examples, calls) in COMMANDS.items():
         subparser = subparsers.add_parser(
             name,
             help=summary,
@@ -155,8 +182,11 @@ def _build_parser() -> ArgumentParser:
         subparser.set_defaults(command=function)
         if file:
             subparser.add_argument("path", help=file)
+        defaults = _defaults(*calls, function)
         for argument in flags.split():
             text, how = FLAGS[argument]
+            if argument in defaults:
+                text += f" (default: {defaults[argument]})"
             names = {
                 "output": ["-o", "--output"],
                 "k": ["-k", "--k"],
