@@ -1,5 +1,6 @@
 import sqlite3
 import sys
+import tempfile
 from contextlib import closing
 
 import openpyxl
@@ -103,3 +104,16 @@ def test_ids_and_long_whole_numbers_are_text_cells(tmp_path):
         ("1", "7", "3", str(long[0]), 5, 0.5),
         ("2", "2.5", None, str(long[1]), 10**15 - 1, 1e20),
     ]
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, RuntimeError])
+@pytest.mark.parametrize("step", ["xlsxwriter.worksheet.Worksheet.write", "zipfile.ZipFile.write"])
+def test_an_interrupted_workbook_leaves_no_file(rules, tmp_path, monkeypatch, step, error):
+    def interrupt(*args, **kwargs):
+        raise error
+
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(step, interrupt)
+    with pytest.raises(error):
+        write_rules(rules, tmp_path / "x.xlsx")
+    assert not list(tmp_path.iterdir())

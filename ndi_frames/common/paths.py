@@ -92,12 +92,12 @@ def atomic_write(path: Any) -> Iterator[Path]:
     earlier = target.stat() if target.exists() else None
     temporary = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        temporary.touch(_PRIVATE if earlier else 0o666, exist_ok=False)
-    except PermissionError:
-        raise InvalidInputError(
-            f"No permission to write '{path}'. Choose another folder."
-        ) from None
-    try:
+        try:
+            temporary.touch(_PRIVATE if earlier else 0o666, exist_ok=False)
+        except PermissionError:
+            raise InvalidInputError(
+                f"No permission to write '{path}'. Choose another folder."
+            ) from None
         if earlier:
             _keep_owner(temporary, earlier)
             temporary.chmod(stat.S_IMODE(earlier.st_mode) | _PRIVATE)

@@ -1,7 +1,9 @@
 """A table for people as an Excel workbook."""
 
 import math
+from contextlib import ExitStack
 from numbers import Real
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -54,9 +56,12 @@ def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
             f"A cell has more than the {MAX_CHARACTERS:,} characters that Excel allows. Shorten "
             "the labels, or write a .parquet or .csv file."
         )
-    with atomic_write(path) as temporary:
-        book = xlsxwriter.Workbook(temporary, {"constant_memory": True})
+    with atomic_write(path) as temporary, ExitStack() as cleanup:
+        # XlsxWriter closes and removes its own temporary files only if it gets to the end.
+        scratch = cleanup.enter_context(TemporaryDirectory())
+        book = xlsxwriter.Workbook(temporary, {"constant_memory": True, "tmpdir": scratch})
         sheet, bold = book.add_worksheet(sheet_name), book.add_format({"bold": True})
+        cleanup.callback(sheet.row_data_fh.close)
         for position, (column, width) in enumerate(zip(columns, widths, strict=True)):
             style = book.add_format({"num_format": _NUMBER_FORMATS.get(column[0], "General")})
             # The filter's button takes the room of three characters.
