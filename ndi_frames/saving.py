@@ -11,7 +11,7 @@ from .common.arguments import wants_arrow
 from .common.arrow_types import is_list_type
 from .common.context import ADVICE, search_context
 from .common.labels import preview_labels
-from .common.paths import as_path, atomic_write, existing_file, writable_path
+from .common.paths import as_path, atomic_write, existing_file, replaceable_path
 from .engine.answers.everything import all_listings
 from .engine.search import Progress
 from .errors import InvalidInputError
@@ -42,7 +42,8 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     path
         A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``.
         ``.xlsx`` gets the table of `readable`, and needs the ``excel`` extra. Any other gets
-        Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
+        Parquet, which keeps everything and opens in pandas, Polars and DuckDB. An earlier file
+        is replaced only if it is empty or of the same kind.
 
     Returns
     -------
@@ -143,11 +144,12 @@ def derive_to_parquet(
     int
         The number of itemsets written.
     """
-    if csv_files.is_csv(writable_path(path)) or is_workbook(path):
+    if file_kind(path) != "parquet":
         raise InvalidInputError(
             "`derive_to_parquet` does not write CSV or workbooks. Name a .parquet file, not "
             f"'{path}', or use `write_itemsets(derive_all(summary), path)`."
         )
+    replaceable_path(path, "parquet")
     with search_context(
         ADVICE, max_len, verbose, n_jobs=n_jobs, max_itemsets=max_itemsets
     ) as search:
@@ -156,6 +158,13 @@ def derive_to_parquet(
         listings = all_listings(loaded.summary, loaded.search(search), loaded.numbers, n)
         metadata = replace(loaded.metadata, depth=0)
         return parquet.write_listings(listings, metadata, path)
+
+
+def file_kind(path: Any) -> str:
+    """Return the kind of file that a name asks for."""
+    if is_workbook(path):
+        return "workbook"
+    return "csv" if csv_files.is_csv(as_path(path)) else "parquet"
 
 
 def write_csv(
@@ -179,7 +188,7 @@ def write_frame(
         return
     if csv_files.is_csv(as_path(path)):
         with (
-            atomic_write(path) as temporary,
+            atomic_write(path, "csv") as temporary,
             temporary.open("w", encoding="utf-8", newline="") as file,
         ):
             write_csv(frame, kind, file, progress)

@@ -1,5 +1,9 @@
+import gzip
 import os
+import sqlite3
 import stat
+import zipfile
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -13,6 +17,7 @@ from ndi_frames import (
     read_transactions,
     write_itemsets,
 )
+from ndi_frames.cli.output import Output
 from ndi_frames.common.paths import atomic_write
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs modes, owners and colons")
@@ -28,7 +33,7 @@ def in_a_folder(tmp_path, monkeypatch):
 def test_new_content_is_never_more_readable_than_the_old(mode):
     Path("x.csv").touch()
     Path("x.csv").chmod(mode)
-    with atomic_write("x.csv") as temporary:
+    with atomic_write("x.csv", "csv") as temporary:
         assert stat.S_IMODE(temporary.stat().st_mode) == mode | 0o600
     assert stat.S_IMODE(Path("x.csv").stat().st_mode) == mode
 
@@ -87,3 +92,53 @@ def test_parquet_under_another_formats_name_is_written_with_a_warning(paper, wri
 def test_a_name_that_promises_nothing_else_gives_no_warning(paper, name):
     write_itemsets(ndi(paper), name)
     assert Path(name).read_bytes().startswith(b"PAR1")
+
+
+NAMES = {"parquet": "x.parquet", "csv": "x.csv", "workbook": "x.xlsx"}
+
+
+@pytest.fixture
+def contents(paper):
+    """Pairs of a file's bytes and the one kind that may replace them, if any."""
+    found = []
+    for kind, name in NAMES.items():
+        write_itemsets(ndi(paper), name)
+        whole = Path(name).read_bytes()
+        found += [(whole[:size], kind) for size in (None, -30, 60)]
+    for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"):
+        found.append(("thé;café €\r\n1;0\r\n".encode(encoding), "csv"))
+    found += [(b"PAR1,PAR2\n", "csv"), (b"item\na\x01b\n", "csv"), (b"PAR1", "parquet")]
+    with closing(sqlite3.connect("shop")) as database:
+        database.execute("create table sales (item)")
+    others = [Path("shop").read_bytes(), gzip.compress(b"a,b"), b"%PDF-1.4\n", bytes(64)]
+    for members in (["a.csv"], ["[Content_Types].xml", "word/document.xml"]):
+        with zipfile.ZipFile("archive", "w") as archive:
+            for member in members:
+                archive.writestr(member, "text")
+        others += [Path("archive").read_bytes()[:size] for size in (None, -30)]
+    return found + [(content, None) for content in others]
+
+
+@pytest.mark.parametrize(("kind", "name"), NAMES.items())
+def test_a_file_is_replaced_only_by_its_own_kind(paper, contents, kind, name):
+    summary = ndi(paper)
+    for content, its_kind in [*contents, (b"", kind)]:
+        Path(name).write_bytes(content)
+        if its_kind == kind:
+            write_itemsets(summary, name)
+            continue
+        with pytest.raises(InvalidInputError, match="would be lost"):
+            write_itemsets(summary, name)
+        with pytest.raises(InvalidInputError, match="would be lost"):
+            Output.taken_from({"output": name})
+        assert Path(name).read_bytes() == content
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("write", [write_itemsets, derive_to_parquet])
+@pytest.mark.parametrize("name", ["rules.json", "shop.db"])
+def test_a_file_that_is_not_written_gets_no_warning(paper, write, name):
+    Path(name).write_text("earlier")
+    with pytest.raises(InvalidInputError):
+        write(ndi(paper), name)
+    assert Path(name).read_text() == "earlier"

@@ -76,7 +76,8 @@ def test_every_label_is_a_text_cell(tmp_path):
 
 
 def test_what_does_not_fit_is_refused_and_the_earlier_file_stays(rules, tmp_path, monkeypatch):
-    (tmp_path / "x.xlsx").write_text("earlier")
+    write_rules(rules, tmp_path / "x.xlsx")
+    earlier = (tmp_path / "x.xlsx").read_bytes()
     with pytest.raises(InvalidInputError, match="32,767 characters"):
         write_itemsets(
             pd.DataFrame({"support": [1], "itemsets": [{"x" * 40_000}]}), tmp_path / "x.xlsx"
@@ -86,7 +87,7 @@ def test_what_does_not_fit_is_refused_and_the_earlier_file_stays(rules, tmp_path
     monkeypatch.setattr(workbook, "MAX_ROWS", len(rules) - 1)
     with pytest.raises(InvalidInputError, match="a sheet holds"):
         write_rules(rules, tmp_path / "x.xlsx")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
 
 
 def test_the_missing_extra_is_named(rules, tmp_path, monkeypatch):

@@ -31,6 +31,7 @@ from ndi_frames import (
 from .processes import run_python
 
 FIXTURES = Path(__file__).parent / "fixtures"
+EARLIER = {"x.parquet": b"PAR1\x15earlier", "x.csv": b"earlier"}
 
 
 @pytest.fixture
@@ -151,10 +152,10 @@ def test_a_newer_version_is_refused(path):
     ],
 )
 def test_unfaithful_labels_are_refused_and_nothing_is_lost(paper, tmp_path, name, labels):
-    (tmp_path / name).write_text("earlier")
+    (tmp_path / name).write_bytes(EARLIER[name])
     with pytest.raises(InvalidInputError, match="faithfully"):
         write_itemsets(ndi(paper.set_axis(labels, axis=1), 0.1, True), tmp_path / name)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [EARLIER[name]]
 
 
 def test_csv_holds_no_formula_and_reads_back(paper, tmp_path):
@@ -222,7 +223,7 @@ def test_a_killed_writer_leaves_the_earlier_file_whole(paper, path):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
 @pytest.mark.parametrize("name", ["x.parquet", "x.csv"])
 def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, name):
-    (tmp_path / name).write_text("earlier")
+    (tmp_path / name).write_bytes(EARLIER[name])
     script = """
 import resource
 resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000))
@@ -232,7 +233,7 @@ except OSError:
     print("full")
 """
     assert run_python(WRITER + script, tmp_path / name) == "full"
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["earlier"]
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [EARLIER[name]]
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,12 @@ import pandas as pd
 from ..common.arguments import optional_number
 from ..common.context import progress_bar
 from ..common.labels import preview_labels
-from ..common.paths import existing_path, writable_path
+from ..common.paths import existing_path, replaceable_path, writable_path
 from ..errors import InvalidInputError
 from ..results.csv_files import is_csv
 from ..results.workbook import is_workbook
 from ..rules.presenting import readable
-from ..saving import write_csv, write_frame
+from ..saving import file_kind, write_csv, write_frame
 
 #: The measures that are better when they are lower.
 _RISING = ("p_value", "rank")
@@ -52,6 +52,8 @@ class Output:
                 raise InvalidInputError(
                     f"The output would replace the input, '{path}'. Name another file."
                 )
+        if file is not None:
+            replaceable_path(file, file_kind(file))
         if file is not None and form == "table":
             raise InvalidInputError(
                 "`format` is for standard output. For a table in a file, name an .xlsx workbook."

@@ -1,9 +1,11 @@
 """Opening users' paths: errors that name the file, and writes that are all or nothing."""
 
+import codecs
 import os
 import re
 import stat
 import uuid
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +20,14 @@ from ..errors import InvalidInputError
 _OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".json", ".feather")
 #: The mode of a file that only its owner can read and write.
 _PRIVATE = 0o600
+#: Per kind of file that is written: the content that it may replace, as `_content_of` calls it.
+_REPLACES = {"parquet": "Parquet", "csv": "text", "workbook": "a workbook"}
+#: The bytes at a file's start that show what it holds.
+_SAMPLE = 1 << 16
+_BYTE_ORDER_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+#: The start of a member's name in a zip archive, and the starts that all Office files share.
+_ZIP_MEMBER = re.compile(rb"PK\x03\x04.{26}(.{3})", re.DOTALL)
+_OFFICE_MEMBERS = {b"[Co", b"_re", b"doc"}
 
 
 def as_path(path: Any) -> Path:
@@ -81,14 +91,61 @@ def writable_path(path: Any) -> Path:
     return target
 
 
+def replaceable_path(path: Any, kind: str) -> Path:
+    """Check a path to write ``kind`` to: it is new, empty, or holds the same kind of content."""
+    target = writable_path(path)
+    if target.exists() and target.stat().st_size:
+        with read_errors(target):
+            content = _content_of(target)
+        if content != _REPLACES[kind]:
+            raise InvalidInputError(
+                f"'{path}' holds {content}, which would be lost by writing {_REPLACES[kind]} "
+                "there. Name another file, or delete this one first."
+            )
+    return target
+
+
+def _content_of(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(_SAMPLE)
+    if start.startswith(b"PK\x03\x04"):
+        return "a workbook" if _is_workbook(path, start) else "a zip archive"
+    if start != b"PAR1" and _is_text(start):
+        return "text"
+    return "Parquet" if start.startswith(b"PAR1") else "data of another format"
+
+
+def _is_workbook(archive: Path, start: bytes) -> bool:
+    try:
+        with zipfile.ZipFile(archive) as file:
+            return "xl/workbook.xml" in file.namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        members = set(_ZIP_MEMBER.findall(start))  # A truncated archive has lost its list of them.
+        return b"xl/" in members or members <= _OFFICE_MEMBERS
+
+
+def _is_text(start: bytes) -> bool:
+    """Text has no zero, and no control character in its first line. A label below it may."""
+    # Without a mark, UTF-16 shows by the zero byte in each digit, separator and Latin letter.
+    is_wide = start.count(0) > len(start) / 16
+    encodings = ("utf-16-le", "utf-16-be") if is_wide else ("latin-1",)
+    texts = (start.decode(encoding, "replace") for encoding in encodings)
+    return start.startswith(_BYTE_ORDER_MARKS) or any(
+        "\0" not in text
+        and not re.match(r"%PDF-|.*[\x01-\x08\x0e-\x19]", text)
+        and (not is_wide or "\n" in text or text.isascii())
+        for text in texts
+    )
+
+
 @contextmanager
-def atomic_write(path: Any) -> Iterator[Path]:
+def atomic_write(path: Any, kind: str) -> Iterator[Path]:
     """Give a temporary file beside ``path`` to write, which then takes its place in one step.
 
     An error, a full disk or a kill leaves the earlier file whole. Only a kill can leave the
     temporary file behind; its name starts with a dot, so that readers of the folder skip it.
     """
-    target = writable_path(path)
+    target = replaceable_path(path, kind)
     earlier = target.stat() if target.exists() else None
     temporary = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
     try:

@@ -75,9 +75,9 @@ def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: 
     columns = {name: table.column(name) for name in table.column_names} | dict(lists)
     names = [*frame, *(name for name in columns if name not in frame)]
     table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
-    _warn_of_misleading_name(path)
-    with atomic_write(path) as temporary:
+    with atomic_write(path, "parquet") as temporary:
         pq.write_table(table, temporary, write_page_checksum=True)
+    _warn_of_misleading_name(path)
 
 
 def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -> int:
@@ -86,8 +86,10 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
     # Readers take the metadata from the Arrow schema, so that has to wait for the checksum.
     options = {"store_schema": False, "write_page_checksum": True}
-    _warn_of_misleading_name(path)
-    with atomic_write(path) as temporary, pq.ParquetWriter(temporary, schema, **options) as writer:
+    with (
+        atomic_write(path, "parquet") as temporary,
+        pq.ParquetWriter(temporary, schema, **options) as writer,
+    ):
         for listing in checksum.through(listings):
             for chunk in slices(len(listing), listing.length, 2 * ARROW_CHUNK):
                 supports = listing.count[chunk] / metadata.n_transactions
@@ -98,6 +100,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
         description = _description("itemsets", attrs, columns=schema.names)
         stored = b64encode(schema.with_metadata(description).serialize()).decode()
         writer.add_key_value_metadata(description | {"ARROW:schema": stored})
+    _warn_of_misleading_name(path)
     return n_rows
 
 

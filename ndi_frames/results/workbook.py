@@ -56,7 +56,7 @@ def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
             f"A cell has more than the {MAX_CHARACTERS:,} characters that Excel allows. Shorten "
             "the labels, or write a .parquet or .csv file."
         )
-    with atomic_write(path) as temporary, ExitStack() as cleanup:
+    with atomic_write(path, "workbook") as temporary, ExitStack() as cleanup:
         # XlsxWriter closes and removes its own temporary files only if it gets to the end.
         scratch = cleanup.enter_context(TemporaryDirectory())
         book = xlsxwriter.Workbook(temporary, {"constant_memory": True, "tmpdir": scratch})
