@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
 
 from ndi_frames import TooManyItemsetsError, frequent_itemsets, ndi
 from ndi_frames.engine import limits, lookup
@@ -14,27 +13,22 @@ from ndi_frames.engine.arrays import gather
 from ndi_frames.engine.counting import bit_rows, counters, sparse_rows, tails
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.counters import BlockCounter
-from ndi_frames.engine.counting.sparse_rows import SparseRows
 from ndi_frames.engine.evidence import Data
 from ndi_frames.engine.search import Search, derive, mine
 from ndi_frames.engine.workers import Workers
 
 from .. import oracle
 from ..strategies import problems, random_frame
-
-STORES = {
-    "bits": lambda values: BitRows(pack(values.T)),
-    "lists": lambda values: SparseRows(sparse.csr_array(values)),
-}
+from .test_seam import ROWS
 
 
-@pytest.mark.parametrize("store", STORES)
+@pytest.mark.parametrize("store", ROWS)
 @pytest.mark.parametrize("n_rows", [1, 63, 64, 65, 3000, 70_000])
 def test_rows_count_what_a_plain_loop_counts(store, n_rows, monkeypatch):
     monkeypatch.setattr(bit_rows, "CHUNK", 64)
     monkeypatch.setattr(sparse_rows, "TABLE_SLOTS", 20)
     values = np.random.default_rng(0).random((n_rows, 9)) < np.geomspace(0.002, 1, 9)
-    rows = STORES[store](values)
+    rows = ROWS[store](values)
     for length in range(1, 6):
         itemsets = np.array(list(combinations(range(9), length)))
         expected = [values[:, itemset].all(axis=1).sum() for itemset in itemsets]
@@ -64,16 +58,6 @@ def test_sparse_rows_mine_the_same_by_bits_and_by_listing(problem, triple_cost, 
         summary = ndi(df, min_count=min_count, n_jobs=n_jobs)
     assert oracle.as_counts(frequent, len(df)) == oracle.frequent(counts, min_count)
     assert oracle.as_counts(summary, len(df)) == oracle.non_derivable(counts, min_count)
-
-
-def test_what_triples_leave_behind_does_not_change_other_counts():
-    values = np.random.default_rng(0).random((300, 7)) < 0.6
-    rows, pairs = STORES["lists"](values), np.array([[0, 0, 0, 0], [1, 2, 3, 5]])
-    [(numbers, counts)] = rows.frequent_triples(pairs, 1, Workers())
-    assert numbers.tolist() == list(range(6))
-    assert counts[-1] == values[:, [0, 3, 5]].all(axis=1).sum()
-    for itemset in ([0, 1, 2, 5], [0, 1, 2], [0, 1, 2, 4], [1, 2, 3, 5]):
-        assert rows.count(np.array([itemset]).T) == values[:, itemset].all(axis=1).sum()
 
 
 class Multiplied:

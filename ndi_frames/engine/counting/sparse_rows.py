@@ -149,10 +149,9 @@ class SparseRows:
         kept = [self._memo.get(first) for first in firsts.tolist()]
         holders = self._tails.holders[firsts]
         width_class = np.log2(np.maximum(holders, 64) - 1).astype(np.int64)
-        # A kept projection is known by its first item, and a class of widths by a negative number.
-        keys = np.where(
-            [x is None for x in kept], -width_class, [x.firsts[0] if x else 0 for x in kept]
-        )
+        # Projections can share first items, so only identity tells them apart.
+        keys = np.array([id(x) if x else 0 for x in kept], np.int64)
+        keys = np.where(keys == 0, -width_class, keys)
         # An item of a walk takes some 32 bytes, where a flag takes one.
         projected = np.minimum(terms, self._n_items) * holders + 32 * self._tails.work[firsts]
         for start, stop in pairwise(run_offsets(keys).tolist()):
