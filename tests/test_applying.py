@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from mlxtend import frequent_patterns as theirs
 from pandas.testing import assert_frame_equal
+from scipy import sparse
 
 from ndi_frames import (
     InvalidInputError,
@@ -154,3 +155,21 @@ def test_sharing_no_item_gives_a_warning(paper, apply):
 def test_bad_arguments_are_named(options):
     with pytest.raises(InvalidInputError, match=f"`{min(options)}`"):
         recommend(RULES, ["tea"], **options)
+
+
+@pytest.mark.parametrize("columns", [[1, 2, 3], [2, 0, 1], [7, "a", 0], ["a", "b", "c"]])
+@pytest.mark.parametrize("mined_from", ["frame", "frame by label", "array"])
+def test_positions_are_told_from_labels_by_the_source(columns, mined_from):
+    df = pd.DataFrame([[1, 1, 1], [1, 1, 0], [1, 1, 0], [1, 0, 0]], columns=columns)
+    mined = frequent_itemsets(
+        df.to_numpy() if mined_from == "array" else df, 0.1, " " in mined_from
+    )
+    forms = [df, df.to_numpy(), sparse.csr_array(df.to_numpy())]
+    for data in forms if mined_from == "array" else [*forms, df.iloc[:, ::-1]]:
+        assert evaluate(mined, data)["support"].equals(mined["support"])
+        assert matches(mined, data).to_numpy().mean(axis=0).tolist() == mined["support"].tolist()
+
+
+def test_numbers_are_positions_where_no_label_is_a_number(paper):
+    mined = frequent_itemsets(paper, 0.3)
+    assert evaluate(mined, pd.DataFrame(paper.to_numpy()))["support"].equals(mined["support"])

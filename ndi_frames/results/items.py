@@ -27,11 +27,14 @@ class Items:
         Each item's column in the input, or None if that had no column per item.
     use_colnames
         Whether itemsets hold labels, and not positions.
+    named
+        False if the input was an array or a matrix, whose labels are only its positions.
     """
 
     labels: Sequence[Hashable]
     positions: Sequence[int] | None = None
     use_colnames: bool = True
+    named: bool = True
 
     @property
     def shown(self) -> Sequence[Hashable]:

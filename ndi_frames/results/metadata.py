@@ -54,7 +54,7 @@ class Metadata:
             "labels": json.dumps([encode(label) for label in self.items.labels]),
             "positions": None if positions is None else json.dumps(list(positions)),
             "checksum": checksum,
-        }
+        } | ({} if self.items.named else {"named": False})
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[Any, Any]) -> "Metadata | None":
@@ -70,7 +70,7 @@ class Metadata:
                 int(stored["min_count"]),
                 stored["max_len"],
                 stored["depth"],
-                Items(labels, positions, stored["use_colnames"]),
+                Items(labels, positions, stored["use_colnames"], stored.get("named", True)),
                 stored["selection"],
             )
         except (KeyError, TypeError, ValueError) as error:

@@ -1,7 +1,7 @@
 """From a column of itemsets, in either form, back to integers."""
 
 from collections.abc import Collection, Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,7 @@ def _with_own_labels(items: Items, numbers: Ints, found: list[Hashable]) -> Item
     for number, label in zip(numbers.tolist(), found, strict=True):
         if not _same(labels[number], label):
             labels[number] = label
-    return Items(labels, items.positions, items.use_colnames)
+    return replace(items, labels=labels)
 
 
 def _same(one: Hashable, other: Hashable) -> bool:

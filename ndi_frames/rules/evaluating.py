@@ -49,8 +49,9 @@ def evaluate(frame: pd.DataFrame, df: Any) -> pd.DataFrame:
     names = itemset_columns(frame)
     source = open_source(df, default_search().workers)
     try:
-        sides = Sides.of([frame[name] for name in names], source.tally.labels)
-        n, counting = source.tally.n_transactions, _Counting(source, sides.labels)
+        sides = Sides.of([frame[name] for name in names], source.tally)
+        sides.warn_if_strangers_to(source.tally)
+        n, counting = source.tally.n_transactions, _Counting(source, sides.in_data)
         if len(names) == 1:
             [count] = counting.of(*sides.matrices)
             measured: dict[str, Any] = {"support": count / max(n, 1), "count": count}

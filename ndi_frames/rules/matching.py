@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,11 @@ from ..common.messages import warn
 from ..engine.arrays import Bits, gather, offsets_of, slices
 from ..engine.counting.bit_rows import bits_of_columns, set_bits
 from ..errors import InvalidInputError
+from ..results.metadata import Metadata
 from ..results.parsing import itemsets_of, labels_for_positions
 from ..sources.blocks import flag_matrix, sparse_frame, stacked
 from ..sources.opening import reusable
+from ..sources.source import Tally, is_named
 from ..sources.transactions import Transactions
 from .presenting import spelled
 
@@ -30,18 +33,20 @@ class Sides:
     Attributes
     ----------
     labels
-        The items of all the columns. The data need not have them.
+        The items of all the columns, as a result shows them.
+    in_data
+        What the data calls each of them. It need not have them.
     matrices
         Per column, its itemsets by ``labels``.
     """
 
     labels: list[Hashable]
+    in_data: list[Hashable]
     matrices: list[sparse.csr_array]
 
     @classmethod
-    def of(cls, columns: Sequence["pd.Series[Any]"], known: Sequence[Hashable]) -> "Sides":
-        """Parse columns for data whose items are ``known``, and warn if they share no item."""
-        check_distinct(known)
+    def of(cls, columns: Sequence["pd.Series[Any]"], data: Tally) -> "Sides":
+        check_distinct(data.labels)
         parsed, numbers = [itemsets_of(column) for column in columns], dict[Hashable, int]()
         codes = [[numbers.setdefault(x, len(numbers)) for x in side.labels] for side in parsed]
         matrices = []
@@ -50,24 +55,46 @@ class Sides:
             parts = (np.ones(len(items), bool), items, offsets_of(side.lengths))
             matrices.append(sparse.csr_array(parts, shape=(len(side.lengths), len(numbers))))
             matrices[-1].sum_duplicates()
-        return cls(_as_the_data_has_them(list(numbers), columns[0].attrs, set(known)), matrices)
+        return cls(*_translated(list(numbers), columns[0].attrs, data), matrices)
+
+    def warn_if_strangers_to(self, data: Tally) -> None:
+        if self.labels and len(data.labels) and set(data.labels).isdisjoint(self.in_data):
+            warn(
+                f"The itemsets and the data share no item, so nothing matches: the itemsets have "
+                f"{preview_labels(self.labels, 3)}, and the data {preview_labels(data.labels, 3)}. "
+                "Check for positions in the place of labels (mine with `use_colnames=True`), and "
+                "for numbers in the place of text."
+            )
 
 
-def _as_the_data_has_them(
-    labels: list[Hashable], attrs: Any, known: set[Hashable]
-) -> list[Hashable]:
-    """Turn positions into the labels that a result records, unless the data has only positions."""
-    by_position = labels_for_positions(attrs)
-    if known.isdisjoint(labels) or not known.isdisjoint(by_position.values()):
-        labels = [by_position.get(label, label) for label in labels]
-    if labels and known and known.isdisjoint(labels):
-        warn(
-            f"The itemsets and the data share no item, so nothing matches: the itemsets have "
-            f"{preview_labels(labels, 3)}, and the data {preview_labels(known, 3)}. Check for "
-            "positions in the place of labels (mine with `use_colnames=True`), and for numbers in "
-            "the place of text."
-        )
-    return labels
+def _translated(
+    found: list[Hashable], attrs: Any, data: Tally
+) -> tuple[list[Hashable], list[Hashable]]:
+    """Return how to show a result's items, and how to find them in the data.
+
+    They match by position if either side had no labels, and else by label.
+    """
+    metadata = Metadata.from_attrs(attrs)
+    if metadata is None or (items := metadata.items).positions is None:
+        return found, found
+    labels = labels_for_positions(attrs)
+    # Numbers that stand where only words were mined cannot be labels.
+    numbered = all(map(_is_number, data.labels)) and not any(map(_is_number, items.labels))
+    if is_named(data) and items.named and (labels or items.use_colnames) and not numbered:
+        found = [labels.get(x, x) for x in found]
+        return found, found
+    positions = dict(zip(items.shown, items.positions, strict=True))
+    in_data: list[Hashable] = [positions.get(x, x) for x in found]
+    if data.positional and not (items.named and numbered):
+        columns = dict[Hashable, Hashable](enumerate(data.labels))
+        in_data = [columns.get(x, object()) for x in in_data]
+    elif items.named and items.use_colnames and not data.positional:
+        return found, found
+    return found, in_data
+
+
+def _is_number(label: Hashable) -> bool:
+    return isinstance(label, Integral)
 
 
 def item_matrix(
@@ -116,8 +143,9 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     1  True      False
     """
     column, transactions = _as_column(itemsets), reusable(df)
-    sides = Sides.of([column], transactions.items)
-    matrix, ids = item_matrix(transactions, sides.labels)
+    sides = Sides.of([column], transactions._tally)
+    sides.warn_if_strangers_to(transactions._tally)
+    matrix, ids = item_matrix(transactions, sides.in_data)
     found = [sparse.csc_array((len(ids), 0), dtype=bool), *_held(matrix, sides.matrices[0])]
     names = [", ".join(labels) for labels in spelled(column)]
     return sparse_frame(sparse.hstack(found, format="csc"), pd.Index(names, dtype=str)).set_axis(

@@ -66,9 +66,10 @@ def recommend(
     check_columns(rules, "antecedents", "consequents")
     scores, k = _scores(rules, metric), optional_number("k", k)
     transactions = _as_transactions(baskets, rules)
-    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.items)
+    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions._tally)
+    sides.warn_if_strangers_to(transactions._tally)
     offers = _offers(sides, scores, _scores(rules, "support") if "support" in rules else scores)
-    matrix, ids = item_matrix(transactions, sides.labels)
+    matrix, ids = item_matrix(transactions, sides.in_data)
 
     made = [np.empty((3, 0), np.int64)]
     for chunk in slices(len(ids), len(sides.labels), BASKET_BITS):

@@ -16,6 +16,7 @@ from ..results.frames import arrow_values
 from ..results.items import Items
 from ..results.metadata import Metadata
 from .opening import open_source
+from .source import is_named
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def mining_job(
         labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
         items = Items(labels)
         if tally.positional:
-            items = Items(labels, frequent.tolist(), bool(use_colnames))
+            items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
         if arrow:
             arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
 

@@ -61,6 +61,11 @@ class Tally(Protocol):
     def positional(self) -> bool: ...
 
 
+def is_named(tally: Tally) -> bool:
+    """Return whether items have labels of their own. Those of an array or a matrix are a range."""
+    return not isinstance(tally.labels, range)
+
+
 class Source(Protocol):
     """Transactions, wherever they are."""
 
