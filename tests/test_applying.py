@@ -173,3 +173,10 @@ def test_positions_are_told_from_labels_by_the_source(columns, mined_from):
 def test_numbers_are_positions_where_no_label_is_a_number(paper):
     mined = frequent_itemsets(paper, 0.3)
     assert evaluate(mined, pd.DataFrame(paper.to_numpy()))["support"].equals(mined["support"])
+
+
+@pytest.mark.parametrize("metric", ["p_value", "rank"])
+def test_a_measure_that_is_better_when_low_offers_the_lowest_first(metric):
+    rules = RULES.assign(**{metric: [0.001, 0.04]})
+    offers = recommend(rules, ["tea", "jam"], metric=metric)
+    assert offers[["item", "score"]].to_numpy().tolist() == [["milk", 0.001], ["bun", 0.04]]

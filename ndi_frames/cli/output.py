@@ -15,11 +15,10 @@ from ..common.paths import existing_path, replaceable_path, writable_path
 from ..errors import InvalidInputError
 from ..results.csv_files import is_csv
 from ..results.workbook import is_workbook
+from ..rules.metrics import BETTER_WHEN_LOW
 from ..rules.presenting import readable
 from ..saving import file_kind, write_csv, write_frame
 
-#: The measures that are better when they are lower.
-_RISING = ("p_value", "rank")
 _NUMBER_FORMATS = {
     "count": ",",
     "support": ".4f",
@@ -88,7 +87,9 @@ class Output:
                 raise InvalidInputError(
                     f"`sort` must be one of {preview_labels(measures, 20)}. Got {self.sort!r}."
                 )
-            order = values[self.sort].sort_values(ascending=self.sort in _RISING, kind="stable")
+            order = values[self.sort].sort_values(
+                ascending=self.sort in BETTER_WHEN_LOW, kind="stable"
+            )
             frame = frame.loc[order.index].reset_index(drop=True)
         return frame if self.head is None else frame.head(self.head)
 

@@ -73,3 +73,6 @@ ALL_METRICS = tuple(METRICS)
 
 #: The metrics that cannot rise when an item moves from the antecedent to the consequent.
 FALLING = {"support", "confidence", "consequent support", "representativity"}
+
+#: The columns in which less is better. In all others more is.
+BETTER_WHEN_LOW = {"p_value", "rank"}

@@ -20,6 +20,7 @@ from ..results.parsing import Itemsets, check_columns
 from ..sources.opening import reusable
 from ..sources.transactions import Transactions
 from .matching import WORDS, Sides, holders, item_matrix
+from .metrics import BETTER_WHEN_LOW
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
@@ -48,8 +49,8 @@ def recommend(
     k
         The most items to recommend for a basket. None is all.
     metric
-        The column of ``rules`` to score by. An item gets the best score of its rules. Ties go to
-        the rule with the higher support, and then to the earlier label.
+        The column of ``rules`` to score by. An item gets the best score of its rules: the highest,
+        or the lowest ``p_value``. Ties go to the higher support, and then to the earlier label.
 
     Returns
     -------
@@ -68,7 +69,8 @@ def recommend(
     transactions = _as_transactions(baskets, rules)
     sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions._tally)
     sides.warn_if_strangers_to(transactions._tally)
-    offers = _offers(sides, scores, _scores(rules, "support") if "support" in rules else scores)
+    supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
+    offers = _offers(sides, scores, supports, metric in BETTER_WHEN_LOW)
     matrix, ids = item_matrix(transactions, sides.in_data)
 
     made = [np.empty((3, 0), np.int64)]
@@ -121,14 +123,15 @@ def _as_transactions(baskets: Any, rules: pd.DataFrame) -> Transactions:
     return reusable(baskets)
 
 
-def _offers(sides: Sides, scores: Floats, supports: Floats) -> _Offers:
+def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) -> _Offers:
     antecedents, consequents = sides.matrices
     by_label = {label: place for place, label in enumerate(in_label_order(sides.labels))}
     places = np.array([by_label[label] for label in sides.labels], np.int64)
     rule, item = consequents.nonzero()
     rule, item = rule[~np.isnan(scores[rule])], item[~np.isnan(scores[rule])]
     reasons = _places_of_rows(antecedents, places)
-    order = np.lexsort([reasons[rule], places[item], -supports[rule], -scores[rule]])
+    badness = scores if lowest_first else -scores
+    order = np.lexsort([reasons[rule], places[item], -supports[rule], badness[rule]])
     return _Offers(item[order], scores[rule[order]], antecedents[rule[order]])
 
 
