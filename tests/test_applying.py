@@ -81,6 +81,7 @@ def test_recommendations_equal_a_plain_loop(problem, other, k, metric, bits):
 @pytest.mark.parametrize(
     "form", [list, set, tuple, iter, np.array, pd.Series, lambda x: [x], lambda x: (set(x),)]
 )
+@pytest.mark.filterwarnings("ignore:No rule has")
 def test_one_basket_comes_in_any_form(form):
     assert recommend(RULES, form(["jam", "tea", "caviar"]))["item"].tolist() == ["bun", "milk"]
 
@@ -180,3 +181,18 @@ def test_a_measure_that_is_better_when_low_offers_the_lowest_first(metric):
     rules = RULES.assign(**{metric: [0.001, 0.04]})
     offers = recommend(rules, ["tea", "jam"], metric=metric)
     assert offers[["item", "score"]].to_numpy().tolist() == [["milk", 0.001], ["bun", 0.04]]
+
+
+@pytest.mark.parametrize("item", ["milk 1.5%", "St. Ivel", "tests", "menu.txt"])
+def test_an_item_of_the_rules_is_never_taken_for_a_path(item):
+    rules = pd.DataFrame({"antecedents": [{item}], "consequents": [{"bun"}], "confidence": [1.0]})
+    assert recommend(rules, item)["item"].tolist() == ["bun"]
+
+
+def test_a_mistyped_item_in_one_basket_gets_a_hint():
+    with pytest.warns(NDIWarning, match="No rule has 'tae'.*Did you mean 'tea'"):
+        assert recommend(RULES, ["tae", "jam"]).empty
+    with pytest.warns(NDIWarning, match="No rule has 'milk 1.5%'"):
+        assert recommend(RULES, "milk 1.5%").empty
+    with pytest.raises(InvalidInputError, match="does not exist"):
+        recommend(RULES, "baskets.parquet")

@@ -1,6 +1,5 @@
 """What each command does. Its keywords are the flags that were given."""
 
-import re
 import sys
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
@@ -11,7 +10,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from ..common.arguments import optional_number
-from ..common.paths import existing_file
+from ..common.paths import existing_file, names_a_file
 from ..errors import InvalidInputError, InvalidSummaryError
 from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
@@ -47,7 +46,6 @@ from .output import Output
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
 #: A word like this was meant for a file, even if there is none.
-_FILE_NAME = re.compile(r"\.(csv|tsv|txt|dat|gz|parquet|arff|xlsx)$", re.IGNORECASE)
 
 
 def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
@@ -101,9 +99,7 @@ def top(path: str, **options: Any) -> None:
 
 
 def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
-    is_file = len(baskets) == 1 and (
-        Path(baskets[0]).exists() or bool(_FILE_NAME.search(baskets[0]))
-    )
+    is_file = len(baskets) == 1 and names_a_file(baskets[0])
     if not baskets:
         raise InvalidInputError("Name a file of baskets, or the items of one basket.")
     output = Output.taken_from(options, path, *baskets[:is_file], for_people=True)
@@ -114,7 +110,7 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
         given: Any = _read(baskets[0], options)
         known = _in_terms_of(known, given.items)
     else:
-        given = [_labels(baskets, labels)]
+        given = _labels(baskets, labels)
     options = {name: options[name] for name in ("k", "metric") if name in options}
     found = recommending.recommend(known, given, **options)
     output.emit(found, "recommendations")

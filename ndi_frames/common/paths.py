@@ -28,12 +28,24 @@ _BYTE_ORDER_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_
 #: The start of a member's name in a zip archive, and the starts that all Office files share.
 _ZIP_MEMBER = re.compile(rb"PK\x03\x04.{26}(.{3})", re.DOTALL)
 _OFFICE_MEMBERS = {b"[Co", b"_re", b"doc"}
+_DATA_SUFFIX = re.compile(
+    r"\.([ct]sv|txt|dat|gz|parq(uet)?|pq|arrows?|feather|ipc|arff|jsonl?|xls[xmb]?|ods)$", re.I
+)
 
 
 def as_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(f"`path` must be a string or a Path. Got a {type(path).__name__}.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 - pathlib raises on "~name" of no user.
+
+
+def names_a_file(text: str) -> bool:
+    """Return whether text that could be an item is a path: it exists, or ends as data files do.
+
+    >>> names_a_file("orders.csv"), names_a_file("milk 1.5%")
+    (True, False)
+    """
+    return os.path.lexists(text) or bool(_DATA_SUFFIX.search(text))
 
 
 def existing_path(path: Any) -> Path:

@@ -1,9 +1,7 @@
 """What to offer each basket, by the rules that apply to it."""
 
-import os
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set, ValuesView
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +10,13 @@ from pandas.api.extensions import ExtensionArray
 from scipy import sparse
 
 from ..common.arguments import optional_number
-from ..common.labels import in_label_order, preview_labels
+from ..common.labels import close_labels, in_label_order, preview_labels
+from ..common.messages import warn
+from ..common.paths import names_a_file
 from ..engine.arrays import Bits, Floats, Ints, slices
 from ..engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ..errors import InvalidInputError
+from ..results.metadata import Metadata
 from ..results.parsing import Itemsets, check_columns
 from ..sources.opening import reusable
 from ..sources.transactions import Transactions
@@ -66,8 +67,10 @@ def recommend(
     """
     check_columns(rules, "antecedents", "consequents")
     scores, k = _scores(rules, metric), optional_number("k", k)
-    transactions = _as_transactions(baskets, rules)
+    transactions, is_one = _as_transactions(baskets, rules)
     sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions._tally)
+    if is_one:
+        _warn_of_unknown(transactions.items, sides, Metadata.from_attrs(rules.attrs))
     sides.warn_if_strangers_to(transactions._tally)
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
     offers = _offers(sides, scores, supports, metric in BETTER_WHEN_LOW)
@@ -99,15 +102,18 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
     return rules[metric].to_numpy(np.float64, na_value=np.nan)
 
 
-def _as_transactions(baskets: Any, rules: pd.DataFrame) -> Transactions:
-    """Tell one basket from many. A tuple is an item if the rules have it, and else a basket."""
+def _as_transactions(baskets: Any, rules: pd.DataFrame) -> tuple[Transactions, bool]:
+    """Tell one basket from many. A tuple or a file's name is an item if the rules have it."""
+
+    def in_rules(value: Hashable) -> bool:
+        return any(value in x for side in ("antecedents", "consequents") for x in rules[side])
 
     def is_item(value: Any) -> bool:
         if isinstance(value, tuple):
-            return any(value in x for side in ("antecedents", "consequents") for x in rules[side])
+            return in_rules(value)
         return isinstance(value, str | bytes) or not isinstance(value, Iterable)
 
-    if isinstance(baskets, str) and not (os.path.lexists(baskets) or Path(baskets).suffix):
+    if isinstance(baskets, str) and (not names_a_file(baskets) or in_rules(baskets)):
         baskets = [baskets]
     if isinstance(baskets, Mapping):
         baskets = pd.Series(baskets, dtype=object)
@@ -118,9 +124,20 @@ def _as_transactions(baskets: Any, rules: pd.DataFrame) -> Transactions:
     ):
         cells = list(baskets)
         if all(map(is_item, cells)):
-            return Transactions.from_baskets([cells])
-        return Transactions.from_baskets(baskets if isinstance(baskets, pd.Series) else cells)
-    return reusable(baskets)
+            return Transactions.from_baskets([cells]), True
+        return Transactions.from_baskets(
+            baskets if isinstance(baskets, pd.Series) else cells
+        ), False
+    return reusable(baskets), False
+
+
+def _warn_of_unknown(basket: list[Hashable], sides: Sides, mined: Metadata | None) -> None:
+    """Warn of items that neither the rules have, nor the data that they were mined from."""
+    known = {*sides.in_data, *(mined.items.labels if mined else ())}
+    if sides.labels and (unknown := [item for item in basket if item not in known]):
+        close = close_labels(unknown[0], known)
+        hint = f"Did you mean {preview_labels(close, 3)}?" if close else "Check its spelling."
+        warn(f"No rule has {preview_labels(unknown)}, so it changes no offer. {hint}")
 
 
 def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) -> _Offers:
