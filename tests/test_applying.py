@@ -196,3 +196,12 @@ def test_a_mistyped_item_in_one_basket_gets_a_hint():
         assert recommend(RULES, "milk 1.5%").empty
     with pytest.raises(InvalidInputError, match="does not exist"):
         recommend(RULES, "baskets.parquet")
+
+
+def test_sparse_flags_add_up_to_counts():
+    baskets = Transactions.from_baskets([["a", "b"], ["a", "b"], ["a"], []])
+    for flags in (matches([{"a"}, {"b"}], baskets), baskets.to_frame(sparse=True)):
+        assert set(flags.dtypes) == {pd.SparseDtype(bool, False)}
+        assert (flags.sum().tolist(), flags.mean().tolist()) == ([3, 2], [0.75, 0.5])
+        assert (flags.sum(axis=1).tolist(), flags[1:].sum().tolist()) == ([2, 2, 1, 0], [2, 1])
+        assert flags.groupby([0, 0, 1, 1]).sum().to_numpy().tolist() == [[2, 2], [1, 0]]

@@ -11,12 +11,13 @@ from scipy import sparse
 
 from ..common.labels import as_items, check_distinct, preview_labels
 from ..common.messages import warn
+from ..common.sparse_flags import sparse_frame
 from ..engine.arrays import Bits, gather, offsets_of, slices
 from ..engine.counting.bit_rows import bits_of_columns, set_bits
 from ..errors import InvalidInputError
 from ..results.metadata import Metadata
 from ..results.parsing import itemsets_of, labels_for_positions
-from ..sources.blocks import flag_matrix, sparse_frame, stacked
+from ..sources.blocks import flag_matrix, stacked
 from ..sources.opening import reusable
 from ..sources.source import Tally, is_named
 from ..sources.transactions import Transactions

@@ -175,8 +175,3 @@ def index_of(keys: Sequence[Any], names: Sequence[Hashable]) -> "pd.Index[Any] |
     if len(keys) > 1:
         return pd.MultiIndex.from_arrays(keys, names=names)
     return pd.Index(keys[0], name=names[0]) if keys else None
-
-
-def sparse_frame(matrix: sparse.csc_array, columns: "pd.Index[Any]") -> pd.DataFrame:
-    frame = pd.DataFrame.sparse.from_spmatrix(matrix.astype(np.uint8))
-    return frame.astype(pd.SparseDtype(bool, False)).set_axis(columns, axis=1)

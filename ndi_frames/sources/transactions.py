@@ -8,12 +8,13 @@ import pandas as pd
 import pyarrow as pa
 
 from ..common.labels import as_items, type_name
+from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
 from .arrow_batches import Tables, is_arrow, tables_of
 from .arrow_layouts import long_source, source_in_layout
 from .attributes import AttributePart, attribute_source
 from .baskets import block_of_baskets, code_column
-from .blocks import sparse_frame, stacked
+from .blocks import stacked
 from .column_names import long_columns, positions_of
 from .dask_frames import DaskSource, baskets_of_partition, is_dask, long_partitions
 from .item_cells import cell_rules
