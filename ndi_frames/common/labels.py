@@ -1,7 +1,7 @@
 """Item labels: any hashable value that a user names a column or an item with."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from itertools import chain, count, islice
 from numbers import Real
@@ -124,6 +124,11 @@ def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
         raise InvalidInputError(
             f"{itemset!r} is not an itemset ({error}). Pass one flat list or set of items."
         ) from None
+
+
+def once(items: Any) -> Any:
+    """Read an iterator of items, so that it can be looked at again. Anything else stays."""
+    return list(items) if isinstance(items, Iterator) else items
 
 
 def code_collections(

@@ -262,7 +262,9 @@ class ItemsetIndex:
         search = replace(self._loaded.search(default_search()), limit=TOP_LIMIT)
         with cube_search(search, verbose) as search:
             listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
-        frame = result_frame(listings, replace(self._metadata, selection="the top itemsets"))
+        frame = result_frame(
+            listings, replace(self._metadata, depth=0, selection="the top itemsets")
+        )
         return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
 
     def top_rules(

@@ -135,7 +135,7 @@ def _by_supersets(
                 f"{name} depends on longer ones, which it lacks. Mine without `max_len`."
             )
         limit.check(len(tops))
-        metadata = replace(loaded.metadata, selection=f"the {name} itemsets")
+        metadata = replace(loaded.metadata, depth=0, selection=f"the {name} itemsets")
         return result_frame(tops.listings(loaded.numbers), metadata, progress=search.progress)
 
 

@@ -64,13 +64,13 @@ def load_summary(
     listings = list(itemsets.listings(numbers, counts))
     if stored is None:
         _check_no_repeats(listings, items)
-    elif not _is_whole(listings, items, stored, frame):
+    elif not _adds_up(listings, items, stored, frame):
         raise InvalidSummaryError(
             "The summary is not as it was mined: rows were removed or added, or supports or items "
             f"were changed. Deriving from it would give wrong answers. {_WAY_OUT}"
         )
 
-    levels, numbers = _ranked_levels(listings, wanted, items)
+    levels, numbers = ranked_levels(listings, wanted, items)
     if stored is None:
         _check_cells(levels, numbers, items)
     return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
@@ -135,7 +135,15 @@ def counts_of(
     return counts.astype(np.int64)
 
 
-def _is_whole(listings: list[Listing], items: Items, stored: Metadata, frame: Any) -> bool:
+def is_whole(frame: Any, stored: Metadata) -> bool:
+    """Return whether a result still has the rows and the supports that it was made with."""
+    itemsets = itemsets_of(frame["itemsets"])
+    items, numbers = itemsets.items(stored)
+    counts = np.rint(supports_of(frame) * stored.n_transactions)
+    return _adds_up(list(itemsets.listings(numbers, counts)), items, stored, frame)
+
+
+def _adds_up(listings: list[Listing], items: Items, stored: Metadata, frame: Any) -> bool:
     known = all(stored.items.number_of(x) == number for number, x in enumerate(items.shown))
     if not known:
         return False
@@ -153,7 +161,7 @@ def _check_no_repeats(listings: list[Listing], items: Items) -> None:
             raise InvalidSummaryError(f"The itemset {itemset} is listed twice. Drop one row.")
 
 
-def _ranked_levels(
+def ranked_levels(
     listings: list[Listing], wanted: Metadata, items: Items
 ) -> tuple[list[Level], Ints]:
     """Link the wanted rows into levels, with the items ascending in count."""

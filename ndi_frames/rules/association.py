@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..common.arguments import optional_number
 from ..common.context import search_context
-from ..common.labels import as_items, preview_labels
+from ..common.labels import as_items, once, preview_labels
 from ..engine.answers.splits import RuleConstraints
 from ..engine.arrays import Flags, Floats
 from ..errors import InvalidInputError
@@ -20,7 +20,8 @@ from ..results.parsing import check_columns
 from .generating import all_rules
 from .metrics import ALL_METRICS, FALLING, METRICS, Supports
 from .missing_values import rules_by_mlxtend
-from .pruning import SEARCH_ADVICE, checked_alpha, itemset_limit, pruned_rules
+from .pruned_frames import SEARCH_ADVICE, pruned_rules, significance_for
+from .pruning import checked_alpha, itemset_limit
 from .support_only import rules_by_support
 
 
@@ -109,6 +110,7 @@ def association_rules(
         return Supports(both, antecedent, consequent, scale).measure(metric) >= min_threshold
 
     linked = LinkedItemsets.of(df)
+    antecedents, consequents = map(once, (antecedents, consequents))
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
@@ -134,7 +136,9 @@ def association_rules(
         ) as search:
             search.progress("rules", len(df))
             if pruning:
-                table = pruned_rules(df, linked, constraints, alpha, scale, search, max_rules)
+                sides = (antecedents, consequents)
+                level = significance_for(alpha, df, linked, *sides) if alpha else None
+                table = pruned_rules(df, linked, constraints, level, scale, search, max_rules)
             else:
                 table = all_rules(linked, constraints, max_rules)
             search.progress("building the frame", None)

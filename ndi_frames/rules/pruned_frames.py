@@ -1,0 +1,132 @@
+"""Pruning the rules of a frame of itemsets, which is right only if the frame lacks none."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.messages import warn
+from ..engine.answers.overview import level_sizes
+from ..engine.answers.redundancy import rule_levels
+from ..engine.answers.significance import Significance
+from ..engine.answers.splits import RuleConstraints
+from ..engine.cells import zero_cells_of
+from ..engine.cubes import cubes_of
+from ..engine.evidence import Summary
+from ..engine.levels import Level, root_level
+from ..engine.search import Search
+from ..errors import InvalidInputError, InvalidSummaryError
+from ..results.items import Items
+from ..results.linking import LinkedItemsets
+from ..results.metadata import Metadata
+from ..results.summaries import counts_of, is_whole, load_summary, ranked_levels
+from .pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, pruned
+from .tables import RuleTable, at_most
+
+SEARCH_ADVICE = (
+    "The rules cannot be found among so many. Set `max_consequent_len=1`, name the `consequents`, "
+    "mine with a higher `min_support` or a `max_len`, or raise `max_rules` (None lifts it)."
+)
+_DERIVE_FIRST = (
+    "If it is a summary from `ndi` that has lost its `attrs`, pass "
+    "`derive_all(df, min_support, n_transactions=...)` in its place."
+)
+
+
+def significance_for(
+    alpha: float, df: pd.DataFrame, linked: LinkedItemsets, *sides: Any
+) -> Significance:
+    """Spread ``alpha`` over all items that were mined, though the frame has lost some since."""
+    items, metadata = linked.items, Metadata.from_attrs(df.attrs)
+    if metadata and not metadata.is_condensed and not is_whole(df, metadata):
+        items = Items(list(dict.fromkeys([*metadata.items.shown, *items.labels])))
+    n_items = (
+        len(items.labels) if side is None else len(set(items.numbers_of(side)) - {-1})
+        for side in sides
+    )
+    return Significance(alpha, *n_items)
+
+
+def pruned_rules(
+    df: pd.DataFrame,
+    linked: LinkedItemsets,
+    constraints: RuleConstraints,
+    significance: Significance | None,
+    num_itemsets: float,
+    search: Search,
+    max_rules: int | None,
+) -> RuleTable:
+    """Prune the rules of a frame, or those of all that a summary stands for."""
+    metadata = Metadata.from_attrs(df.attrs)
+    if metadata is None:
+        levels = _counted_levels(linked, _given_size(num_itemsets))
+        _check_for_gaps(linked, levels, search)
+    elif metadata.is_condensed:
+        loaded, items = load_summary(df), linked.items
+        shown = loaded.metadata.items.shown
+        numbers = np.array([items.number_of(shown[x]) for x in loaded.numbers], np.int64)
+        may_stay, may_move = constraints.may_stay[numbers], constraints.may_move[numbers]
+        constraints = replace(constraints, may_stay=may_stay, may_move=may_move)
+        levels = rule_levels(loaded.summary, loaded.search(search), constraints)
+        linked = LinkedItemsets.of_levels(levels, items, numbers)
+    elif metadata.depth == 0:
+        levels = _counted_levels(linked, metadata.n_transactions)
+    else:
+        raise InvalidSummaryError(
+            f"This frame holds only {metadata.selection}, taken from a summary, so "
+            "`drop_redundant` and `alpha` would miss rules. Start from `derive_all(summary)`, as "
+            "in `evaluate(derive_all(summary), df)`, or pass the summary itself."
+        )
+    found = at_most(max_rules, pruned(levels, constraints, significance, search))
+    return RuleTable.of(linked, found, TESTED_COLUMNS if significance else NON_REDUNDANT_COLUMNS)
+
+
+def _given_size(num_itemsets: float) -> int:
+    if num_itemsets == 1 or num_itemsets % 1:
+        raise InvalidInputError(
+            "`drop_redundant` and `alpha` work on counts, and this frame does not record its "
+            "number of transactions. If it holds all frequent itemsets, as mlxtend's frames do, "
+            f"pass that number as `num_itemsets`. {_DERIVE_FIRST}"
+        )
+    return int(num_itemsets)
+
+
+def _counted_levels(linked: LinkedItemsets, n: int) -> list[Level]:
+    counts = (counts_of(x, n, exact=False, argument="num_itemsets") for x in linked.supports)
+    if not linked.is_monotone() or any(x.min() <= 0 for x in linked.supports):
+        raise InvalidSummaryError(
+            "An itemset has no support, or more than one of its subsets, so the rules cannot be "
+            "compared or tested. Use the supports as they were mined."
+        )
+    levels = [replace(x, count=count) for x, count in zip(linked.levels[1:], counts, strict=True)]
+    return [root_level(n), *levels]
+
+
+def _check_for_gaps(linked: LinkedItemsets, levels: list[Level], search: Search) -> None:
+    """Object if the rows imply an itemset that is as common as some of them, and is not there."""
+    if len(levels) < 2:
+        return
+    longest, least = len(levels) - 1, min(int(level.count.min()) for level in levels)
+    listings = [replace(x, count=y.count) for x, y in zip(linked.listings, levels[1:], strict=True)]
+
+    def n_missing(min_count: int, max_len: int) -> int:
+        wanted = Metadata(int(levels[0].count[0]), None, min_count, max_len, None, linked.items)
+        summary = Summary(ranked_levels(listings, wanted, linked.items)[0])
+        cubes = cubes_of(summary, replace(search, min_count=min_count, max_len=max_len))
+        return sum(level_sizes(cubes, max_len)) - sum(map(len, summary.levels[1:]))
+
+    if n_missing(least, longest + 1) <= 0:
+        return
+    # A frame that was cut at a length, or among equal supports, also lacks some at those edges.
+    if (n_inside := n_missing(least + 1, longest)) > 0:
+        raise InvalidSummaryError(
+            f"The frame lacks at least {n_inside:,} frequent itemsets whose supports follow from "
+            f"its rows, so `drop_redundant` and `alpha` would miss rules. {_DERIVE_FIRST} "
+            "Otherwise pass the itemsets unfiltered."
+        )
+    if not any(zero_cells_of(levels, level, None)[1].any() for level in levels[1:]):
+        warn(
+            "The frame lacks frequent itemsets whose supports follow from its rows. That is in "
+            f"order if it was mined with `max_len={longest}`. {_DERIVE_FIRST}"
+        )
