@@ -14,9 +14,9 @@ import pandas as pd
 from ..common.arguments import Threshold, checked_support, optional_number, whole_number
 from ..common.labels import preview_labels
 from ..engine.answers.redundancy import rule_levels
-from ..engine.answers.significance import Significance, p_values
+from ..engine.answers.significance import Significance, p_values_of
 from ..engine.answers.splits import RuleConstraints
-from ..engine.arrays import Counts, Flags, Floats, Ints, exact
+from ..engine.arrays import Counts, Flags, Floats, Ints
 from ..engine.evidence import Evidence
 from ..engine.levels import Level
 from ..engine.search import Search
@@ -26,15 +26,13 @@ from ..results.linking import LinkedItemsets
 from ..results.metadata import KEY, Metadata
 from .metrics import ALL_METRICS
 from .pruning import TESTED_COLUMNS, checked_alpha, pruned
-from .ranking import RANKINGS, Ranking, places_of
+from .ranking import RANKINGS, ROUNDING, Ranking
 from .tables import FoundRules, RuleTable, check_rule_count
 
 ADVICE = (
     "Raise `min_count`, lower `max_len`, name the `consequents`, ask for a smaller `k`, rank by "
     "`metric='leverage'` (which needs the fewest), or raise `max_rules` (None lifts it)."
 )
-#: More than rounding can move a score in floats, which are only used to set rules aside early.
-ROUNDING = 1e-9
 
 #: Opens the transactions at a ``min_count``: what is known, its items' numbers, and the metadata.
 Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]]
@@ -117,16 +115,15 @@ class BestRules:
         min_count = self._lowest if k is None else self._first_threshold()
         while True:
             with open_at(min_count) as (evidence, numbers, metadata):
-                table, scores = self._round(
+                table, last = self._round(
                     evidence, numbers, metadata.items, replace(search, min_count=min_count)
                 )
-            needed = (
-                self._lowest if k is None or len(scores) < k else self._threshold_for(scores[-1])
-            )
+            size = table.nodes.shape[1]
+            needed = self._lowest if k is None or size < k else self._threshold_for(*last)
             if needed >= min_count:
                 break
             min_count = max(needed, min_count // step)
-        check_rule_count(len(scores), self._query.max_rules, ADVICE)
+        check_rule_count(size, self._query.max_rules, ADVICE)
         search.progress("building the frame", None)
         rules = table.to_frame(ALL_METRICS)
         metadata = replace(
@@ -154,7 +151,7 @@ class BestRules:
     def _round(
         self, evidence: Evidence, numbers: Ints, items: Items, search: Search
     ) -> tuple[RuleTable, list[Fraction]]:
-        """Return the best rules at one threshold, in order, with their scores."""
+        """Return the best rules at one threshold, in order, and the score of the last."""
         known = np.array([self._items.number_of(items.shown[x]) for x in numbers], np.int64)
         constraints = RuleConstraints(
             self._test,
@@ -170,14 +167,10 @@ class BestRules:
         )
         return self._ranked(RuleTable.of(linked, found, TESTED_COLUMNS))
 
-    def _scores(self, both: Floats, left: Floats, right: Floats) -> Floats:
-        numerator, denominator = self._query.ranking.fraction(both, left, right, 1)
-        return numerator / denominator
-
     def _test(self, both: Floats, left: Floats, right: Floats) -> Flags:
         confidence = np.rint(both * self._n) / np.rint(left * self._n)
         return (confidence >= self._query.min_confidence) & (
-            self._scores(both, left, right) >= self._floor
+            self._query.ranking.scores(both, left, right) >= self._floor
         )
 
     def _contenders(
@@ -188,7 +181,9 @@ class BestRules:
         keep = 2 * (self._query.k or 0)
         found, best = [], np.empty(0)
         for part in pruned(levels, constraints, self._significance, search):
-            scores = self._scores(*(counts / self._n for counts in part.splits.counts(levels)))
+            scores = self._query.ranking.scores(
+                *(counts / self._n for counts in part.splits.counts(levels))
+            )
             found.append((part, scores))
             best = np.sort(np.concatenate([best, scores]))[-keep:] if keep else best
             if keep and len(best) == keep:
@@ -200,19 +195,17 @@ class BestRules:
         counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in table.linked.listings)])
         if not self._query.mirrors:
             table = table.take(np.flatnonzero(~_is_weaker_mirror(table, counts)))
-        both, left, right = exact(counts[table.nodes], self._n)
-        places, scores = places_of(*self._query.ranking.fraction(both, left, right, self._n))
+        places = self._query.ranking.places(counts[table.nodes], max(self._n, 1))
         _, antecedent, consequent = table.nodes  # Nodes ascend by length, and then by item.
-        order = np.lexsort([consequent, antecedent, -table.columns["count"], places])[
-            : self._query.k
-        ]
-        return table.take(order), [scores[place] for place in places[order]]
+        order = np.lexsort([consequent, antecedent, -table.columns["count"], places])
+        table = table.take(order[: self._query.k])
+        return table, self._query.ranking.exact_scores(counts[table.nodes[:, -1:]], max(self._n, 1))
 
 
 def _with_p_values(levels: list[Level], found: FoundRules) -> FoundRules:
     if "p_value" in found.columns:
         return found
-    return replace(found, columns={**found.columns, "p_value": p_values(levels, found.splits)})
+    return replace(found, columns={**found.columns, "p_value": p_values_of(levels, found.splits)})
 
 
 def _is_weaker_mirror(table: RuleTable, counts: Counts) -> Flags:

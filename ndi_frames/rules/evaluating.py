@@ -10,8 +10,9 @@ from scipy import sparse
 
 from ..common.context import default_search
 from ..common.messages import warn
-from ..engine.answers.significance import fisher
-from ..engine.arrays import Counts, Floats, offsets_of, ranges
+from ..engine.answers.redundancy import improvement
+from ..engine.answers.significance import p_values
+from ..engine.arrays import Counts, Floats, offsets_of
 from ..results.metadata import KEY, Metadata
 from ..results.parsing import Itemsets, itemset_columns
 from ..sources.opening import open_source
@@ -109,41 +110,60 @@ def _rule_measures(
     for name in {"conviction", "certainty"} & measured.keys():
         measured[name] = np.where(antecedent > 0, measured[name], np.nan)
     measured["count"] = both
-    if "improvement" in columns:
-        measured["improvement"] = supports.measure("confidence") - _best_simpler(
-            left, right, counting
-        )
-    if "p_value" in columns:
-        rule, smaller = _parts(left, only_largest=True)
-        consequents, totals = counting.of(smaller + right[rule], smaller)
-        measured["p_value"] = fisher(both, antecedent, consequent, np.array(n))
-        np.maximum.at(
-            measured["p_value"], rule, fisher(both[rule], antecedent[rule], consequents, totals)
-        )
+    if {"improvement", "p_value"} & set(columns):
+        compared = _against_smaller(left, right, (both, antecedent, consequent), counting, columns)
+        measured |= {name: values for name, values in compared.items() if name in columns}
     return measured
 
 
-def _best_simpler(left: sparse.csr_array, right: sparse.csr_array, counting: _Counting) -> Floats:
-    """Return the highest confidence among each rule's smaller antecedents."""
-    if np.exp2(np.diff(left.indptr)).sum() > MAX_PARTS:
+def _against_smaller(
+    left: sparse.csr_array,
+    right: sparse.csr_array,
+    counts: tuple[Counts, Counts, Counts],
+    counting: _Counting,
+    columns: list[Any],
+) -> dict[str, Floats]:
+    """Return the two measures that compare a rule with those that have a part of its antecedent."""
+    lengths, n = np.diff(left.indptr), counting.n_transactions
+    deep = "improvement" in columns
+    if deep and np.exp2(lengths).sum() > MAX_PARTS:
         warn(
             "There are too many long rules to measure `improvement`, so it is NaN. Pass fewer at "
             "a time."
         )
-        return np.full(left.shape[0], np.nan)
-    rule, smaller = _parts(left, only_largest=False)
-    both, antecedent = counting.of(smaller + right[rule], smaller)
-    best = np.zeros(left.shape[0])
-    np.maximum.at(best, rule, both / np.maximum(antecedent, 1))
-    return best
+        deep = False
+    groups = [np.flatnonzero(lengths == length) for length in np.unique(lengths)]
+    parts = [_parts(left[rows], deep) for rows in groups]
+    wholes = [x + right[np.resize(y, x.shape[0])] for x, y in zip(parts, groups, strict=True)]
+    counted = counting.of(*wholes, *parts) if groups else []
+
+    gains, tested = np.full((2, len(lengths)), np.nan)
+    for rows, whole, part in zip(groups, counted, counted[len(groups) :], strict=False):
+        both, antecedent, consequent = (x[rows] for x in counts)
+        whole, part, size = (
+            whole.reshape(-1, len(rows)),
+            part.reshape(-1, len(rows)),
+            lengths[rows[0]],
+        )
+        if deep:
+            _, gains[rows] = improvement(both, antecedent, [(whole, part)] if size else [], n)
+        one_less = (whole[:size], part[:size])
+        tested[rows] = p_values(both, antecedent, consequent, np.array(n), one_less)
+    return {"improvement": gains, "p_value": tested}
 
 
-def _parts(itemsets: sparse.csr_array, only_largest: bool) -> tuple[Counts, sparse.csr_array]:
-    """Return proper subsets, each with its itemset's row: all, or those that lack one item."""
-    lengths = np.diff(itemsets.indptr).astype(np.int64)
-    row, choice = ranges(np.zeros_like(lengths), lengths if only_largest else (1 << lengths) - 1)
-    parts = itemsets[row]
-    part, position = ranges(np.zeros_like(row), lengths[row])
-    parts.data = position != choice[part] if only_largest else choice[part] >> position & 1 == 1
+def _parts(itemsets: sparse.csr_array, deep: bool) -> sparse.csr_array:
+    """Take equally long itemsets, and stack them without each item, or without each ``deep`` part.
+
+    >>> _parts(sparse.csr_array([[1, 1, 0], [0, 1, 1]]), deep=False).toarray().tolist()
+    [[0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 0]]
+    """
+    size, length = itemsets.shape[0], int(itemsets.indptr[1])
+    gone = np.eye(length, dtype=bool)
+    if deep:
+        masks = np.arange(1, 1 << length)
+        gone = masks[np.argsort(np.bitwise_count(masks))][:, None] >> np.arange(length) & 1 == 1
+    parts = itemsets[np.tile(np.arange(size), len(gone))]
+    parts.data *= ~gone.repeat(size, axis=0).ravel()
     parts.eliminate_zeros()
-    return row, parts
+    return parts

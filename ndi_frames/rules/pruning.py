@@ -8,7 +8,7 @@ import numpy as np
 
 from ..common.context import MAX_ITEMSETS
 from ..engine.answers.redundancy import non_redundant
-from ..engine.answers.significance import Significance, p_values
+from ..engine.answers.significance import Significance, p_values_of
 from ..engine.answers.splits import RuleConstraints, splits_of
 from ..engine.levels import Level
 from ..engine.search import Search
@@ -52,6 +52,6 @@ def pruned(
             yield FoundRules(splits, columns)
             continue
         critical = significance.critical_value(*splits.lengths[1:])
-        tested = p_values(levels, splits, critical)
+        tested = p_values_of(levels, splits, critical)
         found = FoundRules(splits, columns | {"p_value": tested})
         yield found.take(np.flatnonzero(tested <= critical))

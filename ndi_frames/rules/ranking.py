@@ -1,24 +1,24 @@
-"""The three measures that the best rules are ranked by, in whole numbers."""
+"""The three measures that the best rules are ranked by, compared exactly."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from ..engine.arrays import Ints
+from ..engine.arrays import Counts, Floats, Ints
+from .metrics import METRICS, Supports
+
+#: More than rounding can move a score in floats, relative to the score or to 1.
+ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """A measure as a fraction.
+    """A measure to rank by.
 
     Attributes
     ----------
-    fraction
-        Gives numerator and denominator from the counts of the whole rule, of its antecedent, of
-        its consequent, and of all transactions.
     ceiling
         Gives the best score of a rule that at most some number of transactions hold, from that
         number, the count of the rarest consequent, and the number of transactions.
@@ -27,9 +27,37 @@ class Ranking:
         lowest one, and should get there in few rounds. The others mostly stop on the way.
     """
 
-    fraction: Callable[[Any, Any, Any, int], tuple[Any, Any]]
+    metric: str
     ceiling: Callable[[int, int, int], Fraction]
     step: int
+
+    def scores(self, both: Floats, antecedent: Floats, consequent: Floats) -> Floats:
+        """Score rules by their supports. Fractions give fractions."""
+        return METRICS[self.metric](Supports(both, antecedent, consequent, 1))
+
+    def exact_scores(self, counts: Counts, n: int) -> list[Fraction]:
+        """Score rules by a row of counts each for both sides, the antecedent and the consequent."""
+        return self.scores(*counts.astype(object) * Fraction(1, n)).tolist()
+
+    def places(self, counts: Counts, n: int) -> Ints:
+        """Return a number per rule that is lower for a better score, and equal for a tie.
+
+        >>> RANKINGS["confidence"].places(np.array([[1, 2, 3], [3, 6, 4], [5, 5, 5]]), 10)
+        array([1, 1, 0])
+        """
+        scores = self.scores(*counts / n)
+        order = np.argsort(-scores)
+        apart = -np.diff(scores[order], prepend=np.inf) > ROUNDING * np.maximum(1, scores[order])
+        places = np.empty(len(order), np.int64)
+        places[order] = np.flatnonzero(apart)[apart.cumsum() - 1]
+        # Floats are quick to compare, and only those that are close need the exact comparison.
+        close = np.flatnonzero(np.bincount(places)[places] > 1)
+        distinct, again = np.unique(counts[:, close], axis=1, return_inverse=True)
+        exact = self.exact_scores(distinct, n)
+        rank = {x: i for i, x in enumerate(sorted(set(exact), key=lambda x: (-float(x), -x)))}
+        places *= max(1, len(rank))
+        places[close] += np.array([rank[x] for x in exact], np.int64)[again.ravel()]
+        return np.unique(places, return_inverse=True)[1]
 
 
 def _best_leverage(count: int, _: int, n: int) -> Fraction:
@@ -39,31 +67,7 @@ def _best_leverage(count: int, _: int, n: int) -> Fraction:
 
 
 RANKINGS = {
-    "leverage": Ranking(
-        lambda both, left, right, n: (both * n - left * right, n * n), _best_leverage, step=2
-    ),
-    "lift": Ranking(
-        lambda both, left, right, n: (both * n, left * right),
-        lambda _, rarest, n: Fraction(n, rarest),
-        step=8,
-    ),
-    "confidence": Ranking(
-        lambda both, left, right, n: (both, left), lambda *_: Fraction(1), step=2
-    ),
+    "leverage": Ranking("leverage", _best_leverage, step=2),
+    "lift": Ranking("lift", lambda _, rarest, n: Fraction(n, rarest), step=8),
+    "confidence": Ranking("confidence", lambda *_: Fraction(1), step=2),
 }
-
-
-def places_of(numerators: Any, denominators: Any) -> tuple[Ints, list[Fraction]]:
-    """Return each fraction's place among the distinct ones, and those, from the highest down.
-
-    >>> places_of(np.array([1, 2, 3]), np.array([2, 4, 4]))
-    (array([1, 1, 0]), [Fraction(3, 4), Fraction(1, 2)])
-    """
-    common = np.gcd(numerators, denominators)
-    pairs = list(
-        zip((numerators // common).tolist(), (denominators // common).tolist(), strict=True)
-    )
-    # Floats are quick to compare, and only those that are equal need the exact comparison.
-    distinct = sorted(((a / b, Fraction(a, b)) for a, b in set(pairs)), reverse=True)
-    place = {x.as_integer_ratio(): number for number, (_, x) in enumerate(distinct)}
-    return np.array([place[pair] for pair in pairs], np.int64), [x for _, x in distinct]

@@ -62,7 +62,7 @@ def recommend(
     Examples
     --------
     >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "lift": [2.0]})
-    >>> recommend(rules, ["tea", "jam"], metric="lift").to_dict("records")
+    >>> recommend(rules, ["tea"], metric="lift").to_dict("records")
     [{'basket': 0, 'rank': 1, 'item': 'milk', 'score': 2.0, 'because': frozenset({'tea'})}]
     """
     check_columns(rules, "antecedents", "consequents")

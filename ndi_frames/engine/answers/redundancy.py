@@ -1,6 +1,6 @@
 """Redundant rules: those that are no more confident than one with a smaller antecedent."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import comb
 
 import numpy as np
@@ -50,24 +50,31 @@ def rule_levels(evidence: Evidence, search: Search, constraints: RuleConstraints
 
 def non_redundant(levels: Sequence[Level], splits: Splits) -> tuple[Splits, Floats]:
     """Keep the splits whose confidence beats that of every smaller antecedent, and say by what."""
-    size = splits.length - splits.moved
+    size, n = splits.length - splits.moved, int(levels[0].count[0])
     # Most fail beside an antecedent that is one item shorter, which is far cheaper to find out.
     for depth, width in ((1, size), (size, 2**size)):
-        beats, improvement = np.empty(len(splits), bool), np.empty(len(splits))
+        beats, gain = np.empty(len(splits), bool), np.empty(len(splits))
         for chunk in slices(len(splits), width, COMPARISONS):
-            beats[chunk], improvement[chunk] = _compare(levels, splits.take(chunk), depth)
+            part = splits.take(chunk)
+            smaller = smaller_rules(levels, part, depth)
+            beats[chunk], gain[chunk] = improvement(*part.counts(levels)[:2], smaller, n)
         splits = splits.take(np.flatnonzero(beats))
-    return splits, improvement[beats]
+    return splits, gain[beats]
 
 
-def _compare(levels: Sequence[Level], splits: Splits, depth: int) -> tuple[Flags, Floats]:
-    """Compare, in whole numbers, with the antecedents that lack up to ``depth`` items."""
-    n, (both, antecedent, _) = int(levels[0].count[0]), splits.counts(levels)
-    beats, best = np.ones(len(splits), bool), np.zeros(len(splits))
-    for other_both, other_antecedent in smaller_rules(levels, splits, depth):
+def improvement(
+    both: Counts, antecedent: Counts, smaller: Iterable[tuple[Counts, Counts]], n: int
+) -> tuple[Flags, Floats]:
+    """Return whether each rule is more confident than all its `smaller_rules`, and by how much.
+
+    >>> improvement(np.array([3]), np.array([4]), [(np.array([[5]]), np.array([[10]]))], 10)
+    (array([ True]), array([0.25]))
+    """
+    beats, best = np.ones(len(both), bool), np.zeros(len(both))
+    for other_both, other_antecedent in smaller:
         beats &= (exact(both, n) * other_antecedent > exact(antecedent, n) * other_both).all(axis=0)
-        best = np.maximum(best, (other_both / other_antecedent).max(axis=0))
-    return beats, both / antecedent - best
+        best = np.maximum(best, (other_both / np.maximum(other_antecedent, 1)).max(axis=0))
+    return beats, np.where(antecedent > 0, both / np.maximum(antecedent, 1) - best, np.nan)
 
 
 def smaller_rules(

@@ -38,16 +38,28 @@ class Significance:
         )
 
 
-def p_values(levels: Sequence[Level], splits: Splits, critical: float = 1.0) -> Floats:
-    """Return the largest p-value of each non-redundant rule's tests.
+def p_values_of(levels: Sequence[Level], splits: Splits, critical: float = np.inf) -> Floats:
+    """Return the `p_values` of some splits."""
+    [one_less] = smaller_rules(levels, splits, 1)
+    return p_values(*splits.counts(levels), levels[0].count[:1], one_less, critical)
 
-    The antecedent is tested over all transactions, and each of its items among those that hold
-    the others. A value above ``critical`` is only a lower bound.
+
+def p_values(
+    both: Counts,
+    antecedent: Counts,
+    consequent: Counts,
+    n: Counts,
+    one_less: tuple[Counts, Counts],
+    critical: float = np.inf,
+) -> Floats:
+    """Return the largest p-value of each rule's tests.
+
+    The antecedent is tested over all ``n`` transactions, and each of its items among those that
+    hold the others: ``one_less`` is the first of `smaller_rules`. A value above ``critical`` is
+    only a lower bound.
     """
-    both, antecedent, consequent = splits.counts(levels)
-    [(consequents, totals)] = smaller_rules(levels, splits, 1)
-    consequents = np.vstack([consequents, consequent])
-    totals = np.vstack([totals, np.full(len(splits), levels[0].count[0])])
+    consequents = np.vstack([one_less[0], consequent])
+    totals = np.vstack([one_less[1], np.broadcast_to(n, len(both))])
     tables = np.array(np.broadcast_arrays(both, antecedent, consequents, totals))
 
     values = _probability(*tables.astype(np.float64))  # A tail is at least its first term.
