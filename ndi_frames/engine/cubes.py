@@ -12,15 +12,14 @@ Every subset of a core is a core. So the search works unchanged on levels that h
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
-from .arrays import Counts, Flags, Ints, gather, offsets_of, ranges, stable_order
+from .arrays import Counts, Ints, gather, offsets_of, ranges, stable_order
 from .evidence import Evidence
 from .levels import Leaves, Level
-from .search import Search, derive
+from .search import Ascent, Search
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,10 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     is_core = (counts >= search.min_count) & (counts < n)
     universal = np.flatnonzero((counts >= search.min_count) & (counts == n)).astype(np.int32)
 
-    def cores(level: Level) -> Flags:
-        return is_core if level.length == 1 else np.ones(len(level), bool)
+    def without_leaves(batch: Level) -> Level:
+        is_leaf = batch.count == gather(ascent.last.count, batch.parent)
+        leaves[-1].add(batch.parent[is_leaf], batch.subsets[-2][is_leaf])
+        return batch.where(~is_leaf)
 
     def cubes(level: Level, leaf_parent: Ints, leaf_item: Ints, below: Cubes | None) -> Cubes:
         subsets = level.subsets
@@ -91,16 +92,15 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
         )
 
     place = is_core.cumsum(dtype=np.int32) - np.int32(1)
-    leaves: list[Leaves] = []
-    levels = derive(evidence, search, extendable=cores, leaves=leaves)
-    found = cubes(next(levels), np.zeros_like(universal), universal, None)
-    yield found
-    level = next(levels, None)
-    for above in chain(levels, [None]):  # A level's leaves are found with the level above it.
-        if level is not None:
-            left, right = leaves[-1].siblings()
-            yield (found := cubes(level, left, gather(level.item, right), found))
-        level = above
+    ascent, leaves = Ascent(evidence, search), (Leaves(), Leaves())
+    yield (found := cubes(ascent.last, np.zeros_like(universal), universal, None))
+    grown = ascent.add_derived(ascent.frequent(np.ones(1, bool)))
+    while grown:  # A level's leaves are found with the level above it.
+        level, leaves = ascent.last, (leaves[-1], Leaves())
+        cores = is_core if level.length == 1 else np.ones(len(level), bool)
+        grown = ascent.add_derived(map(without_leaves, ascent.frequent(cores, leaves)))
+        left, right = leaves[-1].siblings()
+        yield (found := cubes(level, left, gather(level.item, right), found))
 
 
 def spelled(cubes: Sequence[Cubes], length: int, rows: Ints, renumbered: Ints) -> sparse.csr_array:

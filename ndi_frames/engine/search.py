@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .arrays import CHUNK, Flags, gather, slices
+from .arrays import CHUNK, Flags, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
 from .evidence import Evidence
@@ -32,6 +32,52 @@ class Search:
     progress: Progress = lambda stage, found: None
 
 
+class Ascent:
+    """The levels of a search so far, and the two halves of its step to the next one.
+
+    Every search is a loop that takes the `frequent` extensions of some itemsets of the `last`
+    level, sifts or marks them in its own way, and calls `add` or `add_derived` on the rest.
+    """
+
+    def __init__(self, evidence: Evidence, search: Search) -> None:
+        self.levels = [root_level(evidence.n_transactions)]
+        self._evidence, self._search, self._found = evidence, search, 0
+
+    @property
+    def last(self) -> Level:
+        return self.levels[-1]
+
+    def frequent(self, extendable: Flags, leaves: Sequence[Leaves] = ()) -> Iterator[Level]:
+        """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable.
+
+        The evidence is asked only where no empty cell decides. ``leaves`` is as in `Join`.
+        """
+        return _frequent(self.levels, extendable, self._evidence, self._search, leaves)
+
+    def add(self, batches: Iterable[Level]) -> bool:
+        """Make the batches the next level. Return False, and add none, if they are empty."""
+        if level := _collect(batches, self.levels, self._found, self._search):
+            self.levels.append(level)
+            self._found += len(level)
+        return bool(level)
+
+    def add_derived(self, batches: Iterable[Level]) -> bool:
+        """`add` them with their empty cells, and let go of levels that no deduction rule needs."""
+        if not self.add(map(self.with_zero_cells, batches)):
+            return False
+        deepest = int(self.last.zero_cell.max()) >> DEPTH_SHIFT
+        for length in range(1, len(self.levels) - 1 - deepest):
+            self.levels[length] = empty_level(length)
+        return True
+
+    def with_zero_cells(self, batch: Level) -> Level:
+        """Look for an empty cell in the itemsets that have inherited none."""
+        fresh = batch.off_bounds
+        if fresh.any() and batch.length != self._search.max_len:  # The last level has no heirs.
+            batch.zero_cell[fresh], _ = zero_cells_of(self.levels, batch.where(fresh), None)
+        return batch
+
+
 def mine(
     evidence: Evidence, search: Search, depth: int | None = None, keep_derivable: bool = False
 ) -> Iterator[Level]:
@@ -42,70 +88,21 @@ def mine(
     """
 
     def kept(batch: Level) -> Level:
-        zero_cell, derivable = zero_cells_of(levels, batch, depth)
+        zero_cell, derivable = zero_cells_of(ascent.levels, batch, depth)
         return replace(batch, zero_cell=zero_cell).where(~derivable | keep_derivable)
 
-    levels, found = [root_level(evidence.n_transactions)], 0
-    while True:
-        yield levels[-1]
-        batches = _frequent(levels, levels[-1].off_bounds, evidence, search)
-        level = _collect(map(kept, batches), levels, found, search)
-        if not level:
-            return
-        levels.append(level)
-        found += len(level)
+    ascent = Ascent(evidence, search)
+    yield ascent.last
+    while ascent.add(map(kept, ascent.frequent(ascent.last.off_bounds))):
+        yield ascent.last
 
 
-def derive(
-    evidence: Evidence,
-    search: Search,
-    free_depth: int = 0,
-    extendable: Callable[[Level], Flags] | None = None,
-    leaves: list[Leaves] | None = None,
-) -> Iterator[Level]:
-    """Yield the levels of all frequent itemsets, asking ``evidence`` only where no bound decides.
-
-    With a ``free_depth``, an itemset that has an empty cell of at most that depth is marked with
-    it and not extended. ``extendable`` is shown each level in turn, and then decides that instead.
-    Given a list for ``leaves``, the levels from 2 on hold only cores, as `cubes` explains, and the
-    list holds the leaves of the last two lengths.
-    """
-
-    def without_leaves(batch: Level) -> Level:
-        if not leaves or batch.length < 2:
-            return batch
-        is_leaf = batch.count == gather(levels[-1].count, batch.parent)
-        leaves[-1].add(batch.parent[is_leaf], batch.subsets[-2][is_leaf])
-        return batch.where(~is_leaf)
-
-    def with_zero_cells(batch: Level) -> Level:
-        fresh = batch.off_bounds
-        if fresh.any() and batch.length != search.max_len:  # The last level has no heirs.
-            found, _ = zero_cells_of(levels, batch.where(fresh), None)
-            batch.zero_cell[fresh] = found
-        if free_depth:
-            shallow, _ = zero_cells_of(levels, batch, free_depth)
-            np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
-        return batch
-
-    levels, found = [root_level(evidence.n_transactions)], 0
-    while True:
-        yield levels[-1]
-        flags = extendable(levels[-1]) if extendable else is_free(levels[-1], free_depth)
-        if leaves is not None:
-            leaves[:] = [*leaves[-1:], Leaves()]
-        batches = map(without_leaves, _frequent(levels, flags, evidence, search, leaves or ()))
-        level = _collect(map(with_zero_cells, batches), levels, found, search)
-        if not level:
-            return
-        levels.append(level)
-        found += len(level)
-        _release_unreachable(levels)
-
-
-def is_free(level: Level, depth: int) -> Flags:
-    """Flag the itemsets that are not marked with an empty cell of at most ``depth``."""
-    return level.zero_cell >= (depth + 1) << DEPTH_SHIFT
+def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
+    """Yield the levels of all frequent itemsets, one by one as the paper's DERIVEALL does."""
+    ascent = Ascent(evidence, search)
+    yield ascent.last
+    while ascent.add_derived(ascent.frequent(np.ones(len(ascent.last), bool))):
+        yield ascent.last
 
 
 def _frequent(
@@ -113,9 +110,8 @@ def _frequent(
     extendable: Flags,
     evidence: Evidence,
     search: Search,
-    leaves: Sequence[Leaves] = (),
+    leaves: Sequence[Leaves],
 ) -> Iterator[Level]:
-    """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable."""
     length = len(levels)
     if (search.max_len is not None and length > search.max_len) or not extendable.any():
         return
@@ -192,10 +188,3 @@ def _collect(
     except MemoryError:
         parts.clear()
         raise search.limit.out_of_memory(found, nbytes) from None
-
-
-def _release_unreachable(levels: list[Level]) -> None:
-    """Let go of the levels that even the deepest deduction rule still in use cannot reach."""
-    deepest = int(levels[-1].zero_cell.max()) >> DEPTH_SHIFT
-    for length in range(1, len(levels) - 1 - deepest):
-        levels[length] = empty_level(length)

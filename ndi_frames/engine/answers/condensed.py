@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays import Flags
 from ..candidates import all_candidates
+from ..cells import DEPTH_SHIFT, zero_cells_of
 from ..evidence import Summary
 from ..levels import Level
-from ..search import Search, derive, is_free
+from ..search import Ascent, Search
 
 Flagged = Iterator[tuple[Level, Flags]]
 
@@ -18,7 +19,18 @@ FREE, DISJUNCTION_FREE = 1, 2
 
 def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     """Yield the frequent itemsets whose subsets are all free, with flags on the free ones."""
-    return ((level, is_free(level, depth)) for level in derive(summary, search, free_depth=depth))
+
+    def marked(batch: Level) -> Level:
+        shallow, _ = zero_cells_of(ascent.levels, ascent.with_zero_cells(batch), depth)
+        np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
+        return batch
+
+    ascent = Ascent(summary, search)
+    while True:
+        free = ascent.last.zero_cell >= (depth + 1) << DEPTH_SHIFT
+        yield ascent.last, free
+        if not ascent.add(map(marked, ascent.frequent(free))):
+            return
 
 
 def free_and_border_sizes(summary: Summary, search: Search, depth: int) -> tuple[int, int]:

@@ -5,10 +5,10 @@ from math import comb
 
 import numpy as np
 
-from ..arrays import CHUNK, Counts, Flags, Floats, exact, gather, slices
+from ..arrays import CHUNK, Counts, Flags, Floats, Ints, exact, gather, slices
 from ..evidence import Evidence
 from ..levels import Level, items_of
-from ..search import Search, derive
+from ..search import Ascent, Search
 from .splits import RuleConstraints, Splits
 
 #: Smaller antecedents to compare with in one step. Each step costs about k * k numpy calls.
@@ -24,28 +24,27 @@ def rule_levels(evidence: Evidence, search: Search, constraints: RuleConstraints
     itemset matters only if moving a few items to the consequent leaves a *free* one, and all
     its subsets then matter too.
     """
-    levels: list[Level] = []
-    fewest_moves = np.zeros(1, np.uint8)  # per itemset of the level last seen
-
-    def matters(level: Level) -> Flags:
-        nonlocal fewest_moves
-        below, fewest_moves = fewest_moves, np.zeros(len(level), np.uint8)
-        for chunk in slices(len(level) if level.length else 0, level.length):
-            part = level[chunk]
-            items, moves = items_of(levels, part), gather(below, part.subsets)
-            free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
-            stays = free & constraints.may_stay[items].all(axis=0)
-            moves = np.where(constraints.may_move[items], moves + 1, IMPOSSIBLE).min(axis=0)
-            fewest_moves[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
-        return fewest_moves <= min(constraints.max_moved, IMPOSSIBLE - 1)
-
+    ascent, most = Ascent(evidence, search), min(constraints.max_moved, IMPOSSIBLE - 1)
+    levels = ascent.levels
+    moves: Ints = np.zeros(1, np.uint8)
     varying = evidence.item_counts < evidence.n_transactions
-    possible = (constraints.may_stay & varying).any() and (constraints.may_move & varying).any()
-    for level in derive(evidence, search, extendable=matters):
-        levels.append(level)
-        if not possible:
-            break
+    if (constraints.may_stay & varying).any() and (constraints.may_move & varying).any():
+        while ascent.add(map(ascent.with_zero_cells, ascent.frequent(moves <= most))):
+            moves = _fewest_moves(levels, moves, constraints)
     return levels
+
+
+def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstraints) -> Ints:
+    """Return the shortest consequent that leaves each itemset of the last level a free rest."""
+    fewest = np.zeros(len(levels[-1]), np.uint8)
+    for chunk in slices(len(fewest), levels[-1].length):
+        part = levels[-1][chunk]
+        items, moves = items_of(levels, part), gather(below, part.subsets)
+        free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
+        stays = free & constraints.may_stay[items].all(axis=0)
+        moves = np.where(constraints.may_move[items], moves + 1, IMPOSSIBLE).min(axis=0)
+        fewest[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
+    return fewest
 
 
 def non_redundant(levels: Sequence[Level], splits: Splits) -> tuple[Splits, Floats]:
