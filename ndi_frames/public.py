@@ -20,12 +20,12 @@ from .itemsets.representations import (
     maximal_itemsets,
 )
 from .reading import read_transactions
-from .rules.association import association_rules
-from .rules.evaluating import evaluate
-from .rules.matching import matches
-from .rules.presenting import readable
-from .rules.recommending import recommend
-from .rules.top import top_rules
+from .rules.applying.evaluate import evaluate
+from .rules.applying.matches import matches
+from .rules.applying.recommend import recommend
+from .rules.best_k.top_rules import top_rules
+from .rules.from_itemsets.association_rules import association_rules
+from .rules.readable import readable
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
 

@@ -21,7 +21,7 @@ from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
-from .rules.presenting import readable
+from .rules.readable import readable
 from .sources.text.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.

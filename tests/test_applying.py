@@ -23,7 +23,7 @@ from ndi_frames import (
     recommend,
     top_rules,
 )
-from ndi_frames.rules import recommending
+from ndi_frames.rules.applying import recommend as recommending
 
 from . import oracle, rule_oracle
 from .strategies import frames, problems

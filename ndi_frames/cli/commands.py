@@ -21,9 +21,9 @@ from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of, labels_for_positions
-from ..rules import recommending
-from ..rules.association import association_rules
-from ..rules.top import top_rules
+from ..rules.applying import recommend as recommending
+from ..rules.best_k.top_rules import top_rules
+from ..rules.from_itemsets.association_rules import association_rules
 from ..saving import (
     derive_to_parquet,
     read_itemsets,

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..itemsets.deriving import derive_all
 from ..itemsets.mining import ndi
-from ..rules.presenting import readable
-from ..rules.top import top_rules
+from ..rules.best_k.top_rules import top_rules
+from ..rules.readable import readable
 from ..sources.transactions import Transactions
 from .output import aligned
 

@@ -16,7 +16,7 @@ from ..errors import InvalidInputError
 from ..results.csv_files import is_csv
 from ..results.workbook import is_workbook
 from ..rules.metrics import BETTER_WHEN_LOW
-from ..rules.presenting import readable
+from ..rules.readable import readable
 from ..saving import file_kind, write_csv, write_frame
 
 _NUMBER_FORMATS = {

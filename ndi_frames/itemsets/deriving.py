@@ -8,7 +8,7 @@ import pandas as pd
 from ..common.arguments import wants_arrow
 from ..common.context import MAX_ITEMSETS, search_context
 from ..results.summaries import load_summary
-from .expanding import EXPANDING_ADVICE, frequent_frame
+from .frequent_frame import EXPANDING_ADVICE, frequent_frame
 
 
 def derive_all(

@@ -21,7 +21,8 @@ from ..errors import InvalidInputError, TooManyItemsetsError
 from ..results.frames import count_series, result_frame
 from ..results.parsing import Itemsets
 from ..results.summaries import load_summary
-from ..rules.best import ADVICE, BestRules, RuleQuery
+from ..rules.best_k.query import RuleQuery
+from ..rules.best_k.search import ADVICE, BestRules
 from ..rules.pruning import itemset_limit
 from .deduction import Bounds, Deduction, Itemset
 from .explanation import Explanation

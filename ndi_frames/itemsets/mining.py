@@ -14,7 +14,7 @@ from ..engine.listings import Listing, in_user_order, listings_of
 from ..engine.search import mine
 from ..results.frames import result_frame
 from ..sources.jobs import Job, mining_job
-from .expanding import EXPANDING_ADVICE, frequent_frame
+from .frequent_frame import EXPANDING_ADVICE, frequent_frame
 
 
 def ndi(

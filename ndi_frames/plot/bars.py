@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.arguments import whole_number
 from ..results.parsing import check_columns
-from ..rules.presenting import spelled
+from ..rules.readable import spelled
 from ..sources.opening import reusable
 from .style import AS_TYPED, BLUE, GREY, first_of, fitted, new_axes, say_empty, size_in_points
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ..common.arguments import whole_number
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
-from ..rules.presenting import spelled
+from ..rules.readable import spelled
 from .style import (
     AS_TYPED,
     BLUE,

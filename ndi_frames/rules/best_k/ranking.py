@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..engine.arrays import Counts, Floats, Ints
-from .metrics import METRICS, Supports
+from ...engine.arrays import Counts, Floats, Ints
+from ..metrics import METRICS, Supports
 
 #: More than rounding can move a score in floats, relative to the score or to 1.
 ROUNDING = 1e-12

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.answers.splits import RuleConstraints
-from ..results.linking import LinkedItemsets
-from .tables import check_rule_count, rule_frame
+from ...engine.answers.splits import RuleConstraints
+from ...results.linking import LinkedItemsets
+from ..rule_table import check_rule_count, rule_frame
 
 
 def rules_by_support(

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..common.context import default_search
-from ..common.messages import warn
-from ..engine.answers.redundancy import improvement
-from ..engine.answers.significance import p_values
-from ..engine.arrays import Counts, Floats, offsets_of
-from ..results.metadata import KEY, Metadata
-from ..results.parsing import Itemsets, itemset_columns
-from ..sources.opening import open_source
-from ..sources.source import Source
-from .matching import Sides
-from .metrics import METRICS, Supports
+from ...common.context import default_search
+from ...common.messages import warn
+from ...engine.answers.redundancy import improvement
+from ...engine.answers.significance import p_values
+from ...engine.arrays import Counts, Floats, offsets_of
+from ...results.metadata import KEY, Metadata
+from ...results.parsing import Itemsets, itemset_columns
+from ...sources.opening import open_source
+from ...sources.source import Source
+from ..metrics import METRICS, Supports
+from .sides import Sides
 
 #: `improvement` needs every part of every antecedent. This many take about a gigabyte.
 MAX_PARTS = 4_000_000

@@ -6,17 +6,18 @@ from typing import Any
 
 import pandas as pd
 
-from ..common.arguments import Threshold
-from ..common.context import search_context
-from ..common.labels import check_distinct, plain
-from ..engine.arrays import Ints
-from ..engine.evidence import Evidence
-from ..results.items import Items
-from ..results.metadata import Metadata
-from ..sources.jobs import mining_job
-from ..sources.opening import reusable
-from .best import ADVICE, BestRules, RuleQuery
-from .pruning import itemset_limit
+from ...common.arguments import Threshold
+from ...common.context import search_context
+from ...common.labels import check_distinct, plain
+from ...engine.arrays import Ints
+from ...engine.evidence import Evidence
+from ...results.items import Items
+from ...results.metadata import Metadata
+from ...sources.jobs import mining_job
+from ...sources.opening import reusable
+from ..pruning import itemset_limit
+from .query import RuleQuery
+from .search import ADVICE, BestRules
 
 
 def top_rules(

@@ -3,31 +3,27 @@
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from numbers import Real
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..common.arguments import Threshold, checked_support, optional_number, whole_number
-from ..common.labels import preview_labels
-from ..engine.answers.redundancy import rule_levels
-from ..engine.answers.significance import Significance, p_values_of
-from ..engine.answers.splits import RuleConstraints
-from ..engine.arrays import Counts, Flags, Floats, Ints
-from ..engine.evidence import Evidence
-from ..engine.levels import Level
-from ..engine.search import Search
-from ..errors import InvalidInputError
-from ..results.items import Items
-from ..results.linking import LinkedItemsets
-from ..results.metadata import KEY, Metadata
-from .metrics import ALL_METRICS
-from .pruning import TESTED_COLUMNS, checked_alpha, pruned
-from .ranking import RANKINGS, ROUNDING, Ranking
-from .tables import FoundRules, RuleTable, check_rule_count
+from ...engine.answers.redundancy import rule_levels
+from ...engine.answers.significance import Significance, p_values_of
+from ...engine.answers.splits import RuleConstraints
+from ...engine.arrays import Counts, Flags, Floats, Ints
+from ...engine.evidence import Evidence
+from ...engine.levels import Level
+from ...engine.search import Search
+from ...results.items import Items
+from ...results.linking import LinkedItemsets
+from ...results.metadata import KEY, Metadata
+from ..metrics import ALL_METRICS
+from ..pruning import TESTED_COLUMNS, pruned
+from ..rule_table import FoundRules, RuleTable, check_rule_count
+from .query import RuleQuery
+from .ranking import ROUNDING
 
 ADVICE = (
     "Raise `min_count`, lower `max_len`, name the `consequents`, ask for a smaller `k`, rank by "
@@ -36,56 +32,6 @@ ADVICE = (
 
 #: Opens the transactions at a ``min_count``: what is known, its items' numbers, and the metadata.
 Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]]
-
-
-@dataclass(frozen=True, kw_only=True)
-class RuleQuery:
-    """The arguments of `top_rules` that say which rules are wanted."""
-
-    k: int | None
-    ranking: Ranking
-    antecedents: Any
-    consequents: Any
-    threshold: Threshold
-    min_confidence: float
-    alpha: float | None
-    mirrors: bool
-    max_rules: int | None
-
-    @classmethod
-    def checked(
-        cls,
-        *,
-        k: Any,
-        metric: Any,
-        min_count: Any,
-        min_support: Any,
-        min_confidence: Any,
-        alpha: Any,
-        max_rules: Any,
-        **others: Any,
-    ) -> "RuleQuery":
-        if not isinstance(metric, str) or metric not in RANKINGS:
-            raise InvalidInputError(
-                f"`metric` must be one of {preview_labels(RANKINGS)}. Got {metric!r}."
-            )
-        if not isinstance(min_confidence, Real) or not 0 <= float(min_confidence) <= 1:
-            raise InvalidInputError(
-                f"`min_confidence` must be a fraction from 0 to 1. Got {min_confidence!r}."
-            )
-        if min_support is None:
-            threshold = Threshold(None, whole_number("min_count", min_count))
-        else:
-            threshold = Threshold(checked_support(min_support))
-        return cls(
-            k=optional_number("k", k),
-            ranking=RANKINGS[metric],
-            threshold=threshold,
-            min_confidence=float(min_confidence),
-            alpha=checked_alpha(alpha),
-            max_rules=optional_number("max_rules", max_rules),
-            **others,
-        )
 
 
 class BestRules:

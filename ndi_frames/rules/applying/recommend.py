@@ -9,19 +9,20 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 from scipy import sparse
 
-from ..common.arguments import optional_number
-from ..common.labels import close_labels, in_label_order, preview_labels
-from ..common.messages import warn
-from ..common.paths import names_a_file
-from ..engine.arrays import Bits, Floats, Ints, slices
-from ..engine.counting.bit_rows import bits_of_columns, pack, set_bits
-from ..errors import InvalidInputError
-from ..results.metadata import Metadata
-from ..results.parsing import Itemsets, check_columns
-from ..sources.opening import reusable
-from ..sources.transactions import Transactions
-from .matching import WORDS, Sides, holders, item_matrix
-from .metrics import BETTER_WHEN_LOW
+from ...common.arguments import optional_number
+from ...common.labels import close_labels, in_label_order, preview_labels
+from ...common.messages import warn
+from ...common.paths import names_a_file
+from ...engine.arrays import Bits, Floats, Ints, slices
+from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
+from ...errors import InvalidInputError
+from ...results.metadata import Metadata
+from ...results.parsing import Itemsets, check_columns
+from ...sources.opening import reusable
+from ...sources.transactions import Transactions
+from ..metrics import BETTER_WHEN_LOW
+from .matches import WORDS, holders, item_matrix
+from .sides import Sides
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29

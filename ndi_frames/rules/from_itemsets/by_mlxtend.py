@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.process import import_quietly
-from ..engine.answers.splits import RuleConstraints
-from ..results.items import Items
-from ..results.itemset_columns import pandas_column
-from ..results.parsing import itemsets_of
-from .tables import check_rule_count
+from ...common.process import import_quietly
+from ...engine.answers.splits import RuleConstraints
+from ...results.items import Items
+from ...results.itemset_columns import pandas_column
+from ...results.parsing import itemsets_of
+from ..rule_table import check_rule_count
 
 
 def rules_by_mlxtend(

@@ -6,23 +6,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.messages import warn
-from ..engine.answers.overview import level_sizes
-from ..engine.answers.redundancy import rule_levels
-from ..engine.answers.significance import Significance
-from ..engine.answers.splits import RuleConstraints
-from ..engine.cells import zero_cells_of
-from ..engine.cubes import cubes_of
-from ..engine.evidence import Summary
-from ..engine.levels import Level, root_level
-from ..engine.search import Search
-from ..errors import InvalidInputError, InvalidSummaryError
-from ..results.items import Items
-from ..results.linking import LinkedItemsets
-from ..results.metadata import Metadata
-from ..results.summaries import counts_of, is_whole, load_summary, ranked_levels
-from .pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, pruned
-from .tables import RuleTable, at_most
+from ...common.messages import warn
+from ...engine.answers.overview import level_sizes
+from ...engine.answers.redundancy import rule_levels
+from ...engine.answers.significance import Significance
+from ...engine.answers.splits import RuleConstraints
+from ...engine.cells import zero_cells_of
+from ...engine.cubes import cubes_of
+from ...engine.evidence import Summary
+from ...engine.levels import Level, root_level
+from ...engine.search import Search
+from ...errors import InvalidInputError, InvalidSummaryError
+from ...results.items import Items
+from ...results.linking import LinkedItemsets
+from ...results.metadata import Metadata
+from ...results.summaries import counts_of, is_whole, load_summary, ranked_levels
+from ..pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, pruned
+from ..rule_table import RuleTable, at_most
 
 SEARCH_ADVICE = (
     "The rules cannot be found among so many. Set `max_consequent_len=1`, name the `consequents`, "

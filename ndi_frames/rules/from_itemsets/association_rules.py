@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arguments import optional_number
-from ..common.context import search_context
-from ..common.labels import as_items, once, preview_labels
-from ..engine.answers.splits import RuleConstraints
-from ..engine.arrays import Flags, Floats
-from ..errors import InvalidInputError
-from ..results.items import Items
-from ..results.linking import LinkedItemsets
-from ..results.metadata import KEY
-from ..results.parsing import check_columns
-from .generating import all_rules
-from .metrics import ALL_METRICS, FALLING, METRICS, Supports
-from .missing_values import rules_by_mlxtend
+from ...common.arguments import optional_number
+from ...common.context import search_context
+from ...common.labels import as_items, once, preview_labels
+from ...engine.answers.splits import RuleConstraints, splits_of
+from ...engine.arrays import Flags, Floats
+from ...errors import InvalidInputError
+from ...results.items import Items
+from ...results.linking import LinkedItemsets
+from ...results.metadata import KEY
+from ...results.parsing import check_columns
+from ..metrics import ALL_METRICS, FALLING, METRICS, Supports
+from ..pruning import checked_alpha, itemset_limit
+from ..rule_table import FoundRules, RuleTable, at_most
+from .by_mlxtend import rules_by_mlxtend
 from .pruned_frames import SEARCH_ADVICE, pruned_rules, significance_for
-from .pruning import checked_alpha, itemset_limit
 from .support_only import rules_by_support
 
 
@@ -140,7 +140,8 @@ def association_rules(
                 level = significance_for(alpha, df, linked, *sides) if alpha else None
                 table = pruned_rules(df, linked, constraints, level, scale, search, max_rules)
             else:
-                table = all_rules(linked, constraints, max_rules)
+                splits = splits_of(linked.levels, [np.ones(1), *linked.supports], constraints)
+                table = RuleTable.of(linked, at_most(max_rules, map(FoundRules, splits)), {})
             search.progress("building the frame", None)
             rules = table.by_itemset().to_frame(return_metrics, scale)
     if KEY in df.attrs:

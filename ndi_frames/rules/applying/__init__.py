@@ -1,0 +1,1 @@
+"""Using rules on transactions."""

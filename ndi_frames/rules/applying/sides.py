@@ -1,0 +1,88 @@
+"""Finding the items of itemsets or rules in other data."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ...common.labels import check_distinct, preview_labels
+from ...common.messages import warn
+from ...engine.arrays import offsets_of
+from ...results.metadata import Metadata
+from ...results.parsing import itemsets_of, labels_for_positions
+from ...sources.source import Tally, is_named
+
+
+@dataclass(frozen=True)
+class Sides:
+    """Some columns of itemsets, in the terms of the data that they are applied to.
+
+    Attributes
+    ----------
+    labels
+        The items of all the columns, as a result shows them.
+    in_data
+        What the data calls each of them. It need not have them.
+    matrices
+        Per column, its itemsets by ``labels``.
+    """
+
+    labels: list[Hashable]
+    in_data: list[Hashable]
+    matrices: list[sparse.csr_array]
+
+    @classmethod
+    def of(cls, columns: Sequence["pd.Series[Any]"], data: Tally) -> "Sides":
+        check_distinct(data.labels)
+        parsed, numbers = [itemsets_of(column) for column in columns], dict[Hashable, int]()
+        codes = [[numbers.setdefault(x, len(numbers)) for x in side.labels] for side in parsed]
+        matrices = []
+        for side, own in zip(parsed, codes, strict=True):
+            items = np.array(own, np.int64)[side.codes]
+            parts = (np.ones(len(items), bool), items, offsets_of(side.lengths))
+            matrices.append(sparse.csr_array(parts, shape=(len(side.lengths), len(numbers))))
+            matrices[-1].sum_duplicates()
+        return cls(*_translated(list(numbers), columns[0].attrs, data), matrices)
+
+    def warn_if_strangers_to(self, data: Tally) -> None:
+        if self.labels and len(data.labels) and set(data.labels).isdisjoint(self.in_data):
+            warn(
+                f"The itemsets and the data share no item, so nothing matches: the itemsets have "
+                f"{preview_labels(self.labels, 3)}, and the data {preview_labels(data.labels, 3)}. "
+                "Check for positions in the place of labels (mine with `use_colnames=True`), and "
+                "for numbers in the place of text."
+            )
+
+
+def _translated(
+    found: list[Hashable], attrs: Any, data: Tally
+) -> tuple[list[Hashable], list[Hashable]]:
+    """Return how to show a result's items, and how to find them in the data.
+
+    They match by position if either side had no labels, and else by label.
+    """
+    metadata = Metadata.from_attrs(attrs)
+    if metadata is None or (items := metadata.items).positions is None:
+        return found, found
+    labels = labels_for_positions(attrs)
+    # Numbers that stand where only words were mined cannot be labels.
+    numbered = all(map(_is_number, data.labels)) and not any(map(_is_number, items.labels))
+    if is_named(data) and items.named and (labels or items.use_colnames) and not numbered:
+        found = [labels.get(x, x) for x in found]
+        return found, found
+    positions = dict(zip(items.shown, items.positions, strict=True))
+    in_data: list[Hashable] = [positions.get(x, x) for x in found]
+    if data.positional and not (items.named and numbered):
+        columns = dict[Hashable, Hashable](enumerate(data.labels))
+        in_data = [columns.get(x, object()) for x in in_data]
+    elif items.named and items.use_colnames and not data.positional:
+        return found, found
+    return found, in_data
+
+
+def _is_number(label: Hashable) -> bool:
+    return isinstance(label, Integral)

@@ -1,0 +1,1 @@
+"""The best rules, searched for in the data or in a summary."""

@@ -1,0 +1,1 @@
+"""All rules of a frame of itemsets, as mlxtend makes them."""
