@@ -17,7 +17,7 @@ from ndi_frames import (
     derive_all,
     ndi,
 )
-from ndi_frames.itemsets import index as index_module
+from ndi_frames.itemsets import deciding_rules
 
 from . import oracle, public_data
 from .strategies import problems
@@ -46,7 +46,7 @@ def test_bounds_are_tight_where_subsets_are_known_and_always_sound(problem, max_
     known = {frozenset(), *oracle.frequent(counts, min_count, max_len)}
     index = ItemsetIndex(ndi(df, min_count=min_count, max_len=max_len))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(index_module, "ALL_RULES_UP_TO", all_up_to)
+        patch.setattr(deciding_rules, "ALL_RULES_UP_TO", all_up_to)
         for itemset, n in list(counts.items())[1:]:
             lower, upper = index.bounds(itemset)
             assert 0 <= lower <= n <= upper <= len(df)

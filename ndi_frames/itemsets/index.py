@@ -1,34 +1,29 @@
 """Questions about the frequent itemsets, answered from a summary without expanding it."""
 
-from collections.abc import Hashable, Iterable
-from contextlib import nullcontext
+from collections.abc import Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..common.arguments import whole_number
 from ..common.context import MAX_ITEMSETS, cube_search, default_search, search_context
-from ..common.labels import code_collections
 from ..engine.answers.overview import level_sizes, lowest_threshold, most_frequent
-from ..engine.answers.queries import Deducer
 from ..engine.arrays import Floats
 from ..engine.cubes import cubes_of
 from ..engine.limits import Limit
-from ..errors import InvalidInputError, TooManyItemsetsError
+from ..errors import TooManyItemsetsError
 from ..results.frames import count_series, result_frame
-from ..results.parsing import Itemsets
 from ..results.summaries import load_summary
 from ..rules.best_k.query import RuleQuery
-from ..rules.best_k.search import ADVICE, BestRules
+from ..rules.best_k.search import ADVICE
+from ..rules.best_k.top_rules import top_rules_of_summary
 from ..rules.pruning import itemset_limit
-from .deduction import Bounds, Deduction, Itemset
+from .deciding_rules import explained
+from .deduction import Bounds
 from .explanation import Explanation
+from .lookups import Lookups
 
-#: Up to this length all rules are tried. Beyond it, an empty cell shows which two decide.
-ALL_RULES_UP_TO = 10
 #: The most itemsets that `top` gives, and the most cubes that it searches.
 TOP_LIMIT = Limit(3 * MAX_ITEMSETS, "Ask for a smaller `k` or `min_len`.")
 
@@ -57,9 +52,7 @@ class ItemsetIndex:
     def __init__(self, ndi_df: pd.DataFrame) -> None:
         self._loaded = load_summary(ndi_df)
         self._metadata = self._loaded.metadata
-        # The engine's item for each item number; the spare slot answers for -1, the unknown.
-        self._ranks = np.full(len(self._metadata.items.labels) + 1, -1)
-        self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
+        self._lookups = Lookups(self._loaded)
 
     def __repr__(self) -> str:
         n_items, metadata = len(self._loaded.numbers), self._metadata
@@ -84,9 +77,9 @@ class ItemsetIndex:
         int or None
             None if the itemset is infrequent.
         """
-        items = self._spell(itemset)
-        self._check_length(len(items))
-        return self._count(items)
+        items = self._lookups.spell(itemset)
+        self._lookups.check_length(len(items))
+        return self._lookups.count(items)
 
     def support(self, itemset: Any) -> float | None:
         """Give the fraction of the transactions that hold an itemset.
@@ -117,25 +110,7 @@ class ItemsetIndex:
         ndarray
             A support per itemset, with NaN for the infrequent ones.
         """
-        if isinstance(itemsets, pd.DataFrame) or not isinstance(itemsets, Iterable):
-            raise InvalidInputError("Pass a list or a column of itemsets, as in `df['itemsets']`.")
-        spell = self._metadata.items.spell
-        queries = [itemsets] if isinstance(itemsets, str | bytes) else itemsets
-        sets = [query if type(query) is frozenset else spell(query) for query in queries]
-        lengths, coded = code_collections(sets)
-        self._check_length(int(lengths.max(initial=0)))
-        parsed = Itemsets(lengths, *coded)
-
-        supports = np.where(lengths == 0, 1.0, np.nan)
-        ranks = np.array([self._rank(label) for label in parsed.labels], np.int64)
-        for listing in parsed.listings(ranks + 1):  # An unknown item becomes 0, and sorts first.
-            known = listing.take(listing.items[:, 0] > 0)
-            if (known.items[:, 1:] == known.items[:, :-1]).any():
-                raise InvalidInputError("An itemset names one item by both label and position.")
-            counts = self._deducer.count(known.items.T - 1)
-            rows = known.extra["row"][counts > 0]
-            supports[rows] = counts[counts > 0] / self._metadata.n_transactions
-        return supports
+        return self._lookups.supports(itemsets)
 
     def bounds(self, itemset: Any) -> Bounds:
         """Bound an itemset's count from its proper subsets alone.
@@ -151,7 +126,7 @@ class ItemsetIndex:
             In transactions. The true count always lies within them. If every subset is frequent, no
             narrower bounds are possible.
         """
-        return self._explain(self._spell(itemset)).bounds
+        return explained(self._lookups, self._lookups.spell(itemset)).bounds
 
     def explain(self, itemset: Any) -> Explanation:
         """Show the deduction rules that decide an itemset's bounds, with their numbers.
@@ -181,8 +156,8 @@ class ItemsetIndex:
           count(A, B) <= count(A)
           = 5
         """
-        items = self._spell(itemset)
-        return replace(self._explain(items), count=self.count(list(items)))
+        items = self._lookups.spell(itemset)
+        return replace(explained(self._lookups, items), count=self.count(list(items)))
 
     def sizes(self, min_support: float | None = None, *, verbose: int = 0) -> "pd.Series[int]":
         """Count the frequent itemsets of each length, exactly and without listing them.
@@ -259,7 +234,7 @@ class ItemsetIndex:
             shorter come first, and then those of earlier columns.
         """
         k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
-        self._check_length(min_len)
+        self._lookups.check_length(min_len)
         search = replace(self._loaded.search(default_search()), limit=TOP_LIMIT)
         with cube_search(search, verbose) as search:
             listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
@@ -314,89 +289,6 @@ class ItemsetIndex:
             mirrors=bool(mirrors),
             max_rules=max_rules,
         )
-        summary, numbers = self._loaded.summary, self._loaded.numbers
-        metadata = replace(self._metadata, items=self._metadata.items.showing(True))
-        n, counts = metadata.n_transactions, np.zeros(len(metadata.items.labels), np.int64)
-        counts[numbers] = summary.item_counts
-        lowest = max(query.threshold.count_among(n), metadata.min_count)
-        best, limit = (
-            BestRules(query, metadata.items, counts, n, lowest),
-            itemset_limit(query.max_rules),
-        )
+        limit = itemset_limit(query.max_rules)
         with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit) as search:
-            longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
-            opened = nullcontext((summary, numbers, metadata))
-            return best.find(lambda _: opened, replace(search, max_len=longest))
-
-    @cached_property
-    def _deducer(self) -> Deducer:
-        return Deducer(self._loaded.summary, self._loaded.search(default_search()))
-
-    def _rank(self, label: Hashable) -> int:
-        return self._ranks.item(self._metadata.items.number_of(label))
-
-    def _spell(self, itemset: Any) -> Itemset:
-        """Return an itemset's labels as the summary shows them, in its order; unknown ones last."""
-        items = self._metadata.items
-        numbers = {label: items.number_of(label) for label in items.spell(itemset)}
-        known = [items.shown[number] for number in sorted(set(numbers.values()) - {-1})]
-        return (*known, *(label for label, number in numbers.items() if number < 0))
-
-    def _check_length(self, length: int) -> None:
-        max_len = self._metadata.max_len
-        if max_len is not None and length > max_len:
-            raise InvalidInputError(
-                f"An itemset of {length} items cannot be decided: the summary was mined with "
-                f"`max_len={max_len}`. Mine again with a larger `max_len`, or none."
-            )
-
-    def _count(self, items: Itemset) -> int | None:
-        if not items:
-            return self._metadata.n_transactions
-        ranks = sorted(map(self._rank, items))
-        return (ranks[0] >= 0 and self._deducer.count_one(tuple(ranks))) or None
-
-    def _explain(self, items: Itemset) -> Explanation:
-        """Find the best rules among those whose terms are all known."""
-        n, min_count = self._metadata.n_transactions, self._metadata.min_count
-        if not items:
-            return Explanation(items, n, Bounds(n, n), n_transactions=n, min_count=min_count)
-        counts: dict[Itemset, int] = {}
-
-        def known(subset: Itemset) -> int:
-            """Return a subset's count, or -1 if it is infrequent."""
-            if subset not in counts:
-                count = self._count(subset)
-                counts[subset] = -1 if count is None else count
-            return counts[subset]
-
-        # If the subsets without each item of a part are frequent, so are all terms of its rule.
-        longest = self._metadata.max_len or len(items)
-        without = {x: tuple(other for other in items if other != x) for x in items}
-        usable = [x for x in items if len(items) <= longest + 1 and known(without[x]) >= 0]
-        deduction = Deduction.of(items, self._deciding(items, usable), known, None)
-        # Beyond `max_len`, a prefix is the longest subset that can be asked about.
-        ceiling = n if len(items) <= longest + 1 else known(items[:longest])
-        infrequent = next((subset for subset, count in counts.items() if count < 0), None)
-        bounds = deduction.bounds(ceiling if infrequent is None else min(n, min_count - 1))
-        lower, upper = deduction.best("lower"), deduction.best("upper")
-        upper = [rule for rule in upper if rule.value == bounds.upper]
-        return Explanation(
-            items,
-            count=None,
-            bounds=bounds,
-            lower=lower,
-            upper=upper,
-            counts=counts,
-            infrequent=infrequent,
-            n_transactions=n,
-            min_count=min_count,
-        )
-
-    def _deciding(self, items: Itemset, usable: list[Hashable]) -> Itemset:
-        """Choose the items whose parts to try, out of those whose rules have known terms."""
-        if len(usable) < len(items) or len(items) <= ALL_RULES_UP_TO:
-            return tuple(usable[:ALL_RULES_UP_TO])
-        by_rank = {self._rank(item): item for item in items}
-        chosen = {by_rank[rank] for rank in self._deducer.deciding_items(tuple(sorted(by_rank)))}
-        return tuple(item for item in items if item in chosen)
+            return top_rules_of_summary(self._loaded, query, search)

@@ -1,9 +1,11 @@
 """`top_rules`: the best rules, straight from the data."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...common.arguments import Threshold
@@ -11,8 +13,10 @@ from ...common.context import search_context
 from ...common.labels import check_distinct, plain
 from ...engine.arrays import Ints
 from ...engine.evidence import Evidence
+from ...engine.search import Search
 from ...results.items import Items
 from ...results.metadata import Metadata
+from ...results.summaries import LoadedSummary
 from ...sources.jobs import mining_job
 from ...sources.opening import reusable
 from ..pruning import itemset_limit
@@ -109,3 +113,16 @@ def top_rules(
         items, n = Items(list(map(plain, tally.labels))), tally.n_transactions
         best = BestRules(query, items, tally.item_counts, n, query.threshold.count_among(n))
         return best.find(open_at, search)
+
+
+def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search) -> pd.DataFrame:
+    """Find the best rules within a summary's threshold and longest length."""
+    summary, numbers = loaded.summary, loaded.numbers
+    metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(True))
+    n, counts = metadata.n_transactions, np.zeros(len(metadata.items.labels), np.int64)
+    counts[numbers] = summary.item_counts
+    lowest = max(query.threshold.count_among(n), metadata.min_count)
+    longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
+    opened = nullcontext((summary, numbers, metadata))
+    best = BestRules(query, metadata.items, counts, n, lowest)
+    return best.find(lambda _: opened, replace(search, max_len=longest))
