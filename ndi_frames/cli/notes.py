@@ -16,7 +16,7 @@ _LOOSEN_THE_TEST = "name the `consequents`, raise `alpha`, or drop the test with
 
 
 def why_no_itemsets(transactions: Transactions, by_count: bool) -> str:
-    count = int(transactions._tally.item_counts.max(initial=0))
+    count = int(transactions.tally.item_counts.max(initial=0))
     if not count:
         return "The file has no items. Check `layout` and `columns`."
     if by_count:

@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
-from .counting.counters import Counter
+from .counting.counters import ItemsetCounter
 from .levels import Level, empty_level, find, items_of, pair_level
 
 
@@ -23,13 +23,13 @@ class Evidence(Protocol):
 
     @property
     def costly(self) -> bool:
-        """See `Counter.costly`."""
+        """See `ItemsetCounter.costly`."""
 
     def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
         """Yield, in order, at least the frequent pairs that start with one of ``firsts``."""
 
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
-        """See `Counter.frequent_triples`."""
+        """See `ItemsetCounter.frequent_triples`."""
 
     def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         """Return the count of each frequent candidate, and less than ``min_count`` otherwise."""
@@ -39,7 +39,7 @@ class Evidence(Protocol):
 class Data:
     """Evidence from counting. A costly counter is spared what bounds up to ``depth`` settle."""
 
-    counter: Counter
+    counter: ItemsetCounter
     n_transactions: int
     item_counts: Counts
     depth: int | None = None

@@ -36,7 +36,7 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     Axes
         What was drawn on.
     """
-    k, tally = whole_number("k", k), reusable(df)._tally
+    k, tally = whole_number("k", k), reusable(df).tally
     items = np.argsort(-tally.item_counts, kind="stable")[:k]
     items = items[tally.item_counts[items] > 0]
     ax = _bar_axes(ax, len(items), f"share of the {tally.n_transactions:,} transactions")

@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..common.labels import as_items, check_distinct
 from ..engine.arrays import Counts, Ints
-from ..engine.counting.counters import Counter, PassCounter, Question, Rows
+from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
 from .baskets import block_of_baskets, code_column
 from .blocks import Block
@@ -73,7 +73,7 @@ class DaskSource:
             )
         return run.tally
 
-    def counter(self, items: Ints, workers: Workers) -> Counter:
+    def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         run, tally = self._run(), self.tally
         labels = _shared([tally.labels[item] for item in items.tolist()])
         run.hold([_task(_rows, block, labels) for block in run.held])

@@ -23,7 +23,7 @@ from .transactions import Transactions
 
 def open_source(df: Any, workers: Workers) -> Source:
     if isinstance(df, Transactions):
-        return df._source
+        return df.source
     if isinstance(df, pd.DataFrame):
         return MemorySource(block_of_frame(df, workers))
     if is_dask(df):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ..engine.arrays import Counts, Ints
-from ..engine.counting.counters import Counter, MemoryCounter
+from ..engine.counting.counters import ItemsetCounter, MemoryCounter
 from ..engine.workers import Workers
 from .blocks import Block
 
@@ -72,7 +72,7 @@ class Source(Protocol):
     @property
     def tally(self) -> Tally: ...
 
-    def counter(self, items: Ints, workers: Workers) -> Counter:
+    def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         """Return a counter for these items of the tally, renumbered from 0."""
 
     def blocks(self) -> Iterable[Block]:
@@ -88,7 +88,7 @@ class MemorySource:
 
     tally: Block
 
-    def counter(self, items: Ints, workers: Workers) -> Counter:
+    def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         return MemoryCounter(self.tally.rows(items), workers)
 
     def blocks(self) -> Iterator[Block]:

@@ -1,6 +1,6 @@
 """Transactions that need not fit in memory, read a block at a time."""
 
-from collections import Counter as Tallies
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.labels import in_label_order
 from ..engine.arrays import Counts, Ints
-from ..engine.counting.counters import BlockCounter, Counter, MemoryCounter, Rows, is_dense
+from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCounter, Rows, is_dense
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .blocks import Block
@@ -34,7 +34,7 @@ class Totals:
 
 def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
     """Add up the tallies of some blocks, matching their items by label."""
-    counts: Tallies[Hashable] = Tallies()
+    counts: Counter[Hashable] = Counter()
     n_transactions, kinds = 0, set()
     for tally in tallies:
         counts.update(dict(zip(tally.labels, tally.item_counts.tolist(), strict=True)))
@@ -70,7 +70,7 @@ class StreamedSource:
     def blocks(self) -> Iterable[Block]:
         return self._read(None)
 
-    def counter(self, items: Ints, workers: Workers) -> Counter:
+    def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         if workers.low_memory or not len(items) or self._bytes_for(items) > MEMORY_BUDGET:
             return BlockCounter(lambda: self._rows(items), workers, costly=True)
         kept = list(self._rows(items))

@@ -48,7 +48,7 @@ class Transactions:
                 "This is no source of transactions. Make them with `Transactions.from_baskets`, "
                 "`from_long` or `from_table`."
             )
-        self._source = source
+        self.source = source
         self._details = details or Details()
 
     @classmethod
@@ -165,12 +165,12 @@ class Transactions:
     @property
     def items(self) -> list[Hashable]:
         """The labels: sorted, or in column order if the data was one-hot."""
-        return list(self._tally.labels)
+        return list(self.tally.labels)
 
     @cached_property
     def ids(self) -> "pd.Index[Any]":
         """A long table's ids in order of appearance, a frame's index, or else positions."""
-        return stacked(self._source.blocks(), [])[1]
+        return stacked(self.source.blocks(), [])[1]
 
     @property
     def bins(self) -> dict[Hashable, list[Any]]:
@@ -178,14 +178,15 @@ class Transactions:
         return {column: list(edges) for column, edges in self._details.bins.items()}
 
     @cached_property
-    def _tally(self) -> Tally:
+    def tally(self) -> Tally:
+        """The labels and their counts, for the rest of the package."""
         try:
-            return self._source.tally
+            return self.source.tally
         finally:
-            self._source.release()
+            self.source.release()
 
     def __len__(self) -> int:
-        return self._tally.n_transactions
+        return self.tally.n_transactions
 
     def __repr__(self) -> str:
         size = f"{len(self):,} transactions, {len(self.items):,} items"
@@ -205,7 +206,7 @@ class Transactions:
             A row per transaction, and a column of booleans per item.
         """
         labels = self.items
-        matrix, _ = stacked(self._source.blocks(), labels)
+        matrix, _ = stacked(self.source.blocks(), labels)
         columns = pd.Index(labels, tupleize_cols=False)
         if not sparse:
             return pd.DataFrame(matrix.toarray(), columns=columns, copy=False)

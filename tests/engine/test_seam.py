@@ -1,4 +1,4 @@
-"""The contract of the counting seam, which every `Rows` and `Counter` has to meet.
+"""The contract of the counting seam, which every `Rows` and `ItemsetCounter` has to meet.
 
 It allows far more than mining asks: any itemsets, with or without their subsets, in any order.
 """

@@ -215,7 +215,7 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         ('a,b\nc,"d\ne,f\n', {"layout": "baskets"}, "quote on line 2"),
         ("\n\n", {}, "empty"),
         ("", {"item_sep": "|"}, "empty"),
-        (gzip.compress(text(BASKETS).encode())[:-20], {}, "truncated"),
+        (gzip.compress(text(BASKETS).encode(), mtime=0)[:-20], {}, "truncated"),
         (b"PK\x03\x04...", {}, "Excel"),
         (bytes(range(256)), {}, "not text"),
         ("é,è,à\n".encode() + b"\xff", {}, "`encoding`"),
@@ -248,7 +248,7 @@ def test_lines_and_cells_have_limits(read):
     with pytest.raises(InvalidInputError, match="limit of 131,072"):
         read("a," + "b" * 200_000)
     with pytest.raises(InvalidInputError, match=r"Line 1 .* limit"):
-        read(gzip.compress(b"a," * MAX_LINE))
+        read(gzip.compress(b"a," * MAX_LINE, mtime=0))
 
 
 def test_items_that_differ_by_case_stay_apart_with_one_warning(read):

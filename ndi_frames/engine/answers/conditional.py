@@ -10,17 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Counts, Ints
-from ..counting.counters import Counter
+from ..counting.counters import ItemsetCounter
 from ..evidence import Data
 from ..listings import Listing
 from ..search import Search
 from .everything import all_listings
 
 
-class _Conditional(Counter):
+class _Conditional(ItemsetCounter):
     """Counts itemsets over ``others``, renumbered from 0, together with ``required``."""
 
-    def __init__(self, counter: Counter, required: Ints, others: Ints) -> None:
+    def __init__(self, counter: ItemsetCounter, required: Ints, others: Ints) -> None:
         self._counter, self._required, self._others = counter, required, others
         self.costly = counter.costly
 
@@ -30,7 +30,7 @@ class _Conditional(Counter):
 
 
 def supersets(
-    counter: Counter, required: Ints, renumbered: Ints, search: Search, n_transactions: int
+    counter: ItemsetCounter, required: Ints, renumbered: Ints, search: Search, n_transactions: int
 ) -> Iterator[Listing]:
     """List the frequent itemsets that hold all ``required`` items, as `listings_of` does."""
     room = None if search.max_len is None else search.max_len - len(required)

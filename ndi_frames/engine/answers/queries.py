@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import CHUNK, Counts, Flags, Ints, offsets_of, positions_in, slices
-from ..counting.counters import Counter
+from ..counting.counters import ItemsetCounter
 from ..evidence import Summary
 from ..levels import NO_ZERO_CELL, items_of
 from ..search import Search, mine
@@ -28,7 +28,7 @@ Terms = dict[int, int]
 REMEMBERED = 1 << 18
 
 
-class Deducer(Counter):
+class Deducer(ItemsetCounter):
     """Answers as the data would for a frequent itemset, and with 0 for any other.
 
     The *nodes* are the frequent itemsets whose proper subsets are all basic, numbered through the

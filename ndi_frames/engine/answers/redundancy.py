@@ -24,11 +24,11 @@ def rule_levels(evidence: Evidence, search: Search, constraints: RuleConstraints
     itemset matters only if moving a few items to the consequent leaves a *free* one, and all
     its subsets then matter too.
     """
-    ascent, most = Ascent(evidence, search), min(constraints.max_moved, IMPOSSIBLE - 1)
+    ascent, most = Ascent(evidence, search), min(constraints.max_consequent_len, IMPOSSIBLE - 1)
     levels = ascent.levels
     moves: Ints = np.zeros(1, np.uint8)
     varying = evidence.item_counts < evidence.n_transactions
-    if (constraints.may_stay & varying).any() and (constraints.may_move & varying).any():
+    if (constraints.in_antecedent & varying).any() and (constraints.in_consequent & varying).any():
         while ascent.add(map(ascent.with_zero_cells, ascent.frequent(moves <= most))):
             moves = _fewest_moves(levels, moves, constraints)
     return levels
@@ -41,8 +41,8 @@ def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstra
         part = levels[-1][chunk]
         items, moves = items_of(levels, part), gather(below, part.subsets)
         free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
-        stays = free & constraints.may_stay[items].all(axis=0)
-        moves = np.where(constraints.may_move[items], moves + 1, IMPOSSIBLE).min(axis=0)
+        stays = free & constraints.in_antecedent[items].all(axis=0)
+        moves = np.where(constraints.in_consequent[items], moves + 1, IMPOSSIBLE).min(axis=0)
         fewest[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
     return fewest
 

@@ -62,17 +62,17 @@ class RuleConstraints:
     test
     hereditary
         Whether a split that fails the test also fails with any larger consequent.
-    may_stay, may_move : (n_items,) bool
+    in_antecedent, in_consequent : (n_items,) bool
         The items that are allowed in an antecedent, and in a consequent.
-    max_moved
+    max_consequent_len
         The longest consequent.
     """
 
     test: Test
     hereditary: bool
-    may_stay: Flags
-    may_move: Flags
-    max_moved: int
+    in_antecedent: Flags
+    in_consequent: Flags
+    max_consequent_len: int
 
 
 def splits_of(
@@ -103,24 +103,26 @@ class _Splitter:
         )
         self._items = items_of(levels, levels[length][chunk])
         # _must_move[p, j]: the first position from p on whose item may not stay, or the length.
-        positions = np.where(constraints.may_stay[self._items], length, np.arange(length)[:, None])
+        positions = np.where(
+            constraints.in_antecedent[self._items], length, np.arange(length)[:, None]
+        )
         positions = np.vstack([positions, np.full(positions.shape[1], length)])
         self._must_move = np.minimum.accumulate(positions[::-1])[::-1]
-        self._max_moved = min(constraints.max_moved, length - 1)
+        self._max_consequent_len = min(constraints.max_consequent_len, length - 1)
 
     def splits(self) -> Iterator[Splits]:
         stays, moves = (
-            self._constraints.may_stay[self._items],
-            self._constraints.may_move[self._items],
+            self._constraints.in_antecedent[self._items],
+            self._constraints.in_consequent[self._items],
         )
-        possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_moved)
+        possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_consequent_len)
         rows = np.flatnonzero(possible & moves.any(axis=0)) + self._chunk.start
         nothing = np.zeros(len(rows), np.int64)
         return self._grow(Splits(len(self._items), 0, rows, rows, nothing, nothing), nothing)
 
     def _grow(self, splits: Splits, start: Ints) -> Iterator[Splits]:
         """Yield the wanted splits that move one or more further items, from ``start`` on."""
-        if splits.moved == self._max_moved:
+        if splits.moved == self._max_consequent_len:
             return
         stop = self._must_move[start, splits.itemset - self._chunk.start] + 1
         choices = np.minimum(stop, splits.length) - start
@@ -140,8 +142,8 @@ class _Splitter:
     def _move(self, splits: Splits, position: Ints) -> tuple[Splits, Ints]:
         """Move the item at each ``position`` of the itemset, where that is allowed."""
         item = self._items[position, splits.itemset - self._chunk.start]
-        if not self._constraints.may_move.all():
-            allowed = np.flatnonzero(self._constraints.may_move[item])
+        if not self._constraints.in_consequent.all():
+            allowed = np.flatnonzero(self._constraints.in_consequent[item])
             splits, position, item = splits.take(allowed), position[allowed], item[allowed]
         length, moved = splits.length, splits.moved
         # All items moved so far stood to the left of this one.

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ..arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices, weighted_slices
+from ..workers import Workers
 from .memo import Memo
 
 #: Projecting one item's bit for one transaction costs as much as this many words of ANDing.
@@ -115,6 +116,9 @@ class BitRows:
             for chunk in slices(len(later), bits.shape[1], WORDS):
                 later_counts[chunk] = popcounts(later[chunk] & bits[first])
         return counts
+
+    def frequent_triples(self, pairs: Ints, min_count: int, workers: Workers) -> None:
+        """In dense data, counting the candidates is as cheap."""
 
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`."""

@@ -1,7 +1,7 @@
 """The one seam between the miner and the data: how many transactions hold these itemsets?
 
-Counts add up over blocks of transactions. A `Rows` answers for one block; a `Counter` answers
-for them all, be they in memory, in files or on a cluster.
+Counts add up over blocks of transactions. A `Rows` answers for one block; an `ItemsetCounter`
+answers for them all, be they in memory, in files or on a cluster.
 """
 
 from abc import ABC, abstractmethod
@@ -13,7 +13,6 @@ import numpy as np
 
 from ..arrays import CHUNK, Counts, Ints, run_offsets, weighted_slices
 from ..workers import Workers
-from .sparse_rows import SparseRows
 
 #: From this share of ones, ANDing whole bit rows beats walking lists of items.
 DENSE_FROM = 1 / 24
@@ -36,6 +35,11 @@ class Rows(Protocol):
         Entry (i, j) is for the items ``firsts.start + i`` and ``firsts.start + j``, and is 0
         unless i < j.
         """
+
+    def frequent_triples(
+        self, pairs: Ints, min_count: int, workers: Workers
+    ) -> Iterable[tuple[Counts, Counts]] | None:
+        """See `ItemsetCounter.frequent_triples`."""
 
 
 Question = Callable[[Rows], Counts]
@@ -62,7 +66,7 @@ def _frequent(firsts: slice, counts: Counts, min_count: int) -> Counts:
     return np.stack([first + firsts.start, second + firsts.start, counts.ravel()[found]])
 
 
-class Counter(ABC):
+class ItemsetCounter(ABC):
     """Counts over all transactions, as int64."""
 
     #: Whether a call reads files or crosses a network. Then the miner asks as seldom as it can,
@@ -93,7 +97,7 @@ class Counter(ABC):
         return None
 
 
-class MemoryCounter(Counter):
+class MemoryCounter(ItemsetCounter):
     """One block in memory. If it is large, threads share the first items out."""
 
     def __init__(self, rows: Rows, workers: Workers) -> None:
@@ -122,12 +126,10 @@ class MemoryCounter(Counter):
     def frequent_triples(
         self, pairs: Ints, min_count: int
     ) -> Iterable[tuple[Counts, Counts]] | None:
-        if isinstance(self._rows, SparseRows):
-            return self._rows.frequent_triples(pairs, min_count, self._workers)
-        return None
+        return self._rows.frequent_triples(pairs, min_count, self._workers)
 
 
-class PassCounter(Counter):
+class PassCounter(ItemsetCounter):
     """Many blocks, which every question has to visit."""
 
     costly = True

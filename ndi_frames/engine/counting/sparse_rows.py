@@ -96,7 +96,7 @@ class SparseRows:
     def frequent_triples(
         self, pairs: Ints, min_count: int, workers: Workers
     ) -> Iterator[tuple[Counts, Counts]]:
-        """See `Counter.frequent_triples`."""
+        """See `ItemsetCounter.frequent_triples`."""
         offsets = run_offsets(pairs[0])
         firsts, sizes = pairs[0, offsets[:-1]].astype(np.int64), np.diff(offsets)
         numbered = offsets_of(sizes * (sizes - 1) // 2)

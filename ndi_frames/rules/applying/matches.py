@@ -26,7 +26,7 @@ def item_matrix(
     transactions: Transactions, labels: Sequence[Hashable]
 ) -> tuple[sparse.csc_array, "pd.Index[Any]"]:
     """Return the transactions by ``labels``, and their ids."""
-    return stacked(transactions._source.blocks(), labels)
+    return stacked(transactions.source.blocks(), labels)
 
 
 def holders(bits: Bits, itemsets: sparse.csr_array) -> Bits:
@@ -68,8 +68,8 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     1  True      False
     """
     column, transactions = _as_column(itemsets), reusable(df)
-    sides = Sides.of([column], transactions._tally)
-    sides.warn_if_strangers_to(transactions._tally)
+    sides = Sides.of([column], transactions.tally)
+    sides.warn_if_strangers_to(transactions.tally)
     matrix, ids = item_matrix(transactions, sides.in_data)
     found = [sparse.csc_array((len(ids), 0), dtype=bool), *_held(matrix, sides.matrices[0])]
     names = [", ".join(labels) for labels in spelled(column)]

@@ -69,10 +69,10 @@ def recommend(
     check_columns(rules, "antecedents", "consequents")
     scores, k = _scores(rules, metric), optional_number("k", k)
     transactions, is_one = _as_transactions(baskets, rules)
-    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions._tally)
+    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.tally)
     if is_one:
         _warn_of_unknown(transactions.items, sides, Metadata.from_attrs(rules.attrs))
-    sides.warn_if_strangers_to(transactions._tally)
+    sides.warn_if_strangers_to(transactions.tally)
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
     offers = _offers(sides, scores, supports, metric in BETTER_WHEN_LOW)
     matrix, ids = item_matrix(transactions, sides.in_data)

@@ -50,9 +50,9 @@ class BestRules:
     ) -> None:
         self._query, self._items, self._n, self._lowest = query, items, n, lowest
         self._item_counts, frequent = item_counts, item_counts >= lowest
-        self._may_stay = frequent & items.required(query.antecedents, "antecedents")
-        self._may_move = frequent & items.required(query.consequents, "consequents")
-        sides = (int(self._may_stay.sum()), int(self._may_move.sum()))
+        self._in_antecedent = frequent & items.required(query.antecedents, "antecedents")
+        self._in_consequent = frequent & items.required(query.consequents, "consequents")
+        sides = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
         self._significance = None if query.alpha is None else Significance(query.alpha, *sides)
         self._floor = -np.inf  # No rule that scores less can be among the best.
 
@@ -81,13 +81,14 @@ class BestRules:
     def _first_threshold(self) -> int:
         """Start where a rule is possible at all, and no higher than where dense data has many."""
         highest = (
-            self._item_counts[side].max(initial=0) for side in (self._may_stay, self._may_move)
+            self._item_counts[side].max(initial=0)
+            for side in (self._in_antecedent, self._in_consequent)
         )
         return max(self._lowest, int(min(highest)) // 3)
 
     def _threshold_for(self, score: Fraction) -> int:
         """Return the least count at which a rule could beat ``score``. A tie goes to the count."""
-        rarest = int(self._item_counts[self._may_move].min())
+        rarest = int(self._item_counts[self._in_consequent].min())
 
         def could_beat(count: int) -> bool:
             return self._query.ranking.ceiling(count, rarest, self._n) > score
@@ -102,9 +103,9 @@ class BestRules:
         constraints = RuleConstraints(
             self._test,
             hereditary=False,
-            may_stay=self._may_stay[known],
-            may_move=self._may_move[known],
-            max_moved=1,
+            in_antecedent=self._in_antecedent[known],
+            in_consequent=self._in_consequent[known],
+            max_consequent_len=1,
         )
         levels = rule_levels(evidence, search, constraints)
         found = self._contenders(levels, constraints, search)

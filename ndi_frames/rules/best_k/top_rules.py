@@ -102,7 +102,7 @@ def top_rules(
     limit = itemset_limit(query.max_rules)
     with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit) as search:
         transactions = reusable(df)
-        tally = transactions._tally
+        tally = transactions.tally
         check_distinct(tally.labels)
 
         @contextmanager

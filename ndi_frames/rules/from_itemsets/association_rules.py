@@ -114,9 +114,9 @@ def association_rules(
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
-        may_stay=_allowed("antecedents", antecedents, linked.items),
-        may_move=_allowed("consequents", consequents, linked.items),
-        max_moved=longest or len(linked.items.labels),
+        in_antecedent=_allowed("antecedents", antecedents, linked.items),
+        in_consequent=_allowed("consequents", consequents, linked.items),
+        max_consequent_len=longest or len(linked.items.labels),
     )
     if null_values and len(df):
         if df_orig is None or scale == 1:

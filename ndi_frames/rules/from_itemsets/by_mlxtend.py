@@ -24,9 +24,9 @@ def rules_by_mlxtend(
     df = df.assign(itemsets=pandas_column(itemsets_of(df["itemsets"]), None, arrow=False))
     rules = theirs(df, *arguments)
     kept: list[Any] = [
-        len(right) <= constraints.max_moved
-        and constraints.may_stay[items.numbers_of(left)].all()
-        and constraints.may_move[items.numbers_of(right)].all()
+        len(right) <= constraints.max_consequent_len
+        and constraints.in_antecedent[items.numbers_of(left)].all()
+        and constraints.in_consequent[items.numbers_of(right)].all()
         for left, right in zip(rules["antecedents"], rules["consequents"], strict=True)
     ]
     check_rule_count(sum(kept), max_rules)

@@ -66,8 +66,11 @@ def pruned_rules(
         loaded, items = load_summary(df), linked.items
         shown = loaded.metadata.items.shown
         numbers = np.array([items.number_of(shown[x]) for x in loaded.numbers], np.int64)
-        may_stay, may_move = constraints.may_stay[numbers], constraints.may_move[numbers]
-        constraints = replace(constraints, may_stay=may_stay, may_move=may_move)
+        in_antecedent, in_consequent = (
+            constraints.in_antecedent[numbers],
+            constraints.in_consequent[numbers],
+        )
+        constraints = replace(constraints, in_antecedent=in_antecedent, in_consequent=in_consequent)
         levels = rule_levels(loaded.summary, loaded.search(search), constraints)
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:

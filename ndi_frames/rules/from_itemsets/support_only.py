@@ -49,13 +49,17 @@ def _plans(
     """Yield itemset, support, the items that must move, those that may, and how many of them."""
     labels = linked.items.shown
     for listing, supports in zip(linked.listings, linked.supports, strict=True):
-        possible = (constraints.may_stay | constraints.may_move)[listing.items].all(axis=1)
+        possible = (constraints.in_antecedent | constraints.in_consequent)[listing.items].all(
+            axis=1
+        )
         rows = possible & constraints.test(supports, supports, supports)
         for items, support in zip(listing.items[rows].tolist(), supports[rows], strict=True):
-            forced = frozenset(labels[i] for i in items if not constraints.may_stay[i])
+            forced = frozenset(labels[i] for i in items if not constraints.in_antecedent[i])
             optional = [
-                labels[i] for i in items if constraints.may_stay[i] and constraints.may_move[i]
+                labels[i]
+                for i in items
+                if constraints.in_antecedent[i] and constraints.in_consequent[i]
             ]
-            most = min(constraints.max_moved, len(items) - 1) - len(forced)
+            most = min(constraints.max_consequent_len, len(items) - 1) - len(forced)
             sizes = range(0 if forced else 1, most + 1)
             yield frozenset(labels[i] for i in items), support, forced, optional, sizes
