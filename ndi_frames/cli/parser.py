@@ -8,8 +8,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from .. import (
-    __version__,
+from .. import __version__
+from ..errors import InvalidInputError
+from ..public import (
     association_rules,
     derive_all,
     ndi,
@@ -17,7 +18,6 @@ from .. import (
     recommend,
     top_rules,
 )
-from ..errors import InvalidInputError
 from . import commands
 from .demo import run_demo
 from .flags import FLAGS, READING, flag_for
