@@ -205,3 +205,11 @@ def test_sparse_flags_add_up_to_counts():
         assert (flags.sum().tolist(), flags.mean().tolist()) == ([3, 2], [0.75, 0.5])
         assert (flags.sum(axis=1).tolist(), flags[1:].sum().tolist()) == ([2, 2, 1, 0], [2, 1])
         assert flags.groupby([0, 0, 1, 1]).sum().to_numpy().tolist() == [[2, 2], [1, 0]]
+
+
+def test_data_that_lacks_a_mined_position_gets_a_warning():
+    array = np.array([[1, 1, 0], [0, 1, 1]], bool)
+    with pytest.warns(NDIWarning, match="by position"):
+        evaluate(frequent_itemsets(array, 0.5), pd.DataFrame(array)[[1, 2]])
+    mined = frequent_itemsets(pd.DataFrame(array, columns=[10, 20, 30]), 0.5)
+    assert evaluate(mined, pd.DataFrame(array))["support"].equals(mined["support"])

@@ -186,3 +186,12 @@ def test_filtering_a_result_does_not_make_chance_significant():
     pair = luckiest["antecedents"] | luckiest["consequents"]
     assert len(association_rules(frequent_itemsets(df[list(pair)], 0.05), **options))
     assert association_rules(full[full["itemsets"] <= pair], **options).empty
+
+
+def test_a_full_result_may_be_renamed_but_not_thinned_out(correlated):
+    summary, options = ndi(correlated, 0.05, True), {"alpha": 0.05, "min_threshold": 0.5}
+    full = derive_all(summary)
+    renamed = full.assign(itemsets=[frozenset(map(str.upper, x)) for x in full["itemsets"]])
+    assert len(association_rules(renamed, **options)) == len(association_rules(full, **options))
+    with pytest.raises(InvalidSummaryError, match="lacks at least"):
+        association_rules(full[full["itemsets"].isin(summary["itemsets"])], **options)

@@ -13,8 +13,8 @@ _DTYPE = pd.SparseDtype(bool, False)
 class _Flags(pd.arrays.SparseArray):  # type: ignore[misc]
     """Older pandas casts a sum or a mean of sparse booleans back to booleans. These avoid that."""
 
-    def _reduce(self, name: str, **options: Any) -> Any:
-        return pd.array(self.to_dense())._reduce(name, **options)
+    def _reduce(self, name: str, keepdims: bool = False, **options: Any) -> Any:
+        return pd.array(self.to_dense())._reduce(name, keepdims=keepdims, **options)
 
     def _groupby_op(self, **options: Any) -> Any:
         return pd.array(self.to_dense())._groupby_op(**options)

@@ -72,7 +72,8 @@ def recommend(
     sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.tally)
     if is_one:
         _warn_of_unknown(transactions.items, sides, Metadata.from_attrs(rules.attrs))
-    sides.warn_if_strangers_to(transactions.tally)
+    if not is_one or len(transactions.items) > 1:
+        sides.warn_if_strangers_to(transactions.tally)
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
     offers = _offers(sides, scores, supports, metric in BETTER_WHEN_LOW)
     matrix, ids = item_matrix(transactions, sides.in_data)

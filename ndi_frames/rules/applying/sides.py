@@ -69,8 +69,11 @@ def _translated(
     if metadata is None or (items := metadata.items).positions is None:
         return found, found
     labels = labels_for_positions(attrs)
-    # Numbers that stand where only words were mined cannot be labels.
-    numbered = all(map(_is_number, data.labels)) and not any(map(_is_number, items.labels))
+    # Numbers cannot be labels where only words were mined, nor 0, 1, 2 where none of them was.
+    numbered = all(map(_is_number, data.labels)) and (
+        not any(map(_is_number, items.labels))
+        or (_counts_up(data.labels) and set(items.labels).isdisjoint(data.labels))
+    )
     if is_named(data) and items.named and (labels or items.use_colnames) and not numbered:
         found = [labels.get(x, x) for x in found]
         return found, found
@@ -79,9 +82,18 @@ def _translated(
     if data.positional and not (items.named and numbered):
         columns = dict[Hashable, Hashable](enumerate(data.labels))
         in_data = [columns.get(x, object()) for x in in_data]
+        if max(items.positions, default=-1) >= len(columns):
+            warn(
+                f"The items are matched by position, and the data has only {len(columns)} columns, "
+                "fewer than were mined. Give it the same columns, in the same order."
+            )
     elif items.named and items.use_colnames and not data.positional:
         return found, found
     return found, in_data
+
+
+def _counts_up(labels: Sequence[Hashable]) -> bool:
+    return list(labels) == list(range(len(labels)))
 
 
 def _is_number(label: Hashable) -> bool:

@@ -40,7 +40,9 @@ def significance_for(
     """Spread ``alpha`` over all items that were mined, though the frame has lost some since."""
     items, metadata = linked.items, Metadata.from_attrs(df.attrs)
     if metadata and not metadata.is_condensed and not is_whole(df, metadata):
-        items = Items(list(dict.fromkeys([*metadata.items.shown, *items.labels])))
+        lost = [x for x in metadata.items.shown if items.number_of(x) < 0]
+        # Renamed items are not counted twice.
+        items = Items([*items.labels, *lost][: max(len(items.labels), len(metadata.items.labels))])
     n_items = (
         len(items.labels) if side is None else len(set(items.numbers_of(side)) - {-1})
         for side in sides
@@ -61,7 +63,11 @@ def pruned_rules(
     metadata = Metadata.from_attrs(df.attrs)
     if metadata is None:
         levels = _counted_levels(linked, _given_size(num_itemsets))
-        _check_for_gaps(linked, levels, search)
+        if _lacks_some_at_its_edge(linked, levels, search) and _none_is_derivable(levels):
+            warn(
+                "The frame lacks frequent itemsets whose supports follow from its rows. That is in "
+                f"order if it was mined with `max_len={len(levels) - 1}`. {_DERIVE_FIRST}"
+            )
     elif metadata.is_condensed:
         loaded, items = load_summary(df), linked.items
         shown = loaded.metadata.items.shown
@@ -75,6 +81,8 @@ def pruned_rules(
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:
         levels = _counted_levels(linked, metadata.n_transactions)
+        if metadata.selection is None and not is_whole(df, metadata):
+            _lacks_some_at_its_edge(linked, levels, search)
     else:
         raise InvalidSummaryError(
             f"This frame holds only {metadata.selection}, taken from a summary, so "
@@ -106,10 +114,14 @@ def _counted_levels(linked: LinkedItemsets, n: int) -> list[Level]:
     return [root_level(n), *levels]
 
 
-def _check_for_gaps(linked: LinkedItemsets, levels: list[Level], search: Search) -> None:
-    """Object if the rows imply an itemset that is as common as some of them, and is not there."""
+def _lacks_some_at_its_edge(linked: LinkedItemsets, levels: list[Level], search: Search) -> bool:
+    """Look for itemsets that the rows imply, and that are as common as some of them but absent.
+
+    A frame that was cut at a length, or among equal supports, lacks some there. Any other is an
+    error.
+    """
     if len(levels) < 2:
-        return
+        return False
     longest, least = len(levels) - 1, min(int(level.count.min()) for level in levels)
     listings = [replace(x, count=y.count) for x, y in zip(linked.listings, levels[1:], strict=True)]
 
@@ -120,16 +132,15 @@ def _check_for_gaps(linked: LinkedItemsets, levels: list[Level], search: Search)
         return sum(level_sizes(cubes, max_len)) - sum(map(len, summary.levels[1:]))
 
     if n_missing(least, longest + 1) <= 0:
-        return
-    # A frame that was cut at a length, or among equal supports, also lacks some at those edges.
+        return False
     if (n_inside := n_missing(least + 1, longest)) > 0:
         raise InvalidSummaryError(
             f"The frame lacks at least {n_inside:,} frequent itemsets whose supports follow from "
             f"its rows, so `drop_redundant` and `alpha` would miss rules. {_DERIVE_FIRST} "
             "Otherwise pass the itemsets unfiltered."
         )
-    if not any(zero_cells_of(levels, level, None)[1].any() for level in levels[1:]):
-        warn(
-            "The frame lacks frequent itemsets whose supports follow from its rows. That is in "
-            f"order if it was mined with `max_len={longest}`. {_DERIVE_FIRST}"
-        )
+    return True
+
+
+def _none_is_derivable(levels: list[Level]) -> bool:
+    return not any(zero_cells_of(levels, level, None)[1].any() for level in levels[1:])
