@@ -9,7 +9,7 @@ import numpy as np
 from distributed import Client, LocalCluster
 
 from ndi_frames import level_stats, ndi
-from ndi_frames.sources.baskets import block_of_baskets
+from ndi_frames.sources.layouts.baskets import block_of_baskets
 
 from . import data
 from .digests import frame_digest

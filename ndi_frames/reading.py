@@ -10,13 +10,13 @@ from .common.labels import preview_labels
 from .common.messages import warn
 from .common.paths import existing_path
 from .errors import InvalidInputError
-from .sources.arrow_layouts import source_in_layout
-from .sources.files import is_columnar, tables_of_path
-from .sources.item_cells import cell_rules, likely_separator
+from .sources.cells import cell_rules, likely_separator
+from .sources.layouts.arrow_layouts import source_in_layout
 from .sources.options import Options
+from .sources.readers.files import is_columnar, tables_of_path
+from .sources.readers.formats import text_source, workbook_source
+from .sources.readers.sheets import is_workbook
 from .sources.source import Details, Tally
-from .sources.text.formats import text_source, workbook_source
-from .sources.text.sheets import is_workbook
 from .sources.transactions import Transactions
 
 

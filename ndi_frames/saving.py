@@ -22,7 +22,7 @@ from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
 from .rules.readable import readable
-from .sources.text.delimited import Delimited, TextFile
+from .sources.readers.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.
 LIST_COLUMNS = {

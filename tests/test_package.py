@@ -137,6 +137,7 @@ LAYERS = [
     {"common"},
     {"results"},
     {"sources"},
+    {"jobs"},
     {"reading", "datasets", "rules"},
     {"itemsets", "saving"},
     {"plot"},

@@ -29,7 +29,7 @@ from ..saving import (
     read_itemsets,
     read_rules,
 )
-from ..sources.text.delimited import TextFile
+from ..sources.readers.delimited import TextFile
 from ..sources.transactions import Transactions
 from .flags import READING, parsed_bins
 from .messages import as_flags, say

@@ -19,9 +19,9 @@ from ..engine.cubes import cubes_of
 from ..engine.evidence import Summary
 from ..engine.levels import Level
 from ..engine.search import derive, mine
+from ..jobs import mining_job
 from ..results.frames import count_series
 from ..results.summaries import load_summary
-from ..sources.jobs import mining_job
 from ..sources.opening import reusable
 
 

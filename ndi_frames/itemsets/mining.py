@@ -12,8 +12,8 @@ from ..engine.cells import bounds_of
 from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
 from ..engine.search import mine
+from ..jobs import Job, mining_job
 from ..results.frames import result_frame
-from ..sources.jobs import Job, mining_job
 from .frequent_frame import EXPANDING_ADVICE, frequent_frame
 
 

@@ -10,13 +10,13 @@ from scipy import sparse
 
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .arrow_batches import is_arrow, tables_of
-from .arrow_layouts import ready_source
-from .baskets import block_of_baskets
-from .dask_frames import DaskSource, block_of_partition, is_dask
-from .files import tables_of_path
-from .onehot import block_of_array, block_of_matrix
-from .pandas_frames import block_of_frame
+from .dask_source import DaskSource, block_of_partition, is_dask
+from .layouts.arrow_layouts import ready_source
+from .layouts.baskets import block_of_baskets
+from .layouts.frames import block_of_frame
+from .layouts.matrices import block_of_array, block_of_matrix
+from .readers.arrow import is_arrow, tables_of
+from .readers.files import tables_of_path
 from .source import MemorySource, Source
 from .transactions import Transactions
 

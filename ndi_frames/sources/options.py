@@ -5,7 +5,7 @@ from typing import Any
 
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
-from .item_cells import AS_GIVEN, CellRules
+from .cells import AS_GIVEN, CellRules
 
 LAYOUTS = ("auto", "onehot", "baskets", "long", "table")
 

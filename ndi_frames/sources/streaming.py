@@ -13,7 +13,7 @@ from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCount
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .blocks import Block
-from .onehot import MISSING_FLAGS
+from .layouts.matrices import MISSING_FLAGS
 from .source import Tally
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.

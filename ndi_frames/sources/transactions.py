@@ -10,17 +10,17 @@ import pyarrow as pa
 from ..common.labels import as_items, type_name
 from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
-from .arrow_batches import Tables, is_arrow, tables_of
-from .arrow_layouts import long_source, source_in_layout
-from .attributes import AttributePart, attribute_source
-from .baskets import block_of_baskets, code_column
 from .blocks import stacked
+from .cells import cell_rules
 from .column_names import long_columns, positions_of
-from .dask_frames import DaskSource, baskets_of_partition, is_dask, long_partitions
-from .item_cells import cell_rules
-from .long_tables import block_of_long, check_ids
+from .dask_source import DaskSource, baskets_of_partition, is_dask, long_partitions
+from .layouts.arrow_layouts import long_source, source_in_layout
+from .layouts.attributes import AttributePart, attribute_source
+from .layouts.baskets import block_of_baskets, code_column
+from .layouts.frames import baskets_of
+from .layouts.grouping import block_of_long, check_ids
 from .options import Options
-from .pandas_frames import baskets_of
+from .readers.arrow import Tables, is_arrow, tables_of
 from .source import Details, MemorySource, Source, Tally
 
 

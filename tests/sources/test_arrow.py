@@ -26,7 +26,9 @@ from ndi_frames import (
     write_itemsets,
 )
 from ndi_frames.engine.counting.counters import BlockCounter
-from ndi_frames.sources import arrow_batches, long_tables, streaming
+from ndi_frames.sources import streaming
+from ndi_frames.sources.layouts import grouping
+from ndi_frames.sources.readers import arrow
 
 from ..strategies import random_frame
 
@@ -38,7 +40,7 @@ ONE_HOT, LISTS = pa.Table.from_pandas(DF), pa.table({"id": range(301), "items": 
 
 @pytest.fixture(autouse=True)
 def tiny_batches(monkeypatch):
-    monkeypatch.setattr(arrow_batches, "BATCH_BYTES", 100)
+    monkeypatch.setattr(arrow, "BATCH_BYTES", 100)
 
 
 def check(data):
@@ -84,7 +86,7 @@ def test_encodings_of_lists_and_flags_are_read():
 
 @pytest.mark.parametrize("spool_bytes", [10, 1 << 30])
 def test_a_stream_that_comes_only_once_is_enough(spool_bytes, monkeypatch):
-    monkeypatch.setattr(arrow_batches, "SPOOL_BYTES", spool_bytes)
+    monkeypatch.setattr(arrow, "SPOOL_BYTES", spool_bytes)
     reader = pa.concat_tables(map(with_dictionary, pieces(LISTS))).to_reader()
     assert_frame_equal(frequent_itemsets(reader, 0.02, low_memory=True), EXPECTED)
 
@@ -127,8 +129,8 @@ def test_other_columnar_files_are_read(tmp_path):
 
 @pytest.mark.parametrize("long_bytes", [10, 1 << 30])
 def test_a_long_transaction_may_lie_in_several_files(tmp_path, monkeypatch, long_bytes):
-    monkeypatch.setattr(long_tables, "LONG_BYTES", long_bytes)
-    monkeypatch.setattr(long_tables, "N_BUCKETS", 5)
+    monkeypatch.setattr(grouping, "LONG_BYTES", long_bytes)
+    monkeypatch.setattr(grouping, "N_BUCKETS", 5)
     rows = [(f"t{i}", item) for i, basket in enumerate(BASKETS) for item in basket or [None]]
     lines = pd.DataFrame(rows * 2, columns=["order", "product"]).sample(frac=1, random_state=0)
     for number in range(3):
@@ -263,7 +265,7 @@ def test_linked_folders_are_read_once(tmp_path):
 
 @pytest.mark.parametrize("long_bytes", [0, 1 << 20])
 def test_uuids_are_ids_and_items(tmp_path, monkeypatch, long_bytes):
-    monkeypatch.setattr(long_tables, "LONG_BYTES", long_bytes)
+    monkeypatch.setattr(grouping, "LONG_BYTES", long_bytes)
     a, b = UUID(int=1), UUID(int=2)
     ids, items = (pa.array([x.bytes for x in xs], pa.uuid()) for xs in ([a, a, b], [a, b, a]))
     summary = ndi(read_transactions(saved(tmp_path, order=ids, item=items)), 0.5)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, read_transactions
-from ndi_frames.sources import arrow_batches
+from ndi_frames.sources.readers import arrow
 
 numbers = st.floats() | st.integers(-3, 3).map(float) | st.sampled_from([0.1 + 0.2, 0.3, 1e300])
 
@@ -46,7 +46,7 @@ def test_files_and_arrow_are_cut_as_frames_are(tmp_path, monkeypatch):
     table.to_csv(tmp_path / "x.csv", index=False, na_rep="?")
     table.to_csv(tmp_path / "y.csv", index=False, sep=";", decimal=",")
     table.to_parquet(tmp_path / "x.parquet", row_group_size=500)
-    monkeypatch.setattr(arrow_batches, "BATCH_BYTES", 1)
+    monkeypatch.setattr(arrow, "BATCH_BYTES", 1)
     files = [read_transactions(path, bins=3) for path in tmp_path.iterdir()]
     for found in [*files, Transactions.from_table(pa.table(table), bins=3)]:
         assert (found.bins, rows(found)) == (expected.bins, rows(expected))

@@ -17,7 +17,7 @@ from pandas.testing import assert_frame_equal
 
 from benchmarks import data
 from ndi_frames import InvalidInputError, TooManyItemsetsError, Transactions, frequent_itemsets, ndi
-from ndi_frames.sources import dask_frames
+from ndi_frames.sources import dask_source
 
 from .. import public_data
 from ..strategies import random_frame
@@ -150,7 +150,7 @@ def test_a_question_is_sent_once_and_totals_go_past_32_bits(client):
             return functools.partial, (np.array,)
 
     blocks = [dask.delayed(np.full)(1, 2**31 - 1, np.int32) for _ in range(40)]
-    total = dask_frames._TreeCounter(blocks).total(Question())
+    total = dask_source._TreeCounter(blocks).total(Question())
     assert (total.dtype, total.tolist()) == (np.int64, [40 * (2**31 - 1)])
     assert len(sent) < 10
 
@@ -163,7 +163,7 @@ def test_progress_is_shown_by_level(client, capsys):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
-    total, passes, before = dask_frames._TreeCounter.total, [], client.run(os.getpid)
+    total, passes, before = dask_source._TreeCounter.total, [], client.run(os.getpid)
 
     def kill_before_the_second_pass(counter, question):
         passes.append(question)
@@ -172,7 +172,7 @@ def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
             os.kill(before[busiest], signal.SIGKILL)
         return total(counter, question)
 
-    monkeypatch.setattr(dask_frames._TreeCounter, "total", kill_before_the_second_pass)
+    monkeypatch.setattr(dask_source._TreeCounter, "total", kill_before_the_second_pass)
     assert_frame_equal(ndi(dd.from_pandas(DF, npartitions=6), 0.02), ndi(DF, 0.02))
     assert len(passes) > 2
     assert set(before.values()) - set(client.run(os.getpid).values())
@@ -214,7 +214,7 @@ def test_the_warning_filters_are_left_alone():
         return np.zeros(1)
 
     with dask.config.set(scheduler="synchronous"):
-        dask_frames._TreeCounter([dask.delayed(0)]).total(question)
+        dask_source._TreeCounter([dask.delayed(0)]).total(question)
     assert seen[0] is warnings.filters
 
 
@@ -223,5 +223,5 @@ def test_a_large_question_draws_no_warning(client):
     rows = [dask.delayed(np.ones)(1_500_000, np.int64) for _ in range(2)]
     with warnings.catch_warnings():
         warnings.filterwarnings("error", "Sending large graph")
-        assert dask_frames._TreeCounter(rows).total(question).tolist() == [3_000_000]
+        assert dask_source._TreeCounter(rows).total(question).tolist() == [3_000_000]
     assert_workers_empty(client)

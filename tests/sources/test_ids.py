@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from ndi_frames import Transactions, read_transactions
-from ndi_frames.sources import long_tables
+from ndi_frames.sources.layouts import grouping
 
 RANDOM = np.random.default_rng(0)
 LINES = pd.DataFrame(
@@ -16,7 +16,7 @@ LINES = pd.DataFrame(
 @pytest.mark.parametrize("form", ["pandas", "arrow", "on disk", "dask", "text"])
 def test_a_long_table_keeps_its_ids_in_order_of_appearance(form, monkeypatch, tmp_path):
     if form == "on disk":
-        monkeypatch.setattr(long_tables, "LONG_BYTES", 0)
+        monkeypatch.setattr(grouping, "LONG_BYTES", 0)
     if form == "text":
         LINES.to_csv(tmp_path / "x.csv", index=False)
         found = read_transactions(tmp_path / "x.csv")

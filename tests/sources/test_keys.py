@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 from ndi_frames import InvalidInputError, Transactions, read_transactions, recommend, top_rules
-from ndi_frames.sources import long_tables
+from ndi_frames.sources.layouts import grouping
 
 from .contents import baskets_in
 
@@ -36,8 +36,8 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_rows_with_equal_keys_are_one_transaction(form, on_disk, monkeypatch):
     if on_disk:
-        monkeypatch.setattr(long_tables, "LONG_BYTES", 1)
-        monkeypatch.setattr(long_tables, "BLOCK_BYTES", 1)
+        monkeypatch.setattr(grouping, "LONG_BYTES", 1)
+        monkeypatch.setattr(grouping, "BLOCK_BYTES", 1)
     found = Transactions.from_long(FORMS[form](LINES), KEYS, "what")
     assert baskets_in(found) == EXPECTED
     assert found.ids.names == KEYS

@@ -6,8 +6,8 @@ import warnings
 import pytest
 
 from ndi_frames import InvalidInputError, NDIError, read_transactions
-from ndi_frames.sources import long_tables
-from ndi_frames.sources.text import decoding, delimited
+from ndi_frames.sources.layouts import grouping
+from ndi_frames.sources.readers import decoding, delimited
 
 from .test_other_formats import HEADER, workbook
 from .test_published_forms import INPUTS
@@ -18,9 +18,9 @@ from .test_text import EXPECTED, ROWS, SAVED, text
 def small_chunks(monkeypatch, request):
     monkeypatch.setattr(decoding, "CHUNK_CHARACTERS", request.param)
     monkeypatch.setattr(delimited, "SAMPLE_LINES", 65)
-    monkeypatch.setattr(long_tables, "LONG_BYTES", 1000)
-    monkeypatch.setattr(long_tables, "BLOCK_BYTES", 500)
-    monkeypatch.setattr(long_tables, "N_BUCKETS", 4)
+    monkeypatch.setattr(grouping, "LONG_BYTES", 1000)
+    monkeypatch.setattr(grouping, "BLOCK_BYTES", 500)
+    monkeypatch.setattr(grouping, "N_BUCKETS", 4)
 
 
 @pytest.mark.parametrize("saved", SAVED)

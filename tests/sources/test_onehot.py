@@ -6,7 +6,8 @@ from pandas.testing import assert_frame_equal
 from scipy import sparse
 
 from ndi_frames import InvalidInputError, frequent_itemsets, ndi
-from ndi_frames.sources import blocks, onehot
+from ndi_frames.sources import blocks
+from ndi_frames.sources.layouts import matrices
 
 from ..strategies import random_frame
 
@@ -44,7 +45,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize(("density", "support"), [(0.4, 0.1), (0.003, 0.001)])
 def test_every_form_gives_the_same_result(form, density, support, monkeypatch):
-    for module in (blocks, onehot):
+    for module in (blocks, matrices):
         monkeypatch.setattr(module, "SLAB", 3000)
     df = random_frame(1001, 32, density)
     assert_frame_equal(frequent_itemsets(FORMS[form](df), support, n_jobs=2), apriori(df, support))

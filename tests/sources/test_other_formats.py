@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning
-from ndi_frames.sources.text import arff, sheets
+from ndi_frames.sources.readers import arff, sheets
 
 from .test_text import EXPECTED, ROWS
 

@@ -6,7 +6,7 @@ from deltalake import DeltaTable, write_deltalake
 from pandas.testing import assert_frame_equal
 
 from ndi_frames import InvalidInputError, frequent_itemsets, read_transactions
-from ndi_frames.sources.folders import files_in
+from ndi_frames.sources.readers.folders import files_in
 
 from .test_folders import save
 

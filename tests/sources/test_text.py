@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks import data
 from ndi_frames import InvalidInputError, NDIWarning, derive_all, ndi, read_transactions
-from ndi_frames.sources.text.decoding import MAX_LINE
+from ndi_frames.sources.readers.decoding import MAX_LINE
 
 from .. import public_data
 

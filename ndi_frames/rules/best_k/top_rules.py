@@ -14,10 +14,10 @@ from ...common.labels import check_distinct, plain
 from ...engine.arrays import Ints
 from ...engine.evidence import Evidence
 from ...engine.search import Search
+from ...jobs import mining_job
 from ...results.items import Items
 from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
-from ...sources.jobs import mining_job
 from ...sources.opening import reusable
 from ..pruning import itemset_limit
 from .query import RuleQuery

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InvalidInputError
+from ..cells import PADDING_WORDS
 from ..column_names import names_an_id
-from ..item_cells import PADDING_WORDS
-from .flags import OTHER, states_of
-from .grid import Grid
+from ..grid import Grid
+from .onehot import OTHER, states_of
 
 #: Among items that are numbers too, fewer rows than this could be counted or numbered by chance.
 PROOF_ROWS = 5

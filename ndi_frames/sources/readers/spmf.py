@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InvalidInputError
+from ..grid import Grid, joined
 from .delimited import TextFile, plain_grid
-from .grid import Grid, joined
 
 _MARK = re.compile(rb"\n@(CONVERTED_FROM_\w+\s*\n|ITEM=\d+=|FILETYPE=|SOURCE=)")
 _NO_DATA = re.compile(rb"^[ \t]*[@#%].*", re.MULTILINE)

@@ -10,10 +10,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..common.arrow_types import plain_schema
-from ..common.labels import preview_labels, repeated
-from ..common.messages import warn
-from ..errors import InvalidInputError
+from ...common.arrow_types import plain_schema
+from ...common.labels import preview_labels, repeated
+from ...common.messages import warn
+from ...errors import InvalidInputError
 from .partitions import dataset_keys
 from .scanning import scan
 

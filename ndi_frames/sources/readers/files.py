@@ -9,11 +9,11 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from ..common.arrow_types import is_list_type, plain_schema
-from ..common.labels import preview_labels
-from ..common.paths import existing_path, read_errors
-from ..errors import InvalidInputError
-from .arrow_batches import Tables, batch_rows, index_columns
+from ...common.arrow_types import is_list_type, plain_schema
+from ...common.labels import preview_labels
+from ...common.paths import existing_path, read_errors
+from ...errors import InvalidInputError
+from .arrow import Tables, batch_rows, index_columns
 from .folders import files_in
 from .partitions import partition_keys
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...common.paths import read_errors
 from ...errors import InvalidInputError
-from ..files import open_bytes
+from .files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.
 MAX_LINE = 1 << 24

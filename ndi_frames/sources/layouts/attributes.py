@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arguments import whole_number
-from ..common.labels import CodedLabels, is_missing, preview_labels, repeated
-from ..common.messages import warn
-from ..errors import InvalidInputError
+from ...common.arguments import whole_number
+from ...common.labels import CodedLabels, is_missing, preview_labels, repeated
+from ...common.messages import warn
+from ...errors import InvalidInputError
+from ..blocks import Block
+from ..column_names import position_of
+from ..source import Details, MemorySource, Source
+from ..streaming import StreamedSource
 from .baskets import block_of_entries
 from .binning import Edges, checked_edges, equal_frequency_edges, interval_labels, numbers_of
-from .blocks import Block
-from .column_names import position_of
-from .source import Details, MemorySource, Source
-from .streaming import StreamedSource
 
 #: Up to this many distinct numbers may well be codes or grades, however few the rows are.
 FEW_VALUES = 10

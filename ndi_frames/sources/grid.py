@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.labels import CodedLabels, code_collections, used_labels
-from ...engine.arrays import Counts, Flags, Ints, gather, offsets_of, ranges
+from ..common.labels import CodedLabels, code_collections, used_labels
+from ..engine.arrays import Counts, Flags, Ints, gather, offsets_of, ranges
 
 
 @dataclass(frozen=True)

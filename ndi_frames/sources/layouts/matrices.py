@@ -11,14 +11,14 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ..common.arrow_types import plain_values
-from ..common.labels import is_missing, plain, preview_labels
-from ..engine.arrays import Bits, Flags, Ints, slices
-from ..engine.counting.bit_rows import pack
-from ..engine.workers import Workers
-from ..errors import InvalidInputError
-from .blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
-from .item_cells import is_printed_list, likely_separator
+from ...common.arrow_types import plain_values
+from ...common.labels import is_missing, plain, preview_labels
+from ...engine.arrays import Bits, Flags, Ints, slices
+from ...engine.counting.bit_rows import pack
+from ...engine.workers import Workers
+from ...errors import InvalidInputError
+from ..blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
+from ..cells import is_printed_list, likely_separator
 
 #: Through floats, since pandas has deprecated `fillna(False)` on floats and on objects.
 MISSING_FLAGS = (

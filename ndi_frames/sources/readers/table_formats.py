@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..common.paths import read_errors
-from ..errors import InvalidInputError
+from ...common.paths import read_errors
+from ...errors import InvalidInputError
 
 
 @dataclass(frozen=True)

@@ -19,12 +19,12 @@ from ..common.labels import as_items, check_distinct
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
-from .baskets import block_of_baskets, code_column
 from .blocks import Block
+from .cells import CellRules
 from .column_names import long_columns
-from .item_cells import CellRules
-from .long_tables import block_of_long, check_ids
-from .pandas_frames import basket_column_of, baskets_of, block_of_frame, is_one_text_column
+from .layouts.baskets import block_of_baskets, code_column
+from .layouts.frames import basket_column_of, baskets_of, block_of_frame, is_one_text_column
+from .layouts.grouping import block_of_long, check_ids
 from .streaming import Totals, sum_of_tallies
 
 #: Parts that one task of a tree adds up.

@@ -8,9 +8,8 @@ import numpy as np
 from ...common.labels import as_items, check_distinct, preview_labels
 from ...common.messages import warn
 from ...errors import InvalidInputError
-from ..attributes import AttributePart, attribute_source
-from ..baskets import block_of_runs
 from ..blocks import Block, columns_of_matrix, flag_matrix, index_of
+from ..cells import CellRules, hold_lists
 from ..column_names import (
     key_columns,
     long_columns,
@@ -18,17 +17,18 @@ from ..column_names import (
     position_of,
     positions_of,
 )
-from ..item_cells import CellRules, hold_lists
-from ..long_tables import grouped_source
+from ..grid import Grid
 from ..options import Options
+from ..readers.delimited import Delimited
+from ..readers.long_lines import check_width, long_tables
 from ..source import Details, MemorySource, Source
 from . import non_items
-from .delimited import Delimited
-from .flags import EMPTY, FALSE, OTHER, TRUE, states_of
-from .grid import Grid
+from .attributes import AttributePart, attribute_source
+from .baskets import block_of_runs
+from .grouping import grouped_source
 from .guessing import layout_of, list_column
 from .headers import split_header
-from .long_lines import check_width, long_tables
+from .onehot import EMPTY, FALSE, OTHER, TRUE, states_of
 
 
 def source_of_cells(cells: Grid | Delimited, options: Options, details: Details) -> Source:

@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from ..errors import InvalidInputError
+from ...errors import InvalidInputError
 
 
 def scan(dataset: Any, columns: list[str], batch_size: int) -> Iterator[pa.RecordBatch]:

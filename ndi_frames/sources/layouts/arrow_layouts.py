@@ -8,14 +8,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.arrow_types import code_arrow, is_list_type, plain_type
-from ..common.labels import as_items, preview_labels
-from ..errors import InvalidInputError
-from .arrow_batches import Tables
-from .attributes import AttributePart, attribute_source
-from .baskets import block_of_baskets
-from .blocks import Block, index_of
-from .column_names import (
+from ...common.arrow_types import code_arrow, is_list_type, plain_type
+from ...common.labels import as_items, preview_labels
+from ...errors import InvalidInputError
+from ..blocks import Block, index_of
+from ..cells import AS_GIVEN, CellRules, hold_lists
+from ..column_names import (
     is_plainly_long,
     key_columns,
     long_columns,
@@ -24,12 +22,14 @@ from .column_names import (
     position_of,
     positions_of,
 )
-from .item_cells import AS_GIVEN, CellRules, hold_lists
-from .long_tables import grouped_source
-from .onehot import block_of_table
-from .options import Options
-from .source import Details, Source
-from .streaming import StreamedSource
+from ..options import Options
+from ..readers.arrow import Tables
+from ..source import Details, Source
+from ..streaming import StreamedSource
+from .attributes import AttributePart, attribute_source
+from .baskets import block_of_baskets
+from .grouping import grouped_source
+from .matrices import block_of_table
 
 #: Cells to look at, to see whether a column of text holds lists.
 SAMPLE_ROWS = 1000

@@ -6,9 +6,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InvalidInputError
+from ..grid import Grid
+from ..layouts.non_items import not_a_transaction
 from .delimited import Delimited
-from .grid import Grid
-from .non_items import not_a_transaction
 
 
 def long_tables(

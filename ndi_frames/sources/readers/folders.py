@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..common.paths import existing_path, read_errors
-from ..errors import InvalidInputError
+from ...common.paths import existing_path, read_errors
+from ...errors import InvalidInputError
 from .table_formats import check_not_a_table, check_not_inside_a_table, without_uncommitted
 
 #: Files that often lie beside a dataset and are no part of it.

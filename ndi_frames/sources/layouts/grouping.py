@@ -10,16 +10,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.arrow_types import code_arrow, stored_values
-from ..common.labels import CodedLabels, used_labels
-from ..engine.arrays import Ints, gather, index_type, run_offsets, weighted_slices
-from ..errors import InvalidInputError
-from .arrow_batches import Spool
+from ...common.arrow_types import code_arrow, stored_values
+from ...common.labels import CodedLabels, used_labels
+from ...engine.arrays import Ints, gather, index_type, run_offsets, weighted_slices
+from ...errors import InvalidInputError
+from ..blocks import Block
+from ..cells import AS_GIVEN, CellRules
+from ..readers.arrow import Spool
+from ..source import MemorySource, Source
+from ..streaming import StreamedSource
 from .baskets import Column, block_of_entries, factorized
-from .blocks import Block
-from .item_cells import AS_GIVEN, CellRules
-from .source import MemorySource, Source
-from .streaming import StreamedSource
 
 #: Runs up to this size are grouped in memory. More of them go through temporary files.
 LONG_BYTES = 128 << 20

@@ -15,7 +15,7 @@ from ...common.messages import warn
 from ...common.paths import read_errors
 from ...errors import InvalidInputError, NDIError
 from ..column_names import folded
-from .grid import Grid, grid_of_rows
+from ..grid import Grid, grid_of_rows
 
 #: Bytes that a workbook may unpack to. A full sheet of ten columns takes about 400 MB.
 MAX_UNPACKED = 1 << 29

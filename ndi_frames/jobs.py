@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..common.arguments import Threshold
-from ..common.labels import check_distinct, plain_labels
-from ..engine.arrays import Ints
-from ..engine.evidence import Data
-from ..engine.search import Search
-from ..results.frames import arrow_values
-from ..results.items import Items
-from ..results.metadata import Metadata
-from .opening import open_source
-from .source import is_named
+from .common.arguments import Threshold
+from .common.labels import check_distinct, plain_labels
+from .engine.arrays import Ints
+from .engine.evidence import Data
+from .engine.search import Search
+from .results.frames import arrow_values
+from .results.items import Items
+from .results.metadata import Metadata
+from .sources.opening import open_source
+from .sources.source import is_named
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InvalidInputError
-from ..item_cells import hold_lists, likely_separator
+from ..cells import hold_lists, likely_separator
 
 CANDIDATES = "\t;|,"
 #: Stands for "one cell a line". `decoding.chunks_of` lets no such character through.

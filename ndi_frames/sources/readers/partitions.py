@@ -9,7 +9,7 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..common.arrow_types import plain_type, plain_values
+from ...common.arrow_types import plain_type, plain_values
 
 
 def partition_keys(path: str | Path) -> dict[str, str | None]:

@@ -13,8 +13,8 @@ import numpy as np
 
 from ...common.labels import preview_labels
 from ...errors import InvalidInputError
+from ..grid import Grid
 from .delimited import TextFile
-from .grid import Grid
 
 #: Rows times attributes. What a sparse row omits takes no room on disk, but some here.
 MAX_CELLS = 1 << 26

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.arrow_types import is_list_type
-from ..engine.workers import Workers
-from ..errors import InvalidInputError
+from ...common.arrow_types import is_list_type
+from ...engine.workers import Workers
+from ...errors import InvalidInputError
+from ..blocks import Block
 from .arrow_layouts import basket_column
 from .baskets import block_of_baskets
-from .blocks import Block
-from .onehot import block_of_one_hot_frame
+from .matrices import block_of_one_hot_frame
 
 #: `groupby().unique()` gives extension arrays for strings and categoricals.
 _BASKET_TYPES = (

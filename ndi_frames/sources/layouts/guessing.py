@@ -9,12 +9,12 @@ import pandas as pd
 
 from ...common.labels import preview_labels
 from ...errors import InvalidInputError
+from ..cells import hold_lists
 from ..column_names import is_plainly_long, names_an_id, names_an_item
-from ..item_cells import hold_lists
-from .flags import FALSE, OTHER, has_digit_flags, states_of
-from .grid import Grid
+from ..grid import Grid
 from .headers import MAX_TITLE, is_series, title_rows
 from .non_items import first_column_role, is_id_column, numbers_the_rows, padding_of, without_word
+from .onehot import FALSE, OTHER, has_digit_flags, states_of
 
 #: A column with more values than this may as well be an id as an attribute.
 MANY_VALUES = 50

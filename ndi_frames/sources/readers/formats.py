@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..column_names import is_plainly_long
+from ..layouts.choosing import source_of_cells
 from ..options import Options
 from ..source import Details, Source
 from .arff import arff_grid, is_arff
 from .delimited import Delimited, TextFile
-from .layouts import source_of_cells
 from .separators import NO_SEPARATOR
 from .sheets import sheet_grid
 from .spmf import is_spmf, spmf_grid

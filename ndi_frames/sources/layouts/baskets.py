@@ -10,15 +10,15 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ..common.arrow_types import (
+from ...common.arrow_types import (
     code_arrow,
     code_arrow_lists,
     is_list_type,
     is_narrow_decimal,
     plain_type,
 )
-from ..common.integers import code_integers, flat_integers
-from ..common.labels import (
+from ...common.integers import code_integers, flat_integers
+from ...common.labels import (
     CodedLabels,
     are_simple,
     code_collections,
@@ -27,10 +27,10 @@ from ..common.labels import (
     plain_labels,
     preview_labels,
 )
-from ..engine.arrays import Ints, index_type
-from ..errors import InvalidInputError
-from .blocks import Block, columns_of_matrix
-from .item_cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
+from ...engine.arrays import Ints, index_type
+from ...errors import InvalidInputError
+from ..blocks import Block, columns_of_matrix
+from ..cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
 
 Column: TypeAlias = pd.Series | pa.ChunkedArray
 

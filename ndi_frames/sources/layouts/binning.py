@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..common.labels import is_missing, plain, preview_labels
-from ..errors import InvalidInputError
+from ...common.labels import is_missing, plain, preview_labels
+from ...errors import InvalidInputError
 
 Edges = list[Any]
 

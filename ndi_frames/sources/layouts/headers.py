@@ -14,9 +14,9 @@ from ...common.labels import preview_labels
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ..column_names import folded, is_a_heading, is_plainly_long
-from .flags import OTHER, has_digit_flags, states_of
-from .grid import Grid
+from ..grid import Grid
 from .non_items import first_column_role
+from .onehot import OTHER, has_digit_flags, states_of
 
 #: Rows that a title may take.
 MAX_TITLE = 10

@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from ...errors import InvalidInputError
+from ..grid import Grid, grid_of_rows, joined
 from .decoding import Chunk, chunks_of, encoding_of
-from .grid import Grid, grid_of_rows, joined
 from .separators import NO_SEPARATOR, Dialect, checked_separator, declared_separator, dialect_of
 
 #: Characters in one cell; the default of Python's csv module.

@@ -1,0 +1,1 @@
+"""Cells -> transactions. A layout knows cells and no format. `choosing` chooses one."""
