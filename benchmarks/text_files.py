@@ -1,8 +1,9 @@
-"""The million baskets as a CSV file of order lines and as a FIMI file."""
+"""Reading order lines from CSV and from a workbook, a FIMI file, and a very wide table."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pandas as pd
 
 from ndi_frames import Transactions, ndi, read_transactions
@@ -11,6 +12,7 @@ from . import data
 from .harness import (
     Trial,
     compare,
+    measure,
     megabytes,
     print_table,
     repeats_from_command_line,
@@ -32,6 +34,17 @@ def ours(path: str) -> Trial:
 
 def with_pandas(path: str) -> Trial:
     return lambda: Transactions.from_long(pd.read_csv(path), "order_id", "product"), _digest
+
+
+def with_calamine(path: str) -> Trial:
+    def work() -> Transactions:
+        return Transactions.from_long(pd.read_excel(path, engine="calamine"), "order_id", "product")
+
+    return work, _digest
+
+
+def wide(path: str) -> Trial:
+    return lambda: read_transactions(path, "table", header=True), _digest
 
 
 def with_split(path: str) -> Trial:
@@ -57,10 +70,16 @@ def main() -> None:
     repeats = repeats_from_command_line(__doc__, default=3)
     lines, rows = data.million_baskets(), []
     with TemporaryDirectory() as folder:
-        csv, fimi, large = (Path(folder, x) for x in ("lines.csv", "baskets.dat", "large.csv"))
+        csv, fimi, large = (
+            Path(folder, x) for x in ("10 million lines.csv", "baskets.dat", "large.csv")
+        )
         _write_lines(lines, csv, 1)
         fimi.write_text("".join(" ".join(map(str, x)) + "\n" for x in data.lists_of(lines)))
-        for path, way in ((csv, with_pandas), (fimi, with_split)):
+        short, book = Path(folder, "3 million lines.csv"), Path(folder, "200,000 lines.xlsx")
+        _write_lines(lines[:3_000_000], short, 1)
+        pd.read_csv(short, nrows=200_000).to_excel(book, index=False)
+        ways = {short: with_pandas, csv: with_pandas, fimi: with_split, book: with_calamine}
+        for path, way in ways.items():
             peer, own = compare(
                 {"peer": (way, str(path)), "ours": (ours, str(path))}, repeats
             ).values()
@@ -69,6 +88,14 @@ def main() -> None:
             rows.append([name, seconds(peer), seconds(own), ratio, megabytes(peer), megabytes(own)])
         header = ["file", "peer s", "ours s", "faster by", "peer MB", "ours MB"]
         print_table("Reading the million baskets", header, rows)
+
+        rows = []
+        for width in (50_000, 200_000):
+            cells = np.random.default_rng(0).choice(["a", "b", "c"], (20, width))
+            lines_of_text = [[f"q{i}" for i in range(width)], *cells.tolist()]
+            csv.write_text("".join(",".join(x) + "\n" for x in lines_of_text))
+            rows.append([f"{width:,}", seconds(measure((wide, str(csv))))])
+        print_table("A table of 20 rows", ["columns", "seconds"], rows)
 
         _write_lines(lines, large, COPIES)
         [run] = compare({"": (mining, str(large))}, 1).values()

@@ -48,7 +48,8 @@ def mining_job(
         n, min_count = tally.n_transactions, threshold.count_among(tally.n_transactions)
         frequent = np.flatnonzero(tally.item_counts >= min_count)
         labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
-        items = Items(labels)
+        columns = tally.facts.columns
+        items = Items(labels, columns={x: columns[x] for x in labels if x in columns})
         if tally.positional:
             items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
         if arrow:

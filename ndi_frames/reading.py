@@ -9,14 +9,11 @@ from unicodedata import normalize
 from .common.labels import preview_labels
 from .common.messages import warn
 from .common.paths import existing_path
-from .errors import InvalidInputError
 from .sources.cells import cell_rules, likely_separator
-from .sources.layouts.arrow_layouts import source_in_layout
-from .sources.options import Options
-from .sources.readers.files import is_columnar, tables_of_path
-from .sources.readers.formats import text_source, workbook_source
-from .sources.readers.sheets import is_workbook
-from .sources.source import Details, Tally
+from .sources.layouts.choosing import source_of
+from .sources.options import Details, Options
+from .sources.readers.formats import read_file
+from .sources.source import Tally
 from .sources.transactions import Transactions
 
 
@@ -34,8 +31,11 @@ def read_transactions(
     na_values: Any = None,
     bins: Any = None,
     sheet: str | int | None = None,
+    attributes: Any = None,
+    categories: Any = None,
+    quantity: str | int | None = None,
 ) -> Transactions:
-    """Read delimited text, ARFF, SPMF, an Excel workbook, or Parquet or Arrow IPC files.
+    """Read delimited text, JSON, ARFF, SPMF, a workbook, or Parquet or Arrow IPC files.
 
     What is left as None is detected. Where the file does not settle it, the error names the
     argument that does. Parquet, Arrow and long tables in text may be larger than memory.
@@ -47,7 +47,8 @@ def read_transactions(
     layout
         ``"onehot"`` (a true-or-false column per item), ``"baskets"`` (items along each row, or a
         list column), ``"long"`` (a row per transaction and item), ``"table"`` (a column per
-        attribute, giving items "column=value") or ``"auto"``.
+        attribute, giving items "column=value"), ``"quantities"`` (one-hot, where any number above
+        0 is true) or ``"auto"``.
     transaction, item
         The columns of a long table, by name or position; ``transaction`` may be a list of them. In
         other layouts ``transaction`` is an id column to skip, and ``item`` picks a column of lists.
@@ -63,6 +64,8 @@ def read_transactions(
         Cut a table's numeric columns into intervals, as in `Transactions.from_table`.
     sheet
         A workbook's sheet, by name or position. None is the first that has cells.
+    attributes, categories, quantity
+        Further columns of order lines, as in `Transactions.from_long`.
 
     Returns
     -------
@@ -85,17 +88,13 @@ def read_transactions(
         columns=columns,
         header=header,
         bins=bins,
+        attributes=attributes,
+        categories=categories,
+        quantity=quantity,
         rules=rules,
     )
     path, details = existing_path(path), Details()
-    if path.is_file() and is_workbook(path):
-        source = workbook_source(path, sheet, options, details)
-    elif sheet is not None:
-        raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
-    elif is_columnar(path):
-        source = source_in_layout(tables_of_path(path), options, details)
-    else:
-        source = text_source(path, sep, encoding, options, details)
+    source = source_of(read_file(path, sep, encoding, rules.sep, sheet, details), options, details)
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source, details)

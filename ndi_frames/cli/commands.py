@@ -45,7 +45,6 @@ from .output import Output
 
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
-#: A word like this was meant for a file, even if there is none.
 
 
 def mine(path: str, use_colnames: bool = True, **options: Any) -> None:

@@ -28,6 +28,7 @@ _LIMIT: dict[str, Any] = {"type": _or_none(int, "whole number"), "metavar": "N"}
 _ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
 _METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
 _COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
+_COLUMNS = _COLUMN | {"nargs": "+", "action": "extend"}
 
 #: The arguments that go to `read_transactions`.
 READING = (
@@ -42,23 +43,26 @@ READING = (
     "na_values",
     "bins",
     "sheet",
+    "attributes",
+    "categories",
+    "quantity",
 )
 
 #: Per argument: its help, and how argparse reads it.
 FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "layout": ("how the file holds transactions", {"choices": LAYOUTS}),
-    "transaction": (
-        "the transaction id's column or columns, by name or position",
-        _COLUMN | {"nargs": "+", "action": "extend"},
-    ),
+    "transaction": ("the transaction id's column or columns, by name or position", _COLUMNS),
     "item": ("the item's column, by name or position", _COLUMN),
-    "columns": ("the columns to take items from", _COLUMN | {"nargs": "+", "action": "extend"}),
+    "columns": ("the columns to take items from", _COLUMNS),
     "sep": ("the separator of a text file (default: detected)", {}),
     "header": ("whether a text file has a header (default: detected)", _EITHER),
     "encoding": ("the encoding of a text file (default: detected)", {}),
     "item_sep": ("what separates the items in a cell of --item", {"metavar": "SEP"}),
     "na_values": ("what stands for no item", _ITEMS | {"metavar": "WORD"}),
     "sheet": ("a workbook's sheet, by name or position", _COLUMN | {"metavar": "SHEET"}),
+    "attributes": ("columns of order lines that describe the whole order", _COLUMNS),
+    "categories": ("columns of order lines that describe the item", _COLUMNS),
+    "quantity": ("the column in which 0 or less is no purchase", _COLUMN),
     "bins": (
         "cut a table's numbers into N intervals; or COLUMN=N, or COLUMN=18,65 for edges",
         {"nargs": "+", "action": "extend", "metavar": "N"},

@@ -22,7 +22,7 @@ from . import commands
 from .demo import run_demo
 from .flags import FLAGS, READING, flag_for
 
-_DATA = "CSV, TSV, FIMI, SPMF, ARFF, Excel, Parquet or Feather, or a folder of Parquet"
+_DATA = "CSV, TSV, JSON, FIMI, SPMF, ARFF, a workbook, Parquet or Feather, or a folder of Parquet"
 _READING = " ".join(READING)
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
 

@@ -16,5 +16,5 @@ def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     except ImportError:
         raise MissingExtraError(
             f"{feature} needs the '{extra}' extra. Install it from a clone with "
-            f"""'pip install ".[{extra}]"', or run 'pip install {module}'."""
+            f"""'pip install ".[{extra}]"', or run 'pip install {module.replace("_", "-")}'."""
         ) from None

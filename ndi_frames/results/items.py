@@ -1,8 +1,9 @@
 """The items of a result, and finding the ones that a user names."""
 
 import json
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Number
 from typing import Any
@@ -29,12 +30,15 @@ class Items:
         Whether itemsets hold labels, and not positions.
     named
         False if the input was an array or a matrix, whose labels are only its positions.
+    columns
+        The column of each label that is a cell of a table, an attribute or a category.
     """
 
     labels: Sequence[Hashable]
     positions: Sequence[int] | None = None
     use_colnames: bool = True
     named: bool = True
+    columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
 
     @property
     def shown(self) -> Sequence[Hashable]:
@@ -82,21 +86,33 @@ class Items:
             )
         return self.numbers_of(itemset)
 
-    def required(self, itemset: Any, argument: str) -> Flags:
-        """Flag the items in an argument, or all for None. One that is not here is an error."""
-        flags = np.full(len(self.labels), itemset is None)
-        for label in [] if itemset is None else self.spell(itemset):
-            if self.number_of(label) < 0:
+    def selected(self, selector: Hashable) -> list[int]:
+        """Return the items that a label, a column's name, a pattern or a function stands for."""
+        if (number := self.number_of(selector)) >= 0:
+            return [number]
+        if isinstance(selector, re.Pattern):
+            fits = [isinstance(x, str) and selector.search(x) is not None for x in self.labels]
+        elif callable(selector):
+            fits = [bool(selector(x)) for x in self.labels]
+        else:
+            fits = [x in self.columns and self.columns[x] == selector for x in self.labels]
+        return np.flatnonzero(fits).tolist()
+
+    def required(self, selectors: Any, argument: str) -> Flags:
+        """Flag the `selected` items, or all for None. A selector that finds none is an error."""
+        flags = np.full(len(self.labels), selectors is None)
+        for selector in [] if selectors is None else self.spell(selectors):
+            if not (numbers := self.selected(selector)):
                 raise InvalidInputError(
-                    f"`{argument}` names {preview_labels([label])}, which is not among the items. "
-                    + self.hint(label)
+                    f"`{argument}` names {preview_labels([selector])}, which is not among the "
+                    f"items. {self.hint(selector)}"
                 )
-            flags[self.number_of(label)] = True
+            flags[numbers] = True
         return flags
 
     def hint(self, label: Hashable) -> str:
         """Say why a label may be missing."""
-        if close := close_labels(label, self._numbers):
+        if close := close_labels(label, [*self._numbers, *self.columns.values()]):
             return f"Did you mean {preview_labels(close, limit=3)}?"
         if not isinstance(label, int) and set(map(type, self.shown)) == {int}:
             return "The items are numbers: if they are positions, mine with `use_colnames=True`."

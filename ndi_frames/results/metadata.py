@@ -42,7 +42,11 @@ class Metadata:
 
     def to_attrs(self, checksum: str) -> dict[str, Any]:
         """Return scalars and strings only: pandas copies ``attrs`` deeply, and often."""
-        positions = self.items.positions
+        positions, rare = self.items.positions, dict[str, Any]()
+        if not self.items.named:
+            rare["named"] = False
+        if columns := self.items.columns:
+            rare["columns"] = json.dumps([encode(columns.get(x)) for x in self.items.labels])
         return {
             "n_transactions": self.n_transactions,
             "min_support": self.min_support,
@@ -54,7 +58,7 @@ class Metadata:
             "labels": json.dumps([encode(label) for label in self.items.labels]),
             "positions": None if positions is None else json.dumps(list(positions)),
             "checksum": checksum,
-        } | ({} if self.items.named else {"named": False})
+        } | rare
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[Any, Any]) -> "Metadata | None":
@@ -64,13 +68,17 @@ class Metadata:
             stored = attrs[KEY]
             labels = [decode(value) for value in json.loads(stored["labels"])]
             positions = stored["positions"] and json.loads(stored["positions"])
+            pairs = zip(labels, map(decode, json.loads(stored.get("columns", "[]"))), strict=False)
+            columns = {label: column for label, column in pairs if column is not None}
             return cls(
                 int(stored["n_transactions"]),
                 stored["min_support"],
                 int(stored["min_count"]),
                 stored["max_len"],
                 stored["depth"],
-                Items(labels, positions, stored["use_colnames"], stored.get("named", True)),
+                Items(
+                    labels, positions, stored["use_colnames"], stored.get("named", True), columns
+                ),
                 stored["selection"],
             )
         except (KeyError, TypeError, ValueError) as error:

@@ -1,7 +1,7 @@
 """The one internal form of transactions in memory."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -65,6 +65,33 @@ def columns_of_bits(bits: Bits, items: Ints, n_transactions: int) -> Columns:
     return Columns(items, counts, bits)
 
 
+@dataclass(frozen=True)
+class Facts:
+    """What a layout knows beside the labels.
+
+    Attributes
+    ----------
+    columns
+        The column of each item that is a cell of a table, an attribute or a category.
+    bins
+        The edges that each column was cut at.
+    related
+        Pairs of an item and its category, or of two of its categories.
+    n_without_purchase
+        Transactions that were left out, as no line has a quantity above 0.
+    """
+
+    columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
+    bins: Mapping[Hashable, list[Any]] = field(default_factory=dict)
+    related: frozenset[tuple[Hashable, Hashable]] = frozenset()
+    n_without_purchase: int = 0
+
+    def __add__(self, other: "Facts") -> "Facts":
+        n_without = self.n_without_purchase + other.n_without_purchase
+        columns, related = {**self.columns, **other.columns}, self.related | other.related
+        return Facts(columns, self.bins or other.bins, related, n_without)
+
+
 class Block:
     """Some transactions, stored item by item.
 
@@ -98,6 +125,7 @@ class Block:
         self.positional = positional
         self.ids: pd.Index[Any] | None = None
         self.first_rows: Ints | None = None
+        self.facts = Facts()
         self._groups = list(columns)
         # One spare slot answers for item -1, which stands for an item that this block lacks.
         self._counts = np.zeros(len(labels) + 1, np.int64)
@@ -168,10 +196,3 @@ def stacked(
         return matrix, index
     order = np.argsort(np.concatenate(first_rows))
     return matrix[order], index[order]
-
-
-def index_of(keys: Sequence[Any], names: Sequence[Hashable]) -> "pd.Index[Any] | None":
-    """Return the ids that some columns of keys make, or None if there is no such column."""
-    if len(keys) > 1:
-        return pd.MultiIndex.from_arrays(keys, names=names)
-    return pd.Index(keys[0], name=names[0]) if keys else None

@@ -17,6 +17,12 @@ from ..errors import InvalidInputError
 #: What a missing value turns into when a padded frame is made text.
 PADDING_WORDS = ("nan", "NaN", "NA", "<NA>", "N/A", "None", "NULL", "null", "")
 
+#: Through floats, since pandas has deprecated `fillna(False)` on floats and on objects.
+MISSING_FLAGS = (
+    "NaN values are not permitted: if a missing value means that the item is absent, pass "
+    "`df.astype(float) > 0`."
+)
+
 _ELEMENT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|-?\d[\d.]*+(?:e[+-]?\d+)?|None|null|nan|NaN"""
 _ELEMENTS = rf"\s*+(?:(?:{_ELEMENT})(?:\s*+,\s*+|\s++|(?=[\])}}])))*+"
 #: As Python, JSON and numpy print a list, a set or a tuple. numpy leaves out the commas. Round
@@ -38,15 +44,20 @@ class CellRules:
         Whether cells that hold a printed list are split.
     as_text
         Whether the numbers in such a list stay text, as all labels from a text file do.
+    blanks
+        Whether a cell of only spaces is no item, as in any file.
     """
 
     sep: str | None = None
     na_values: tuple[Hashable, ...] = ()
     lists: bool = False
     as_text: bool = False
+    blanks: bool = False
 
     def blanked(self, labels: Sequence[Hashable]) -> list[Hashable]:
         """Put None in the place of each label that stands for no item."""
+        if self.blanks:
+            labels = [None if isinstance(x, str) and not x.strip() else x for x in labels]
         if not self.na_values:
             return list(labels)
         absent = {*self.na_values, *map(str, self.na_values)}

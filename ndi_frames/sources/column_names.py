@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any
 
-from ..common.labels import as_items, preview_labels
+from ..common.labels import as_items, preview_labels, repeated
 from ..errors import InvalidInputError
 
 _TRANSACTION = re.compile(
@@ -17,6 +17,7 @@ _ID = re.compile(
     r"|(customer|user|member|client|respondent) ?(id|no|nr|num|number)|.+ id"
 )
 _ITEM = re.compile(r"(item|product|article|sku|stock) ?(id|no|nr|name|code|description)?")
+_QUANTITY = re.compile(r"((order|item|sales?) )?(quantity|qty|units|menge|anzahl|aantal|cantidad)")
 _HEADING = re.compile(r"(items?|items? s|products?|baskets?|transactions?|customer|user|name)")
 
 
@@ -37,6 +38,10 @@ def names_a_transaction(name: Hashable) -> bool:
 
 def names_an_item(name: Hashable) -> bool:
     return bool(_ITEM.fullmatch(_words(name)))
+
+
+def names_a_quantity(name: Hashable) -> bool:
+    return bool(_QUANTITY.fullmatch(_words(name)))
 
 
 def is_a_heading(name: Hashable) -> bool:
@@ -71,22 +76,20 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
     )
 
 
-def positions_of(columns: Any, names: Sequence[Hashable]) -> list[int]:
-    """Find each of ``columns``; None is all of them."""
-    if columns is None:
-        return list(range(len(names)))
-    wanted = as_items(columns, names)
-    return list(dict.fromkeys(position_of(column, names, "columns") for column in wanted))
+def positions_of(columns: Any, names: Sequence[Hashable], argument: str) -> list[int]:
+    """Find a column, or each of a list of them. None is none."""
+    twice = set(repeated(names))
+    exact = {name: i for i, name in enumerate(names) if name not in twice}
+    wanted = [] if columns is None else as_items(columns, names)
+    found = (exact[x] if x in exact else position_of(x, names, argument) for x in wanted)
+    return list(dict.fromkeys(found))
 
 
 def key_columns(transaction: Any, names: Sequence[Hashable]) -> list[int]:
     """Find the column, or the list of columns, that identifies a transaction."""
-    if transaction is None:
-        return []
-    wanted = as_items(transaction, names)
-    if not wanted:
+    if not (keys := positions_of(transaction, names, "transaction")) and transaction is not None:
         raise InvalidInputError("`transaction` is an empty list. Name at least one column.")
-    return list(dict.fromkeys(position_of(column, names, "transaction") for column in wanted))
+    return keys
 
 
 def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tuple[list[int], int]:

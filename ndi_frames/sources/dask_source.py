@@ -15,17 +15,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.labels import as_items, check_distinct
+from ..common.labels import check_distinct
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
 from .blocks import Block
-from .cells import CellRules
-from .column_names import long_columns
-from .layouts.baskets import block_of_baskets, code_column
-from .layouts.frames import basket_column_of, baskets_of, block_of_frame, is_one_text_column
-from .layouts.grouping import block_of_long, check_ids
-from .streaming import Totals, sum_of_tallies
+from .layouts.long import Lines, has_negatives, warn_of_returns
+from .options import Options
+from .source import Totals
+from .streaming import sum_of_tallies
+from .table import Batch
 
 #: Parts that one task of a tree adds up.
 FAN_IN = 8
@@ -179,47 +178,29 @@ def _answer(question: Question, rows: Rows) -> Counts:
     return question(rows).astype(np.int64, copy=False)
 
 
-def block_of_partition(frame: pd.DataFrame) -> Block:
-    """Read a partition that is one-hot or has a list column, even if it shows no list."""
-    if not len(frame):
-        return Block([], 0, [], positional=False)
-    objects = frame.loc[:, (frame.dtypes == np.dtype(object)).to_numpy()]
-    if objects.shape[1] == 1 and objects.isna().all(axis=None):
-        return block_of_baskets(objects.iloc[:, 0])
-    return block_of_frame(frame, Workers())
-
-
-def baskets_of_partition(frame: pd.DataFrame, rules: CellRules) -> Block:
-    """Read a partition that has a list column or is one column of text, or else is one-hot."""
-    if len(frame) and (basket_column_of(frame) is not None or is_one_text_column(frame)):
-        return block_of_baskets(baskets_of(frame), rules)
-    return block_of_partition(frame)
-
-
-def long_partitions(frame: Any, transaction: Any, item: Any) -> DaskSource:
+def long_partitions(frame: Any, options: Options) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
-    named = [*as_items(transaction, frame.columns.tolist()), item]
-    if frame.index.name is not None and frame.index.name in named:
-        frame = frame.reset_index()
-    names = frame.columns.tolist()
-    key_positions, position = long_columns(transaction, item, names)
-    keys = [names[i] for i in key_positions]
-    lines = frame[[*keys, names[position]]]
-    check_distinct(lines.columns.tolist())
-    lines = lines.map_partitions(_numbered)
-    shuffled = lines.shuffle(on=lines.columns[: len(keys)].tolist(), ignore_index=True)
-    return DaskSource(shuffled, partial(_long_block, keys))
+    lines = Lines.of(frame.columns.tolist(), options)
+    names = [lines.names[i] for i in lines.positions]
+    check_distinct(frame[list(dict.fromkeys(names))].columns.tolist())
+    numbered = frame[list(dict.fromkeys(names))].map_partitions(_numbered, names)
+    shuffled = numbered.shuffle(on=numbered.columns[: len(lines.keys)].tolist(), ignore_index=True)
+    for name in (lines.names[i] for i in lines.unnamed_quantity):
+        if _tree(any, [_task(has_negatives, part) for part in frame[name].to_delayed()]):
+            warn_of_returns(name)
+    return DaskSource(shuffled, partial(_long_block, lines))
 
 
-def _numbered(lines: pd.DataFrame, partition_info: dict[str, Any] | None = None) -> pd.DataFrame:
+def _numbered(
+    lines: pd.DataFrame, names: list[Hashable], partition_info: dict[str, Any] | None = None
+) -> pd.DataFrame:
     """Add numbers that keep the rows' order, and name columns by text, as the shuffle needs."""
     start = max(0, partition_info["number"] if partition_info else 0) << 40
-    names = [*map(str, range(lines.shape[1]))]
-    return lines.set_axis(names, axis=1).assign(row=start + np.arange(len(lines)))
+    renamed = lines[names].set_axis([*map(str, range(len(names)))], axis=1)
+    return renamed.assign(row=start + np.arange(len(lines)))
 
 
-def _long_block(names: Sequence[Hashable], frame: pd.DataFrame) -> Block:
-    *keys, items, rows = (column for _, column in frame.items())
-    for key, name in zip(keys, names, strict=True):
-        check_ids(key, name, first_row=None)
-    return block_of_long(keys, names, code_column(items), row_numbers=rows.to_numpy())
+def _long_block(lines: Lines, frame: pd.DataFrame) -> Block:
+    *columns, rows = (column for _, column in frame.items())
+    lines.check_ids(batch := Batch(columns, len(frame), lambda row: "some rows"))
+    return lines.block_of_batch(batch, rows.to_numpy())

@@ -3,15 +3,16 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime, time
 from functools import cached_property
 from itertools import chain, count
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..common.labels import CodedLabels, code_collections, used_labels
+from ..common.labels import CodedLabels, code_collections, is_missing, used_labels
 from ..engine.arrays import Counts, Flags, Ints, gather, offsets_of, ranges
+from ..errors import InvalidInputError
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,6 @@ class Grid:
         cells[present] = gather(self.codes, self.offsets[:-1][present] + column)
         return cells
 
-    def texts(self, column: int) -> "pd.Index[Any]":
-        return pd.Index(self.words)[self.column(column)]
-
     def coded(self, codes: Ints) -> CodedLabels:
         """Return cells with only the words that they use. An empty cell is missing."""
         return used_labels(codes - 1, self.words[1:])
@@ -96,8 +94,11 @@ class Grid:
         """Count, in each row, the cells whose word is flagged."""
         return np.diff(offsets_of(flags[self.codes])[self.offsets])
 
+    def where(self, kept: Flags) -> "Grid":
+        codes = self.codes[kept.repeat(self.lengths)]
+        return replace(self, codes=codes, lengths=self.lengths[kept], lines=self.lines[kept])
+
     def between(self, start: int, stop: int) -> "Grid":
-        """Return the grid of some consecutive rows."""
         if (start, stop) == (0, len(self)):
             return self
         codes, rows = self.codes[self.offsets[start] : self.offsets[stop]], slice(start, stop)
@@ -132,6 +133,29 @@ class Grid:
     def place(self, row: int) -> str:
         return f"{'line' if self.sep else 'row'} {self.lines[row]} of {self.name}"
 
+    def check_width(self, expected: int) -> None:
+        if self.width > expected:
+            row = int((self.lengths > expected).argmax())
+            quoting = f"Quote cells that hold {self.sep!r}, or check `sep` and `layout`."
+            raise InvalidInputError(
+                f"There are {self.lengths[row]} cells on {self.place(row)}, where {expected} "
+                f"columns were expected. {quoting if self.sep else 'Give every column a name.'} If "
+                "each row is a basket, pass `layout='baskets'`."
+            )
+
+
+def text_of(value: Any) -> str:
+    """Write a cell as it would be typed.
+
+    >>> [text_of(x) for x in (7.0, 2.5, None, datetime(2024, 3, 1))]
+    ['7', '2.5', '', '2024-03-01']
+    """
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if is_missing(value):
+        return ""
+    return str(value.date() if isinstance(value, datetime) and value.time() == time() else value)
+
 
 def _numbering() -> dict[str, int]:
     numbers: dict[str, int] = defaultdict(count().__next__)
@@ -142,6 +166,12 @@ def _numbering() -> dict[str, int]:
 def grid_of_rows(name: str, sep: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) -> Grid:
     lengths, (codes, words) = code_collections([[""], *rows])
     return Grid(name, sep, [*map(str, words)], codes[1:], lengths[1:], np.fromiter(lines, np.int64))
+
+
+def grid_of_matrix(name: str, words: list[str], codes: Ints, first_line: int) -> Grid:
+    """Take a matrix of indices into ``words``, which start with the empty one and may repeat."""
+    lengths, lines = np.full(len(codes), codes.shape[1]), first_line + np.arange(len(codes))
+    return Grid(name, "", words, codes.ravel(), lengths, lines).reworded(str)
 
 
 def joined(first: Grid, others: Iterable[Grid]) -> Grid:

@@ -10,13 +10,12 @@ from scipy import sparse
 
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .dask_source import DaskSource, block_of_partition, is_dask
-from .layouts.arrow_layouts import ready_source
+from .dask_source import DaskSource, is_dask
 from .layouts.baskets import block_of_baskets
-from .layouts.frames import block_of_frame
+from .layouts.frames import block_of_frame, block_of_partition, ready_source
 from .layouts.matrices import block_of_array, block_of_matrix
-from .readers.arrow import is_arrow, tables_of
-from .readers.files import tables_of_path
+from .readers.arrow import is_arrow, table_of_arrow
+from .readers.files import table_of_path
 from .source import MemorySource, Source
 from .transactions import Transactions
 
@@ -33,13 +32,13 @@ def open_source(df: Any, workers: Workers) -> Source:
     if sparse.issparse(df):
         return MemorySource(block_of_matrix(df))
     if isinstance(df, str | os.PathLike):
-        return ready_source(tables_of_path(df))
+        return ready_source(table_of_path(df))
     if isinstance(df, pd.Series) and not _holds_structs(df):
         return MemorySource(block_of_baskets(df))
     if _is_arrow_column(df) and not _holds_structs(df):
         return MemorySource(block_of_baskets(pa.chunked_array(df)))
     if is_arrow(df):
-        return ready_source(tables_of(df))
+        return ready_source(table_of_arrow(df))
     raise InvalidInputError(
         f"Cannot mine a {type(df).__name__}. Pass a one-hot frame, array or sparse matrix, Arrow "
         "data, a Dask frame or a Parquet path. Wrap lists of items in "

@@ -1,13 +1,15 @@
-"""What a user says about the layout of a file or a table."""
+"""What a user says about the layout of a file or a table, and what was decided for them."""
 
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Hashable
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
 from .cells import AS_GIVEN, CellRules
 
-LAYOUTS = ("auto", "onehot", "baskets", "long", "table")
+LAYOUTS = ("auto", "onehot", "quantities", "baskets", "long", "table")
+_DETECTED = ("format", "sheet", "layout", "transaction", "item", "sep", "header", "encoding")
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,9 @@ class Options:
     columns: Any = None
     header: bool | None = None
     bins: Any = None
+    attributes: Any = None
+    categories: Any = None
+    quantity: Any = None
     rules: CellRules = AS_GIVEN
 
     def __post_init__(self) -> None:
@@ -40,13 +45,39 @@ class Options:
             raise InvalidInputError(
                 "`bins` cuts the columns of a table. Pass `layout='table'`, and no `item`."
             )
-        if self.rules.sep is not None and self.named_layout in ("onehot", "table"):
+        if self.rules.sep is not None and self.named_layout in ("onehot", "quantities", "table"):
             raise InvalidInputError(
                 "`item_sep` splits the cells of the `item` column, which a one-hot file or a table "
                 "does not have. Leave out `item_sep`, or `layout` and `bins`."
             )
+        if self.describes_lines and (self.layout not in ("auto", "long") or self.bins is not None):
+            raise InvalidInputError(
+                "`attributes`, `categories` and `quantity` are columns of order lines. Leave them "
+                "out, or leave out `layout` and `bins`."
+            )
+
+    @property
+    def describes_lines(self) -> bool:
+        return any(x is not None for x in (self.attributes, self.categories, self.quantity))
 
     @property
     def named_layout(self) -> str:
         """The layout, if the arguments settle it, and else "auto"."""
-        return "table" if self.bins is not None else self.layout
+        return "table" if self.bins is not None else "long" if self.describes_lines else self.layout
+
+
+@dataclass
+class Details:
+    """How some data was read: each argument that was left open, and what gave no items."""
+
+    detected: dict[str, Any] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+
+    def remarks(self, n_without_purchase: int) -> list[str]:
+        found = ", ".join(f"{x}={self.detected[x]!r}" for x in _DETECTED if x in self.detected)
+        returns = [f"{n_without_purchase:,} with no purchase"] * bool(n_without_purchase)
+        parts = {"read with": found, "left out": ", ".join([*self.left_out, *returns])}
+        return [f"{title} {text}" for title, text in parts.items() if text]
+
+    def leave_out_column(self, name: Hashable, reason: str) -> None:
+        self.left_out.append(f"column {name!r} ({reason})")

@@ -1,48 +1,16 @@
 """What mining needs from any input."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Protocol
+from copy import copy
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
 
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import ItemsetCounter, MemoryCounter
 from ..engine.workers import Workers
-from .blocks import Block
-
-_DETECTED = ("format", "sheet", "layout", "transaction", "item", "sep", "header", "encoding")
-
-
-@dataclass
-class Details:
-    """What was decided while some data was opened. Each step of reading adds its own part.
-
-    Attributes
-    ----------
-    bins
-        The edges that each column was cut at.
-    detected
-        How a file was read: its format, and a value for each argument that can be left open.
-    left_out
-        Columns, rows and words that gave no items, each with its reason.
-    """
-
-    bins: dict[Hashable, list[Any]] = field(default_factory=dict)
-    detected: dict[str, Any] = field(default_factory=dict)
-    left_out: list[str] = field(default_factory=list)
-
-    def remarks(self) -> list[str]:
-        found = ", ".join(f"{x}={self.detected[x]!r}" for x in _DETECTED if x in self.detected)
-        parts = {"read with": found, "left out": ", ".join(self.left_out)}
-        return [f"{title} {text}" for title, text in parts.items() if text]
-
-    def leave_out_column(self, name: Hashable, reason: str) -> None:
-        self.left_out.append(f"column {name!r} ({reason})")
-
-    def note_long(self, names: Sequence[Hashable], keys: Sequence[int], item: int) -> None:
-        """Record the columns of a long table."""
-        key_names = [names[key] for key in keys]
-        self.detected["transaction"] = key_names if len(keys) > 1 else key_names[0]
-        self.detected["item"] = names[item]
+from .blocks import Block, Facts
 
 
 class Tally(Protocol):
@@ -59,6 +27,20 @@ class Tally(Protocol):
 
     @property
     def positional(self) -> bool: ...
+
+    @property
+    def facts(self) -> Facts: ...
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A `Tally` with no transactions attached."""
+
+    labels: Sequence[Hashable]
+    n_transactions: int
+    item_counts: Counts
+    positional: bool
+    facts: Facts
 
 
 def is_named(tally: Tally) -> bool:
@@ -96,3 +78,25 @@ class MemorySource:
 
     def release(self) -> None:
         """Nothing is held elsewhere."""
+
+
+class Without:
+    """Another source, less the items at some places in its ``tally``."""
+
+    def __init__(self, source: Source, tally: Tally, dropped: Ints) -> None:
+        self._source, self.release = source, source.release
+        self._kept = np.delete(np.arange(len(tally.labels)), dropped)
+        self._dropped = {tally.labels[item] for item in dropped.tolist()}
+        labels, counts = (
+            [tally.labels[x] for x in self._kept.tolist()],
+            tally.item_counts[self._kept],
+        )
+        self.tally = Totals(labels, tally.n_transactions, counts, tally.positional, tally.facts)
+
+    def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
+        return self._source.counter(self._kept[items], workers)
+
+    def blocks(self) -> Iterator[Block]:
+        for block in map(copy, self._source.blocks()):
+            block.labels = [object() if x in self._dropped else x for x in block.labels]
+            yield block

@@ -2,19 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..common.labels import in_label_order
-from ..engine.arrays import Counts, Ints
+from ..engine.arrays import Ints
 from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCounter, Rows, is_dense
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .blocks import Block
-from .layouts.matrices import MISSING_FLAGS
-from .source import Tally
+from .blocks import Block, Facts
+from .cells import MISSING_FLAGS
+from .source import Tally, Totals
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.
 MEMORY_BUDGET = 512 << 20
@@ -22,23 +21,13 @@ MEMORY_BUDGET = 512 << 20
 BYTES_PER_ENTRY = 12
 
 
-@dataclass(frozen=True)
-class Totals:
-    """A `Tally` with no transactions attached."""
-
-    labels: Sequence[Hashable]
-    n_transactions: int
-    item_counts: Counts
-    positional: bool
-
-
 def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
     """Add up the tallies of some blocks, matching their items by label."""
     counts: Counter[Hashable] = Counter()
-    n_transactions, kinds = 0, set()
+    n_transactions, kinds, facts = 0, set(), Facts()
     for tally in tallies:
         counts.update(dict(zip(tally.labels, tally.item_counts.tolist(), strict=True)))
-        n_transactions += tally.n_transactions
+        n_transactions, facts = n_transactions + tally.n_transactions, facts + tally.facts
         if tally.n_transactions or len(tally.labels):
             kinds.add(tally.positional)
     if len(kinds) > 1:
@@ -48,7 +37,8 @@ def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
         )
     positional = True in kinds
     labels = list(counts) if positional else in_label_order(counts)
-    return Totals(labels, n_transactions, np.array([counts[x] for x in labels], int), positional)
+    item_counts = np.array([counts[x] for x in labels], int)
+    return Totals(labels, n_transactions, item_counts, positional, facts)
 
 
 class StreamedSource:

@@ -1,27 +1,32 @@
 """`Transactions`: data that is not one-hot, ready to mine."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import as_items, type_name
+from ..common.labels import as_items, plain_labels, preview_labels, type_name
+from ..common.messages import warn
 from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
+from ..results.items import Items
 from .blocks import stacked
-from .cells import cell_rules
-from .column_names import long_columns, positions_of
-from .dask_source import DaskSource, baskets_of_partition, is_dask, long_partitions
-from .layouts.arrow_layouts import long_source, source_in_layout
-from .layouts.attributes import AttributePart, attribute_source
-from .layouts.baskets import block_of_baskets, code_column
-from .layouts.frames import baskets_of
-from .layouts.grouping import block_of_long, check_ids
-from .options import Options
-from .readers.arrow import Tables, is_arrow, tables_of
-from .source import Details, MemorySource, Source, Tally
+from .cells import CellRules, cell_rules
+from .column_names import positions_of
+from .dask_source import DaskSource, is_dask, long_partitions
+from .layouts.attributes import table_source
+from .layouts.baskets import block_of_baskets, list_source
+from .layouts.frames import baskets_of, baskets_of_partition, list_column
+from .layouts.long import long_source
+from .layouts.non_items import id_columns
+from .options import Details, Options
+from .readers.arrow import is_arrow, table_of_arrow
+from .source import MemorySource, Source, Tally, Without
+from .table import Table
 
 
 class Transactions:
@@ -84,13 +89,21 @@ class Transactions:
             baskets = baskets_of(baskets)
         elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
             if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
-                options = Options("baskets", rules=rules)
-                return cls(source_in_layout(tables_of(baskets), options, Details()))
+                return cls(_basket_column(table_of_arrow(baskets), rules))
             baskets = pa.chunked_array(baskets)
         return cls(MemorySource(block_of_baskets(baskets, rules)))
 
     @classmethod
-    def from_long(cls, frame: Any, transaction: Any, item: Hashable) -> "Transactions":
+    def from_long(
+        cls,
+        frame: Any,
+        transaction: Any,
+        item: Hashable,
+        *,
+        attributes: Any = None,
+        categories: Any = None,
+        quantity: Hashable = None,
+    ) -> "Transactions":
         """Read a row per transaction and item, as in a table of order lines.
 
         Parameters
@@ -100,6 +113,13 @@ class Transactions:
         transaction, item
             The columns, by name or position. ``transaction`` may be a list of columns, such as
             a customer and a date, that identify a transaction together.
+        attributes
+            Columns that describe the whole transaction. They give items like ``store=Leeds``.
+        categories
+            Columns that describe the line's item. They give items like ``aisle=dairy``, which
+            `top_rules` never puts in one rule with that item.
+        quantity
+            A column of numbers. A line with 0 or less is no purchase.
 
         Returns
         -------
@@ -112,21 +132,21 @@ class Transactions:
         >>> Transactions.from_long(lines, "order", "product")
         <Transactions: 2 transactions, 2 items>
         """
-        if is_dask(frame):
-            return cls(long_partitions(frame, transaction, item))
-        if not isinstance(frame, pd.DataFrame):
-            return cls(
-                long_source(_tables(frame), Options(transaction=transaction, item=item), Details())
-            )
-        named = [*as_items(transaction, [*frame, *frame.index.names]), item]
-        if levels := [x for x in frame.index.names if x is not None and x in named]:
-            frame = frame.reset_index([x for x in levels if x not in frame.columns])
-        key_positions, position = long_columns(transaction, item, list(frame))
-        keys = [frame.iloc[:, i] for i in key_positions]
-        for key in keys:
-            check_ids(key, key.name)
-        items = code_column(frame.iloc[:, position])
-        return cls(MemorySource(block_of_long(keys, [key.name for key in keys], items)))
+        described = {"attributes": attributes, "categories": categories, "quantity": quantity}
+        options = Options(transaction=transaction, item=item, **described)
+        if isinstance(frame, pd.DataFrame) or is_dask(frame):
+            index = frame.index.names if isinstance(frame, pd.DataFrame) else [frame.index.name]
+            given = [x for x in (transaction, [item], attributes, categories) if x is not None]
+            named = [name for x in given for name in as_items(x, [*frame.columns, *index])]
+            if levels := [
+                x for x in index if x is not None and x in named and x not in frame.columns
+            ]:
+                frame = frame.reset_index() if is_dask(frame) else frame.reset_index(levels)
+        return cls(
+            long_partitions(frame, options)
+            if is_dask(frame)
+            else long_source(_table(frame), options)
+        )
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
@@ -154,13 +174,16 @@ class Transactions:
         >>> Transactions.from_table(survey).items
         ['car=yes', 'pet=cat', 'pet=dog']
         """
-        details = Details()
-        if not isinstance(frame, pd.DataFrame):
-            options = Options("table", columns=columns, bins=bins)
-            return cls(source_in_layout(_tables(frame), options, details), details)
-        chosen = (frame.iloc[:, i] for i in positions_of(columns, list(frame)))
-        part = AttributePart([(x.name, code_column(x)) for x in chosen], len(frame), frame.index)
-        return cls(attribute_source(part, bins, details), details)
+        table, options = _table(frame), Options("table", bins=bins)
+        chosen = table.visible if columns is None else positions_of(columns, table.names, "columns")
+        roles = id_columns(table, chosen, Options("baskets"))
+        found = cls(table_source(table, chosen, [], options))
+        if roles and len(found) > 1:
+            warn(
+                f"The column {preview_labels(table.names[i] for i in roles)} looks like an id, "
+                "which is of no use in a rule. Leave it out with `columns`, or with `drop`."
+            )
+        return found
 
     @property
     def items(self) -> list[Hashable]:
@@ -175,7 +198,7 @@ class Transactions:
     @property
     def bins(self) -> dict[Hashable, list[Any]]:
         """The edges that each column was cut at. Pass it as ``bins`` to cut other data alike."""
-        return {column: list(edges) for column, edges in self._details.bins.items()}
+        return {column: list(edges) for column, edges in self.tally.facts.bins.items()}
 
     @cached_property
     def tally(self) -> Tally:
@@ -190,7 +213,25 @@ class Transactions:
 
     def __repr__(self) -> str:
         size = f"{len(self):,} transactions, {len(self.items):,} items"
-        return f"<Transactions: {'; '.join([size, *self._details.remarks()])}>"
+        remarks = self._details.remarks(self.tally.facts.n_without_purchase)
+        return f"<Transactions: {'; '.join([size, *remarks])}>"
+
+    def drop(self, items: Any) -> "Transactions":
+        """Leave out some items, such as a carrier bag. No data is copied.
+
+        Parameters
+        ----------
+        items
+            A label, a column's name, a compiled regular expression or a function; or several.
+
+        Returns
+        -------
+        Transactions
+            The same transactions, even those that are now empty.
+        """
+        known = Items(plain_labels(self.tally.labels), columns=self.tally.facts.columns)
+        dropped = np.flatnonzero(known.required([] if items is None else items, "items"))
+        return Transactions(Without(self.source, self.tally, dropped), self._details)
 
     def to_frame(self, sparse: bool = False) -> pd.DataFrame:
         """Make the one-hot frame.
@@ -213,10 +254,19 @@ class Transactions:
         return sparse_frame(matrix, columns)
 
 
-def _tables(frame: Any) -> Tables:
+def _table(frame: Any) -> Table:
+    if isinstance(frame, pd.DataFrame):
+        return Table.of_frame(frame)
     if not is_arrow(frame):
         raise InvalidInputError(
             f"`frame` must be a pandas frame or Arrow data. Got a {type_name(frame)}. "
             "For a file, use `read_transactions`."
         )
-    return tables_of(frame)
+    return table_of_arrow(frame)
+
+
+def _basket_column(table: Table, rules: CellRules) -> Source:
+    position = table.visible[0] if len(table.visible) == 1 else list_column(table, table.visible)
+    if position is None:
+        raise InvalidInputError(f"{table.name} has no list column. Pass the column of baskets.")
+    return list_source(replace(table, lists=frozenset([position])), position, [], rules)

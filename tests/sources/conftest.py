@@ -1,6 +1,8 @@
 import pytest
 
 from ndi_frames import read_transactions
+from ndi_frames.sources.layouts import grouping
+from ndi_frames.sources.readers import arrow, decoding, delimited
 
 from .contents import baskets_in
 
@@ -12,3 +14,15 @@ def read(tmp_path):
         return baskets_in(read_transactions(tmp_path / name, *arguments, **options))
 
     return read
+
+
+@pytest.fixture(params=["at once", "in pieces"])
+def any_size(request, monkeypatch):
+    """Read a small file as a huge one is read: from a sample, in chunks, and through the disk."""
+    if request.param == "in pieces":
+        monkeypatch.setattr(decoding, "CHUNK_CHARACTERS", 1)
+        monkeypatch.setattr(delimited, "SAMPLE_LINES", 5)
+        monkeypatch.setattr(arrow, "BATCH_BYTES", 1)
+        monkeypatch.setattr(grouping, "LONG_BYTES", 100)
+        monkeypatch.setattr(grouping, "BLOCK_BYTES", 100)
+        monkeypatch.setattr(grouping, "N_BUCKETS", 3)

@@ -5,10 +5,11 @@ import zipfile
 from datetime import datetime
 
 import openpyxl
+import pandas as pd
 import pytest
 
-from ndi_frames import InvalidInputError, NDIWarning
-from ndi_frames.sources.readers import arff, sheets
+from ndi_frames import InvalidInputError, NDIWarning, read_transactions
+from ndi_frames.sources.readers import arff, sheet_limits
 
 from .test_text import EXPECTED, ROWS
 
@@ -95,15 +96,35 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(read):
         zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
         archive.open("xl/filler.xml", "w") as part,
     ):
-        for _ in range(sheets.MAX_UNPACKED >> 20):
+        for _ in range(sheet_limits.MAX_UNPACKED >> 20):
             part.write(bytes(1 << 20))
     with pytest.raises(InvalidInputError, match="limit for a workbook is 512 MB"):
         read(buffer.getvalue())
 
 
 def test_cells_that_take_no_room_on_disk_have_limits(read, monkeypatch):
-    monkeypatch.setattr(sheets, "MAX_SHEET_CELLS", 100)
+    monkeypatch.setattr(sheet_limits, "MAX_SHEET_CELLS", 100)
     monkeypatch.setattr(arff, "MAX_CELLS", 100)
     for content in (workbook(data=[{"A": 1, "ZZ": 1}]), HEADER + "{}\n" * 40):
         with pytest.raises(InvalidInputError, match="limit of 100 cells"):
             read(content)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_stray_cell_far_away_is_refused_before_room_is_made(tmp_path, monkeypatch, suffix):
+    monkeypatch.setattr(sheet_limits, "MAX_SHEET_CELLS", 1000)
+    frame = pd.DataFrame(None, range(50), range(50))
+    frame.iloc[0, 0] = frame.iloc[-1, -1] = "tea"
+    frame.to_excel(path := tmp_path / f"far.{suffix}", header=False, index=False)
+    with pytest.raises(InvalidInputError, match="stray cell"):
+        read_transactions(path)
+
+
+def test_a_row_of_millions_of_cells_is_refused(read):
+    source, buffer = zipfile.ZipFile(io.BytesIO(workbook(data=[["tea"]]))), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in source.namelist():
+            many = b"<c><v>1</v></c>" * 10**6 + b"</row>"
+            archive.writestr(name, source.read(name).replace(b"</row>", many))
+    with pytest.raises(InvalidInputError, match="16,384 columns"):
+        read(buffer.getvalue())

@@ -202,8 +202,6 @@ def test_small_files_are_read_as_meant(read, content, options, expected):
         ("a,b\nmaybe,0\n1,1\n", {"layout": "onehot"}, "'maybe' in column 'a'"),
         ("Beleg,Item,CustomerID\n1,a,7\n2,a,7\n", {}, "`transaction`"),
         ("Our sales,May\nwho,what\ny,a\ny,b\nz,a\nz,b\n", {"layout": "long"}, "`transaction`"),
-        ('[\n  ["a", "b"]\n]', {"layout": "baskets"}, "JSON"),
-        ("[1, 2]\n[2]\n", {"layout": "baskets"}, "JSON"),
         ("a", {"sep": [","]}, "`sep`"),
         ("a,a\n1,0\n", {}, "Duplicate"),
         ("7,a,b\n8,c,d\n", {"transaction": 0}, "`item`.*`layout='baskets'`"),

@@ -15,6 +15,7 @@ from ...engine.arrays import offsets_of
 from ...results.metadata import Metadata
 from ...results.parsing import itemsets_of, labels_for_positions
 from ...sources.source import Tally, is_named
+from .table_items import as_in_data
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,11 @@ class Sides:
             parts = (np.ones(len(items), bool), items, offsets_of(side.lengths))
             matrices.append(sparse.csr_array(parts, shape=(len(side.lengths), len(numbers))))
             matrices[-1].sum_duplicates()
-        return cls(*_translated(list(numbers), columns[0].attrs, data), matrices)
+        labels, in_data = _translated(list(numbers), columns[0].attrs, data)
+        mined = Metadata.from_attrs(columns[0].attrs)
+        return cls(
+            labels, as_in_data(in_data, mined.items.columns if mined else {}, data), matrices
+        )
 
     def warn_if_strangers_to(self, data: Tally) -> None:
         if self.labels and len(data.labels) and set(data.labels).isdisjoint(self.in_data):

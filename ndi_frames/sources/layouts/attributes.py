@@ -1,90 +1,143 @@
 """Tables of attributes: each cell gives an item, such as "pet=cat" or "age<28"."""
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...common.arguments import whole_number
 from ...common.labels import CodedLabels, is_missing, preview_labels, repeated
 from ...common.messages import warn
+from ...engine.arrays import Ints
 from ...errors import InvalidInputError
-from ..blocks import Block
+from ..blocks import Block, Facts
 from ..column_names import position_of
-from ..source import Details, MemorySource, Source
-from ..streaming import StreamedSource
+from ..options import Options
+from ..source import Source
+from ..table import Batch, Table, code_column
 from .baskets import block_of_entries
-from .binning import Edges, checked_edges, equal_frequency_edges, interval_labels, numbers_of
+from .binning import (
+    Edges,
+    checked_edges,
+    could_be_numbers,
+    equal_frequency_edges,
+    interval_labels,
+    numbers_of,
+)
+from .rows import row_source
 
 #: Up to this many distinct numbers may well be codes or grades, however few the rows are.
 FEW_VALUES = 10
+#: Words that in a file far more often stand for no answer than for an answer.
+_UNKNOWN = ("?", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")
 
 
-@dataclass(frozen=True)
-class AttributePart:
-    """Some rows of a table: a name and coded values per column. In text, numbers are strings."""
-
-    columns: Sequence[tuple[Hashable, CodedLabels]]
-    n_rows: int
-    ids: "pd.Index[Any] | None" = None
-    from_text: bool = False
-
-
-def attribute_source(
-    table: AttributePart | Callable[[], Iterable[AttributePart]], bins: Any, details: Details
+def table_source(
+    table: Table, positions: Sequence[int], keys: Sequence[int], options: Options
 ) -> Source:
-    """Read a table that is one part, or that a function gives in parts for each pass."""
-    parts = [table] if isinstance(table, AttributePart) else table()
-    edges = details.bins = _edges(_number_counts(parts), bins)
-    if isinstance(table, AttributePart):
-        return MemorySource(_block(table, edges))
-    return StreamedSource(lambda _: (_block(part, edges) for part in table()))
-
-
-def _number_counts(parts: Iterable[AttributePart]) -> dict[Hashable, Counter[Any] | None]:
-    """Count how often each number occurs in each column. None is a column of other values."""
-    columns: dict[Hashable, Counter[Any] | None] = {}
-    for part in parts:
-        for name, (codes, values) in part.columns:
-            times = columns.setdefault(name, Counter())
-            if times is None or (numbers := numbers_of(values, part.from_text)) is None:
-                columns[name] = None
+    """Look at all numbers first, to cut them. Then turn cells into items."""
+    names, rules = [table.names[i] for i in positions], options.rules
+    values: dict[Hashable, Counter[Hashable] | None] = {name: Counter() for name in names}
+    unknown: dict[Hashable, set[Hashable]] = {name: set() for name in names}
+    for batch in table.read(positions):
+        for name, (codes, found) in zip(names, map(code_column, batch.columns), strict=True):
+            found, times = rules.blanked(found), values[name]
+            unknown[name].update(set(_UNKNOWN).intersection(found))
+            if times is None or not could_be_numbers(found):
+                values[name] = None
                 continue
-            counts = np.bincount(codes[codes >= 0], minlength=len(values))
-            for number, count in zip(numbers.tolist(), counts.tolist(), strict=True):
-                if number == number:
-                    times[number] += count
-    return columns
-
-
-def _edges(columns: Mapping[Hashable, Counter[Any] | None], bins: Any) -> dict[Hashable, Edges]:
-    if isinstance(bins, Mapping):
-        names = list(columns)
-        wanted = {names[position_of(name, names, "bins")]: how for name, how in bins.items()}
-    else:
-        n_bins = np.inf if bins is None else whole_number("bins", bins, least=2)
-        wanted = {name: bins for name, times in columns.items() if len(times or ()) > n_bins}
-
-    edges = {}
-    for name, how in wanted.items():
-        if (times := columns[name]) is None:
-            raise InvalidInputError(
-                f"`bins` names the column {preview_labels([name])}, which holds more than plain "
-                "numbers. Leave it out of `bins`, or clean its values."
-            )
-        if isinstance(how, Integral):
-            edges[name] = equal_frequency_edges(times, whole_number("bins", how, least=2))
-        else:
-            edges[name] = checked_edges(name, how)
-    if not isinstance(bins, Integral):
-        _warn_of_measurements(
-            {x: times for x, times in columns.items() if times and x not in wanted}
+            counts = np.bincount(codes[codes >= 0], minlength=len(found)).tolist()
+            times.update({x: n for x, n in zip(found, counts, strict=True) if not is_missing(x)})
+    edges, intervals = _cut(values, options)
+    words = {word for name, found in unknown.items() if name not in edges for word in found}
+    if words and rules.blanks and not rules.na_values:
+        warn(
+            f"{preview_labels(sorted(map(str, words)))} in {table.name} gives items like any other "
+            f"value. If it stands for no value, pass `na_values={sorted(map(str, words))!r}`."
         )
-    return {name: found for name, found in edges.items() if found}
+
+    def to_block(batch: Batch, names: list[Hashable]) -> Block:
+        rows, parts = np.arange(batch.size), []
+        for name, (codes, found) in zip(names, map(code_column, batch.columns), strict=True):
+            cut, found = intervals.get(name), rules.blanked(found)
+            labels = [*map(cut.get, found)] if cut else cell_labels(name, found)
+            parts.append((name, rows, (codes, labels)))
+        return block_of_columns(parts, batch.size, Facts(bins=edges))
+
+    return row_source(table, positions, keys, to_block)
+
+
+def cell_labels(name: Hashable, values: Sequence[Hashable]) -> list[Hashable]:
+    return [None if is_missing(value) else f"{name}={value}" for value in values]
+
+
+def block_of_columns(
+    parts: Sequence[tuple[Hashable, Ints, CodedLabels]], n_transactions: int, facts: Facts
+) -> Block:
+    """Take per column its name, or None for plain items, and a transaction and a label per cell."""
+    labels: list[Hashable] = []
+    rows: list[Ints] = [np.empty(0, np.int32)]
+    owners, items = [], rows.copy()
+    for name, transactions, (codes, own) in parts:
+        rows.append(transactions)
+        items.append(np.where(codes < 0, -1, codes.astype(np.int32) + len(labels)))
+        labels += own
+        owners += [(label, name) for label in set(own) if not is_missing(label)]
+    if clashes := repeated([label for label, _ in owners]):
+        raise InvalidInputError(
+            f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
+            "columns."
+        )
+    block = block_of_entries(np.concatenate(rows), (np.concatenate(items), labels), n_transactions)
+    block.facts = facts + Facts({label: name for label, name in owners if name is not None})
+    return block
+
+
+def _cut(
+    values: Mapping[Hashable, Counter[Hashable] | None], options: Options
+) -> tuple[dict[Hashable, Edges], dict[Hashable, dict[Hashable, Any]]]:
+    """Return the edges of each column that is cut, and the interval of each of its values."""
+    bins, names = options.bins, list(values)
+    named, n_bins = {}, np.inf
+    if isinstance(bins, Mapping):
+        named = {names[position_of(name, names, "bins")]: how for name, how in bins.items()}
+    elif bins is not None:
+        n_bins = whole_number("bins", bins, least=2)
+    edges, intervals, uncut = {}, {}, {}
+    for name, cells in values.items():
+        # In a frame, whole numbers that were made text and have no gaps are codes.
+        if not (options.rules.blanks or name in named) and cells and _are_codes(cells):
+            continue
+        if cells is None or (numbers := numbers_of(cells)) is None:
+            if name in named:
+                raise InvalidInputError(
+                    f"`bins` names the column {preview_labels([name])}, which holds more than "
+                    "plain numbers with one decimal mark. Leave it out of `bins`, or clean it."
+                )
+            continue
+        times: Counter[Any] = Counter()
+        for number, count in zip(numbers.tolist(), cells.values(), strict=True):
+            if number == number:
+                times[number] += count
+        if name not in named and len(times) <= n_bins:
+            uncut[name] = times
+            continue
+        if isinstance(how := named.get(name, bins), Integral):
+            found = equal_frequency_edges(times, whole_number("bins", how, least=2))
+        else:
+            found = checked_edges(name, how)
+        if found:
+            edges[name] = found
+            intervals[name] = dict(zip(cells, interval_labels(name, numbers, found), strict=True))
+    if not isinstance(bins, Integral):
+        _warn_of_measurements(uncut)
+    return edges, intervals
+
+
+def _are_codes(cells: Counter[Hashable]) -> bool:
+    return all(isinstance(cell, str) and cell.isdigit() for cell in cells)
 
 
 def _warn_of_measurements(columns: Mapping[Hashable, Counter[Any]]) -> None:
@@ -97,24 +150,3 @@ def _warn_of_measurements(columns: Mapping[Hashable, Counter[Any]]) -> None:
             "too rare for any rule. Cut them into intervals with `bins=4`, or leave them out with "
             "`columns`." + (f" `bins` would also cut {preview_labels(others)}." if others else "")
         )
-
-
-def _block(part: AttributePart, edges: Mapping[Hashable, Edges]) -> Block:
-    labels: list[Hashable] = []
-    distinct: list[Hashable] = []
-    codes = np.empty((len(part.columns), part.n_rows), np.int32)
-    for row, (name, (column_codes, values)) in zip(codes, part.columns, strict=True):
-        if name in edges and (numbers := numbers_of(values, part.from_text)) is not None:
-            named = interval_labels(name, numbers, edges[name])
-        else:
-            named = [None if is_missing(value) else f"{name}={value}" for value in values]
-        row[:] = np.where(column_codes < 0, -1, column_codes.astype(np.int32) + len(labels))
-        labels += named
-        distinct += set(named) - {None}
-    if clashes := repeated(distinct):
-        raise InvalidInputError(
-            f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
-            "columns."
-        )
-    rows = np.tile(np.arange(part.n_rows), len(part.columns))
-    return block_of_entries(rows, (codes.ravel(), labels), part.n_rows).with_ids(part.ids)

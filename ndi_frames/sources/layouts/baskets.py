@@ -1,9 +1,10 @@
-"""Transactions that name their items."""
+"""Baskets: transactions that name their items, in a list or along a row."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import reduce
 from itertools import count, repeat
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,28 +12,28 @@ import pyarrow as pa
 from scipy import sparse
 
 from ...common.arrow_types import (
-    code_arrow,
     code_arrow_lists,
     is_list_type,
-    is_narrow_decimal,
     plain_type,
 )
-from ...common.integers import code_integers, flat_integers
+from ...common.integers import flat_integers
 from ...common.labels import (
     CodedLabels,
     are_simple,
     code_collections,
     in_label_order,
     is_missing,
-    plain_labels,
     preview_labels,
 )
 from ...engine.arrays import Ints, index_type
 from ...errors import InvalidInputError
 from ..blocks import Block, columns_of_matrix
 from ..cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
-
-Column: TypeAlias = pd.Series | pa.ChunkedArray
+from ..options import Details, Options
+from ..source import MemorySource, Source
+from ..table import Batch, Table, code_column
+from .non_items import first_column_role, padding_of, without_word
+from .rows import as_grid, ids_of, row_source
 
 
 def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int) -> Block:
@@ -125,25 +126,42 @@ def _not_split(texts: list[str]) -> InvalidInputError:
     )
 
 
-def code_column(column: Column) -> CodedLabels:
-    """Code the values of a pandas or Arrow column."""
-    if isinstance(column, pa.ChunkedArray):
-        return code_arrow(column)
-    coded = code_integers(column.to_numpy()) if isinstance(column.dtype, np.dtype) else None
-    codes, values = coded or factorized(column)
-    return codes, plain_labels(values.tolist())
+def list_source(table: Table, position: int, keys: Sequence[int], rules: CellRules) -> Source:
+    """Read a column with a basket in each cell, as a list or as text."""
+
+    def to_block(batch: Batch, _: object) -> Block:
+        if position in table.lists:
+            return block_of_baskets(batch.columns[0], rules)
+        return block_of_runs(np.ones(batch.size, np.int64), code_column(batch.columns[0]), rules)
+
+    return row_source(table, [position], keys, to_block)
 
 
-def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
-    kind = getattr(column.dtype, "pyarrow_dtype", None)
-    if isinstance(kind, pa.BaseExtensionType):
-        column = column.astype(object)  # Arrow cannot compare UUIDs and their like.
-    elif kind is not None and is_narrow_decimal(kind):
-        column = column.astype(pd.ArrowDtype(plain_type(kind)))
-    try:
-        return pd.factorize(column)
-    except (TypeError, pa.ArrowException) as error:
-        raise InvalidInputError(
-            f"The column {column.name!r} must hold single values ({error}). For a column of "
-            "lists, use `Transactions.from_baskets`."
-        ) from None
+def along_rows(
+    table: Table, positions: list[int], keys: list[int], options: Options, details: Details
+) -> Source:
+    """Read baskets whose items stand side by side. They are brought into memory."""
+    body, values = table.grid, dict[str, Hashable]()
+    if body is None:
+        body, values = as_grid(table.name, list(table.read(range(len(table.names)))), False)
+    if not body.is_bare and (padding := padding_of(body)):
+        details.left_out.append(f"{padding!r} (padding)")
+        body = without_word(body, padding)
+    rest, kept = body, set(positions)
+    for position in range(0 if body.is_bare or options.columns is not None else body.width):
+        if position in kept:
+            if (role := first_column_role(rest)) is None:
+                break
+            details.leave_out_column(table.names[position], role)
+            keys = keys or [position] * (role != "counts the items")
+            kept.remove(position)
+        rest = rest.without_first_column()
+    lengths, cells = body.lengths, body.codes
+    if not kept.issuperset(range(body.width)):
+        rows, columns = body.places()
+        wanted = np.isin(columns, list(kept))
+        lengths, cells = np.bincount(rows[wanted], minlength=len(body)), cells[wanted]
+    codes, words = body.coded(cells)
+    block = block_of_runs(lengths, (codes, [values.get(str(x), x) for x in words]), options.rules)
+    ids = [ids_of(batch, [table.names[i] for i in keys]) for batch in table.read(keys) if keys]
+    return MemorySource(block.with_ids(reduce(pd.Index.append, ids) if ids else None))

@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable
 from decimal import Decimal
 from itertools import pairwise
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from ...common.labels import is_missing, plain, preview_labels
+from ...common.labels import plain, preview_labels
 from ...errors import InvalidInputError
 
 Edges = list[Any]
@@ -19,32 +20,44 @@ Edges = list[Any]
 #: How spreadsheets, R and the UCI files write an unknown number.
 _NO_NUMBER = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.ASCII)
-#: This may be one and a half or fifteen hundred.
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+#: These may be one and a half or fifteen hundred. Only the column's other cells can tell.
+_BY_COMMAS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_BY_DOTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 
 
-def numbers_of(values: Sequence[Hashable], from_text: bool) -> NDArray[Any] | None:
-    """Return values as numbers, with NaN for the missing ones; None if some are no numbers.
+def could_be_numbers(values: Collection[Hashable]) -> bool:
+    kinds = set(map(type, values)) - {type(None), type(pd.NA)}
+    if kinds == {str}:
+        texts = (str(x).strip().casefold() for x in values if isinstance(x, str))
+        return all(x in _NO_NUMBER or _NUMBER.fullmatch(x) or _BY_DOTS.fullmatch(x) for x in texts)
+    return bool not in kinds and all(issubclass(kind, Real | Decimal) for kind in kinds)
 
-    >>> numbers_of(["1,5", "NA"], from_text=True), numbers_of(["1"], from_text=False)
-    (array([1.5, nan]), None)
+
+def numbers_of(values: Collection[Hashable]) -> NDArray[Any] | None:
+    """Read a whole column that `could_be_numbers`. None is an unclear decimal mark.
+
+    >>> numbers_of(["1,5", "1.200", "NA"]).tolist(), numbers_of(["1,500"])
+    ([1.5, 1200.0, nan], None)
     """
-    if from_text and all(isinstance(value, str) for value in values):
-        return _parsed([str(value).casefold() for value in values])
-    kinds = {type(value) for value in values if not is_missing(value)}
-    if bool in kinds or not all(issubclass(kind, Real | Decimal) for kind in kinds):
+    if str not in map(type, values):
+        numbers = np.array(list(values))
+        return numbers if numbers.dtype.kind in "iuf" else numbers.astype(np.float64)
+    texts = [str(value).strip() for value in values]
+    if with_comma := [text for text in texts if "," in text]:
+        dotted = [text for text in texts if "." in text]
+        if all(map(_BY_COMMAS.fullmatch, with_comma)) or not all(map(_BY_DOTS.fullmatch, dotted)):
+            return None
+        texts = [text.replace(".", "") for text in texts]
+    elif any(text.count(".") > 1 for text in texts):
         return None
-    numbers = np.array([np.nan if is_missing(value) else value for value in values])
-    return numbers if numbers.dtype.kind in "iuf" else numbers.astype(np.float64)
+    return np.array(list(map(number_or_nan, texts)))
 
 
-def _parsed(texts: list[str]) -> NDArray[Any] | None:
-    if not all(text in _NO_NUMBER or _NUMBER.fullmatch(text) for text in texts):
-        return None
-    with_comma = [text for text in texts if "," in text]
-    if with_comma and all(map(_THOUSANDS.fullmatch, with_comma)):
-        return None
-    return np.array([np.nan if x in _NO_NUMBER else float(x.replace(",", ".")) for x in texts])
+def number_or_nan(value: Any) -> float:
+    try:
+        return float(value.replace(",", ".") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        return np.nan
 
 
 def equal_frequency_edges(times: Counter[Any], n_bins: int) -> Edges:

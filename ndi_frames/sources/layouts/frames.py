@@ -1,17 +1,22 @@
-"""A pandas frame that is one-hot or has one column of lists."""
+"""Data that needs no layout named, as it is one-hot or has one column of lists."""
 
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...common.arrow_types import is_list_type
+from ...common.labels import preview_labels
 from ...engine.workers import Workers
 from ...errors import InvalidInputError
 from ..blocks import Block
-from .arrow_layouts import basket_column
-from .baskets import block_of_baskets
-from .matrices import block_of_one_hot_frame
+from ..cells import AS_GIVEN, CellRules
+from ..source import Source
+from ..table import Batch, Table
+from .baskets import block_of_baskets, list_source
+from .matrices import arrow_bits, block_of_bits, block_of_one_hot_frame
+from .rows import row_source
 
 #: `groupby().unique()` gives extension arrays for strings and categoricals.
 _BASKET_TYPES = (
@@ -64,3 +69,51 @@ def _holds_lists(column: "pd.Series[Any]") -> bool:
         return is_list_type(column.dtype.pyarrow_dtype)
     first = next((cell for cell in column if pd.isna(cell) is not True), None)
     return isinstance(first, _BASKET_TYPES)
+
+
+def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> Any:
+    """Return the one list column among ``names``, or None if there is none."""
+    if "support" in names and {"itemsets", "antecedents"} & set(lists):
+        raise InvalidInputError(
+            f"{source} holds mined results, not transactions. Load a file of them with "
+            "`read_itemsets`, and expand a summary with `derive_all`."
+        )
+    if len(lists) > 1:
+        raise InvalidInputError(
+            f"{source} has several list columns: {preview_labels(lists)}. Select the one with the "
+            "items, or name it as `item` in `read_transactions`."
+        )
+    return lists[0] if lists else None
+
+
+def list_column(table: Table, positions: Sequence[int]) -> int | None:
+    lists = {table.names[i]: i for i in positions if i in table.lists}
+    return lists.get(basket_column([table.names[i] for i in positions], list(lists), table.name))
+
+
+def ready_source(table: Table) -> Source:
+    """Read Arrow data as it is, with nothing guessed or left out."""
+    if (position := list_column(table, table.visible)) is not None:
+        return list_source(table, position, [], AS_GIVEN)
+
+    def to_block(batch: Batch, names: list[Hashable]) -> Block:
+        return block_of_bits(names, batch.size, map(arrow_bits, batch.columns, names))
+
+    return row_source(table, table.visible, [], to_block, are_items=True)
+
+
+def block_of_partition(frame: pd.DataFrame) -> Block:
+    """Read a partition that is one-hot or has a list column, even if it shows no list."""
+    if not len(frame):
+        return Block([], 0, [], positional=False)
+    objects = frame.loc[:, (frame.dtypes == np.dtype(object)).to_numpy()]
+    if objects.shape[1] == 1 and objects.isna().all(axis=None):
+        return block_of_baskets(objects.iloc[:, 0])
+    return block_of_frame(frame, Workers())
+
+
+def baskets_of_partition(frame: pd.DataFrame, rules: CellRules) -> Block:
+    """Read a partition that has a list column or is one column of text, or else is one-hot."""
+    if len(frame) and (basket_column_of(frame) is not None or is_one_text_column(frame)):
+        return block_of_baskets(baskets_of(frame), rules)
+    return block_of_partition(frame)

@@ -1,7 +1,7 @@
-"""Long tables: a row per transaction and item, wherever a transaction's rows lie."""
+"""Bringing the lines of each transaction together, wherever they lie."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any
 
@@ -13,13 +13,11 @@ import pyarrow.compute as pc
 from ...common.arrow_types import code_arrow, stored_values
 from ...common.labels import CodedLabels, used_labels
 from ...engine.arrays import Ints, gather, index_type, run_offsets, weighted_slices
-from ...errors import InvalidInputError
 from ..blocks import Block
-from ..cells import AS_GIVEN, CellRules
-from ..readers.arrow import Spool
 from ..source import MemorySource, Source
+from ..spool import Spool
 from ..streaming import StreamedSource
-from .baskets import Column, block_of_entries, factorized
+from ..table import Batch, Column, factorized
 
 #: Runs up to this size are grouped in memory. More of them go through temporary files.
 LONG_BYTES = 128 << 20
@@ -28,46 +26,12 @@ N_BUCKETS = 128
 #: Small files are read together, as one block of about this size.
 BLOCK_BYTES = 32 << 20
 
-
-def check_ids(ids: Column, name: Hashable, first_row: int | None = 0) -> None:
-    """Refuse a missing transaction id. ``first_row`` is None if the rows have been shuffled."""
-    missing = np.asarray(
-        ids.isna() if isinstance(ids, pd.Series) else ids.is_null(nan_is_null=True)
-    )
-    if missing.any():
-        where = "some rows" if first_row is None else f"row {first_row + missing.argmax()} (from 0)"
-        raise InvalidInputError(
-            f"The transaction column {name!r} is null in {where}. Drop such rows, or give them "
-            "an id."
-        )
+#: Takes the transaction of each line, the ids, the other columns, and the lines' order if shuffled.
+ToBlock = Callable[[Ints, "pd.Index[Any]", list[CodedLabels], Ints | None], Block]
 
 
-def block_of_long(
-    keys: Sequence[Column],
-    names: Sequence[Hashable],
-    items: CodedLabels,
-    *,
-    lengths: Ints | None = None,
-    row_numbers: Ints | None = None,
-    rules: CellRules = AS_GIVEN,
-) -> Block:
-    """Group items by their keys, which have passed `check_ids`, in order of appearance.
-
-    Each row of ``keys`` stands for one of ``items``, or for ``lengths`` of them. ``row_numbers``
-    places those rows in the whole table.
-    """
-    transactions, ids = _coded_keys(keys)
-    first_rows = None
-    if row_numbers is not None:
-        first_rows = np.full(len(ids), np.iinfo(np.int64).max)
-        np.minimum.at(first_rows, transactions, row_numbers)
-    if lengths is not None:
-        transactions = transactions.repeat(lengths)
-    block = block_of_entries(*rules.entries(transactions, items), len(ids))
-    return block.with_ids(ids.set_names(list(names)), first_rows)
-
-
-def _coded_keys(keys: Sequence[Column]) -> tuple[Ints, "pd.Index[Any]"]:
+def coded_keys(keys: Sequence[Column]) -> tuple[Ints, "pd.Index[Any]"]:
+    """Return the transaction of each row, and the ids in order of appearance."""
     codes, levels = zip(*map(_coded_key, keys), strict=True)
     if len(keys) == 1:
         return codes[0], levels[0]
@@ -100,24 +64,22 @@ def _coded_runs(key: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
     return codes.astype(index_type(len(key))).repeat(np.diff(offsets)), distinct
 
 
-def grouped_source(
-    tables: Iterable[pa.Table], names: Sequence[Hashable], rules: CellRules = AS_GIVEN
-) -> Source:
-    """Group Arrow tables of keys and an item, in memory if they are small and else on disk."""
-    vocabulary: dict[Hashable, int] = defaultdict(count().__next__)
+def grouped_source(batches: Iterable[Batch], n_keys: int, to_block: ToBlock) -> Source:
+    """Group Arrow columns of keys and of cells, in memory if they are small and else on disk."""
+    vocabularies: list[dict[Hashable, int]] = []
 
     def block_of(runs: pa.Table, shuffled: bool) -> Block:
-        *keys, lists, rows = runs.columns
-        return block_of_long(
-            keys,
-            names,
-            used_labels(pc.list_flatten(lists).to_numpy(), list(vocabulary)),
-            lengths=pc.list_value_length(lists).to_numpy(),
-            row_numbers=rows.to_numpy() if shuffled else None,
-            rules=rules,
+        *lists, rows = runs.columns[n_keys:]
+        flat = (pc.list_flatten(x).to_numpy() for x in lists)
+        cells = [used_labels(x, list(known)) for x, known in zip(flat, vocabularies, strict=True)]
+        lengths, (transactions, ids) = (
+            pc.list_value_length(lists[0]),
+            coded_keys(runs.columns[:n_keys]),
         )
+        order = rows.to_numpy().repeat(lengths) if shuffled else None
+        return to_block(transactions.repeat(lengths), ids, cells, order)
 
-    parts = _runs(tables, names, vocabulary)
+    parts = _runs(batches, n_keys, vocabularies)
     kept, size = [], 0
     for runs in parts:
         kept.append(runs)
@@ -126,27 +88,26 @@ def grouped_source(
             break
     else:
         return MemorySource(block_of(pa.concat_tables(kept), shuffled=False))
-    spool, groups = _bucketed(chain(kept, parts), runs.schema)
+    spool, groups = _bucketed(chain(kept, parts), runs.schema, n_keys)
     return StreamedSource(lambda _: (block_of(spool.table(x), shuffled=True) for x in groups))
 
 
 def _runs(
-    tables: Iterable[pa.Table], names: Sequence[Hashable], vocabulary: dict[Hashable, int]
+    batches: Iterable[Batch], n_keys: int, vocabularies: list[dict[Hashable, int]]
 ) -> Iterator[pa.Table]:
-    """Shrink each run of rows with equal keys to the keys, a list of item numbers and its row."""
+    """Shrink each run of rows with equal keys to the keys, lists of its cells, and its row."""
     first_row = 0
-    for table in tables:
-        *keys, items = table.columns
-        for key, name in zip(keys, names, strict=True):
-            check_ids(key, name, first_row)
-        codes, labels = code_arrow(items)
-        numbers = np.array([*map(vocabulary.__getitem__, labels), -1], np.int32)
+    for batch in batches:
+        keys, others = batch.columns[:n_keys], batch.columns[n_keys:]
+        vocabularies[:] = vocabularies or [defaultdict(count().__next__) for _ in others]
         offsets = _run_offsets(keys)
-        starts = offsets[:-1]
-        lists = pa.LargeListArray.from_arrays(offsets, gather(numbers, codes))
-        columns = [*(key.take(starts) for key in keys), lists, starts + first_row]
+        columns = [key.take(offsets[:-1]) for key in keys]
+        for (codes, labels), known in zip(map(code_arrow, others), vocabularies, strict=True):
+            numbers = np.array([*map(known.__getitem__, labels), -1], np.int32)
+            columns.append(pa.LargeListArray.from_arrays(offsets, gather(numbers, codes)))
+        columns.append(offsets[:-1] + first_row)
         yield pa.table(columns, names=[*map(str, range(len(columns)))])
-        first_row += table.num_rows
+        first_row += batch.size
 
 
 def _run_offsets(keys: Sequence[pa.ChunkedArray]) -> Ints:
@@ -157,11 +118,13 @@ def _run_offsets(keys: Sequence[pa.ChunkedArray]) -> Ints:
     return np.flatnonzero(edges)
 
 
-def _bucketed(parts: Iterable[pa.Table], schema: pa.Schema) -> tuple[Spool, list[range]]:
+def _bucketed(
+    parts: Iterable[pa.Table], schema: pa.Schema, n_keys: int
+) -> tuple[Spool, list[range]]:
     """Spread runs over files by a hash of their keys. Return those, and which to read together."""
     spool, sizes = Spool(schema, N_BUCKETS), np.zeros(N_BUCKETS, np.int64)
     for runs in filter(len, parts):
-        buckets = (_hashes(runs.columns[:-2]) % N_BUCKETS).astype(np.uint8)
+        buckets = (_hashes(runs.columns[:n_keys]) % N_BUCKETS).astype(np.uint8)
         ordered, start = runs.take(np.argsort(buckets, kind="stable")), 0
         for bucket, size in enumerate(np.bincount(buckets).tolist()):
             spool.write(bucket, piece := ordered.slice(start, size))

@@ -9,11 +9,11 @@ import pandas as pd
 
 from ...common.labels import preview_labels
 from ...errors import InvalidInputError
-from ..cells import hold_lists
-from ..column_names import is_plainly_long, names_an_id, names_an_item
+from ..cells import hold_lists, likely_separator
+from ..column_names import folded, is_plainly_long, names_an_id, names_an_item
 from ..grid import Grid
 from .headers import MAX_TITLE, is_series, title_rows
-from .non_items import first_column_role, is_id_column, numbers_the_rows, padding_of, without_word
+from .non_items import first_column_role, numbers_the_rows, padding_of, without_word
 from .onehot import FALSE, OTHER, has_digit_flags, states_of
 
 #: A column with more values than this may as well be an id as an attribute.
@@ -51,7 +51,7 @@ class Shape:
 
 def layout_of(grid: Grid, keys: list[object]) -> str:
     """``keys`` are the columns that the user named as the transaction."""
-    if _is_one_hot(grid):
+    if _is_one_hot(grid, keys):
         return "onehot"
     if any(is_plainly_long(grid.row(row)) for row in range(min(len(grid), MAX_TITLE))):
         return "long"
@@ -64,14 +64,18 @@ def layout_of(grid: Grid, keys: list[object]) -> str:
         return "onehot"  # Reading it names the cell that is wrong.
     if _is_table(grid):
         return "table"
+    cells = [str(x) for x in _body(grid).coded(_body(grid).column(grid.width - 1))[1]]
+    sep = likely_separator(cells) if grid.width == 2 else None
+    joined = f"If its last column holds several items a cell, pass `item_sep={sep!r}`. Otherwise "
     raise InvalidInputError(
         f"Cannot tell the layout of {grid.name}, which starts with {preview_labels(grid.row(0))}. "
-        "Pass `layout`: 'baskets' (items along each row), 'long' (a row per transaction and item), "
-        "'table' (a column per attribute) or 'onehot'."
+        f"{joined + 'pass' if sep else 'Pass'} `layout='baskets'` (items along each row), "
+        "`layout='long'` (a row per transaction and item), `layout='table'` (a column per "
+        "attribute) or `layout='onehot'`."
     )
 
 
-def list_column(grid: Grid) -> int | None:
+def printed_list_column(grid: Grid) -> int | None:
     """Find the one column whose cells are printed lists."""
     body = _body(grid)
     is_opening = np.array([word[:1] in ("[", "(", "{") for word in grid.words])
@@ -107,23 +111,21 @@ def _shape_of(grid: Grid) -> Shape:
     )
 
 
-def _is_one_hot(grid: Grid) -> bool:
+def _is_one_hot(grid: Grid, keys: list[object]) -> bool:
     """Below a header and beside an id, all cells are true or false."""
     grid = grid.below(title_rows(grid, "onehot"))
     body, states = _body(grid), states_of(grid.words)
-    first = body.column(0)
-    if (states[first] == OTHER).any() and len(np.unique(first)) < len(body):
-        return False  # The first column is an attribute, or the id of a long table.
-    n_flags = body.occurrences[states >= FALSE].sum()
-    n_others = body.occurrences[states == OTHER].sum()
-    return bool(n_flags and n_flags >= n_others == _n_id_cells(grid, {0}))
-
-
-def _n_id_cells(grid: Grid, also: set[int]) -> int:
-    """Count the cells that are no flags in columns named like ids, and in some others."""
-    ids = also | {i for i, name in enumerate(grid.row(0)) if names_an_id(name)}
-    is_other = states_of(grid.words) == OTHER
-    return sum(int(is_other[_body(grid).column(i)].sum()) for i in ids)
+    names, given = grid.row(0), set(map(folded, keys))
+    named = [i for i, name in enumerate(names) if {i, folded(name)} & given]
+    ids = {0, *named, *(i for i, name in enumerate(names) if names_an_id(name))}
+    n_others = {i: int((states[body.column(i)] == OTHER).sum()) for i in ids}
+    choices = [named] if named else [[i] for i in ids if n_others[i]]
+    repeat = [np.unique([*map(body.column, x)], axis=1).shape[1] < len(body) for x in choices]
+    if repeat and all(repeat) and (n_others[0] or named or is_plainly_long(names)):
+        return False  # The first column is an attribute, or they are the ids of a long table.
+    n_flags, n_ids = body.occurrences[states >= FALSE].sum(), sum(n_others.values())
+    is_mostly = n_flags >= (1 if grid.is_bare else max(1, n_ids))
+    return bool(is_mostly and body.occurrences[states == OTHER].sum() == n_ids)
 
 
 def _is_nearly_one_hot(grid: Grid) -> bool:
@@ -137,10 +139,12 @@ def _is_nearly_one_hot(grid: Grid) -> bool:
         return False
     is_survey = any(not is_flag[body.column(i)].any() for i in range(body.width))
     is_sure = has_digit_flags(grid.words) or not is_survey
-    if is_sure and n_others == _n_id_cells(grid, set()):
+    ids = [i for i, name in enumerate(grid.row(0)) if names_an_id(name)]
+    if is_sure and n_others == sum((states[body.column(i)] == OTHER).sum() for i in ids):
         raise InvalidInputError(
             f"Cannot tell the layout of {grid.name}: its cells are true or false, but its ids "
-            "repeat. Pass `layout='onehot'` if each row is a transaction."
+            "repeat. Pass `layout='onehot'` if each row is a transaction, and else `transaction` "
+            "and `item`."
         )
     return is_sure
 
@@ -204,9 +208,11 @@ def _is_table(grid: Grid) -> bool:
 
 def _could_be_key(body: Grid, position: int, name: str | None) -> bool:
     """A long table's key is named like an id, has many values or comes in runs; and it repeats."""
-    if is_id_column(body, position, name, "table") or (not position and numbers_the_rows(body)):
-        return False
     column = body.column(position)
     values, runs = len(np.unique(column)), 1 + int(np.count_nonzero(np.diff(column)))
     is_named = name is not None and names_an_id(name)
+    if values == len(body) and (
+        is_named or (not position and numbers_the_rows(pd.Series(body.words)[body.column(0)]))
+    ):
+        return False
     return is_named or values > MANY_VALUES or 2 < values == runs < len(body)

@@ -222,3 +222,29 @@ _JUDGES: dict[str, Callable[[Grid], Verdict]] = {
     "long": _columns,
     "table": _columns,
 }
+
+
+def without_repeated_header(grid: Grid, layout: str) -> Grid:
+    """Leave out the later copies of a header, as in exports that were joined."""
+    for row in range(min(len(grid), MAX_TITLE)):
+        codes = grid.row_codes(row)
+        times = grid.occurrences[codes[codes > 0]]
+        if len(times) < 2 or not 1 < times.min() == times.max() < len(grid) / 2:
+            continue
+        same = np.flatnonzero(
+            (grid.column(len(codes) - 1) == codes[-1]) & (grid.lengths == len(codes))
+        )
+        if len(same) == times[0] and all(
+            np.array_equal(grid.row_codes(x), codes) for x in same.tolist()
+        ):
+            once = grid.where(~np.isin(np.arange(len(grid)), same[1:]))
+            is_first = same[0] == row == title_rows(once, "table")
+            judge = _is_known_header if layout == "baskets" else _is_plainly_header
+            return once if is_first and judge(once.below(row)) else grid
+    return grid
+
+
+def _is_plainly_header(grid: Grid) -> bool:
+    """Beside its copies, a header must stand over full rows: a basket may well come twice."""
+    is_full = np.median(grid.lengths) == grid.lengths[0] == grid.width
+    return _is_plain_header(grid) or bool(is_full and len(grid) > 3 and _columns(grid))

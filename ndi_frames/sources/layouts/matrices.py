@@ -1,8 +1,9 @@
 """One-hot input: a column per item. Each column is read once, and nothing is copied whole."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,8 @@ from ...engine.counting.bit_rows import pack
 from ...engine.workers import Workers
 from ...errors import InvalidInputError
 from ..blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
-from ..cells import is_printed_list, likely_separator
+from ..cells import MISSING_FLAGS, is_printed_list, likely_separator
 
-#: Through floats, since pandas has deprecated `fillna(False)` on floats and on objects.
-MISSING_FLAGS = (
-    "NaN values are not permitted: if a missing value means that the item is absent, pass "
-    "`df.astype(float) > 0`."
-)
 _STATES: dict[Hashable, int] = {0: 0, 1: 1}
 
 
@@ -164,7 +160,7 @@ def _dense_columns(frame: pd.DataFrame, items: Ints) -> Columns:
 
 def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
     if isinstance(column.dtype, pd.ArrowDtype):
-        return _arrow_bits(pa.chunked_array(pa.array(column)), label)
+        return arrow_bits(pa.chunked_array(pa.array(column)), label)
     if column.hasnans:
         flags_of(column.dropna().to_numpy()[None], [label])  # Text needs other advice than a gap.
         raise not_a_flag(column[column.isna().to_numpy()].iloc[0], label)
@@ -180,19 +176,18 @@ def _sparse_columns(frame: pd.DataFrame, items: Ints) -> Columns:
     return columns_of_matrix(flag_matrix(np.concatenate(rows), counts, len(frame)), items)
 
 
-def block_of_table(table: pa.Table) -> Block:
-    """Read an Arrow table."""
-    labels, n_rows = table.column_names, table.num_rows
+def block_of_bits(labels: Sequence[Hashable], n_rows: int, bits: Iterable[Bits]) -> Block:
+    """Take a row of bits per label."""
+    bits = iter(bits)
 
     def read(slab: slice) -> Columns:
         items = np.arange(slab.start, slab.stop)
-        bits = [_arrow_bits(table.column(item), labels[item]) for item in items.tolist()]
-        return columns_of_bits(np.concatenate(bits), items, n_rows)
+        return columns_of_bits(np.concatenate(list(islice(bits, len(items)))), items, n_rows)
 
     return Block(labels, n_rows, map(read, slices(len(labels), n_rows, SLAB)), positional=True)
 
 
-def _arrow_bits(column: pa.ChunkedArray, label: Hashable) -> Bits:
+def arrow_bits(column: pa.ChunkedArray, label: Hashable) -> Bits:
     if column.null_count:
         raise not_a_flag(None, label)
     if column.type != pa.bool_() or not len(column):

@@ -1,15 +1,17 @@
-"""Columns, rows and words that a file has beside its items."""
+"""Columns and words that a file has beside its items."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import InvalidInputError
 from ..cells import PADDING_WORDS
 from ..column_names import names_an_id
-from ..grid import Grid
+from ..grid import Grid, text_of
+from ..options import Options
+from ..table import Table
 from .onehot import OTHER, states_of
 
 #: Among items that are numbers too, fewer rows than this could be counted or numbered by chance.
@@ -17,7 +19,6 @@ PROOF_ROWS = 5
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(?:\.0)?")
 _PADDING = {*map(str.casefold, PADDING_WORDS), "0", "0.0", "-1", "-", "?"} - {""}
-_TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe|gesamt|totaal|totale", re.IGNORECASE)
 
 
 def first_column_role(body: Grid) -> str | None:
@@ -43,29 +44,38 @@ def first_column_role(body: Grid) -> str | None:
     return "numbers the rows" if stands_out and many else None  # Ids may have gaps.
 
 
-def numbers_the_rows(body: Grid) -> bool:
+def numbers_the_rows(column: "pd.Series[Any]") -> bool:
     """Recognise a first column that counts up from 0 or 1, as no attribute of a table does."""
-    starts = len(body) >= PROOF_ROWS and body.words[body.column(0)[0]] in ("0", "1")
-    if not starts:
+    if len(column) < PROOF_ROWS or text_of(column.iloc[0]) not in ("0", "1"):
         return False
-    numbers = pd.to_numeric(body.texts(0), errors="coerce")
-    return bool((np.diff(numbers) == 1).all())
+    return bool((np.diff(pd.to_numeric(column, errors="coerce").astype(float)) == 1).all())
 
 
-def is_id_column(body: Grid, position: int, name: Hashable, layout: str) -> bool:
-    """Recognise a column that only names the rows."""
-    by_name = isinstance(name, str) and names_an_id(name)
-    if not by_name and (position or layout != "onehot"):
-        return False
-    column = body.column(position)
-    distinct = np.unique(column)
-    if layout != "onehot":
-        return len(distinct) == len(column)
-    states = states_of([body.words[code] for code in distinct])
+def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict[int, str]:
+    """Find the columns that only name the rows, and say how each does."""
+    is_flags, roles = options.layout in ("onehot", "quantities"), {}
+    for position in positions:
+        name = table.names[position]
+        by_name = isinstance(name, str) and names_an_id(name)
+        if (position and not by_name) or position in table.lists or position in table.booleans:
+            continue
+        if by_name or options.layout == "onehot":
+            column = table.series(position)
+            if _is_id_among_flags(column, name, by_name) if is_flags else column.is_unique:
+                roles[position] = "an id"
+        is_bare = table.grid is not None and table.grid.is_bare
+        may_number = options.layout == "table" and options.bins is None and not is_bare
+        if may_number and not position and numbers_the_rows(table.series(0)):
+            roles[0] = "numbers the rows"
+    return roles
+
+
+def _is_id_among_flags(column: "pd.Series[Any]", name: Hashable, by_name: bool) -> bool:
+    others = states_of(column.drop_duplicates().iloc[:1000].tolist()) == OTHER
     if by_name:
-        return bool((states == OTHER).any()) or name == ""
+        return bool(others.any()) or name == ""
     # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
-    return len(distinct) == len(column) and int((states == OTHER).sum()) >= max(2, len(states) / 2)
+    return column.is_unique and int(others.sum()) >= max(2, len(others) / 2)
 
 
 def padding_of(body: Grid) -> str | None:
@@ -86,35 +96,3 @@ def padding_of(body: Grid) -> str | None:
 
 def without_word(grid: Grid, word: str | None) -> Grid:
     return grid if word is None else grid.reworded(lambda x: "" if x == word else x)
-
-
-def has_total_row(grid: Grid) -> bool:
-    """Recognise a last row that is called a total, and whose numbers are their columns' sums."""
-    if not _is_called_total(grid):
-        return False
-    values = pd.to_numeric(pd.Index(grid.words).str.replace(",", "."), errors="coerce").to_numpy()
-    _, *filled = np.flatnonzero(grid.row_codes(len(grid) - 1)).tolist()
-    columns = (values[grid.column(position)] for position in filled)
-    return bool(filled) and all(np.isclose(np.nansum(x[:-1]), x[-1]) for x in columns)
-
-
-def refuse_summary_row(body: Grid) -> None:
-    """Refuse a last row that is called a total and leaves cells empty, if it cannot be proved."""
-    last = len(body) - 1
-    if _is_called_total(body) and np.count_nonzero(body.row_codes(last)) < body.width:
-        raise not_a_transaction(body.place(last))
-
-
-def not_a_transaction(place: str) -> InvalidInputError:
-    return InvalidInputError(
-        f"There is a total or a note, not a transaction, on {place}. Remove it."
-    )
-
-
-def _is_called_total(grid: Grid) -> bool:
-    if len(grid) < 2 or grid.is_bare:
-        return False
-    codes = grid.row_codes(len(grid) - 1)
-    return any(
-        _TOTAL.fullmatch(grid.words[x]) and grid.occurrences[x] == 1 for x in codes[codes > 0][:1]
-    )

@@ -1,11 +1,26 @@
-"""True and false, as people and spreadsheets write them."""
+"""One-hot cells: true and false as people and spreadsheets write them, or quantities."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
-from ...engine.arrays import Ints
+from ...common.labels import check_distinct, preview_labels
+from ...common.messages import warn
+from ...engine.arrays import Bits, Ints
+from ...engine.counting.bit_rows import pack
+from ...errors import InvalidInputError
+from ..blocks import Block
+from ..grid import text_of
+from ..options import Options
+from ..source import Source
+from ..table import Batch, Column, Table, code_column
+from .binning import number_or_nan
+from .matrices import arrow_bits, block_of_bits
+from .rows import row_source
 
 TRUE, FALSE, EMPTY, OTHER = 1, 0, -1, -2
 
@@ -17,21 +32,78 @@ _STATES = {
 }
 
 
-def states_of(words: Sequence[str]) -> Ints:
+def states_of(cells: Iterable[Hashable]) -> Ints:
     """Classify cells as `TRUE`, `FALSE`, `EMPTY` or `OTHER`.
 
     >>> states_of(["Yes", "1.0", "0,00", "", "2"]).tolist()
     [1, 1, 0, -1, -2]
     """
-    return np.array([_state(word) for word in words], np.int8)
+    return np.array([_state(x if isinstance(x, str) else text_of(x)) for x in cells], np.int8)
 
 
 def _state(word: str) -> int:
     if _ZERO_OR_ONE.fullmatch(word):
         return int(word[0])
-    return _STATES.get(word.casefold(), OTHER)
+    return _STATES.get(word.strip().casefold(), OTHER)
 
 
 def has_digit_flags(words: Sequence[str]) -> bool:
     """Return whether some cell writes true or false as a number, and not as a word."""
     return any(map(_ZERO_OR_ONE.fullmatch, words))
+
+
+def onehot_source(
+    table: Table, positions: Sequence[int], keys: Sequence[int], options: Options
+) -> Source:
+    check_distinct([table.names[i] for i in positions])
+    are_quantities = options.layout == "quantities"
+    # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
+    first_gap, spells_false = list[InvalidInputError](), False
+
+    def bits_of(column: Column, name: Hashable, batch: Batch) -> Bits:
+        nonlocal spells_false
+        if getattr(column, "type", None) == pa.bool_() and not column.null_count:
+            spells_false = spells_false or not pc.all(column, min_count=0).as_py()
+            return arrow_bits(column, name)
+        codes, values = code_column(column)
+        states = states_of(values := [*values, ""])
+        if are_quantities:
+            numbers = np.array(list(map(number_or_nan, values)))
+            states = np.where(
+                numbers == numbers, numbers > 0, np.where(states == EMPTY, FALSE, states)
+            )
+        spells_false = spells_false or FALSE in states
+        states[[x is None for x in replace(options.rules, blanks=False).blanked(values)]] = FALSE
+        if (worst := int((cells := states[codes]).min(initial=FALSE))) < FALSE:
+            row = int(cells.argmin())
+            error = _not_a_flag(values[codes[row]], name, batch.place(row))
+            if worst == OTHER:
+                raise error
+            first_gap[:] = first_gap or [error]
+        return pack(cells[None] == TRUE)
+
+    def to_block(batch: Batch, names: list[Hashable]) -> Block:
+        bits = (bits_of(*pair, batch) for pair in zip(batch.columns, names, strict=True))
+        block = block_of_bits(names, batch.size, bits)
+        if first_gap and spells_false:
+            raise first_gap[0]
+        return block
+
+    source = row_source(table, positions, keys, to_block, are_items=True)
+    if table.grid and table.grid.n_hollow and not spells_false:
+        warn(
+            f"{table.grid.n_hollow:,} lines of {table.name} hold only separators, and are skipped. "
+            "If they are transactions with no items, write 0 in the file's empty cells."
+        )
+    return source
+
+
+def _not_a_flag(value: Hashable, name: Hashable, place: str) -> InvalidInputError:
+    advice = f"If it means that the item is absent, pass `na_values=[{value!r}]`."
+    if not np.isnan(number_or_nan(value)):
+        advice = "If the cells are quantities, pass `layout='quantities'`."
+    return InvalidInputError(
+        "The allowed values for a DataFrame are True, False, 0, 1. Found value "
+        f"{preview_labels([value])} in column {preview_labels([name])} on {place}. {advice} "
+        "Otherwise correct it, leave its column out with `columns`, or name another `layout`."
+    )

@@ -6,14 +6,16 @@ scipy reads neither sparse rows nor strings, and liac-arff is no longer kept up.
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
 
 from ...common.labels import preview_labels
+from ...engine.arrays import Ints
 from ...errors import InvalidInputError
-from ..grid import Grid
+from ..grid import grid_of_matrix
+from ..table import Table
 from .delimited import TextFile
 
 #: Rows times attributes. What a sparse row omits takes no room on disk, but some here.
@@ -22,63 +24,80 @@ MAX_CELLS = 1 << 26
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _START = re.compile(rb"(\s*+%.*+)*+\s*+@relation\b", re.IGNORECASE)
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
-_VALUE = re.compile(rf"\s*+((?:\d++\s++)?(?:{_QUOTED})|[^,]*+)\s*+(?:,|$)")
-_COMMENT = re.compile(rf"({_QUOTED})|(?<!\S)%.*")
-_WEIGHT = re.compile(r"(?<=\S)\s*+,\s*+\{\s*+([\d.]++)\s*+\}$")
+#: Weka takes a comma for white space. Other programs write values with spaces between commas.
+_TOKEN = re.compile(rf"{_QUOTED}|[^\s,{{}}]+|[{{}}]")
+_PHRASE = re.compile(rf"{_QUOTED}|[^\s,{{}}][^,{{}}]*")
+_COMMENT = re.compile(rf"({_QUOTED})|%.*")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
+
+
+@dataclass(frozen=True)
+class _Attribute:
+    """``omitted`` is its value where a sparse row has none. ``declared`` is None if any will do."""
+
+    name: str
+    omitted: str
+    is_number: bool = False
+    declared: frozenset[str] | None = None
+
+    def value(self, token: str) -> str:
+        value = "" if token == "?" else _unquoted(token)
+        if value and self.is_number:
+            float(value)
+        elif value and self.declared is not None and value not in self.declared:
+            raise ValueError
+        return value
 
 
 def is_arff(file: TextFile) -> bool:
     return _START.match(file.sample.data) is not None
 
 
-def arff_grid(file: TextFile) -> Grid:
-    """Return the attributes' names, and a row per instance. A missing value is an empty cell."""
+def arff_table(file: TextFile) -> Table:
     lines = _lines(file)
-    names, defaults, data_line = _header(lines, file.name)
-    numbers: dict[str, int] = defaultdict(count().__next__)
-    omitted = np.array([numbers[word] for word in ["", *defaults]], np.int32)[1:]
-    rows, line_numbers = [np.array([numbers[name] for name in names], np.int32)], [data_line]
+    attributes = list(_header(lines, file.name))
+    numbers: dict[tuple[int, str], int] = defaultdict(count(1).__next__)
+    omitted = np.array([numbers[i, x.omitted] for i, x in enumerate(attributes)], np.int32)
+    rows, places = list[Ints](), []
     for number, line in lines:
-        if len(rows) * len(names) > MAX_CELLS:
+        if (len(rows) + 1) * len(attributes) > MAX_CELLS:
             raise InvalidInputError(
                 f"{file.name} has more than the limit of {MAX_CELLS:,} cells. Save it as baskets, "
                 "with the items of one transaction on each line."
             )
-        row = omitted.copy()
+        rows.append(omitted.copy())
+        places.append(number)
         try:
-            positions, values = _cells(line, len(names))
-            row[positions] = [*map(numbers.__getitem__, values)]
-        except (ValueError, IndexError, OverflowError):
+            positions, tokens = _cells(line, len(attributes))
+            cells = zip(positions, tokens, strict=True)
+            rows[-1][positions] = [numbers[i, attributes[i].value(x)] for i, x in cells]
+        except (ValueError, IndexError):
             raise InvalidInputError(
-                f"Line {number} of {file.name} does not fit its {len(names)} attributes, or has a "
-                f"weight: {preview_labels([line])}. Correct it."
+                f"Line {number} of {file.name} does not fit its {len(attributes)} attributes and "
+                f"their values, or has a weight: {preview_labels([line])}. Correct it."
             ) from None
-        rows.append(row)
-        line_numbers.append(number)
-    lengths = np.full(len(rows), len(names))
-    grid = Grid(
-        file.name, ",", list(numbers), np.concatenate(rows), lengths, np.array(line_numbers)
-    )
-    return replace(grid, is_bare=True).reworded(
-        lambda word: "" if word.strip() == "?" else _unquoted(word)
-    )
+    codes = np.array(rows, np.int32).reshape(len(rows), len(attributes))
+    used = np.bincount(codes.ravel(), minlength=len(numbers) + 1)[1:] > 0
+    # Equal numbers of one attribute get the shortest spelling that they have.
+    keys = [(i, float(x) if x and attributes[i].is_number else x) for i, x in numbers]
+    spellings = [(key, x) for key, (_, x), kept in zip(keys, numbers, used, strict=True) if kept]
+    shortest = dict(sorted(spellings, key=lambda pair: -len(pair[1])))
+    grid = grid_of_matrix(file.name, ["", *(shortest.get(key, "") for key in keys)], codes, 0)
+    grid = replace(grid, sep=",", lines=np.array(places, np.int64), is_bare=True)
+    return replace(Table.of_grid(grid, [x.name for x in attributes]), usual_layout="table")
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
-    for chunk in file.all_chunks():
+    for chunk in file.chunks():
         for number, line in enumerate(chunk.data.decode().split("\n"), chunk.first_line):
             if line := (_COMMENT.sub(r"\1", line) if "%" in line else line).strip():
                 yield number, line
 
 
-def _header(lines: Iterator[tuple[int, str]], file: str) -> tuple[list[str], list[str], int]:
-    """Return the names, the value of each where a sparse row omits it, and the line of @data."""
-    names: list[str] = []
-    defaults: list[str] = []
+def _header(lines: Iterator[tuple[int, str]], file: str) -> Iterator[_Attribute]:
     for number, line in lines:
-        if line.casefold() == "@data" and names:
-            return names, defaults, number
+        if line.casefold() == "@data":
+            return
         if line.casefold().startswith("@relation"):
             continue
         found = _ATTRIBUTE.fullmatch(line)
@@ -87,44 +106,30 @@ def _header(lines: Iterator[tuple[int, str]], file: str) -> tuple[list[str], lis
                 f"Line {number} of {file} declares no plain attribute: {preview_labels([line])}. "
                 "Correct it, or save the data as CSV."
             )
-        names.append(found[1])
-        defaults.append(_omitted_value(found[2]))
+        name, kind = _unquoted(found[1]), found[2]
+        if kind.startswith("{"):
+            tokens, phrases = ([*map(_unquoted, x.findall(kind[1:-1]))] for x in (_TOKEN, _PHRASE))
+            # A sparse row omits first values. Of a sole value, like {t}, it omits absence.
+            first = (phrases if len(phrases) > 1 else tokens)[0] if len(tokens) > 1 else ""
+            yield _Attribute(name, first, declared=frozenset(tokens + phrases))
+        else:
+            is_number = kind.casefold().startswith(("numeric", "real", "integer"))
+            yield _Attribute(name, "0" * is_number, is_number)
     raise InvalidInputError(f"{file} has no @data line, so it is truncated. Copy it again.")
 
 
-def _omitted_value(kind: str) -> str:
-    """A sparse row omits zeros and first values. Of a sole value, like {t}, it omits absence."""
-    if not kind.startswith("{"):
-        return "0" if kind.casefold().startswith(("numeric", "real", "integer")) else ""
-    first, *others = _values(kind.strip("{}"))
-    return first if others else ""
-
-
-def _cells(line: str, width: int) -> tuple[list[int] | slice, list[str]]:
+def _cells(line: str, width: int) -> tuple[list[int], list[str]]:
     """Return the columns that a row gives, and their values as typed."""
-    if line.endswith("}") and (weight := _WEIGHT.search(line)):
-        if float(weight[1]) != 1:
-            raise ValueError
-        line = line[: weight.start()]
-    if line.startswith("{") and line.endswith("}"):
-        pairs = [pair.split(None, 1) for pair in _values(line[1:-1]) if pair.strip()]
-        if not all(position.isdigit() for position, _ in pairs):
-            raise ValueError
-        return [int(position) for position, _ in pairs], [value for _, value in pairs]
-    values = _values(line)
-    if len(values) == width + 1 and not values[-1].strip():
-        values.pop()
-    if len(values) == 1 < width:
-        values = re.findall(rf"{_QUOTED}|\S+", line)  # Weka takes tabs and spaces too.
-    if len(values) != width:
+    tokens = _TOKEN.findall(line)
+    if len(tokens) > 3 and tokens[-3::2] == ["{", "}"] and float(tokens[-2]) == 1:
+        tokens = tokens[:-3]
+    if tokens[0] == "{" and tokens[-1] == "}" and all(map(str.isdigit, tokens[1:-1:2])):
+        return list(map(int, tokens[1:-1:2])), tokens[2:-1:2]
+    if "{" in tokens or "}" in tokens:
         raise ValueError
-    return slice(None), values
-
-
-def _values(text: str) -> list[str]:
-    if "'" not in text and '"' not in text:
-        return text.split(",")
-    return _VALUE.findall(text + ",")[:-1]
+    if len(tokens) != width:
+        tokens = _PHRASE.findall(line) if '"' in line or "'" in line else line.split(",")
+    return list(range(width)), [token.strip() for token in tokens]
 
 
 def _unquoted(word: str) -> str:

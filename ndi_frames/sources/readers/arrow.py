@@ -1,21 +1,19 @@
-"""Arrow data of any size, as tables that can be read batch by batch, again and again."""
+"""Arrow data of any size, as a `Table`."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pyarrow as pa
 
-from ...common.arrow_types import plain_schema
+from ...common.arrow_types import is_list_type, plain_schema
 from ...common.labels import preview_labels, repeated
 from ...common.messages import warn
 from ...errors import InvalidInputError
-from .partitions import dataset_keys
-from .scanning import scan
+from ..spool import Spool
+from ..table import Batch, Table, row_namer
+from .datasets import dataset_keys, scan
 
 #: Bytes of Arrow data to turn into one block. Counting in it takes a few times as much.
 BATCH_BYTES = 16 << 20
@@ -23,51 +21,50 @@ BATCH_BYTES = 16 << 20
 SPOOL_BYTES = 256 << 20
 
 
-@dataclass(frozen=True)
-class Tables:
-    """Rows with one schema.
+def arrow_table(
+    name: str,
+    schema: pa.Schema,
+    batches: Callable[[list[str]], Iterable[pa.RecordBatch]],
+    keys: Collection[str] = (),
+) -> Table:
+    """Wrap a function that reads some columns from the start. ``keys`` are partition keys."""
+    names = schema.names
+    if duplicates := repeated(names):
+        raise InvalidInputError(
+            f"{name} has duplicate columns: {preview_labels(duplicates)}. Rename or merge them."
+        )
 
-    Attributes
-    ----------
-    name
-        For messages.
-    schema
-    hidden
-        Columns that are no items unless the user names them: a saved index, partition keys.
-    batches
-        Reads the given columns from the start.
-    """
+    def read(positions: Sequence[int]) -> Iterator[Batch]:
+        wanted, first = plain_schema(pa.schema(map(schema.field, dict.fromkeys(positions)))), 0
+        for table in _gathered(batches(wanted.names), wanted):
+            columns = [table.column(names[i]) for i in positions]
+            yield Batch(columns, table.num_rows, row_namer(first))
+            first += table.num_rows
 
-    name: str
-    schema: pa.Schema
-    hidden: frozenset[str]
-    batches: Callable[[list[str]], Iterable[pa.RecordBatch]]
+    hidden, kinds = {*keys, *index_columns(schema)}, list(enumerate(schema.types))
+    return Table(
+        name,
+        names,
+        read,
+        hidden=frozenset(i for i, x in enumerate(names) if x in hidden),
+        lists=frozenset(i for i, kind in kinds if is_list_type(kind)),
+        booleans=frozenset(i for i, kind in kinds if pa.types.is_boolean(kind)),
+    )
 
-    def __post_init__(self) -> None:
-        if duplicates := repeated(self.schema.names):
-            raise InvalidInputError(
-                f"{self.name} has duplicate columns: {preview_labels(duplicates)}. Rename or "
-                "merge them."
-            )
 
-    @property
-    def visible(self) -> list[str]:
-        return [name for name in self.schema.names if name not in self.hidden]
-
-    def read(self, columns: Sequence[str]) -> Iterator[pa.Table]:
-        """Yield at least one table, each of about `BATCH_BYTES` and in plain types."""
-        schema = plain_schema(pa.schema([self.schema.field(name) for name in columns]))
-        waiting, size, any_read = [], 0, False
-        for batch in self.batches(list(columns)):
-            if not batch.schema.equals(schema):
-                batch = batch.cast(plain_schema(batch.schema, keep_dictionary=True)).cast(schema)
-            waiting.append(batch)
-            size += _bytes_of(batch)
-            if size >= BATCH_BYTES:
-                table, waiting, size, any_read = pa.Table.from_batches(waiting), [], 0, True
-                yield table
-        if waiting or not any_read:
-            yield pa.Table.from_batches(waiting, schema)
+def _gathered(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.Table]:
+    """Yield at least one table, each of about `BATCH_BYTES` and in plain types."""
+    waiting, size, any_read = [], 0, False
+    for batch in batches:
+        if not batch.schema.equals(schema):
+            batch = batch.cast(plain_schema(batch.schema, keep_dictionary=True)).cast(schema)
+        waiting.append(batch)
+        size += _bytes_of(batch)
+        if size >= BATCH_BYTES:
+            table, waiting, size, any_read = pa.Table.from_batches(waiting), [], 0, True
+            yield table
+    if waiting or not any_read:
+        yield pa.Table.from_batches(waiting, schema)
 
 
 def _bytes_of(batch: pa.RecordBatch) -> int:
@@ -97,7 +94,7 @@ def _is_dataset(data: Any) -> bool:
     return type(data).__module__.startswith("pyarrow") and hasattr(data, "get_fragments")
 
 
-def tables_of(data: Any) -> Tables:
+def table_of_arrow(data: Any) -> Table:
     """Wrap a pyarrow Table or Dataset, or anything with ``__arrow_c_stream__``."""
     if isinstance(data, pa.Table):
         return _of_table(data)
@@ -117,22 +114,21 @@ def _comes_once(data: Any) -> bool:
     return hasattr(data, "read_next_batch") or hasattr(data, "read_all")
 
 
-def _of_table(table: pa.Table) -> Tables:
+def _of_table(table: pa.Table) -> Table:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
         return table.select(columns).to_batches(16 * batch_rows(len(columns)))
 
-    return Tables("The table", table.schema, index_columns(table.schema), batches)
+    return arrow_table("The table", table.schema, batches)
 
 
-def _of_dataset(dataset: Any) -> Tables:
+def _of_dataset(dataset: Any) -> Table:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
         return scan(dataset, columns, batch_rows(len(columns)))
 
-    hidden = index_columns(dataset.schema) | dataset_keys(dataset)
-    return Tables("The dataset", dataset.schema, hidden, batches)
+    return arrow_table("The dataset", dataset.schema, batches, dataset_keys(dataset))
 
 
-def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Tables:
+def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Table:
     """Read a stream once: it may not come again, or not with the same rows."""
     kept, size = [], 0
     for batch in reader:
@@ -156,29 +152,4 @@ def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Tables:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
         return (batch.select(columns) for batch in spool.read(0))
 
-    return Tables("The stream", reader.schema, index_columns(reader.schema), batches)
-
-
-class Spool:
-    """Temporary Arrow files, which last as long as this object."""
-
-    def __init__(self, schema: pa.Schema, n_files: int) -> None:
-        self._schema = schema
-        self._folder = TemporaryDirectory(prefix="ndi-frames-")
-        self._paths = [str(Path(self._folder.name, f"{n}.arrows")) for n in range(n_files)]
-        self._files = [pa.OSFile(path, "wb") for path in self._paths]
-        self._writers = [pa.ipc.new_stream(file, schema) for file in self._files]
-
-    def write(self, number: int, rows: pa.RecordBatch | pa.Table) -> None:
-        self._writers[number].write(rows)
-
-    def finish(self) -> None:
-        for stream in (*self._writers, *self._files):
-            stream.close()
-
-    def read(self, number: int) -> Iterator[pa.RecordBatch]:
-        with pa.OSFile(self._paths[number]) as file:
-            yield from pa.ipc.open_stream(file)
-
-    def table(self, numbers: Iterable[int]) -> pa.Table:
-        return pa.Table.from_batches(chain.from_iterable(map(self.read, numbers)), self._schema)
+    return arrow_table("The stream", reader.schema, batches)

@@ -27,7 +27,7 @@ _MARKS = [
 ]
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook that is old (.xls) or has a password",
+    b"\xd0\xcf\x11\xe0": "an Office document",
     b"%PDF-": "a PDF document",
     b"BZh91AY": "compressed with bzip2",
     b"\xfd7zXZ": "compressed with xz",
@@ -36,7 +36,8 @@ _OTHER_FORMATS = {
     b"<!DOCTYPE": "a web page",
     b"<html": "a web page",
 }
-_JSON = re.compile(rb"""(\xef\xbb\xbf)?\s*(\[\s*)*(\{\s*["']|\[\s*(["']|\d+,))""")
+#: The line that opens a block of code in Markdown, as when a table was copied from a chat.
+_FENCE = re.compile(r"\s*```\w*[ \t]*\n")
 _SAMPLE = 1 << 16
 #: What Western text does not have: four bytes beyond ASCII in a row; a rare sign, like a dagger,
 #: inside a word; or a letter like the ligature oe before another byte beyond ASCII.
@@ -65,11 +66,6 @@ def encoding_of(path: Path, encoding: str | None) -> str:
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark):
             raise InvalidInputError(f"'{path}' is {kind}. Save it as CSV or Parquet.")
-    if _JSON.match(start):
-        raise InvalidInputError(
-            f"'{path}' is JSON. Save it as CSV or Parquet. In Python, load it and call "
-            "`Transactions.from_baskets`."
-        )
     if encoding is not None:
         try:
             "".encode(encoding)
@@ -117,7 +113,7 @@ def _utf8_or_windows(path: Path) -> str:
 
 
 def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
-    line = 1
+    line, is_fenced = 1, False
     try:
         with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding) as file:
             while text := file.read(CHUNK_CHARACTERS):
@@ -126,6 +122,8 @@ def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
                     raise _line_too_long(line + text.count("\n", 0, -1), path)
                 # Files that were joined have a byte-order mark each.
                 text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
+                if is_fenced := is_fenced or (line == 1 and bool(_FENCE.match(text))):
+                    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
                 data = (text if text.endswith("\n") else text + "\n").encode()
                 chunk = Chunk(data, line, _n_lines(data, line, path))
                 line += chunk.n_lines

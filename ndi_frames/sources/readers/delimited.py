@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ import pyarrow.csv as arrow_csv
 
 from ...errors import InvalidInputError
 from ..grid import Grid, grid_of_rows, joined
+from ..table import Batch, Column, batch_of
 from .decoding import Chunk, chunks_of, encoding_of
 from .separators import NO_SEPARATOR, Dialect, checked_separator, declared_separator, dialect_of
 
@@ -28,19 +29,17 @@ _END = "\x02"  # A last line of our own. It goes missing if a quote is never clo
 
 
 class TextFile:
-    """A file that is read once: first a sample, and then the other chunks."""
+    """A text file's first lines, and a way to read on."""
 
     def __init__(self, path: Path, encoding: str | None) -> None:
-        self.path = path
-        self.name = f"'{path}'"
-        self.encoding = encoding_of(path, encoding)
-        self.chunks = chunks_of(path, self.encoding)
-        self.sample = Chunk(b"", 1, 0)
-        while self.sample.n_lines < SAMPLE_LINES and (chunk := next(self.chunks, None)):
+        self.path, self.name, self.encoding = path, f"'{path}'", encoding_of(path, encoding)
+        self.sample, chunks = Chunk(b"", 1, 0), self.chunks()
+        while self.sample.n_lines < SAMPLE_LINES and (chunk := next(chunks, None)):
             self.sample += chunk
 
-    def all_chunks(self) -> Iterator[Chunk]:
-        return chain([self.sample], self.chunks)
+    def chunks(self, after: int = 0) -> Iterator[Chunk]:
+        """Read from the start, and give the chunks that come after some line."""
+        return (x for x in chunks_of(self.path, self.encoding) if x.first_line > after)
 
     def first_lines(self) -> list[str]:
         lines = self.sample.data.split(b"\n", SAMPLE_LINES)[:-1]
@@ -60,19 +59,33 @@ class Delimited:
                 replace(sample, data=sample.data[sample.data.index(10) :]),
             )
         self.dialect = Dialect(sep) if sep else dialect_of(lines, file.path, item_sep)
-        self.sample = self.grid_of(sample)
+        self.sample, self._n_sampled = self._grid_of(sample, file.chunks(sample.n_lines))
 
     def whole(self) -> Grid:
-        return joined(self.sample, map(self.grid_of, self.file.chunks))
+        chunks = self.file.chunks(self._n_sampled)
+        return joined(self.sample, (self._grid_of(chunk, chunks)[0] for chunk in chunks))
 
-    def grid_of(self, chunk: Chunk) -> Grid:
-        """Cut a chunk into cells. If it ends inside a quoted cell, take the next one too."""
+    def later(self, positions: Sequence[int], width: int) -> Iterator[Batch]:
+        """See `Cells`."""
+        for chunk in (chunks := self.file.chunks(self._n_sampled)):
+            if columns := self._columns_of(chunk, positions, width):
+                yield Batch(columns, chunk.n_lines, partial(self._place, chunk.first_line))
+            else:
+                grid, _ = self._grid_of(chunk, chunks)
+                grid.check_width(width)
+                yield batch_of(grid, positions)
+
+    def _place(self, first_line: int, row: int) -> str:
+        return f"line {first_line + row} of {self.file.name}"
+
+    def _grid_of(self, chunk: Chunk, chunks: Iterator[Chunk]) -> tuple[Grid, int]:
+        """Cut a chunk into cells, with more while a quote is open. Return the last line too."""
         if b'"' not in chunk.data and not self.dialect.wrapped:
             grid = plain_grid(self.file.name, chunk, self.dialect.sep)
         else:
             rows, lines, open_line = self._quoted_rows(chunk)
             while open_line:
-                if (more := next(self.file.chunks, None)) is None:
+                if (more := next(chunks, None)) is None:
                     raise InvalidInputError(
                         f"A quote on line {open_line} of {self.file.name} is never closed. The "
                         'file is truncated, or that quote should be written twice ("") inside a '
@@ -83,7 +96,7 @@ class Delimited:
         if max(map(len, grid.words)) > MAX_CELL:
             too_long = np.array([len(word) > MAX_CELL for word in grid.words])
             raise _too_long(grid.place(int(grid.per_row(too_long).argmax())))
-        return grid
+        return grid, chunk.first_line + chunk.n_lines - 1
 
     def _quoted_rows(self, chunk: Chunk) -> tuple[list[tuple[str, ...]], list[int], int | None]:
         """Return the rows, the first line of each, and the line of a quote that stays open."""
@@ -102,10 +115,12 @@ class Delimited:
             raise _too_long(f"line {lines[-1]} of {self.file.name}") from None
         return rows[:-1], lines[:-2], None if rows[-1] == (_END,) else lines[-2]
 
-    def columns_of(self, chunk: Chunk, positions: Sequence[int], width: int) -> pa.Table | None:
+    def _columns_of(
+        self, chunk: Chunk, positions: Sequence[int], width: int
+    ) -> list[Column] | None:
         """Let Arrow parse and trim some of ``width`` columns, if each line is one regular row.
 
-        Otherwise return None: `grid_of` knows what to do, and can name the line.
+        Otherwise return None: `_grid_of` knows what to do, and can name the line.
         """
         (sep, wrapped), data = self.dialect, chunk.data
         if wrapped or sep == " " or not sep.isascii() or not _reads_alike(data, sep):
@@ -123,7 +138,7 @@ class Delimited:
                 arrow_csv.ConvertOptions(
                     check_utf8=False,
                     column_types=dict.fromkeys(names, pa.large_string()),
-                    include_columns=wanted + surplus,
+                    include_columns=list(dict.fromkeys(wanted + surplus)),
                 ),
             )
         except (pa.ArrowInvalid, csv.Error):
@@ -133,13 +148,18 @@ class Delimited:
         table = table.slice(0, chunk.n_lines)
         if any(pc.any(pc.not_equal(table.column(name), "")).as_py() for name in surplus):
             return None
-        if data.isascii() and not any(x in data for x in _ASCII_SPACES if x != ord(sep)):
-            return table.select(wanted)
-        return pa.table({name: pc.utf8_trim_whitespace(table.column(name)) for name in wanted})
+        columns = [table.column(name) for name in wanted]
+        if not data.isascii() or any(x in data for x in _ASCII_SPACES if x != ord(sep)):
+            columns = list(map(pc.utf8_trim_whitespace, columns))
+        gaps = [pc.min(pc.binary_length(x)).as_py() == 0 for x in columns]
+        if gaps[0]:  # The line may hold nothing but separators.
+            return None
+        pairs = zip(columns, gaps, strict=True)
+        return [pc.if_else(pc.equal(x, ""), None, x) if gap else x for x, gap in pairs]
 
 
 def _reads_alike(data: bytes, sep: str) -> bool:
-    """Rule out what only `grid_of` passes over: spaces before a quote, an old end-of-file mark."""
+    """Rule out what only `_grid_of` passes over: spaces before a quote, an old end-of-file mark."""
     spaced = b'"' in data and re.search(b'[\n%b] +"' % re.escape(sep).encode(), b"\n" + data)
     return not spaced and b"\x1a" not in data
 

@@ -13,9 +13,10 @@ from ...common.arrow_types import is_list_type, plain_schema
 from ...common.labels import preview_labels
 from ...common.paths import existing_path, read_errors
 from ...errors import InvalidInputError
-from .arrow import Tables, batch_rows, index_columns
+from ..table import Table
+from .arrow import arrow_table, batch_rows, index_columns
+from .datasets import partition_keys
 from .folders import files_in
-from .partitions import partition_keys
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
@@ -47,7 +48,7 @@ def is_columnar(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in _SUFFIXES or _format_of(path) is not None
 
 
-def tables_of_path(location: Any) -> Tables:
+def table_of_path(location: Any) -> Table:
     """Open a file or a folder. Only the schemas are read now."""
     root = existing_path(location)
     schemas = _data_schemas(root) if root.is_dir() else {root: _schema_of(root)}
@@ -68,7 +69,7 @@ def tables_of_path(location: Any) -> Tables:
                     batch = batch.append_column(name, _key_column(keys[path].get(name), batch))
                 yield batch.select(columns)
 
-    return Tables(f"'{root}'", schema, frozenset(hidden), batches)
+    return arrow_table(f"'{root}'", schema, batches, hidden)
 
 
 def _data_schemas(folder: Path) -> dict[Path, pa.Schema]:

@@ -1,43 +1,41 @@
-"""Telling the formats of cells apart: a workbook, ARFF, SPMF, or delimited text."""
+"""Which reader a file needs. A new format gets a module beside this one, and a line here."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..column_names import is_plainly_long
-from ..layouts.choosing import source_of_cells
-from ..options import Options
-from ..source import Details, Source
-from .arff import arff_grid, is_arff
+from ...errors import InvalidInputError
+from ..options import Details
+from ..table import Cells, Table
+from .arff import arff_table, is_arff
+from .decoding import encoding_of
 from .delimited import Delimited, TextFile
+from .files import is_columnar, table_of_path
+from .json_files import json_table
 from .separators import NO_SEPARATOR
-from .sheets import sheet_grid
-from .spmf import is_spmf, spmf_grid
+from .sheets import is_workbook, sheet_grid
+from .spmf import is_spmf, spmf_table
 
 
-def workbook_source(path: Path, sheet: Any, options: Options, details: Details) -> Source:
-    details.detected["sheet"], grid = sheet_grid(path, sheet)
-    return source_of_cells(grid, _with_text_labels(options), details)
-
-
-def text_source(
-    path: Path, sep: str | None, encoding: str | None, options: Options, details: Details
-) -> Source:
-    file, options = TextFile(path, encoding), _with_text_labels(options)
-    details.detected["encoding"] = file.encoding
-    if is_arff(file):
-        details.detected["format"], grid = "ARFF", arff_grid(file)
-        is_long = options.item is not None or is_plainly_long(grid.row(0))
-        layout = "table" if options.named_layout == "auto" and not is_long else options.layout
-        return source_of_cells(grid, replace(options, layout=layout, header=True), details)
-    if is_spmf(file):
-        details.detected["format"], grid = "SPMF", spmf_grid(file)
-        return source_of_cells(grid, replace(options, layout="baskets", header=False), details)
-    cells = Delimited(file, sep, options.rules.sep)
-    if cells.dialect.sep != NO_SEPARATOR:
-        details.detected["sep"] = cells.dialect.sep
-    return source_of_cells(cells, options, details)
-
-
-def _with_text_labels(options: Options) -> Options:
-    return replace(options, rules=replace(options.rules, as_text=True))
+def read_file(
+    path: Path, sep: Any, encoding: Any, item_sep: Any, sheet: Any, details: Details
+) -> Table | Cells:
+    if path.is_file() and is_workbook(path):
+        grid = sheet_grid(path, sheet, details)
+        return Cells(grid, lambda: grid)
+    if sheet is not None:
+        raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
+    if is_columnar(path):
+        return table_of_path(path)
+    encoding = details.detected["encoding"] = encoding_of(path, encoding)
+    if table := json_table(path, encoding):
+        details.detected["format"] = "JSON"
+        return table
+    file = TextFile(path, encoding)
+    for name, fits, read in (("ARFF", is_arff, arff_table), ("SPMF", is_spmf, spmf_table)):
+        if fits(file):
+            details.detected["format"] = name
+            return read(file)
+    text = Delimited(file, sep, item_sep)
+    if text.dialect.sep != NO_SEPARATOR:
+        details.detected["sep"] = text.dialect.sep
+    return Cells(text.sample, text.whole, text.later)

@@ -1,121 +1,107 @@
-"""A sheet of an Excel workbook, as the cells that a CSV file of it would have."""
+"""A sheet of a workbook, as the cells that a CSV file of it would have."""
 
 import zipfile
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import replace
-from datetime import datetime, time
-from numbers import Integral
+from contextlib import contextmanager
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from ...common.extras import import_extra
 from ...common.labels import preview_labels
 from ...common.messages import warn
 from ...common.paths import read_errors
+from ...engine.arrays import Ints
 from ...errors import InvalidInputError, NDIError
-from ..column_names import folded
-from ..grid import Grid, grid_of_rows
+from ..column_names import position_of
+from ..grid import Grid, grid_of_matrix, text_of
+from ..options import Details
+from .sheet_limits import check_archive, check_sheet
 
-#: Bytes that a workbook may unpack to. A full sheet of ten columns takes about 400 MB.
-MAX_UNPACKED = 1 << 29
-#: One stray cell in the last column makes a row of 16,384, which takes no room on disk.
-MAX_SHEET_CELLS = 1 << 25
+_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
 
 
 def is_workbook(path: Path) -> bool:
     with read_errors(path), path.open("rb") as file:
-        is_zip = file.read(4) == b"PK\x03\x04"
-    if not is_zip or path.suffix.lower() in (".xlsx", ".xlsm"):
-        return is_zip
+        start = file.read(4)
+    if start != b"PK\x03\x04" or path.suffix.lower() in _SUFFIXES:
+        return start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
     with _workbook_errors(path), zipfile.ZipFile(path) as archive:
-        return "xl/workbook.xml" in archive.namelist()
+        return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
 
 
-def sheet_grid(path: Path, sheet: Any) -> tuple[str, Grid]:
-    """Return the name and the cells of a sheet. By default it is the first that shows any."""
-    openpyxl = import_extra("openpyxl", "excel", "Reading a workbook")
+def sheet_grid(path: Path, sheet: Any, details: Details) -> Grid:
+    """Return the cells of a sheet. By default it is the first that shows any."""
+    calamine = import_extra("python_calamine", "excel", "Reading a workbook")
     with _workbook_errors(path), path.open("rb") as file:
-        with zipfile.ZipFile(file) as archive:
-            size = sum(part.file_size for part in archive.infolist())
-        if size > MAX_UNPACKED:
-            raise InvalidInputError(
-                f"'{path}' unpacks to {size >> 20:,} MB, and the limit for a workbook is "
-                f"{MAX_UNPACKED >> 20:,} MB. Save the sheet as CSV."
+        check_archive(path)
+        book = calamine.load_workbook(file)
+        sheets = [x for x in book.sheets_metadata if x.typ == calamine.SheetTypeEnum.WorkSheet]
+        names = [x.name for x in sheets]
+        shown = [x.name for x in sheets if x.visible == calamine.SheetVisibleEnum.Visible]
+        choices = f"`sheet`, out of {preview_labels(names, limit=20)}"
+        try:
+            shown = shown if sheet is None else [names[position_of(sheet, names, "sheet")]]
+        except InvalidInputError:
+            raise InvalidInputError(f"'{path}' has no sheet {sheet!r}. Pass {choices}.") from None
+        load = cache(lambda x: (check_sheet(path, x), book.get_sheet_by_name(x)))
+        filled = (x for x in shown if load(x)[1].start)
+        name = details.detected["sheet"] = next(filled, (shown or names)[0])
+        grid = _grid(load(name)[1], f"sheet {name!r} of '{path}'", details)
+        if n_lost := load(name)[0]:
+            warn(
+                f"{n_lost:,} cells of {grid.name} are errors, or formulas whose values were never "
+                "saved, and count as empty. Open the workbook in a spreadsheet, and save it."
             )
-        with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
-            chosen = _chosen(book.worksheets, sheet, path)
-            return chosen.title, _grid(chosen, f"sheet {chosen.title!r} of '{path}'")
+        if next(filled, None) is not None:
+            if any(" " in word for word in grid.words) and grid.occurrences[1:].max(initial=0) < 2:
+                raise InvalidInputError(f"The {grid.name} looks like a cover. Pass {choices}.")
+            warn(f"'{path}' has several sheets, and only {name!r} is read. Choose with {choices}.")
+        return grid
 
 
 @contextmanager
 def _workbook_errors(path: Path) -> Iterator[None]:
     try:
         yield
-    except (NDIError, MemoryError, Warning):
+    except (NDIError, MemoryError, Warning, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # openpyxl lets through whatever a damaged part causes.
+    except BaseException as error:  # A panic in calamine is no `Exception`.
         raise InvalidInputError(
-            f"'{path}' is a damaged Excel workbook or zip archive ({error}). Save it again."
+            f"'{path}' is a damaged Excel workbook or zip archive, or has a password ({error}). "
+            "Save it again."
         ) from None
 
 
-def _chosen(sheets: list[Any], sheet: Any, path: Path) -> Any:
-    names = [each.title for each in sheets]
-    for each in sheets:
-        each.reset_dimensions()  # Some programs record a wrong size, which would hide cells.
-    if sheet is None:
-        first, *others = [each for each in sheets if _shows_cells(each)] or sheets[:1]
-        if others:
-            warn(
-                f"'{path}' has several sheets, and only {first.title!r} is read. Choose with "
-                f"`sheet`, out of {preview_labels(names, limit=20)}."
-            )
-        return first
-    if isinstance(sheet, Integral) and -len(sheets) <= int(sheet) < len(sheets):
-        return sheets[int(sheet)]
-    for each in sheets:
-        if folded(each.title) == folded(str(sheet)):
-            return each
-    raise InvalidInputError(
-        f"`sheet`: '{path}' has no sheet {sheet!r}. Pass the name or the position of one of "
-        f"{preview_labels(names, limit=20)}."
-    )
+def _grid(sheet: Any, name: str, details: Details) -> Grid:
+    rows = sheet.to_python()
+    cells = list(chain.from_iterable(rows))
+    if bool in set(map(type, cells)):  # True would pass for the number 1.
+        cells = [str(x) if type(x) is bool else x for x in cells]
+    codes, values = pd.factorize(np.fromiter(["", *cells], object))
+    words = [text_of(value).strip() for value in values]
+    codes = np.where(np.array(words, object) == "", 0, np.arange(len(words)))[codes[1:]]
+    codes = _table_among_notes(codes.reshape(len(rows), sheet.width if rows else 0), details)
+    return grid_of_matrix(name, words, codes, 1 + (sheet.start or [0])[0]).tidied()
 
 
-def _shows_cells(sheet: Any) -> bool:
-    cells = (cell for row in _rows(sheet, f"sheet {sheet.title!r}") for cell in row)
-    return sheet.sheet_state == "visible" and any(cells)
-
-
-def _rows(sheet: Any, name: str) -> Iterator[tuple[str, ...]]:
-    n_cells = 0
-    for row in sheet.iter_rows(values_only=True):
-        n_cells += len(row) + 1
-        if n_cells > MAX_SHEET_CELLS:
-            raise InvalidInputError(
-                f"There are more than the limit of {MAX_SHEET_CELLS:,} cells in {name}, empty ones "
-                "included. Save the sheet as CSV."
-            )
-        yield tuple(map(_text, row))
-
-
-def _grid(sheet: Any, name: str) -> Grid:
-    rows = list(_rows(sheet, name))
-    grid = grid_of_rows(name, "", rows, range(1, len(rows) + 1)).tidied()
-    columns = grid.places()[1]
-    margin = columns[grid.codes > 0].min(initial=grid.width)  # A table need not start in column A.
-    return replace(grid, codes=grid.codes[columns >= margin], lengths=grid.lengths - margin)
-
-
-def _text(value: Any) -> str:
-    """Write a cell as it was typed.
-
-    >>> [_text(x) for x in (7.0, 2.5, None, datetime(2024, 3, 1))]
-    ['7', '2.5', '', '2024-03-01']
-    """
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    if isinstance(value, datetime) and value.time() == time():
-        return str(value.date())
-    return "" if value is None else str(value)
+def _table_among_notes(codes: Ints, details: Details) -> Ints:
+    """Leave out what an empty column parts from the table, if it is short and has no header."""
+    filled = codes > 0
+    if not filled.any():
+        return codes
+    used = np.asarray(filled.any(axis=0))
+    bands = np.split(np.flatnonzero(used), np.flatnonzero(np.diff(np.flatnonzero(used)) > 1) + 1)
+    table = filled[:, max(bands, key=lambda band: filled[:, band].sum())].sum(axis=1)
+    header = int(np.argmax(2 * table > table.max()))
+    for band in bands:
+        rows = np.asarray(filled[:, band].any(axis=1))
+        if 2 * rows.sum() < np.count_nonzero(table) and (rows.sum() == 1 or not rows[header]):
+            details.left_out.append(f"{filled[:, band].sum():,} cells beside the table (a note)")
+            used[band] = False
+    kept = np.flatnonzero(used)
+    return np.where(used, codes, 0)[:, kept[0] : kept[-1] + 1]

@@ -8,23 +8,27 @@ import numpy as np
 
 from ...errors import InvalidInputError
 from ..grid import Grid, joined
+from ..table import Table
 from .delimited import TextFile, plain_grid
 
 _MARK = re.compile(rb"\n@(CONVERTED_FROM_\w+\s*\n|ITEM=\d+=|FILETYPE=|SOURCE=)")
+_SEQUENCE_OR_UTILITY = re.compile(r"[-\d <>]* -1 -2|\d[\d ]*:[\d.]+:[\d. ]+")
 _NO_DATA = re.compile(rb"^[ \t]*[@#%].*", re.MULTILINE)
 _NAME = re.compile(rb"\n@ITEM=(\d+)=(.*)")
 
 
 def is_spmf(file: TextFile) -> bool:
-    return _MARK.search(b"\n" + file.sample.data) is not None
+    lines = [line.strip() for line in file.first_lines() if line.strip()]
+    unmarked = any(" " in x for x in lines) and all(map(_SEQUENCE_OR_UTILITY.fullmatch, lines))
+    return unmarked or _MARK.search(b"\n" + file.sample.data) is not None
 
 
-def spmf_grid(file: TextFile) -> Grid:
+def spmf_table(file: TextFile) -> Table:
     """Return the baskets, with a name in the place of each number that has one."""
     names: dict[str, str] = {}
 
     def parts() -> Iterator[Grid]:
-        for chunk in file.all_chunks():
+        for chunk in file.chunks():
             for number, name in _NAME.findall(b"\n" + chunk.data):
                 names[number.decode()] = name.decode().strip() or number.decode()
             yield plain_grid(file.name, replace(chunk, data=_NO_DATA.sub(b"", chunk.data)), " ")
@@ -37,4 +41,5 @@ def spmf_grid(file: TextFile) -> Grid:
             f"There is more than item numbers on {grid.place(int(wrong.argmax()))}. SPMF's files "
             "of sequences and of utilities are not read. Save one transaction per line."
         )
-    return replace(grid, is_bare=True).reworded(lambda word: names.get(word, word))
+    grid = replace(grid, is_bare=True).reworded(lambda word: names.get(word, word))
+    return replace(Table.of_grid(grid, range(grid.width)), usual_layout="baskets")

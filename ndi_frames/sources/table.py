@@ -1,0 +1,155 @@
+"""What a reader hands to a layout: a `Table`, or `Cells` if their header is not known yet."""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ..common.arrow_types import code_arrow, is_narrow_decimal, plain_type
+from ..common.integers import code_integers
+from ..common.labels import CodedLabels, plain_labels
+from ..engine.arrays import Ints
+from ..errors import InvalidInputError
+from .grid import Grid
+
+Column: TypeAlias = pd.Series | pa.ChunkedArray
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some columns of some rows. ``place`` names a row for a message."""
+
+    columns: Sequence[Column]
+    size: int
+    place: Callable[[int], str]
+    index: "pd.Index[Any] | None" = None
+
+    def take(self, rows: Ints) -> "Batch":
+        index = None if self.index is None else self.index[rows]
+        columns = [column.take(rows) for column in self.columns]
+        return Batch(columns, len(rows), lambda row: self.place(int(rows[row])), index)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns, which can be read batch by batch, again and again.
+
+    Attributes
+    ----------
+    name
+        For messages.
+    read
+        Gives the columns at some positions, from the start, in at least one batch.
+    in_memory
+        Whether that is always one batch, and cheap.
+    hidden
+        Columns that are no items unless the user names them: a saved index, partition keys.
+    lists, booleans
+        Columns whose type says that they hold these.
+    grid
+        The rows, if they came as text and are all in memory.
+    usual_layout
+        What the format is made for, if anything.
+    """
+
+    name: str
+    names: Sequence[Hashable]
+    read: Callable[[Sequence[int]], Iterable[Batch]]
+    in_memory: bool = False
+    hidden: frozenset[int] = frozenset()
+    lists: frozenset[int] = frozenset()
+    booleans: frozenset[int] = frozenset()
+    grid: Grid | None = None
+    usual_layout: str | None = None
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame, name: str = "The frame") -> "Table":
+        def read(positions: Sequence[int]) -> Iterator[Batch]:
+            columns = [frame.iloc[:, i] for i in positions]
+            yield Batch(columns, len(frame), row_namer(0), frame.index)
+
+        return cls(name, list(frame), read, in_memory=True)
+
+    @classmethod
+    def of_grid(cls, body: Grid, names: Sequence[Hashable]) -> "Table":
+        return cls(body.name, names, lambda at: [batch_of(body, at)], in_memory=True, grid=body)
+
+    @property
+    def visible(self) -> list[int]:
+        return [i for i in range(len(self.names)) if i not in self.hidden]
+
+    def head(self, positions: Sequence[int], n_rows: int) -> Batch:
+        first = next(iter(self.read(positions)))
+        return first.take(np.arange(min(first.size, n_rows)))
+
+    def series(self, position: int) -> "pd.Series[Any]":
+        return pd.concat([as_series(batch.columns[0]) for batch in self.read([position])])
+
+    def without_last_row(self) -> "Table":
+        def read(positions: Sequence[int]) -> Iterator[Batch]:
+            for batch, is_last in flag_last(self.read(positions)):
+                yield batch.take(np.arange(batch.size - 1)) if is_last else batch
+
+        return replace(self, read=read)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Rows of text, which may start with a title and a header.
+
+    ``later`` gives some columns of the rows after the ``sample``, and is told how many there are.
+    """
+
+    sample: Grid
+    whole: Callable[[], Grid]
+    later: Callable[[Sequence[int], int], Iterable[Batch]] = lambda positions, width: ()
+
+
+def batch_of(grid: Grid, positions: Sequence[int]) -> Batch:
+    words = pa.chunked_array([[None, *grid.words[1:]]], pa.large_string())
+    return Batch([words.take(grid.column(i)) for i in positions], len(grid), grid.place)
+
+
+def row_namer(first: int) -> Callable[[int], str]:
+    return lambda row: f"row {first + row} (from 0)"
+
+
+def flag_last(batches: Iterable[Batch]) -> Iterator[tuple[Batch, bool]]:
+    """Yield batches, each with whether it has the last row. An empty one comes only alone."""
+    held = next(batches := iter(batches))
+    for batch in (x for x in batches if x.size):
+        if held.size:
+            yield held, False
+        held = batch
+    yield held, held.size > 0
+
+
+def as_series(column: Column) -> "pd.Series[Any]":
+    return column if isinstance(column, pd.Series) else column.to_pandas()
+
+
+def code_column(column: Column) -> CodedLabels:
+    """Code the values of a pandas or Arrow column."""
+    if isinstance(column, pa.ChunkedArray):
+        return code_arrow(column)
+    coded = code_integers(column.to_numpy()) if isinstance(column.dtype, np.dtype) else None
+    codes, values = coded or factorized(column)
+    return codes, plain_labels(values.tolist())
+
+
+def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+    kind = getattr(column.dtype, "pyarrow_dtype", None)
+    if isinstance(kind, pa.BaseExtensionType):
+        column = column.astype(object)  # Arrow cannot compare UUIDs and their like.
+    elif kind is not None and is_narrow_decimal(kind):
+        column = column.astype(pd.ArrowDtype(plain_type(kind)))
+    try:
+        return pd.factorize(column)
+    except (TypeError, pa.ArrowException) as error:
+        raise InvalidInputError(
+            f"The column {column.name!r} must hold single values ({error}). For a column of "
+            "lists, use `Transactions.from_baskets`."
+        ) from None
