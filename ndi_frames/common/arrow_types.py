@@ -47,6 +47,8 @@ def plain_schema(schema: pa.Schema, keep_dictionary: bool = False) -> pa.Schema:
 
 
 def plain_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    if values.type == pa.large_string():
+        return values
     # Two steps, because pyarrow cannot decode a dictionary of string views, which Polars makes.
     return values.cast(plain_type(values.type, keep_dictionary=True)).cast(plain_type(values.type))
 
@@ -58,7 +60,7 @@ def stored_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
         raise InvalidInputError(
             f"Items or ids of type {values.type} cannot be used. Make them strings or numbers."
         )
-    return values.cast(kind)
+    return values if kind == values.type else values.cast(kind)
 
 
 def code_arrow(values: pa.ChunkedArray) -> CodedLabels:
@@ -67,8 +69,9 @@ def code_arrow(values: pa.ChunkedArray) -> CodedLabels:
     if values.null_count == len(values):
         return np.full(len(values), -1), []
     encoded = pc.dictionary_encode(stored_values(values)).combine_chunks()
-    labels = encoded.dictionary.cast(values.type).to_pylist()
-    return encoded.indices.fill_null(-1).to_numpy(), labels
+    labels, codes = encoded.dictionary, encoded.indices
+    labels = labels if labels.type == values.type else labels.cast(values.type)
+    return (codes.fill_null(-1) if codes.null_count else codes).to_numpy(), labels.to_pylist()
 
 
 def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[Ints, CodedLabels]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -21,6 +22,7 @@ _QUANTITY = re.compile(r"((order|item|sales?) )?(quantity|qty|units|menge|anzahl
 _HEADING = re.compile(r"(items?|items? s|products?|baskets?|transactions?|customer|user|name)")
 
 
+@lru_cache(1 << 18, typed=True)  # The guesses ask about each name of a wide table many times.
 def _words(name: Hashable) -> str:
     """Reduce "OrderID", "order_id" and "Order Id" alike to "order id"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name))

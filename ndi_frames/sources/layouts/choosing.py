@@ -24,7 +24,7 @@ from ..table import Cells, Table, batch_of, code_column
 from .attributes import table_source
 from .baskets import along_rows, list_source
 from .frames import list_column
-from .guessing import layout_of, printed_list_column
+from .guessing import MANY_VALUES, layout_of, printed_list_column
 from .headers import split_header, without_repeated_header
 from .long import long_source
 from .non_items import id_columns
@@ -81,8 +81,8 @@ def _settled(sample: Grid, options: Options) -> Options:
         layout = "baskets" if sample.width == 1 else "long"
     elif layout == "auto":
         keys = [] if options.transaction is None else as_items(options.transaction)
-        is_split = options.rules.sep and not is_plainly_long(sample.row(0))
-        layout = "baskets" if is_split else layout_of(without_called_total(sample), keys)
+        unsplit = "long" if is_plainly_long(sample.row(0)) else "baskets"
+        layout = unsplit if options.rules.sep else layout_of(without_called_total(sample), keys)
     columns = None if layout == "long" else options.columns
     return replace(options, layout=layout, item=item, columns=columns)
 
@@ -121,7 +121,7 @@ def _settled_by_names(table: Table, options: Options) -> Options:
     elif layout in ("auto", "baskets") and options.item is None and table.grid is None:
         # Beside one column, a saved index may be the id of a long table.
         shown = sorted({*chosen, *keys, *(table.hidden if len(table.visible) == 1 else ())})
-        head = table.head(shown, max(2, SAMPLE_CELLS // len(shown)))
+        head = table.head(shown, max(2 * MANY_VALUES, SAMPLE_CELLS // len(shown)))
         sample = grid_of_rows(table.name, "", [[str(names[i]) for i in shown]], [0])
         sample = joined(sample, [as_grid(table.name, [head], lenient=True)[0].tidied()])
         named = replace(options, transaction=[str(names[i]) for i in keys] or None)

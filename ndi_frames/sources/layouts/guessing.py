@@ -69,7 +69,7 @@ def layout_of(grid: Grid, keys: list[object]) -> str:
     joined = f"If its last column holds several items a cell, pass `item_sep={sep!r}`. Otherwise "
     raise InvalidInputError(
         f"Cannot tell the layout of {grid.name}, which starts with {preview_labels(grid.row(0))}. "
-        f"{joined + 'pass' if sep else 'Pass'} `layout='baskets'` (items along each row), "
+        f"{joined + 'name' if sep else 'Name'} its `layout`: `layout='baskets'` (items in rows), "
         "`layout='long'` (a row per transaction and item), `layout='table'` (a column per "
         "attribute) or `layout='onehot'`."
     )
@@ -114,18 +114,26 @@ def _shape_of(grid: Grid) -> Shape:
 def _is_one_hot(grid: Grid, keys: list[object]) -> bool:
     """Below a header and beside an id, all cells are true or false."""
     grid = grid.below(title_rows(grid, "onehot"))
+    if not (states_of(_body(grid).row(0)) != OTHER).any() and _body(grid).lengths[0] == grid.width:
+        return False  # One row settles it for most files.
     body, states = _body(grid), states_of(grid.words)
     names, given = grid.row(0), set(map(folded, keys))
     named = [i for i, name in enumerate(names) if {i, folded(name)} & given]
     ids = {0, *named, *(i for i, name in enumerate(names) if names_an_id(name))}
     n_others = {i: int((states[body.column(i)] == OTHER).sum()) for i in ids}
-    choices = [named] if named else [[i] for i in ids if n_others[i]]
-    repeat = [np.unique([*map(body.column, x)], axis=1).shape[1] < len(body) for x in choices]
-    if repeat and all(repeat) and (n_others[0] or named or is_plainly_long(names)):
-        return False  # The first column is an attribute, or they are the ids of a long table.
     n_flags, n_ids = body.occurrences[states >= FALSE].sum(), sum(n_others.values())
     is_mostly = n_flags >= (1 if grid.is_bare else max(1, n_ids))
-    return bool(is_mostly and body.occurrences[states == OTHER].sum() == n_ids)
+    if not is_mostly or body.occurrences[states == OTHER].sum() > n_ids:
+        return False
+
+    def repeat(columns: list[int]) -> bool:
+        return bool(pd.DataFrame({i: body.column(i) for i in columns}).duplicated().any())
+
+    # Ids that repeat are those of a long table. A first column that repeats is an attribute.
+    if named or (n_others[0] and not (grid.is_bare and names_an_id(names[0]))):
+        return not repeat(named or [0])
+    choices = [i for i in ids if n_others[i]] if n_others[0] or is_plainly_long(names) else []
+    return not (choices and all(repeat([i]) for i in choices))
 
 
 def _is_nearly_one_hot(grid: Grid) -> bool:
@@ -181,7 +189,7 @@ def _keyed_layout(grid: Grid, keys: list[object]) -> str:
         return "long"
     raise InvalidInputError(
         f"Cannot tell where the items are in {grid.name}, which starts with "
-        f"{preview_labels(grid.row(0), limit=20)}. Name their column as `item`; or pass "
+        f"{preview_labels(grid.row(0), limit=20)}. Pass `transaction` and `item`; or "
         "`layout='baskets'` if each row is a basket, or `layout='table'` for attributes."
     )
 

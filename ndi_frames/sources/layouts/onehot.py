@@ -105,5 +105,6 @@ def _not_a_flag(value: Hashable, name: Hashable, place: str) -> InvalidInputErro
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. Found value "
         f"{preview_labels([value])} in column {preview_labels([name])} on {place}. {advice} "
-        "Otherwise correct it, leave its column out with `columns`, or name another `layout`."
+        "Otherwise correct it, leave its column out with `columns`, or name another `layout`, "
+        "such as `layout='table'`."
     )

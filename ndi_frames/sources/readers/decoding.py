@@ -15,7 +15,7 @@ from .files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.
 MAX_LINE = 1 << 24
-#: Characters to work on at a time. A file's first chunk settles how it is read.
+#: Characters to work on at a time. A file's first chunk, an eighth of this, settles its layout.
 CHUNK_CHARACTERS = 1 << 22
 
 _MARKS = [
@@ -116,7 +116,7 @@ def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
     line, is_fenced = 1, False
     try:
         with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding) as file:
-            while text := file.read(CHUNK_CHARACTERS):
+            while text := file.read(1 + CHUNK_CHARACTERS // (8 if line == 1 else 1)):
                 text += file.readline(MAX_LINE + 1)
                 if len(text) - text.rfind("\n", 0, -1) - 1 > MAX_LINE:
                     raise _line_too_long(line + text.count("\n", 0, -1), path)
@@ -137,13 +137,16 @@ def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
 def _n_lines(data: bytes, first_line: int, path: Path) -> int:
     """Count the newlines, and refuse the control characters that no text has."""
     octets = np.frombuffer(data, np.uint8)
-    if (wrong := (octets < ord("\t")) | ((octets > ord("\r")) & (octets < 0x1A))).any():
-        line = first_line + data.count(b"\n", 0, wrong.argmax())
+    n_lines = int(np.count_nonzero(octets == ord("\n")))
+    low = octets[: 0 if np.count_nonzero(octets < 0x1A) == n_lines else None]
+    low = low[low < 0x1A]
+    if (wrong := (low < ord("\t")) | (low > ord("\r"))).any():
+        line = first_line + np.count_nonzero(low[: wrong.argmax()] == ord("\n"))
         raise InvalidInputError(
             f"'{path}' is not text: line {line} has control characters. Save it as CSV or "
             "Parquet, or name its `encoding`."
         )
-    return int(np.count_nonzero(octets == ord("\n")))
+    return n_lines
 
 
 def _line_too_long(line: int, path: Path) -> InvalidInputError:
