@@ -143,7 +143,8 @@ def code_collections(
         return lengths, (codes, plain_labels(numbers))
     except TypeError as error:
         raise InvalidInputError(
-            f"An item must be hashable, like a string, a number or a tuple ({error})."
+            f"An item must be hashable, like a string, a number or a tuple ({error}). For "
+            "records inside lists, make a row of each with `pandas.json_normalize`."
         ) from None
 
 

@@ -116,7 +116,9 @@ class Items:
             return f"Did you mean {preview_labels(close, limit=3)}?"
         if not isinstance(label, int) and set(map(type, self.shown)) == {int}:
             return "The items are numbers: if they are positions, mine with `use_colnames=True`."
-        return "Check its spelling. A mined result also lacks the items below its threshold."
+        return (
+            "Check its spelling. If this is a mined result, it lacks the items below its threshold."
+        )
 
     def name(self, numbers: Iterable[Any]) -> str:
         """Name an itemset, for a message."""

@@ -115,6 +115,13 @@ TWO = [{"tea", "jam"}, {"tea"}]
         ("шлиц\nшлиц\n".encode("cp1251"), {}, {"encoding": "cp1251"}, [{"шлиц"}] * 2),
         ("tea,jam\n1,1\n1,-\n", {"layout": "onehot"}, {"na_values": ["-"]}, TWO),
         ("tea,jam,x\n1,1,0\n1,0,z\n", {"layout": "onehot"}, {"columns": ["tea", "jam"]}, TWO),
+        (
+            "a,b,c\nx,1,0\ny,1,1\nx,0,0\n",
+            {},
+            {"layout": "table", "columns": "a"},
+            [{"a=x"}, {"a=y"}, {"a=x"}],
+        ),
+        ("n,tea,jam\n2,1,1\n2,1,0\n", {"layout": "onehot"}, {"transaction": "n"}, TWO),
         ("id,tea,jam,x\n7,1,1,0\n7,1,0,0\n", {}, {"layout": "onehot"}, TWO),
         ("a,b\nx|y,tea|jam\nz|y,tea\n", {"item_sep": "|"}, {"item": "b"}, TWO),
     ],
@@ -136,3 +143,7 @@ def test_an_argument_that_an_error_names_settles_it(read, content, given, advise
 def test_exports_that_were_joined_have_one_header(read, header, rows):
     part = "\n".join([header, *rows, *rows, ""])
     assert read(part * 2) == read(part) * 2
+
+
+def test_a_product_may_have_the_name_of_its_column(read):
+    assert read("order_id,product\n1,tea\n1,product\n2,tea\n") == [{"tea", "product"}, {"tea"}]

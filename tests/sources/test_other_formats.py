@@ -128,3 +128,11 @@ def test_a_row_of_millions_of_cells_is_refused(read):
             archive.writestr(name, source.read(name).replace(b"</row>", many))
     with pytest.raises(InvalidInputError, match="16,384 columns"):
         read(buffer.getvalue())
+
+
+def test_an_item_beyond_a_gap_is_no_note_and_errors_can_be_named(read):
+    rows = [["tea", "milk"], ["jam"], ["tea", None, None, "bread"], ["milk", "jam"]]
+    assert read(workbook(data=rows), "baskets")[2] == {"tea", "bread"}
+    flags = workbook(data=[["a", "b"], [1, 0], [0, "#N/A"]])
+    with pytest.warns(NDIWarning, match="errors"):
+        assert read(flags, "onehot", na_values="#N/A") == [{"a"}, set()]

@@ -41,6 +41,9 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
     is_text = isinstance(found, Cells) or found.grid is not None
     options = replace(options, rules=replace(options.rules, as_text=is_text, blanks=True))
     if isinstance(found, Cells):
+        named = options.rules.na_values  # A sheet's errors, such as #N/A, come as empty cells.
+        if not found.sample.sep and any(str(x).startswith("#") for x in named):
+            options = replace(options, rules=replace(options.rules, na_values=(*named, "")))
         table, options = _below_header(found, options, details)
     else:
         table, options = found, _settled_by_names(found, options)

@@ -202,7 +202,8 @@ def _likeness(code: int, column: Ints, words: Sequence[str]) -> str:
 
 
 def _is_plain_header(grid: Grid) -> bool:
-    return _is_known_header(grid) or (is_plainly_long(grid.row(0)) and _is_new(grid))
+    is_partly_new = bool((grid.occurrences[grid.row_codes(0)] == 1).any())
+    return _is_known_header(grid) or (is_plainly_long(grid.row(0)) and is_partly_new)
 
 
 def _columns(grid: Grid) -> Verdict:

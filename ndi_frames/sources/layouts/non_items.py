@@ -12,6 +12,7 @@ from ..column_names import names_an_id
 from ..grid import Grid, text_of
 from ..options import Options
 from ..table import Table
+from .binning import number_or_nan
 from .onehot import OTHER, states_of
 
 #: Among items that are numbers too, fewer rows than this could be counted or numbered by chance.
@@ -54,14 +55,15 @@ def numbers_the_rows(column: "pd.Series[Any]") -> bool:
 def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict[int, str]:
     """Find the columns that only name the rows, and say how each does."""
     is_flags, roles = options.layout in ("onehot", "quantities"), {}
+    least = PROOF_ROWS * (options.layout == "quantities")  # A few quantities may all differ.
     for position in positions:
         name = table.names[position]
         by_name = isinstance(name, str) and names_an_id(name)
         if (position and not by_name) or position in table.lists or position in table.booleans:
             continue
-        if by_name or options.layout == "onehot":
+        if by_name or is_flags:
             column = table.series(position)
-            if _is_id_among_flags(column, name, by_name) if is_flags else column.is_unique:
+            if _is_id_among_flags(column, name, by_name, least) if is_flags else column.is_unique:
                 roles[position] = "an id"
         is_bare = table.grid is not None and table.grid.is_bare
         may_number = options.layout == "table" and options.bins is None and not is_bare
@@ -70,10 +72,12 @@ def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict
     return roles
 
 
-def _is_id_among_flags(column: "pd.Series[Any]", name: Hashable, by_name: bool) -> bool:
+def _is_id_among_flags(column: "pd.Series[Any]", name: Hashable, by_name: bool, least: int) -> bool:
     others = states_of(column.drop_duplicates().iloc[:1000].tolist()) == OTHER
     if by_name:
         return bool(others.any()) or name == ""
+    if not np.isnan(number_or_nan(column.iloc[0] if len(column) else "")) and len(column) < least:
+        return False
     # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
     return column.is_unique and int(others.sum()) >= max(2, len(others) / 2)
 

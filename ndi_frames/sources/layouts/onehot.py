@@ -76,7 +76,7 @@ def onehot_source(
         states[[x is None for x in replace(options.rules, blanks=False).blanked(values)]] = FALSE
         if (worst := int((cells := states[codes]).min(initial=FALSE))) < FALSE:
             row = int(cells.argmin())
-            error = _not_a_flag(values[codes[row]], name, batch.place(row))
+            error = _not_a_flag(values[codes[row]], name, batch.place(row), states)
             if worst == OTHER:
                 raise error
             first_gap[:] = first_gap or [error]
@@ -98,10 +98,15 @@ def onehot_source(
     return source
 
 
-def _not_a_flag(value: Hashable, name: Hashable, place: str) -> InvalidInputError:
+def _not_a_flag(value: Hashable, name: Hashable, place: str, states: Ints) -> InvalidInputError:
     advice = f"If it means that the item is absent, pass `na_values=[{value!r}]`."
     if not np.isnan(number_or_nan(value)):
         advice = "If the cells are quantities, pass `layout='quantities'`."
+    if FALSE not in states and (states == OTHER).sum() > 1 and isinstance(value, str | int):
+        advice = "If each column is an attribute, pass `layout='table'`."
+    if FALSE not in states and str(value).isdigit():
+        advice = f"If that column is an id, pass `transaction={name!r}` with `layout='onehot'`."
+        advice += " If the cells are quantities, pass `layout='quantities'`."
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. Found value "
         f"{preview_labels([value])} in column {preview_labels([name])} on {place}. {advice} "

@@ -55,7 +55,7 @@ def sheet_grid(path: Path, sheet: Any, details: Details) -> Grid:
         if n_lost := load(name)[0]:
             warn(
                 f"{n_lost:,} cells of {grid.name} are errors, or formulas whose values were never "
-                "saved, and count as empty. Open the workbook in a spreadsheet, and save it."
+                "saved, and count as empty. Saving it from a spreadsheet computes the formulas."
             )
         if next(filled, None) is not None:
             if any(" " in word for word in grid.words) and grid.occurrences[1:].max(initial=0) < 2:
@@ -85,12 +85,12 @@ def _grid(sheet: Any, name: str, details: Details) -> Grid:
     codes, values = pd.factorize(np.fromiter(["", *cells], object))
     words = [text_of(value).strip() for value in values]
     codes = np.where(np.array(words, object) == "", 0, np.arange(len(words)))[codes[1:]]
-    codes = _table_among_notes(codes.reshape(len(rows), sheet.width if rows else 0), details)
+    codes = _without_notes(codes.reshape(len(rows), sheet.width if rows else 0), words, details)
     return grid_of_matrix(name, words, codes, 1 + (sheet.start or [0])[0]).tidied()
 
 
-def _table_among_notes(codes: Ints, details: Details) -> Ints:
-    """Leave out what an empty column parts from the table, if it is short and has no header."""
+def _without_notes(codes: Ints, words: list[str], details: Details) -> Ints:
+    """Leave out a few cells of prose, with no header, that an empty column parts from the table."""
     filled = codes > 0
     if not filled.any():
         return codes
@@ -100,7 +100,10 @@ def _table_among_notes(codes: Ints, details: Details) -> Ints:
     header = int(np.argmax(2 * table > table.max()))
     for band in bands:
         rows = np.asarray(filled[:, band].any(axis=1))
-        if 2 * rows.sum() < np.count_nonzero(table) and (rows.sum() == 1 or not rows[header]):
+        is_few = 2 * rows.sum() < np.count_nonzero(table) and (rows.sum() == 1 or not rows[header])
+        # Beside baskets, whose rows differ in length, two words may well be an item.
+        spaces = 1 if np.median(table[table > 0]) == table.max() else 2
+        if is_few and any(words[x].count(" ") >= spaces for x in np.unique(codes[:, band])):
             details.left_out.append(f"{filled[:, band].sum():,} cells beside the table (a note)")
             used[band] = False
     kept = np.flatnonzero(used)
