@@ -1,9 +1,12 @@
 """The order lines of a grocery shop that does not exist."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from ..common.arguments import whole_number
+from ..engine.arrays import Flags
 
 #: From the most popular down.
 PRODUCTS = """
@@ -24,11 +27,25 @@ HABITS = [
     (("nappies",), "baby wipes", 0.75),
     (("eggs", "flour"), "baking powder", 0.7),
 ]
+#: Every other product is in the pantry.
+AISLES = {
+    "dairy": "whole milk, eggs, yogurt, cheddar, butter, parmesan",
+    "fruit and vegetables": "bananas, apples, tomatoes, potatoes, onions, carrots, cucumber, "
+    "lemons, spinach, avocados, strawberries",
+    "meat and fish": "chicken breast, ham, salmon",
+    "drinks": "coffee, orange juice, beer, red wine, black tea, gin, tonic water",
+    "frozen": "frozen pizza, ice cream",
+    "household": "toilet paper, dish soap, batteries, coffee filters, light bulbs",
+    "baby and pets": "nappies, baby wipes, cat food, cat litter",
+}
+#: An order with one of these products is this many times likelier to be from that store.
+STORES = {"Centre": [], "Station": ["beer", "frozen pizza"], "Suburb": ["nappies", "cat food"]}
+PULL = 4
 #: The share of orders with the most popular product, and how fast that falls with a product's rank.
 TOP_SHARE, SKEW = 0.45, 0.7
 
 
-def shop_orders(n_orders: int = 10_000, seed: int = 0) -> pd.DataFrame:
+def shop_orders(n_orders: int = 10_000, seed: int = 0, *, detailed: bool = False) -> pd.DataFrame:
     """Generate order lines. They are made up: products are bought at random, but for a few habits.
 
     The planted habits, which ``attrs["planted"]`` lists too, are:
@@ -47,6 +64,10 @@ def shop_orders(n_orders: int = 10_000, seed: int = 0) -> pd.DataFrame:
         The number of orders, spread over one year.
     seed
         The same seed gives the same orders.
+    detailed
+        Add the columns ``store``, ``aisle`` and ``price`` to the same lines. The Station store
+        sells more beer and frozen pizza, and less tonic water with its gin; the Suburb store sells
+        more nappies and cat food.
 
     Returns
     -------
@@ -74,6 +95,20 @@ def shop_orders(n_orders: int = 10_000, seed: int = 0) -> pd.DataFrame:
     lines = pd.DataFrame(
         {"order_id": order + 1, "date": dates[order], "product": pd.Index(products)[product]}
     )
+    if detailed:
+        lines = lines.assign(**_details(bought, products, rng))
     planted = [f"{', '.join(causes)} -> {effect}" for causes, effect, _ in HABITS]
     lines.attrs = {"generated": True, "planted": planted}
     return lines
+
+
+def _details(bought: Flags, products: list[str], rng: np.random.Generator) -> dict[str, Any]:
+    has = pd.DataFrame(bought, columns=products)
+    odds = pd.DataFrame({store: PULL ** has[own].sum(axis=1) for store, own in STORES.items()})
+    odds["Station"] *= PULL ** (has["gin"] & ~has["tonic water"]).astype(int)
+    store = (odds * rng.exponential(size=odds.shape) ** -1.0).idxmax(axis=1).to_numpy()
+    aisles = {x: aisle for aisle, own in AISLES.items() for x in own.split(", ")}
+    prices = rng.lognormal(0.9, 0.5, len(products)).round(2)
+    order, product = bought.nonzero()
+    aisle = np.array([aisles.get(x, "pantry") for x in products])[product]
+    return {"store": store[order], "aisle": aisle, "price": prices[product]}
