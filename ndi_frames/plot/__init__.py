@@ -2,6 +2,7 @@
 
 from .bars import item_supports, rule_bars
 from .graph import rule_graph
+from .groups import rule_groups
 from .paper import bounds, depth_tradeoff, interval_widths, representation_sizes
 from .scatter import rule_scatter
 from .thresholds import itemset_counts
@@ -15,5 +16,6 @@ __all__ = [
     "representation_sizes",
     "rule_bars",
     "rule_graph",
+    "rule_groups",
     "rule_scatter",
 ]

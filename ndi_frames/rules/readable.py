@@ -14,7 +14,7 @@ from ..results.parsing import itemset_columns, itemsets_of, labels_for_positions
 from .metrics import METRICS
 
 #: What people read, in this order. Columns of the user's own follow.
-MAIN = ["count", "support", "confidence", "lift", "leverage", "p_value"]
+MAIN = ["group", "weight", "count", "support", "confidence", "lift", "leverage", "p_value"]
 
 
 def readable(frame: pd.DataFrame) -> pd.DataFrame:

@@ -73,6 +73,8 @@ class Facts:
     ----------
     columns
         The column of each item that is a cell of a table, an attribute or a category.
+    values
+        The value of each of those items; for an interval, its least value.
     bins
         The edges that each column was cut at.
     related
@@ -82,6 +84,7 @@ class Facts:
     """
 
     columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
+    values: Mapping[Hashable, Hashable] = field(default_factory=dict)
     bins: Mapping[Hashable, list[Any]] = field(default_factory=dict)
     related: frozenset[tuple[Hashable, Hashable]] = frozenset()
     n_without_purchase: int = 0
@@ -89,7 +92,9 @@ class Facts:
     def __add__(self, other: "Facts") -> "Facts":
         n_without = self.n_without_purchase + other.n_without_purchase
         columns, related = {**self.columns, **other.columns}, self.related | other.related
-        return Facts(columns, self.bins or other.bins, related, n_without)
+        return Facts(
+            columns, {**self.values, **other.values}, self.bins or other.bins, related, n_without
+        )
 
 
 class Block:

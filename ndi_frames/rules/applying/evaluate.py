@@ -9,22 +9,28 @@ import pandas as pd
 from scipy import sparse
 
 from ...common.context import default_search
-from ...common.messages import warn
-from ...engine.answers.redundancy import improvement
-from ...engine.answers.significance import p_values
-from ...engine.arrays import Counts, Floats, offsets_of
+from ...engine.arrays import Counts
+from ...errors import InvalidInputError
 from ...results.metadata import KEY, Metadata
 from ...results.parsing import Itemsets, itemset_columns
+from ...sources.blocks import stacked
 from ...sources.opening import open_source
 from ...sources.source import Source
-from ..metrics import METRICS, Supports
+from .measuring import Count, counts_of, rule_measures
+from .scopes import (
+    GroupedBits,
+    aligned,
+    is_a_name,
+    items_of_column,
+    numbers_in,
+    single_valued_columns,
+)
 from .sides import Sides
 
-#: `improvement` needs every part of every antecedent. This many take about a gigabyte.
-MAX_PARTS = 4_000_000
 
-
-def evaluate(frame: pd.DataFrame, df: Any) -> pd.DataFrame:
+def evaluate(
+    frame: pd.DataFrame, df: Any, *, by: Any = None, value: Any = None, missing: str = "absent"
+) -> pd.DataFrame:
     """Measure itemsets or rules on other transactions, such as orders that were held out.
 
     Parameters
@@ -33,12 +39,23 @@ def evaluate(frame: pd.DataFrame, df: Any) -> pd.DataFrame:
         Itemsets or rules, ours or mlxtend's.
     df
         The transactions, in any form that `ndi` takes. Items that they lack never occur.
+    by
+        Measure within groups: the name of a table's column or of an attribute, a Series that is
+        indexed by the transactions' ids, or a sequence in their order. A missing entry is in no
+        group.
+    value
+        A number per transaction, such as its revenue, as a Series or a sequence. It adds ``total``
+        and ``mean``, over the transactions that hold both sides and have a number.
+    missing
+        ``"absent"`` takes a table's empty cell for no item. ``"skip"`` measures each rule among
+        the rows that have a value in all its columns.
 
     Returns
     -------
     DataFrame
         The same rows, with each measure taken anew and with ``count``. An itemset that never
-        occurs has support 0, and a rule whose antecedent never occurs has NaN confidence.
+        occurs has support 0, and a rule whose antecedent never occurs has NaN confidence. With
+        ``by`` there is a row per rule and ``group``.
 
     Examples
     --------
@@ -48,122 +65,123 @@ def evaluate(frame: pd.DataFrame, df: Any) -> pd.DataFrame:
     0       {tea}      {milk}   1.0      1
     """
     names = itemset_columns(frame)
-    source = open_source(df, default_search().workers)
+    if missing not in ("absent", "skip"):
+        raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")
+    source, metadata = open_source(df, default_search().workers), Metadata.from_attrs(frame.attrs)
     try:
         sides = Sides.of([frame[name] for name in names], source.tally)
         sides.warn_if_strangers_to(source.tally)
-        n, counting = source.tally.n_transactions, _Counting(source, sides.in_data)
-        if len(names) == 1:
-            [count] = counting.of(*sides.matrices)
-            measured: dict[str, Any] = {"support": count / max(n, 1), "count": count}
+        n = source.tally.n_transactions
+        if by is None and value is None and missing == "absent":
+            nothing = sparse.csr_array(sides.matrices[0].shape, dtype=bool)
+            count = _seam_count(source, sides.in_data)
+            result = frame.assign(**_measures(frame, sides.matrices, nothing, count))
         else:
-            measured = _rule_measures(list(frame), *sides.matrices, counting=counting)
+            known = metadata.items.columns if metadata else {}
+            result = _row_by_row(
+                frame, sides, source, by, value, known if missing == "skip" else None
+            )
     finally:
         source.release()
-    result = frame.assign(**measured)
-    if metadata := Metadata.from_attrs(frame.attrs):
+    if metadata:
         selection = "itemsets that were measured on other transactions"
         result = result.drop(columns=["lower", "upper"] if len(names) == 1 else [], errors="ignore")
         result.attrs[KEY] = replace(metadata, n_transactions=n, selection=selection).to_attrs("")
     return result
 
 
-class _Counting:
-    """Counts any itemsets over some labels, through the source's own counter."""
-
-    def __init__(self, source: Source, labels: Sequence[Hashable]) -> None:
-        tally = source.tally
-        self.n_transactions = tally.n_transactions
-        by_label = {label: item for item, label in enumerate(tally.labels)}
-        items = np.array([by_label.get(label, -1) for label in labels], np.int64)
-        known = np.flatnonzero(items >= 0)
-        known = known[np.argsort(tally.item_counts[items[known]], kind="stable")]
-        self._numbers = np.zeros(len(labels), np.int64)  # From 1, so that an unknown sorts first.
-        self._numbers[known] = np.arange(1, len(known) + 1)
-        self._counter = source.counter(items[known], default_search().workers)
-
-    def of(self, *matrices: sparse.csr_array) -> list[Counts]:
-        """Count the rows of some matrices, asking once per length and distinct itemset."""
-        itemsets = sparse.vstack(matrices, format="csr")
-        lengths = np.diff(itemsets.indptr)
-        counts = np.where(lengths == 0, self.n_transactions, 0)
-        for listing in Itemsets(lengths, itemsets.indices, []).listings(self._numbers):
-            known = listing.take(listing.items[:, 0] > 0)
-            if len(known):
-                new = ~known.repeats()
-                counts[known.extra["row"]] = self._counter.count(known.items[new].T - 1)[
-                    new.cumsum() - 1
-                ]
-        return np.split(counts, offsets_of(np.array([x.shape[0] for x in matrices]))[1:-1])
-
-
-def _rule_measures(
-    columns: list[Any], left: sparse.csr_array, right: sparse.csr_array, *, counting: _Counting
+def _measures(
+    frame: pd.DataFrame, sides: Sequence[sparse.csr_array], scope: sparse.csr_array, count: Count
 ) -> dict[str, Any]:
-    """Return anew each measure that is among the ``columns``, or all if none is."""
-    both, antecedent, consequent = counting.of(left + right, left, right)
-    n = counting.n_transactions
-    supports = Supports(both / max(n, 1), antecedent / max(n, 1), consequent / max(n, 1), 1.0)
-    measured: dict[str, Any] = {
-        x: supports.measure(x) for x in [x for x in METRICS if x in columns] or METRICS
-    }
-    for name in {"conviction", "certainty"} & measured.keys():
-        measured[name] = np.where(antecedent > 0, measured[name], np.nan)
-    measured["count"] = both
-    if {"improvement", "p_value"} & set(columns):
-        compared = _against_smaller(left, right, (both, antecedent, consequent), counting, columns)
-        measured |= {name: values for name, values in compared.items() if name in columns}
-    return measured
+    if len(sides) == 2:
+        return rule_measures(list(frame), sides[0], sides[1], scope, count)
+    both, n = (x.ravel() for x in counts_of(count, sides[0] + scope, scope))
+    return {"support": both / np.maximum(n, 1), "count": both}
 
 
-def _against_smaller(
-    left: sparse.csr_array,
-    right: sparse.csr_array,
-    counts: tuple[Counts, Counts, Counts],
-    counting: _Counting,
-    columns: list[Any],
-) -> dict[str, Floats]:
-    """Return the two measures that compare a rule with those that have a part of its antecedent."""
-    lengths, n = np.diff(left.indptr), counting.n_transactions
-    deep = "improvement" in columns
-    if deep and np.exp2(lengths).sum() > MAX_PARTS:
-        warn(
-            "There are too many long rules to measure `improvement`, so it is NaN. Pass fewer at "
-            "a time."
+def _seam_count(source: Source, labels: Sequence[Hashable]) -> Count:
+    """Count any itemsets over some labels, through the source's own counter."""
+    tally = source.tally
+    by_label = {label: item for item, label in enumerate(tally.labels)}
+    items = np.array([by_label.get(label, -1) for label in labels], np.int64)
+    known = np.flatnonzero(items >= 0)
+    known = known[np.argsort(tally.item_counts[items[known]], kind="stable")]
+    numbers = np.zeros(len(labels), np.int64)  # From 1, so that an unknown item sorts first.
+    numbers[known] = np.arange(1, len(known) + 1)
+    counter = source.counter(items[known], default_search().workers)
+
+    def count(itemsets: sparse.csr_array) -> Counts:
+        lengths = np.diff(itemsets.indptr)
+        counts = np.where(lengths == 0, tally.n_transactions, 0)
+        for listing in Itemsets(lengths, itemsets.indices, []).listings(numbers):
+            if len(listing := listing.take(listing.items[:, 0] > 0)):
+                new = ~listing.repeats()
+                found = counter.count(listing.items[new].T - 1)
+                counts[listing.extra["row"]] = found[new.cumsum() - 1]
+        return counts[:, None]
+
+    return count
+
+
+def _row_by_row(
+    frame: pd.DataFrame, sides: Sides, source: Source, by: Any, value: Any, skipping: Any
+) -> pd.DataFrame:
+    """Measure in one pass. ``skipping`` has the columns of the mined items, or is None."""
+    facts, n_items = source.tally.facts, len(sides.in_data)
+    cells = {} if skipping is None else single_valued_columns(facts)
+    if skipping is not None and not facts.columns:
+        raise InvalidInputError(
+            "`missing='skip'` is for the cells of a table, and this data has none. Leave it out, "
+            "or read the data with `Transactions.from_table`."
         )
-        deep = False
-    groups = [np.flatnonzero(lengths == length) for length in np.unique(lengths)]
-    parts = [_parts(left[rows], deep) for rows in groups]
-    wholes = [x + right[np.resize(y, x.shape[0])] for x, y in zip(parts, groups, strict=True)]
-    counted = counting.of(*wholes, *parts) if groups else []
+    # "This column has a value" becomes one more item, which is in the scope of the column's rules.
+    names = set(cells.values())
+    owners = [cells.get(x, (skipping or {}).get(x)) for x in sides.in_data]
+    columns = pd.Index(
+        list(dict.fromkeys(x for x in owners if x in names)), object, tupleize_cols=False
+    )
+    fillers = [label for label, column in cells.items() if column in columns]
+    grouping, groups = items_of_column(by, facts) if is_a_name(by) else ([], pd.Index([0]))
+    matrix, ids = stacked(source.blocks(), [*sides.in_data, *fillers, *grouping])
 
-    gains, tested = np.full((2, len(lengths)), np.nan)
-    for rows, whole, part in zip(groups, counted, counted[len(groups) :], strict=False):
-        both, antecedent, consequent = (x[rows] for x in counts)
-        whole, part, size = (
-            whole.reshape(-1, len(rows)),
-            part.reshape(-1, len(rows)),
-            lengths[rows[0]],
-        )
-        if deep:
-            _, gains[rows] = improvement(both, antecedent, [(whole, part)] if size else [], n)
-        one_less = (whole[:size], part[:size])
-        tested[rows] = p_values(both, antecedent, consequent, np.array(n), one_less)
-    return {"improvement": gains, "p_value": tested}
+    codes = np.full(len(ids), -1 if grouping else 0)
+    if grouping:
+        rows, places = matrix[:, n_items + len(fillers) :].nonzero()
+        codes[rows] = places
+    elif by is not None:
+        codes, groups = pd.factorize(aligned(by, ids, "by"), sort=True)
+    if fillers:
+        filled = matrix[:, n_items : n_items + len(fillers)]
+        filled = filled @ _one_hot([cells[x] for x in fillers], columns)
+        matrix = sparse.hstack([matrix[:, :n_items], filled], format="csc")
+    bits = GroupedBits(matrix, codes, len(groups))
+
+    whole = sum(sides.matrices[1:], sides.matrices[0])
+    scope = sparse.hstack(
+        [sparse.csr_array(whole.shape, dtype=bool), whole @ _one_hot(owners, columns)], format="csr"
+    )
+    *widened, whole = (
+        sparse.csr_array((x.data, x.indices, x.indptr), scope.shape)
+        for x in (*sides.matrices, whole)
+    )
+    measured = _measures(frame, widened, scope, bits.count)
+    if value is not None:
+        numbers = numbers_in(aligned(value, ids, "value"))
+        known = ~np.isnan(numbers)
+        total, size = bits.sums(whole, [np.where(known, numbers, 0), known * 1.0]).reshape(2, -1)
+        measured |= {"total": total, "mean": total / np.where(size, size, np.nan)}
+    if by is None:
+        return frame.assign(**measured)
+    result = frame.drop(columns="group", errors="ignore")
+    result = result.iloc[np.arange(len(frame)).repeat(len(groups))].reset_index(drop=True)
+    place = 1 + max(map(list(result).index, itemset_columns(frame)))
+    result.insert(place, "group", groups[np.tile(np.arange(len(groups)), len(frame))])
+    return result.assign(**measured)
 
 
-def _parts(itemsets: sparse.csr_array, deep: bool) -> sparse.csr_array:
-    """Take equally long itemsets, and stack them without each item, or without each ``deep`` part.
-
-    >>> _parts(sparse.csr_array([[1, 1, 0], [0, 1, 1]]), deep=False).toarray().tolist()
-    [[0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 0]]
-    """
-    size, length = itemsets.shape[0], int(itemsets.indptr[1])
-    gone = np.eye(length, dtype=bool)
-    if deep:
-        masks = np.arange(1, 1 << length)
-        gone = masks[np.argsort(np.bitwise_count(masks))][:, None] >> np.arange(length) & 1 == 1
-    parts = itemsets[np.tile(np.arange(size), len(gone))]
-    parts.data *= ~gone.repeat(size, axis=0).ravel()
-    parts.eliminate_zeros()
-    return parts
+def _one_hot(owners: Sequence[Hashable], columns: "pd.Index[Any]") -> sparse.csr_array:
+    """Return a row per item, with a one at its column if that is among the ``columns``."""
+    places = np.array([columns.get_loc(x) if x in columns else -1 for x in owners], np.int64)
+    rows = np.flatnonzero(places >= 0)
+    parts = (np.ones(len(rows), bool), (rows, places[rows]))
+    return sparse.csr_array(parts, shape=(len(owners), len(columns)))

@@ -51,6 +51,11 @@ def table_source(
             counts = np.bincount(codes[codes >= 0], minlength=len(found)).tolist()
             times.update({x: n for x, n in zip(found, counts, strict=True) if not is_missing(x)})
     edges, intervals = _cut(values, options)
+    lows = {name: [-np.inf, *found] for name, found in edges.items()}
+    starts = {
+        name: dict(zip(interval_labels(name, np.array(x), edges[name]), x, strict=True))
+        for name, x in lows.items()
+    }
     words = {word for name, found in unknown.items() if name not in edges for word in found}
     if words and rules.blanks and not rules.na_values:
         warn(
@@ -59,12 +64,13 @@ def table_source(
         )
 
     def to_block(batch: Batch, names: list[Hashable]) -> Block:
-        rows, parts = np.arange(batch.size), []
+        rows, parts, shown = np.arange(batch.size), [], dict[Any, Hashable]()
         for name, (codes, found) in zip(names, map(code_column, batch.columns), strict=True):
             cut, found = intervals.get(name), rules.blanked(found)
             labels = [*map(cut.get, found)] if cut else cell_labels(name, found)
             parts.append((name, rows, (codes, labels)))
-        return block_of_columns(parts, batch.size, Facts(bins=edges))
+            shown.update(starts.get(name) or zip(labels, found, strict=True))
+        return block_of_columns(parts, batch.size, Facts(values=shown, bins=edges))
 
     return row_source(table, positions, keys, to_block)
 

@@ -122,15 +122,15 @@ class Lines:
         """Make items of the attributes and the categories too."""
         lines, items = self.rules.entries(np.arange(len(transactions)), cells[0])
         parts: list[tuple[Hashable, Ints, CodedLabels]] = [(None, transactions[lines], items)]
-        on_line = [items]
+        on_line, shown = [items], dict[Hashable, Hashable]()
         for position, (codes, values) in zip(
             self.attributes + self.categories, cells[1:], strict=True
         ):
             name = self.names[position]
-            again, labels = pd.factorize(
-                np.array([*cell_labels(name, self.rules.blanked(values)), None])
-            )
-            codes, labels = again[codes], labels.tolist()
+            labels = cell_labels(name, self.rules.blanked(values))
+            shown.update(zip(labels, values, strict=True))
+            again, distinct = pd.factorize(np.array([*labels, None]))
+            codes, labels = again[codes], distinct.tolist()
             if position in self.categories:
                 parts.append((name, transactions, (codes, labels)))
                 on_line.append((codes[lines], labels))
@@ -146,7 +146,7 @@ class Lines:
                 )
             parts.append((name, np.arange(len(ids)), (own, labels)))
         related = frozenset(x for pair in combinations(on_line, 2) for x in _pairs(*pair))
-        return block_of_columns(parts, len(ids), Facts(related=related))
+        return block_of_columns(parts, len(ids), Facts(values=shown, related=related))
 
 
 def _pairs(left: CodedLabels, right: CodedLabels) -> Iterator[tuple[Hashable, Hashable]]:

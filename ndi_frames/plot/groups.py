@@ -1,0 +1,87 @@
+"""Rules by group, as a table of colours."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..common.labels import preview_labels
+from ..errors import InvalidInputError
+from ..results.parsing import check_columns
+from ..rules.metrics import BETTER_WHEN_LOW
+from ..rules.readable import spelled
+from .style import AS_TYPED, first_of, fitted, new_axes, say_empty, size_in_points
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+#: More rules or groups than these could not be read.
+MAX_RULES, MAX_GROUPS = 40, 60
+_SHARES = ("confidence", "support", "antecedent support", "consequent support")
+
+
+def rule_groups(
+    evaluated: pd.DataFrame, metric: str = "confidence", *, ax: "Axes | None" = None
+) -> "Axes":
+    """Plot a measure of each rule in each group: rules down, groups across.
+
+    Parameters
+    ----------
+    evaluated
+        Rules from `evaluate` with ``by``. The first 40 rules and 60 groups are shown.
+    metric
+        The column to show. A cell without a value stays blank.
+    ax
+        The Axes to draw on. None makes new ones.
+
+    Returns
+    -------
+    Axes
+        What was drawn on.
+    """
+    from matplotlib.ticker import PercentFormatter
+
+    check_columns(evaluated, "antecedents", "consequents")
+    measures = list(evaluated.select_dtypes("number").columns.drop("group", errors="ignore"))
+    if "group" not in evaluated or metric not in measures:
+        raise InvalidInputError(
+            f"The plot needs the columns 'group' and {metric!r}. Pass what "
+            f"`evaluate(rules, df, by=...)` returns, and one of {preview_labels(measures, 20)}."
+        )
+    sides = (map(tuple, spelled(evaluated[side])) for side in ("antecedents", "consequents"))
+    row, rules = pd.factorize(np.fromiter(zip(*sides, strict=True), object))
+    column, groups = pd.factorize(evaluated["group"])
+    cells = np.full((len(rules), len(groups)), np.nan)
+    cells[row, column] = evaluated[metric].to_numpy(float, na_value=np.nan)
+    cells = cells[:MAX_RULES, :MAX_GROUPS]
+    n_rows, n_columns = cells.shape
+    ax = new_axes(ax, "", "", (min(6 + 0.8 * n_columns, 18), 1.8 + 0.38 * max(n_rows, 3)))
+    if not cells.size:
+        return say_empty(ax, "No rules to show")
+
+    colours = "Blues_r" if metric in BETTER_WHEN_LOW else "Blues"
+    image = ax.imshow(np.ma.masked_invalid(cells), colours, aspect="auto")
+    is_share = metric in _SHARES
+    ax.figure.colorbar(image, ax=ax, label=metric, format=PercentFormatter(1) if is_share else None)
+    width, height = size_in_points(ax)
+    size, room = min(8.5, height / n_rows / 2.4), 0.6 * width / n_columns
+    for (y, x), cell in np.ndenumerate(cells if room > 2.5 * size else []):
+        text = f"{cell:,.0f}" if abs(cell) >= 100 else f"{cell:.3g}"
+        text = f"{cell:.{int(0 < cell < 0.1)}%}" if is_share else text
+        ink = (
+            "white"
+            if np.isfinite(cell) and sum(image.cmap(image.norm(cell))[:3]) < 1.5
+            else "black"
+        )
+        ax.text(
+            x, y, "" if np.isnan(cell) else text, ha="center", va="center", color=ink, size=size
+        )
+    labels = [f"{', '.join(left)} → {', '.join(right)}" for left, right in rules[:n_rows]]
+    ax.set_yticks(range(n_rows), [fitted(x, 60, 2) for x in labels], fontsize=size, **AS_TYPED)
+    names = [fitted(str(x), 14, 2) for x in groups[:n_columns]]
+    turned = max(len(x) for name in names for x in name.split("\n")) * 5 > room
+    ax.set_xticks(range(n_columns), names, fontsize=8.5, rotation=90 * turned, **AS_TYPED)
+    ax.tick_params(length=0, labeltop=True, labelbottom=False)
+    shown = (first_of(n_rows, len(rules), "rules"), first_of(n_columns, len(groups), "groups"))
+    ax.set_title(f"{metric}: {shown[0]} in {shown[1]}", fontsize="medium", **AS_TYPED)
+    return ax

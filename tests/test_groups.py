@@ -1,0 +1,120 @@
+"""`evaluate` by group, by value, and among the rows without gaps."""
+
+import dask.dataframe as dd
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pandas.testing import assert_frame_equal
+
+from ndi_frames import InvalidInputError, Transactions, datasets, evaluate, plot, top_rules
+
+from .strategies import frames
+
+MEASURES = {"confidence": 0.0, "lift": 0.0, "improvement": 0.0, "p_value": 0.0}
+
+
+def rules_of(*pairs):
+    left, right = ([frozenset(x) for x in side] for side in zip(*pairs, strict=True))
+    return pd.DataFrame({"antecedents": left, "consequents": right, **MEASURES})
+
+
+@pytest.mark.filterwarnings("ignore:The itemsets and the data share")
+@given(frames(4), st.integers(0, 99), st.booleans())
+def test_groups_and_values_equal_a_plain_loop(df, seed, as_itemsets):
+    rng, df = np.random.default_rng(seed), df.set_axis(df.index[::-1] * 10)
+    by = pd.Series(rng.choice(np.array(["x", "y", "z", None]), len(df)), df.index)
+    value = pd.Series(rng.choice([1.5, -2, np.nan], len(df)), df.index)
+    frame = rules_of(([0], [1]), ([0, 1], [2]), ([], [0]), ([1, 2, 3], [0]), ([0], [9]))
+    covers = list(map(frozenset.union, frame["antecedents"], frame["consequents"]))
+    frame = pd.DataFrame({"support": 0.0, "itemsets": covers}) if as_itemsets else frame
+    found = evaluate(frame, df, by=by.sort_index(), value=value.tolist())
+    assert found["group"].tolist() == sorted(by.dropna().unique()) * len(frame)
+    for group, rows in df.groupby(by):
+        own = found[found["group"] == group].reset_index(drop=True)
+        assert_frame_equal(own.drop(columns=["group", "total", "mean"]), evaluate(frame, rows))
+        values = [
+            value[rows.index][rows.reindex(columns=list(x), fill_value=False).all(axis=1)]
+            for x in covers
+        ]
+        assert own["total"].tolist() == [x.sum() for x in values]
+        np.testing.assert_allclose(own["mean"], [x.mean() for x in values])
+
+
+@given(st.integers(0, 999), st.sampled_from([3, 70]))
+def test_skipping_equals_dropping_the_rows_with_gaps(seed, size):
+    cells = np.random.default_rng(seed).choice(np.array(["y", "y", "n", None]), (size, 4))
+    table = pd.DataFrame(np.vstack([cells, ["y"] * 4]), columns=list("abcg"))
+    rules = rules_of((["a=y"], ["b=y"]), (["a=y", "c=y"], ["b=y"]), (["c=y"], ["a=y"]))
+    found = evaluate(rules, Transactions.from_table(table), by="g", missing="skip")
+    for row in found[found["group"] == "y"].reset_index(drop=True).itertuples():
+        columns = [item[0] for item in row.antecedents | row.consequents]
+        rows = Transactions.from_table(table[table["g"] == "y"].dropna(subset=columns))
+        expected = evaluate(rules.iloc[[row.Index]], rows).iloc[0]
+        assert [getattr(row, x) for x in (*MEASURES, "count")] == expected[
+            [*MEASURES, "count"]
+        ].tolist()
+
+
+@pytest.fixture(scope="module")
+def lines():
+    return datasets.shop_orders(3000, detailed=True)
+
+
+def test_an_attribute_a_series_and_a_sequence_agree_on_dask_too(lines):
+    rules, revenue = rules_of((["gin"], ["tonic water"])), lines.groupby("order_id")["price"].sum()
+    stores, results = lines.groupby("order_id")["store"].first(), []
+    for frame in (lines, dd.from_pandas(lines, npartitions=3)):
+        orders = Transactions.from_long(frame, "order_id", "product", attributes="store")
+        results += [
+            evaluate(rules, orders, by=x, value=revenue[::-1])
+            for x in ("store", stores, list(stores))
+        ]
+    for found in results:
+        assert_frame_equal(found, results[0])
+    assert results[0].set_index("group")["confidence"].idxmin() == "Station"
+
+
+def test_groups_keep_their_type_and_intervals_their_order():
+    table = pd.DataFrame({"kids": [2, 10, 2], "age": [5, 30, 100]})
+    data, itemsets = (
+        Transactions.from_table(table, bins={"age": [9, 80]}),
+        rules_of(([], ["kids=2"])),
+    )
+    assert evaluate(itemsets, data, by="kids")["group"].tolist() == [2, 10]
+    assert evaluate(itemsets, data, by="age")["group"].tolist() == ["age<9", "9<=age<80", "age>=80"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"by": pd.Series(["x"], ["first"])}, "`by` lacks the transactions 'second'"),
+        ({"value": pd.Series([1, 2, 3], ["first", "first", "second"])}, "'first' twice"),
+        ({"by": ["x"]}, "each of the 2"),
+        ({"by": "store"}, "`attributes`"),
+        ({"value": ["x", "y"]}, "must hold numbers"),
+        ({"missing": "drop"}, "`missing`"),
+        ({"missing": "skip"}, "from_table"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    df = pd.DataFrame({"a": [1, 1], "b": [1, 0]}, ["first", "second"])
+    with pytest.raises(InvalidInputError, match=message):
+        evaluate(rules_of((["a"], ["b"])), df, **options)
+
+
+def test_the_plot_has_each_value_at_its_rule_and_group(lines):
+    orders = Transactions.from_long(lines, "order_id", "product", attributes="store")
+    found = evaluate(top_rules(orders.drop("store"), 4), orders, by="store")
+    ax = plot.rule_groups(found.sample(frac=1, random_state=0), "lift")
+    rows, columns = (
+        [x.get_text() for x in y] for y in (ax.get_yticklabels(), ax.get_xticklabels())
+    )
+    for rule in found.itertuples():
+        name = f"{', '.join(sorted(rule.antecedents))} → {min(rule.consequents)}"
+        assert ax.images[0].get_array()[rows.index(name), columns.index(rule.group)] == rule.lift
+    with pytest.raises(InvalidInputError, match="by="):
+        plot.rule_groups(found.drop(columns="group"))
+    plt.close("all")
