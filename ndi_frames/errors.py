@@ -19,3 +19,7 @@ class TooManyItemsetsError(NDIError):
 
 class NDIWarning(UserWarning):
     """The result stands, but it may not be what was meant. Every warning here is one of these."""
+
+
+class NoRulesWarning(NDIWarning):
+    """Says why a result is empty. The command line prints it as a note."""

@@ -50,6 +50,7 @@ def mining_job(
         labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
         columns = tally.facts.columns
         items = Items(labels, columns={x: columns[x] for x in labels if x in columns})
+        items = replace(items, related=tally.facts.related)
         if tally.positional:
             items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
         if arrow:

@@ -62,12 +62,13 @@ SIGNATURES = {
     f"metric='confidence', min_threshold=0.8, support_only=False, return_metrics=({_METRICS}), *, "
     "antecedents=None, consequents=None, max_consequent_len=None, max_rules=10000000, "
     "drop_redundant=False, alpha=None, verbose=0",
-    "top_rules": f"df, {_TOP}",
+    "top_rules": f"df, {_TOP}, max_overlap=None",
     "ItemsetIndex.top_rules": f"self, {_TOP}",
     "readable": "frame",
     "matches": "itemsets, df",
     "recommend": "rules, baskets, k=5, metric='confidence'",
-    "evaluate": "frame, df",
+    "evaluate": "frame, df, *, by=None, value=None, missing='absent'",
+    "plot.rule_groups": "evaluated, metric='confidence', *, ax=None",
     "closed_itemsets": "ndi_df, *, max_itemsets=10000000, verbose=0",
     "maximal_itemsets": "ndi_df, *, max_itemsets=10000000, verbose=0",
     "free_itemsets": "ndi_df, border=False, *, max_itemsets=10000000",
@@ -83,7 +84,7 @@ SIGNATURES = {
     "plot.rule_scatter": "rules, *, ax=None",
     "plot.rule_graph": "rules, k=30, *, ax=None",
     "plot.bounds": "itemset, counts, *, ax=None",
-    "datasets.shop_orders": "n_orders=10000, seed=0",
+    "datasets.shop_orders": "n_orders=10000, seed=0, *, detailed=False",
     "datasets.paper_example": "",
     "datasets.correlated_baskets": "n_transactions=5000, n_items=30, seed=0",
 }

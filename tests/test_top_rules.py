@@ -25,6 +25,8 @@ from .processes import run_python
 from .strategies import alphas, problems, sides
 from .test_pruning import ADDED, pairs
 
+pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")
+
 
 @settings(max_examples=400)
 @given(

@@ -6,7 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..errors import NDIError
+from ..errors import NDIError, NoRulesWarning
 
 # As a shell reports death by SIGINT and by SIGPIPE.
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -29,7 +29,9 @@ def _run(argv: Sequence[str] | None) -> int:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: say("warning", message)
+            warnings.showwarning = lambda message, category, *_: say(
+                "note" if category is NoRulesWarning else "warning", message
+            )
             options = parse(argv)
             options.pop("command")(**options)
             sys.stdout.flush()

@@ -35,7 +35,6 @@ from .flags import READING, parsed_bins
 from .messages import as_flags, say
 from .notes import (
     ONLY_NON_DERIVABLE,
-    why_no_best_rules,
     why_no_itemsets,
     why_no_recommendations,
     why_no_rules,
@@ -93,8 +92,6 @@ def top(path: str, **options: Any) -> None:
         options[side] = _labels(options[side], transactions.items)
     found = top_rules(transactions, **options)
     output.emit(found, "rules")
-    if found.empty:
-        say("note", why_no_best_rules(options))
 
 
 def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:

@@ -46,8 +46,9 @@ def _wine_rules() -> None:
 
     wines = load_wine(as_frame=True)
     table = wines.data.assign(grape=wines.target.map(dict(enumerate("ABC"))))
-    grapes = ["grape=A", "grape=B", "grape=C"]
-    rules = top_rules(Transactions.from_table(table, bins=3), 8, consequents=grapes)
+    rules = top_rules(
+        Transactions.from_table(table, bins=3), 8, consequents="grape", max_overlap=0.5
+    )
     print(f"What gives away the grape of {len(table)} Italian wines? The best rules:\n")
     shown = readable(rules)[["antecedents", "consequents", "count", "confidence", "lift"]]
     print(*aligned(shown), sep="\n")

@@ -91,6 +91,10 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "num_itemsets": ("the number of transactions, for itemsets from CSV", _NUMBER),
     "k": ("how many to give; 'none' is all", _LIMIT),
     "min_confidence": ("the least confidence", {"type": float, "metavar": "FRACTION"}),
+    "max_overlap": (
+        "skip a rule that shares more of its transactions with a better one; try 0.5",
+        {"type": _or_none(float, "number"), "metavar": "FRACTION"},
+    ),
     "mirrors": ("keep both a -> b and b -> a", _SWITCH),
     "max_rules": ("refuse more rules; 'none' lifts the limit", _LIMIT),
     "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),

@@ -27,6 +27,7 @@ _COMMANDS = {
 }
 _PHRASES = {
     "(None lifts it)": "('none' lifts it)",
+    "=None`": "=none`",
     "Pass None": "Pass 'none'",
     "or None for": "or 'none' for",
 }

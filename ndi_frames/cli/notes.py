@@ -44,14 +44,6 @@ def why_no_rules(itemsets: pd.DataFrame, options: Mapping[str, Any]) -> str:
     return f"No rule that you allow has a {metric} of {least:g} or more; lower `min_threshold`."
 
 
-def why_no_best_rules(options: Mapping[str, Any]) -> str:
-    least = "`min_support`" if "min_support" in options else "`min_count`"
-    least += " or `min_confidence`" * ("min_confidence" in options)
-    if options.get("alpha", 0.05) is None:
-        return f"No rule is common enough and beats its consequent's base rate. Lower {least}."
-    return f"No rule is significant. Lower {least}, {_LOOSEN_THE_TEST}."
-
-
 def why_no_recommendations(rules: pd.DataFrame) -> str:
     if rules.empty:
         return "There is nothing to recommend, as the file holds no rules."

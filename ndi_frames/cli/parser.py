@@ -43,10 +43,10 @@ COMMANDS: dict[str, Command] = {
         "Find the best rules in a file of transactions.",
         _DATA,
         "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
-        f"mirrors max_rules {_READING} low_memory n_jobs verbose format output",
+        f"mirrors max_overlap max_rules {_READING} low_memory n_jobs verbose format output",
         [
-            "baskets.csv --k 20 --metric lift",
-            "survey.csv --consequents churned=yes --metric confidence",
+            "baskets.csv --k 20 --metric lift --max-overlap 0.5",
+            "survey.csv --consequents churned --metric confidence",
         ],
         (read_transactions, top_rules),
     ),

@@ -9,9 +9,9 @@ from ..errors import NDIWarning
 _ON_THE_WAY = ("ndi_frames", "contextlib", "functools")
 
 
-def warn(message: str) -> None:
+def warn(message: str, category: type[NDIWarning] = NDIWarning) -> None:
     """Issue an `NDIWarning` from the first caller outside this package."""
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, NDIWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)

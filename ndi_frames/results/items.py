@@ -12,7 +12,7 @@ import numpy as np
 
 from ..common.labels import as_items, check_distinct, close_labels, preview_labels, repeated
 from ..common.messages import warn
-from ..engine.arrays import Flags
+from ..engine.arrays import Flags, Ints
 from ..errors import InvalidInputError
 from .label_codec import encode, is_opaque
 
@@ -32,6 +32,8 @@ class Items:
         False if the input was an array or a matrix, whose labels are only its positions.
     columns
         The column of each label that is a cell of a table, an attribute or a category.
+    related
+        Pairs of labels that are an item and its category, or two of its categories.
     """
 
     labels: Sequence[Hashable]
@@ -39,6 +41,7 @@ class Items:
     use_colnames: bool = True
     named: bool = True
     columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
+    related: frozenset[tuple[Hashable, Hashable]] = frozenset()
 
     @property
     def shown(self) -> Sequence[Hashable]:
@@ -63,6 +66,12 @@ class Items:
         if number < 0 and type(label) not in (str, int):
             return self._numbers_by_text.get(json.dumps(encode(label)), -1)
         return number
+
+    def related_numbers(self) -> Ints:
+        """Return a row per related pair whose labels are both here."""
+        numbers = {label: number for number, label in enumerate(self.labels)}
+        pairs = [(numbers[x], numbers[y]) for x, y in self.related if x in numbers and y in numbers]
+        return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
     def spell(self, itemset: Any) -> list[Hashable]:
         """Return the distinct labels in what a user passed as an itemset."""
@@ -98,16 +107,28 @@ class Items:
             fits = [x in self.columns and self.columns[x] == selector for x in self.labels]
         return np.flatnonzero(fits).tolist()
 
-    def required(self, selectors: Any, argument: str) -> Flags:
-        """Flag the `selected` items, or all for None. A selector that finds none is an error."""
-        flags = np.full(len(self.labels), selectors is None)
+    def chosen(self, selectors: Any) -> tuple[Flags, list[Hashable]]:
+        """Flag the `selected` items, or all for None. Also return the selectors that find none."""
+        flags, unknown = np.full(len(self.labels), selectors is None), []
         for selector in [] if selectors is None else self.spell(selectors):
-            if not (numbers := self.selected(selector)):
-                raise InvalidInputError(
-                    f"`{argument}` names {preview_labels([selector])}, which is not among the "
-                    f"items. {self.hint(selector)}"
-                )
-            flags[numbers] = True
+            flags[numbers := self.selected(selector)] = True
+            unknown += [] if numbers else [selector]
+        return flags, unknown
+
+    def allowed(self, selectors: Any, argument: str) -> Flags:
+        """Flag the `chosen` items, and warn of a selector that finds none."""
+        flags, unknown = self.chosen(selectors)
+        self.find(unknown, argument)
+        return flags
+
+    def required(self, selectors: Any, argument: str) -> Flags:
+        """Flag the `chosen` items. A selector that finds none is an error."""
+        flags, unknown = self.chosen(selectors)
+        if unknown:
+            raise InvalidInputError(
+                f"`{argument}` names {preview_labels(unknown[:1])}, which is not among the items. "
+                + self.hint(unknown[0])
+            )
         return flags
 
     def hint(self, label: Hashable) -> str:

@@ -47,6 +47,8 @@ class Metadata:
             rare["named"] = False
         if columns := self.items.columns:
             rare["columns"] = json.dumps([encode(columns.get(x)) for x in self.items.labels])
+        if self.items.related:
+            rare["related"] = json.dumps(self.items.related_numbers().tolist())
         return {
             "n_transactions": self.n_transactions,
             "min_support": self.min_support,
@@ -70,6 +72,9 @@ class Metadata:
             positions = stored["positions"] and json.loads(stored["positions"])
             pairs = zip(labels, map(decode, json.loads(stored.get("columns", "[]"))), strict=False)
             columns = {label: column for label, column in pairs if column is not None}
+            related = frozenset(
+                (labels[x], labels[y]) for x, y in json.loads(stored.get("related", "[]"))
+            )
             return cls(
                 int(stored["n_transactions"]),
                 stored["min_support"],
@@ -77,11 +82,16 @@ class Metadata:
                 stored["max_len"],
                 stored["depth"],
                 Items(
-                    labels, positions, stored["use_colnames"], stored.get("named", True), columns
+                    labels,
+                    positions,
+                    stored["use_colnames"],
+                    stored.get("named", True),
+                    columns,
+                    related,
                 ),
                 stored["selection"],
             )
-        except (KeyError, TypeError, ValueError) as error:
+        except (LookupError, TypeError, ValueError) as error:
             raise InvalidSummaryError(
                 f'The metadata in `attrs["{KEY}"]` is damaged ({error!r}). Mine again, or clear '
                 "`attrs` and pass `n_transactions` and `min_support` to `derive_all`."

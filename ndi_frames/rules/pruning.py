@@ -1,6 +1,6 @@
 """Only the rules that matter: none redundant and, at a level ``alpha``, none there by chance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from ..common.context import MAX_ITEMSETS
 from ..engine.answers.redundancy import non_redundant
 from ..engine.answers.significance import Significance, p_values_of
-from ..engine.answers.splits import RuleConstraints, splits_of
+from ..engine.answers.splits import Splits
 from ..engine.levels import Level
 from ..engine.search import Search
 from ..errors import InvalidInputError
@@ -36,13 +36,12 @@ def itemset_limit(max_rules: int | None) -> int | None:
 
 def pruned(
     levels: Sequence[Level],
-    constraints: RuleConstraints,
+    allowed: Iterable[Splits],
     significance: Significance | None,
     search: Search,
 ) -> Iterator[FoundRules]:
     """Yield the allowed rules that are not redundant, and that pass the test if there is one."""
-    supports = [level.count / max(1, levels[0].count[0]) for level in levels]
-    for splits in splits_of(levels, supports, constraints):
+    for splits in allowed:
         search.progress(f"rules of {splits.length} items", None)
         splits, improvement = non_redundant(levels, splits)
         if not len(splits):

@@ -5,46 +5,12 @@ from math import comb
 
 import numpy as np
 
-from ..arrays import CHUNK, Counts, Flags, Floats, Ints, exact, gather, slices
-from ..evidence import Evidence
-from ..levels import Level, items_of
-from ..search import Ascent, Search
-from .splits import RuleConstraints, Splits
+from ..arrays import CHUNK, Counts, Flags, Floats, exact, gather, slices
+from ..levels import Level
+from .splits import Splits
 
 #: Smaller antecedents to compare with in one step. Each step costs about k * k numpy calls.
 COMPARISONS = 8 * CHUNK
-#: Stands for "no allowed split": more items than any itemset has.
-IMPOSSIBLE = 100
-
-
-def rule_levels(evidence: Evidence, search: Search, constraints: RuleConstraints) -> list[Level]:
-    """Find the itemsets that non-redundant rules are made of, and few others.
-
-    An antecedent that has the count of one of its subsets makes every rule redundant. So an
-    itemset matters only if moving a few items to the consequent leaves a *free* one, and all
-    its subsets then matter too.
-    """
-    ascent, most = Ascent(evidence, search), min(constraints.max_consequent_len, IMPOSSIBLE - 1)
-    levels = ascent.levels
-    moves: Ints = np.zeros(1, np.uint8)
-    varying = evidence.item_counts < evidence.n_transactions
-    if (constraints.in_antecedent & varying).any() and (constraints.in_consequent & varying).any():
-        while ascent.add(map(ascent.with_zero_cells, ascent.frequent(moves <= most))):
-            moves = _fewest_moves(levels, moves, constraints)
-    return levels
-
-
-def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstraints) -> Ints:
-    """Return the shortest consequent that leaves each itemset of the last level a free rest."""
-    fewest = np.zeros(len(levels[-1]), np.uint8)
-    for chunk in slices(len(fewest), levels[-1].length):
-        part = levels[-1][chunk]
-        items, moves = items_of(levels, part), gather(below, part.subsets)
-        free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
-        stays = free & constraints.in_antecedent[items].all(axis=0)
-        moves = np.where(constraints.in_consequent[items], moves + 1, IMPOSSIBLE).min(axis=0)
-        fewest[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
-    return fewest
 
 
 def non_redundant(levels: Sequence[Level], splits: Splits) -> tuple[Splits, Floats]:

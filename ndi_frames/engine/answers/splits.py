@@ -76,10 +76,13 @@ class RuleConstraints:
 
 
 def splits_of(
-    levels: Sequence[Level], supports: Sequence[Floats], constraints: RuleConstraints
+    levels: Sequence[Level],
+    supports: Sequence[Floats],
+    constraints: RuleConstraints,
+    start: int = 2,
 ) -> Iterator[Splits]:
-    """Yield the wanted splits. Those of one itemset and size come in lexicographic order."""
-    for level in levels[2:]:
+    """Yield the wanted splits from a length on. Those of one itemset and size come in order."""
+    for level in levels[start:]:
         for chunk in slices(len(level), level.length):
             yield from _Splitter(levels, supports, constraints, level.length, chunk).splits()
 

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from ...common.arguments import Threshold, checked_support, optional_number, whole_number
-from ...common.labels import preview_labels
+from ...common.labels import once, preview_labels
 from ...errors import InvalidInputError
 from ..pruning import checked_alpha
 from .ranking import RANKINGS, Ranking
@@ -24,6 +24,7 @@ class RuleQuery:
     alpha: float | None
     mirrors: bool
     max_rules: int | None
+    max_overlap: float | None
 
     @classmethod
     def checked(
@@ -36,15 +37,14 @@ class RuleQuery:
         min_confidence: Any,
         alpha: Any,
         max_rules: Any,
+        antecedents: Any,
+        consequents: Any,
+        max_overlap: Any = None,
         **others: Any,
     ) -> "RuleQuery":
         if not isinstance(metric, str) or metric not in RANKINGS:
             raise InvalidInputError(
                 f"`metric` must be one of {preview_labels(RANKINGS)}. Got {metric!r}."
-            )
-        if not isinstance(min_confidence, Real) or not 0 <= float(min_confidence) <= 1:
-            raise InvalidInputError(
-                f"`min_confidence` must be a fraction from 0 to 1. Got {min_confidence!r}."
             )
         if min_support is None:
             threshold = Threshold(None, whole_number("min_count", min_count))
@@ -54,8 +54,17 @@ class RuleQuery:
             k=optional_number("k", k),
             ranking=RANKINGS[metric],
             threshold=threshold,
-            min_confidence=float(min_confidence),
+            min_confidence=_fraction("min_confidence", min_confidence),
+            max_overlap=None if max_overlap is None else _fraction("max_overlap", max_overlap),
+            antecedents=once(antecedents),
+            consequents=once(consequents),
             alpha=checked_alpha(alpha),
             max_rules=optional_number("max_rules", max_rules),
             **others,
         )
+
+
+def _fraction(name: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise InvalidInputError(f"`{name}` must be a fraction from 0 to 1. Got {value!r}.")
+    return float(value)

@@ -68,6 +68,6 @@ def _best_leverage(count: int, _: int, n: int) -> Fraction:
 
 RANKINGS = {
     "leverage": Ranking("leverage", _best_leverage, step=2),
-    "lift": Ranking("lift", lambda _, rarest, n: Fraction(n, rarest), step=8),
+    "lift": Ranking("lift", lambda _, rarest, n: Fraction(n, rarest), step=32),
     "confidence": Ranking("confidence", lambda *_: Fraction(1), step=2),
 }

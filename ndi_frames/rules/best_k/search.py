@@ -1,27 +1,27 @@
 """The search for the best k rules: lower a threshold until nothing below it could be among them."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import replace
-from fractions import Fraction
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...engine.answers.redundancy import rule_levels
-from ...engine.answers.significance import Significance, p_values_of
-from ...engine.answers.splits import RuleConstraints
+from ...engine.answers.overlap import different
+from ...engine.answers.rule_itemsets import RuleItemsets
+from ...engine.answers.significance import Significance
+from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.arrays import Counts, Flags, Floats, Ints
-from ...engine.evidence import Evidence
-from ...engine.levels import Level
+from ...engine.evidence import Data, Evidence
+from ...engine.levels import Level, items_of
 from ...engine.search import Search
 from ...results.items import Items
-from ...results.linking import LinkedItemsets
 from ...results.metadata import KEY, Metadata
-from ..metrics import ALL_METRICS
-from ..pruning import TESTED_COLUMNS, pruned
-from ..rule_table import FoundRules, RuleTable, check_rule_count
+from ..pruning import pruned
+from ..rule_table import check_rule_count
+from .pool import Pool
 from .query import RuleQuery
 from .ranking import ROUNDING
 
@@ -30,134 +30,153 @@ ADVICE = (
     "`metric='leverage'` (which needs the fewest), or raise `max_rules` (None lifts it)."
 )
 
+#: With ``max_overlap``: rules to look at per wanted one, and the factor by which that grows.
+FIRST_POOL, GROWTH = 200, 16
+
 #: Opens the transactions at a ``min_count``: what is known, its items' numbers, and the metadata.
 Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]]
 
 
-class BestRules:
-    """One search for the best rules.
+@dataclass(frozen=True)
+class Ground:
+    """What is searched.
 
-    Parameters
+    Attributes
     ----------
     items, item_counts
         All items that may be named, with the count of each.
-    lowest
-        The least count of a rule.
+    floor
+        The least count that it knows of.
     """
 
-    def __init__(
-        self, query: RuleQuery, items: Items, item_counts: Counts, n: int, lowest: int
-    ) -> None:
-        self._query, self._items, self._n, self._lowest = query, items, n, lowest
-        self._item_counts, frequent = item_counts, item_counts >= lowest
-        self._in_antecedent = frequent & items.required(query.antecedents, "antecedents")
-        self._in_consequent = frequent & items.required(query.consequents, "consequents")
-        sides = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
-        self._significance = None if query.alpha is None else Significance(query.alpha, *sides)
+    items: Items
+    item_counts: Counts
+    n: int
+    floor: int
+    open_at: Opener
+
+
+class BestRules:
+    """One search for the best rules."""
+
+    def __init__(self, query: RuleQuery, ground: Ground, search: Search) -> None:
+        self._query, self._ground, self._search, self._n = query, ground, search, max(ground.n, 1)
+        self._lowest = max(query.threshold.count_among(ground.n), ground.floor)
+        frequent = ground.item_counts >= self._lowest
+        self._left = frequent & ground.items.required(query.antecedents, "antecedents")
+        self._right = frequent & ground.items.required(query.consequents, "consequents")
+        sides = (int(self._left.sum()), int(self._right.sum()))
+        self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
         self._floor = -np.inf  # No rule that scores less can be among the best.
 
-    def find(self, open_at: Opener, search: Search) -> pd.DataFrame:
-        k, step = self._query.k, self._query.ranking.step
+    def find(self) -> pd.DataFrame:
+        k, items = self._query.k, self._ground.items
         min_count = self._lowest if k is None else self._first_threshold()
         while True:
-            with open_at(min_count) as (evidence, numbers, metadata):
-                table, last = self._round(
-                    evidence, numbers, metadata.items, replace(search, min_count=min_count)
-                )
-            size = table.nodes.shape[1]
-            needed = self._lowest if k is None or size < k else self._threshold_for(*last)
+            with self._ground.open_at(min_count) as (evidence, numbers, metadata):
+                known = [items.number_of(metadata.items.shown[x]) for x in numbers]
+                best = self._round(evidence, np.array(known, np.int64), min_count)
+            needed = self._threshold_for(best) if len(best) == k else self._lowest
             if needed >= min_count:
                 break
-            min_count = max(needed, min_count // step)
-        check_rule_count(size, self._query.max_rules, ADVICE)
-        search.progress("building the frame", None)
-        rules = table.to_frame(ALL_METRICS)
+            min_count = max(needed, min_count // self._query.ranking.step)
+        check_rule_count(len(best), self._query.max_rules, ADVICE)
+        self._search.progress("building the frame", None)
+        rules = best.to_frame(items.shown, self._n)
         metadata = replace(
-            metadata, min_count=self._lowest, min_support=None, max_len=search.max_len
+            metadata, min_count=self._lowest, min_support=None, max_len=self._search.max_len
         )
         rules.attrs[KEY] = replace(metadata, depth=0, selection="the best rules").to_attrs("")
         return rules
 
     def _first_threshold(self) -> int:
         """Start where a rule is possible at all, and no higher than where dense data has many."""
-        highest = (
-            self._item_counts[side].max(initial=0)
-            for side in (self._in_antecedent, self._in_consequent)
-        )
-        return max(self._lowest, int(min(highest)) // 3)
+        counts = self._ground.item_counts
+        highest = min(counts[side].max(initial=0) for side in (self._left, self._right))
+        return max(self._lowest, int(highest) // 3)
 
-    def _threshold_for(self, score: Fraction) -> int:
-        """Return the least count at which a rule could beat ``score``. A tie goes to the count."""
-        rarest = int(self._item_counts[self._in_consequent].min())
+    def _threshold_for(self, best: Pool) -> int:
+        """Return the least count at which a rule could beat the last. A tie goes to the count."""
+        ranking, rarest = self._query.ranking, int(self._ground.item_counts[self._right].min())
+        [score] = ranking.exact_scores(best.counts[-1:].T, self._n)
 
         def could_beat(count: int) -> bool:
-            return self._query.ranking.ceiling(count, rarest, self._n) > score
+            return ranking.ceiling(count, rarest, self._n) > score
 
         return bisect_left(range(self._n + 1), True, lo=self._lowest, key=could_beat)
 
-    def _round(
-        self, evidence: Evidence, numbers: Ints, items: Items, search: Search
-    ) -> tuple[RuleTable, list[Fraction]]:
-        """Return the best rules at one threshold, in order, and the score of the last."""
-        known = np.array([self._items.number_of(items.shown[x]) for x in numbers], np.int64)
-        constraints = RuleConstraints(
-            self._test,
-            hereditary=False,
-            in_antecedent=self._in_antecedent[known],
-            in_consequent=self._in_consequent[known],
-            max_consequent_len=1,
+    def _round(self, evidence: Evidence, known: Ints, min_count: int) -> Pool:
+        """Return the best rules at one threshold. ``known`` numbers the evidence's items."""
+        query, search = self._query, replace(self._search, min_count=min_count)
+        ranks = np.full(len(self._left) + 1, -1)  # The spare slot answers for -1.
+        ranks[known] = np.arange(len(known))
+        apart = ranks[self._ground.items.related_numbers()]
+        constraints = RuleConstraints(self._test, False, self._left[known], self._right[known], 1)
+        longest = search.max_len and search.max_len - 1
+        itemsets = RuleItemsets(
+            evidence, search, constraints, apart[apart.min(axis=1) >= 0], longest
         )
-        levels = rule_levels(evidence, search, constraints)
-        found = self._contenders(levels, constraints, search)
-        linked = LinkedItemsets.of_levels(
-            levels[: 1 + max((x.splits.length for x in found), default=0)], items, numbers
-        )
-        return self._ranked(RuleTable.of(linked, found, TESTED_COLUMNS))
+        if query.max_overlap is None or not isinstance(evidence, Data):
+            return self._best(query.k, itemsets, constraints, known)
+
+        size = query.k and FIRST_POOL * query.k
+        # Below this score the ranking has gaps, which a later round will fill.
+        rarest = int(self._ground.item_counts[self._right].min(initial=self._n))
+        least = float(query.ranking.ceiling(min_count - 1, rarest, self._n))
+        while True:
+            self._floor = -np.inf if min_count == self._lowest else least - ROUNDING * max(1, least)
+            pool = self._best(size, itemsets, constraints, known)
+            whole = ranks[np.column_stack([pool.antecedent, pool.consequent])]
+            rows = different(whole, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k)
+            if len(rows) == query.k or not size or len(pool) < size:
+                return pool.take(np.array(rows, np.int64))
+            size *= GROWTH
 
     def _test(self, both: Floats, left: Floats, right: Floats) -> Flags:
-        confidence = np.rint(both * self._n) / np.rint(left * self._n)
-        return (confidence >= self._query.min_confidence) & (
-            self._query.ranking.scores(both, left, right) >= self._floor
-        )
+        """It is given counts."""
+        scores = self._query.ranking.scores(both / self._n, left / self._n, right / self._n)
+        return (both / left >= self._query.min_confidence) & (scores >= self._floor)
 
-    def _contenders(
-        self, levels: list[Level], constraints: RuleConstraints, search: Search
-    ) -> list[FoundRules]:
-        """Find the rules that qualify, and raise the floor as they come."""
-        # Of the best 2k, at most half give way to their mirror images.
-        keep = 2 * (self._query.k or 0)
-        found, best = [], np.empty(0)
-        for part in pruned(levels, constraints, self._significance, search):
-            scores = self._query.ranking.scores(
-                *(counts / self._n for counts in part.splits.counts(levels))
-            )
-            found.append((part, scores))
-            best = np.sort(np.concatenate([best, scores]))[-keep:] if keep else best
-            if keep and len(best) == keep:
-                self._floor = max(self._floor, best[0] - ROUNDING * max(1, best[0]))
-        parts = [part.take(np.flatnonzero(scores >= self._floor)) for part, scores in found]
-        return [_with_p_values(levels, part) for part in parts if len(part)]
-
-    def _ranked(self, table: RuleTable) -> tuple[RuleTable, list[Fraction]]:
-        counts = np.concatenate([np.empty(0, np.int64), *(x.count for x in table.linked.listings)])
+    def _best(
+        self, size: int | None, itemsets: RuleItemsets, constraints: RuleConstraints, known: Ints
+    ) -> Pool:
+        """Rank so many of the rules that qualify, and raise the floor as they come."""
+        keep = 2 * (size or 0)  # At most half give way to their mirror images.
+        parts, best, n_held = [], np.empty(0), 0
+        for levels, start in self._stages(itemsets):
+            counts: list[Any] = [level.count for level in levels]
+            splits = splits_of(levels, counts, constraints, start)
+            for found in filter(len, pruned(levels, splits, self.significance, self._search)):
+                parts.append(Pool.of(levels, found, known))
+                if not keep:
+                    check_rule_count(
+                        (n_held := n_held + len(found)) // 2, self._query.max_rules, ADVICE
+                    )
+                    continue
+                best = np.sort(np.append(best, self._scores(parts[-1])))[-keep:]
+                if len(best) == keep:
+                    self._floor = max(self._floor, best[0] - ROUNDING * max(1, best[0]))
+        pool = Pool.joined([x.take(self._scores(x) >= self._floor) for x in parts])
         if not self._query.mirrors:
-            table = table.take(np.flatnonzero(~_is_weaker_mirror(table, counts)))
-        places = self._query.ranking.places(counts[table.nodes], max(self._n, 1))
-        _, antecedent, consequent = table.nodes  # Nodes ascend by length, and then by item.
-        order = np.lexsort([consequent, antecedent, -table.columns["count"], places])
-        table = table.take(order[: self._query.k])
-        return table, self._query.ranking.exact_scores(counts[table.nodes[:, -1:]], max(self._n, 1))
+            pool = pool.take(~pool.weaker_mirrors())
+        return pool.ranked(self._query.ranking, self._n).take(slice(size))
 
+    def _scores(self, pool: Pool) -> Floats:
+        return self._query.ranking.scores(*pool.counts.T / self._n)
 
-def _with_p_values(levels: list[Level], found: FoundRules) -> FoundRules:
-    if "p_value" in found.columns:
-        return found
-    return replace(found, columns={**found.columns, "p_value": p_values_of(levels, found.splits)})
+    def _stages(self, itemsets: RuleItemsets) -> Iterator[tuple[list[Level], int]]:
+        """Yield levels, with the length from which their rules are new.
 
-
-def _is_weaker_mirror(table: RuleTable, counts: Counts) -> Flags:
-    """Flag b → a where a → b is there too, and is more confident or has the earlier antecedent."""
-    _, left, right = table.nodes.astype(np.int64)
-    has_mirror = np.isin(right << 32 | left, left << 32 | right)
-    commoner = (counts[left] > counts[right]) | ((counts[left] == counts[right]) & (left > right))
-    return has_mirror & commoner
+        The longest itemsets are by far the most. They come in batches, while they could matter.
+        """
+        levels, length = itemsets.levels, len(itemsets.levels)
+        yield levels, 2
+        if length < 2 or length != self._search.max_len:
+            return
+        critical = self.significance.critical_value(length - 1, 1) if self.significance else 1.0
+        for batch in itemsets.one_longer(critical):
+            # No consequent from here on is rarer than this batch's first item.
+            rarest = int(levels[1].count[items_of(levels, batch[:1])[0, 0]])
+            if self._query.ranking.ceiling(self._n, rarest, self._n) < self._floor:
+                return
+            yield [*levels, batch], length

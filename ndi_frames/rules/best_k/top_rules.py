@@ -1,8 +1,10 @@
 """`top_rules`: the best rules, straight from the data."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -10,18 +12,26 @@ import pandas as pd
 
 from ...common.arguments import Threshold
 from ...common.context import search_context
-from ...common.labels import check_distinct, plain
+from ...common.labels import check_distinct, plain_labels
+from ...common.messages import warn
+from ...engine.answers.significance import Significance
 from ...engine.arrays import Ints
 from ...engine.evidence import Evidence
 from ...engine.search import Search
+from ...errors import NoRulesWarning
 from ...jobs import mining_job
 from ...results.items import Items
 from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
 from ...sources.opening import reusable
+from ...sources.transactions import Transactions
+from ..applying.evaluate import evaluate
+from ..applying.scopes import single_valued_columns
 from ..pruning import itemset_limit
+from ..readable import spelled
 from .query import RuleQuery
-from .search import ADVICE, BestRules
+from .search import ADVICE, BestRules, Ground
+from .why_empty import why_empty
 
 
 def top_rules(
@@ -41,6 +51,7 @@ def top_rules(
     verbose: int = 0,
     low_memory: bool = False,
     n_jobs: int = 1,
+    max_overlap: float | None = None,
 ) -> pd.DataFrame:
     """Find the exact ``k`` best rules that are significant and not redundant, with no threshold.
 
@@ -54,7 +65,8 @@ def top_rules(
         ``"leverage"`` favours rules that explain many transactions, ``"lift"`` surprising ones,
         and ``"confidence"`` reliable ones.
     antecedents, consequents
-        The items that are allowed on each side. None allows all.
+        The items that are allowed on each side: labels, columns' names, compiled regular
+        expressions or functions. None allows all.
     min_count
         The fewest transactions that must hold a rule.
     min_support
@@ -73,13 +85,17 @@ def top_rules(
         both this and ten million. None lifts the limit.
     verbose, low_memory, n_jobs
         As in `ndi`.
+    max_overlap
+        Skip a rule that is about much the same transactions as a better one that is kept: of
+        those that hold either rule, at most this share may hold both. Try 0.5.
 
     Returns
     -------
     DataFrame
         Rules with one consequent, by label and the best first, with the columns of
         `association_rules` and ``count``, ``improvement`` and ``p_value``. Ties go to the higher
-        count, the shorter antecedent, and then the earlier items. It is empty if none qualifies.
+        count, the shorter antecedent, and then the earlier items. If it is empty, a warning says
+        why.
 
     Examples
     --------
@@ -98,6 +114,7 @@ def top_rules(
         alpha=alpha,
         mirrors=bool(mirrors),
         max_rules=max_rules,
+        max_overlap=max_overlap,
     )
     limit = itemset_limit(query.max_rules)
     with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit) as search:
@@ -110,9 +127,14 @@ def top_rules(
             with mining_job(transactions, Threshold(None, count), search, use_colnames=True) as job:
                 yield job.data, job.numbers, job.metadata
 
-        items, n = Items(list(map(plain, tally.labels))), tally.n_transactions
-        best = BestRules(query, items, tally.item_counts, n, query.threshold.count_among(n))
-        return best.find(open_at, search)
+        facts = tally.facts
+        items = Items(plain_labels(tally.labels), columns=facts.columns, related=facts.related)
+        ground = Ground(items, tally.item_counts, tally.n_transactions, 1, open_at)
+        best = BestRules(query, ground, search)
+        rules = _found(best, query, ground, search)
+    if best.significance:
+        _warn_of_skipped_questions(rules, transactions, best.significance)
+    return rules
 
 
 def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search) -> pd.DataFrame:
@@ -121,8 +143,40 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(True))
     n, counts = metadata.n_transactions, np.zeros(len(metadata.items.labels), np.int64)
     counts[numbers] = summary.item_counts
-    lowest = max(query.threshold.count_among(n), metadata.min_count)
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
-    opened = nullcontext((summary, numbers, metadata))
-    best = BestRules(query, metadata.items, counts, n, lowest)
-    return best.find(lambda _: opened, replace(search, max_len=longest))
+    opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
+    ground = Ground(metadata.items, counts, n, metadata.min_count, lambda _: opened)
+    return _found(BestRules(query, ground, search), query, ground, search)
+
+
+def _found(best: BestRules, query: RuleQuery, ground: Ground, search: Search) -> pd.DataFrame:
+    if (rules := best.find()).empty:
+        warn(why_empty(query, ground, search), NoRulesWarning)
+    return rules
+
+
+def _warn_of_skipped_questions(
+    rules: pd.DataFrame, transactions: Transactions, significance: Significance
+) -> None:
+    """People who skip two questions make the answers to those look connected."""
+    tally, filled = transactions.tally, Counter[Hashable]()
+    columns = single_valued_columns(tally.facts)
+    for label, count in zip(tally.labels, tally.item_counts.tolist(), strict=True):
+        filled.update({columns[label]: count} if label in columns else {})
+    gappy = {x for x, column in columns.items() if filled[column] < tally.n_transactions}
+    if not gappy or rules.empty:
+        return
+    rules = rules[
+        [not gappy.isdisjoint(x) for x in map(or_, rules["antecedents"], rules["consequents"])]
+    ]
+    p_values = evaluate(
+        rules[["antecedents", "consequents", "lift", "p_value"]], transactions, missing="skip"
+    )
+    critical = [significance.critical_value(len(x), 1) for x in rules["antecedents"]]
+    if len(weak := rules[p_values["p_value"].to_numpy() > critical]):
+        left, right = (", ".join(spelled(weak[x][:1])[0]) for x in ("antecedents", "consequents"))
+        warn(
+            f"{len(weak):,} of the rules, such as {left} -> {right}, are not significant among the "
+            "rows that have a value in all their columns, and may show only who left cells empty. "
+            "Measure them there with `evaluate(rules, df, missing='skip')`."
+        )

@@ -1,6 +1,7 @@
 """`association_rules`: mlxtend's function, with ways to narrow the result."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -13,9 +14,8 @@ from ...common.labels import as_items, once, preview_labels
 from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.arrays import Flags, Floats
 from ...errors import InvalidInputError
-from ...results.items import Items
 from ...results.linking import LinkedItemsets
-from ...results.metadata import KEY
+from ...results.metadata import KEY, Metadata
 from ...results.parsing import check_columns
 from ..metrics import ALL_METRICS, FALLING, METRICS, Supports
 from ..pruning import checked_alpha, itemset_limit
@@ -62,7 +62,8 @@ def association_rules(
     return_metrics
         The metrics to return as columns.
     antecedents, consequents
-        The items that are allowed on each side. None allows all.
+        The items that are allowed on each side: labels, columns' names, compiled regular
+        expressions or functions. None allows all.
     max_consequent_len
         The most items in a consequent.
     max_rules
@@ -110,12 +111,14 @@ def association_rules(
         return Supports(both, antecedent, consequent, scale).measure(metric) >= min_threshold
 
     linked = LinkedItemsets.of(df)
+    if KEY in df.attrs and "columns" in df.attrs[KEY] and (mined := Metadata.from_attrs(df.attrs)):
+        linked = replace(linked, items=replace(linked.items, columns=mined.items.columns))
     antecedents, consequents = map(once, (antecedents, consequents))
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
-        in_antecedent=_allowed("antecedents", antecedents, linked.items),
-        in_consequent=_allowed("consequents", consequents, linked.items),
+        in_antecedent=linked.items.allowed(antecedents, "antecedents"),
+        in_consequent=linked.items.allowed(consequents, "consequents"),
         max_consequent_len=longest or len(linked.items.labels),
     )
     if null_values and len(df):
@@ -164,8 +167,3 @@ def _checked(metric: Any, threshold: Any, return_metrics: list[str], scale: Any)
             "`metric` and `min_threshold` by name."
         )
     return float(scale or 1)
-
-
-def _allowed(argument: str, side: Any, items: Items) -> Flags:
-    numbers = np.arange(len(items.labels))
-    return np.isin(numbers, numbers if side is None else items.find(side, argument))

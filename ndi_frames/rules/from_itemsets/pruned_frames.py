@@ -8,16 +8,15 @@ import pandas as pd
 
 from ...common.messages import warn
 from ...engine.answers.overview import level_sizes
-from ...engine.answers.redundancy import rule_levels
+from ...engine.answers.rule_itemsets import RuleItemsets
 from ...engine.answers.significance import Significance
-from ...engine.answers.splits import RuleConstraints
+from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.cells import zero_cells_of
 from ...engine.cubes import cubes_of
 from ...engine.evidence import Summary
 from ...engine.levels import Level, root_level
 from ...engine.search import Search
 from ...errors import InvalidInputError, InvalidSummaryError
-from ...results.items import Items
 from ...results.linking import LinkedItemsets
 from ...results.metadata import Metadata
 from ...results.summaries import counts_of, is_whole, load_summary, ranked_levels
@@ -42,12 +41,9 @@ def significance_for(
     if metadata and not metadata.is_condensed and not is_whole(df, metadata):
         lost = [x for x in metadata.items.shown if items.number_of(x) < 0]
         # Renamed items are not counted twice.
-        items = Items([*items.labels, *lost][: max(len(items.labels), len(metadata.items.labels))])
-    n_items = (
-        len(items.labels) if side is None else len(set(items.numbers_of(side)) - {-1})
-        for side in sides
-    )
-    return Significance(alpha, *n_items)
+        labels = [*items.labels, *lost][: max(len(items.labels), len(metadata.items.labels))]
+        items = replace(items, labels=labels)
+    return Significance(alpha, *(int(items.chosen(side)[0].sum()) for side in sides))
 
 
 def pruned_rules(
@@ -77,7 +73,7 @@ def pruned_rules(
             constraints.in_consequent[numbers],
         )
         constraints = replace(constraints, in_antecedent=in_antecedent, in_consequent=in_consequent)
-        levels = rule_levels(loaded.summary, loaded.search(search), constraints)
+        levels = RuleItemsets(loaded.summary, loaded.search(search), constraints).levels
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:
         levels = _counted_levels(linked, metadata.n_transactions)
@@ -89,7 +85,9 @@ def pruned_rules(
             "`drop_redundant` and `alpha` would miss rules. Start from `derive_all(summary)`, as "
             "in `evaluate(derive_all(summary), df)`, or pass the summary itself."
         )
-    found = at_most(max_rules, pruned(levels, constraints, significance, search))
+    supports = [level.count / max(1, levels[0].count[0]) for level in levels]
+    splits = splits_of(levels, supports, constraints)
+    found = at_most(max_rules, pruned(levels, splits, significance, search))
     return RuleTable.of(linked, found, TESTED_COLUMNS if significance else NON_REDUNDANT_COLUMNS)
 
 

@@ -1,0 +1,97 @@
+"""Searching for the itemsets that rules are made of, and for few others."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy.special import gammaln
+
+from ..arrays import Flags, Ints, gather, slices
+from ..evidence import Evidence
+from ..levels import Level, items_of
+from ..search import Ascent, Search
+from .splits import RuleConstraints
+
+#: Stands for "no allowed split": more items than any itemset has.
+IMPOSSIBLE = 100
+
+
+class RuleItemsets:
+    """The levels of the itemsets that a non-redundant rule needs.
+
+    An antecedent that has the count of one of its subsets makes every rule redundant. So an
+    itemset matters only if moving a few items to the consequent leaves a *free* one, and all
+    its subsets then matter too.
+
+    Parameters
+    ----------
+    apart : (n_pairs, 2) integers
+        Items that no itemset may hold together.
+    longest
+        Where to stop. None is the search's own ``max_len``.
+    """
+
+    def __init__(
+        self,
+        evidence: Evidence,
+        search: Search,
+        constraints: RuleConstraints,
+        apart: Ints | None = None,
+        longest: int | None = None,
+    ) -> None:
+        self._ascent = ascent = Ascent(evidence, search)
+        self._apart = np.sort(np.empty((0, 2), np.int64) if apart is None else apart) @ [1 << 32, 1]
+        self.levels, varying = ascent.levels, evidence.item_counts < evidence.n_transactions
+        sides = (constraints.in_antecedent, constraints.in_consequent)
+        self._matters = np.array([all((side & varying).any() for side in sides)])
+        moves: Ints = np.zeros(1, np.uint8)
+        while len(self.levels) - 1 != longest:
+            if not ascent.add(map(ascent.with_zero_cells, self._longer(self._matters))):
+                self._matters[:] = False
+                break
+            moves = _fewest_moves(self.levels, moves, constraints)
+            self._matters = moves <= min(constraints.max_consequent_len, IMPOSSIBLE - 1)
+
+    def one_longer(self, critical: float) -> Iterator[Level]:
+        """Yield the next level in batches, rarest first item first, and keep none of it.
+
+        It lacks itemsets whose rules, with one consequent, cannot have so low a p-value.
+        """
+        return self._longer(self._matters & _could_reach(self.levels, critical))
+
+    def _longer(self, extendable: Flags) -> Iterator[Level]:
+        for batch in self._ascent.frequent(extendable):
+            if batch.length == 2 and len(self._apart):
+                pairs = batch.parent.astype(np.int64) << 32 | batch.item
+                batch = batch.where(~np.isin(pairs, self._apart))
+            if len(batch):
+                yield batch
+
+
+def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstraints) -> Ints:
+    """Return the shortest consequent that leaves each itemset of the last level a free rest."""
+    fewest = np.zeros(len(levels[-1]), np.uint8)
+    for chunk in slices(len(fewest), levels[-1].length):
+        part = levels[-1][chunk]
+        items, moves = items_of(levels, part), gather(below, part.subsets)
+        free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
+        stays = free & constraints.in_antecedent[items].all(axis=0)
+        moves = np.where(constraints.in_consequent[items], moves + 1, IMPOSSIBLE).min(axis=0)
+        fewest[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
+    return fewest
+
+
+def _could_reach(levels: Sequence[Level], critical: float) -> Flags:
+    """Flag the last itemsets that could be a margin of a table with so low a p-value.
+
+    Each subset of a rule, one item short, is a margin of one of its tests, among the holders of a
+    subset of its own. With c of N, no table is rarer than 1 / comb(N, c).
+    """
+    level = levels[-1]
+    flags, needed = np.ones(len(level), bool), -np.log(max(critical, 1e-300)) - 1e-3
+    for chunk in slices(len(level) if level.length else 0, level.length):
+        count = level.count[chunk]
+        total = gather(levels[-2].count, level.subsets[:, chunk]).max(axis=0)
+        flags[chunk] = (
+            gammaln(total + 1) - gammaln(count + 1) - gammaln(total - count + 1) >= needed
+        )
+    return flags

@@ -1,0 +1,93 @@
+"""The rules that are still in the running, spelled out."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.process import collector_paused
+from ...engine.answers.significance import p_values_of
+from ...engine.arrays import Counts, Flags, Floats, Ints
+from ...engine.levels import Level, items_of
+from ..metrics import ALL_METRICS, Supports
+from ..rule_table import FoundRules, rule_frame
+from .ranking import Ranking
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Rules with one consequent. Each array has a row per rule.
+
+    Attributes
+    ----------
+    antecedent : (size, width) integers
+        The items' numbers, ascending, after as many -1 as fill the row. So rows sort by length.
+    counts : (size, 3) int64
+        Of both sides together, of the antecedent, and of the consequent.
+    """
+
+    antecedent: Ints
+    consequent: Ints
+    counts: Counts
+    improvement: Floats
+    p_value: Floats
+
+    @classmethod
+    def of(cls, levels: Sequence[Level], found: FoundRules, numbers: Ints) -> "Pool":
+        """``numbers`` gives each item of the levels its place in the user's order."""
+        splits, columns = found.splits, found.columns
+        left = items_of(levels, levels[splits.length - 1].take(splits.antecedent))
+        tested = columns["p_value"] if "p_value" in columns else p_values_of(levels, splits)
+        counts = np.column_stack(splits.counts(levels))
+        left, right = np.sort(numbers[left.T]), numbers[splits.consequent]
+        return cls(left, right, counts, columns["improvement"], tested)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Pool"]) -> "Pool":
+        width, none = max((x.antecedent.shape[1] for x in parts), default=1), np.empty(0, np.int64)
+        rows: list[tuple[Any, ...]] = [
+            (none.reshape(0, width), none, none.reshape(0, 3), np.empty(0), np.empty(0))
+        ]
+        for left, *others in map(cls._arrays, parts):
+            padding = np.full((len(left), width - left.shape[1]), -1)
+            rows.append((np.hstack([padding, left]), *others))
+        return cls(*map(np.concatenate, zip(*rows, strict=True)))
+
+    def __len__(self) -> int:
+        return len(self.consequent)
+
+    def take(self, rows: Any) -> "Pool":
+        return Pool(*(array[rows] for array in self._arrays()))
+
+    def ranked(self, ranking: Ranking, n: int) -> "Pool":
+        """Put the best first. Ties go to the count, the shorter antecedent, the earlier items."""
+        first = [-self.counts[:, 0], ranking.places(self.counts.T, n)]
+        return self.take(np.lexsort([self.consequent, *self.antecedent.T[::-1], *first]))
+
+    def weaker_mirrors(self) -> Flags:
+        """Flag b → a where a → b is there, and is more confident or has the earlier antecedent."""
+        left, right, (_, a, b) = self.antecedent[:, -1], self.consequent, self.counts.T
+        is_pair = (self.antecedent[:, :-1] < 0).all(axis=1)
+        has_mirror = np.isin(right << 32 | left, (left << 32 | right)[is_pair])
+        return is_pair & has_mirror & ((a > b) | ((a == b) & (left > right)))
+
+    def to_frame(self, labels: Sequence[Hashable], n: int) -> pd.DataFrame:
+        sides = []
+        for side in (self.antecedent, self.consequent[:, None]):
+            distinct, again = np.unique(side, axis=0, return_inverse=True)
+            sets = (frozenset([labels[x] for x in row if x >= 0]) for row in distinct.tolist())
+            with collector_paused():
+                sides.append(np.fromiter(sets, object, len(distinct))[again.ravel()])
+        both, antecedent, consequent = self.counts.T / n
+        supports = Supports(both, antecedent, consequent, 1.0)
+        added = {
+            "count": self.counts[:, 0],
+            "improvement": self.improvement,
+            "p_value": self.p_value,
+        }
+        return rule_frame(sides[0], sides[1], {x: supports.measure(x) for x in ALL_METRICS} | added)
+
+    def _arrays(self) -> list[Any]:
+        return [getattr(self, field.name) for field in fields(self)]

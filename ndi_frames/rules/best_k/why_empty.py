@@ -1,0 +1,70 @@
+"""Why there is no rule. Each piece of advice is tried before it is given."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+from ...common.arguments import Threshold
+from ...engine.search import Search
+from .query import RuleQuery
+from .ranking import RANKINGS
+from .search import BestRules, Ground
+
+
+def why_empty(query: RuleQuery, ground: Ground, search: Search) -> str:
+    """Loosen as few arguments as give a rule of two items, which is quick to find."""
+    lowest = query.threshold.count_among(ground.n)
+    loosened: dict[str, tuple[bool, Any]] = {
+        "min_confidence": (query.min_confidence > 0, 0.0),
+        "threshold": (lowest > ground.floor, Threshold(None, ground.floor)),
+        "alpha": (query.alpha is not None, None),
+        "antecedents": (query.antecedents is not None, None),
+        "consequents": (query.consequents is not None, None),
+    }
+    names = [name for name, (is_tight, _) in loosened.items() if is_tight]
+    probe = replace(query, k=1, ranking=RANKINGS["leverage"], max_overlap=None)
+    too_short = search.max_len == 1
+    for some in (x for n in range(1 - too_short, len(names) + 1) for x in combinations(names, n)):
+        loose = replace(probe, **{name: loosened[name][1] for name in some})
+        found = BestRules(loose, ground, replace(search, max_len=2)).find()
+        if len(found):
+            count, confidence = found["count"].iloc[0], found["confidence"].iloc[0]
+            causes = [_CAUSES[name] for name in some] + ["a rule has two items"] * too_short
+            ways = {
+                "min_confidence": f"`min_confidence={math.floor(100 * confidence - 1e-9) / 100}`",
+                "threshold": f"`min_count={count}`",
+                "alpha": "`alpha=None`",
+            }
+            if query.threshold.min_support is not None:
+                ways["threshold"] = f"`min_support={_below(count / ground.n)}`"
+            advice = [ways.get(x, f"no `{x}`") for x in some] + ["`max_len=2`"] * too_short
+            cause = ", and ".join(causes)
+            return f"There is no rule: {cause}. There are some with {' and '.join(advice)}."
+    return (
+        "There is no rule, as no two items occur together more often than chance would have it. "
+        + (
+            "Mine the summary with a lower `min_support`."
+            if ground.floor > 1
+            else "Check that the transactions hold several items each."
+        )
+    )
+
+
+_CAUSES = {
+    "min_confidence": "none is confident enough",
+    "threshold": "none is common enough",
+    "alpha": "none is significant",
+    "antecedents": "none has such antecedents",
+    "consequents": "none has such consequents",
+}
+
+
+def _below(share: float) -> float:
+    """Round down to two digits.
+
+    >>> _below(0.01289)
+    0.012
+    """
+    scale = 10 ** (1 - math.floor(math.log10(share)))
+    return math.floor(share * scale) / scale
