@@ -9,7 +9,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-from ndi_frames import InvalidInputError, Transactions, datasets, evaluate, plot, top_rules
+from ndi_frames import (
+    InvalidInputError,
+    Transactions,
+    datasets,
+    evaluate,
+    plot,
+    read_rules,
+    top_rules,
+    write_rules,
+)
 
 from .strategies import frames
 
@@ -95,6 +104,7 @@ def test_groups_keep_their_type_and_intervals_their_order():
         ({"by": ["x"]}, "each of the 2"),
         ({"by": "store"}, "`attributes`"),
         ({"value": ["x", "y"]}, "must hold numbers"),
+        ({"value": pd.to_datetime([1, 2])}, "must hold numbers"),
         ({"missing": "drop"}, "`missing`"),
         ({"missing": "skip"}, "from_table"),
     ],
@@ -118,3 +128,20 @@ def test_the_plot_has_each_value_at_its_rule_and_group(lines):
     with pytest.raises(InvalidInputError, match="by="):
         plot.rule_groups(found.drop(columns="group"))
     plt.close("all")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_dropped_value_is_no_gap_and_no_group():
+    table = Transactions.from_table(
+        pd.DataFrame({"a": list("xxxyyy") * 30, "b": list("ppqqqq") * 30})
+    )
+    rules = top_rules(table.drop("b=q"), antecedents="a", consequents="b")
+    assert evaluate(rules, table.drop("b=q"), missing="skip")["confidence"].tolist() == [2 / 3]
+    assert evaluate(rules, table.drop("b=q"), by="b")["group"].tolist() == ["p"]
+
+
+def test_measuring_again_keeps_no_old_group_or_total(tmp_path):
+    df, rules = pd.DataFrame({"a": [1, 1, 1], "b": [1, 0, 1]}), rules_of((["a"], ["b"]))
+    grouped = evaluate(rules, df, by=pd.qcut([1, 2, 3], 2), value=[1, 2, 3])
+    write_rules(grouped, tmp_path / "x.parquet")
+    assert_frame_equal(evaluate(read_rules(tmp_path / "x.parquet"), df), evaluate(rules, df))

@@ -182,3 +182,9 @@ def test_the_best_rules_by_lift_fit_where_a_few_long_rows_explode():
         print(len(top_rules(data.matrix("bms1")[0], metric="lift")))
     """
     assert run_python(script, gigabytes=3) == "20"
+
+
+def test_an_empty_result_names_max_len_if_only_longer_rules_exist():
+    table = pd.DataFrame([(a, b, a ^ b) for a in (0, 1) for b in (0, 1)] * 100)
+    with pytest.warns(NDIWarning, match="some with `max_len=3`"):
+        top_rules(Transactions.from_table(table), max_len=2)

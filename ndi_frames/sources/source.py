@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -80,23 +80,34 @@ class MemorySource:
         """Nothing is held elsewhere."""
 
 
+@dataclass(frozen=True)
+class _Dropped:
+    """Stands for a label that nothing may match. Its cell still counts as filled."""
+
+    label: Hashable
+
+
 class Without:
     """Another source, less the items at some places in its ``tally``."""
 
     def __init__(self, source: Source, tally: Tally, dropped: Ints) -> None:
         self._source, self.release = source, source.release
         self._kept = np.delete(np.arange(len(tally.labels)), dropped)
-        self._dropped = {tally.labels[item] for item in dropped.tolist()}
+        self._renamed: dict[Hashable, Hashable] = {
+            tally.labels[x]: _Dropped(tally.labels[x]) for x in dropped.tolist()
+        }
         labels, counts = (
             [tally.labels[x] for x in self._kept.tolist()],
             tally.item_counts[self._kept],
         )
-        self.tally = Totals(labels, tally.n_transactions, counts, tally.positional, tally.facts)
+        columns = {self._renamed.get(x, x): y for x, y in tally.facts.columns.items()}
+        facts = replace(tally.facts, columns=columns)
+        self.tally = Totals(labels, tally.n_transactions, counts, tally.positional, facts)
 
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         return self._source.counter(self._kept[items], workers)
 
     def blocks(self) -> Iterator[Block]:
         for block in map(copy, self._source.blocks()):
-            block.labels = [object() if x in self._dropped else x for x in block.labels]
+            block.labels = [self._renamed.get(x, x) for x in block.labels]
             yield block

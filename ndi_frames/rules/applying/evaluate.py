@@ -27,6 +27,9 @@ from .scopes import (
 )
 from .sides import Sides
 
+#: The key in ``attrs`` for the columns that ``by`` and ``value`` added, and a later call removes.
+_ADDED = "ndi_frames_added"
+
 
 def evaluate(
     frame: pd.DataFrame, df: Any, *, by: Any = None, value: Any = None, missing: str = "absent"
@@ -65,6 +68,11 @@ def evaluate(
     0       {tea}      {milk}   1.0      1
     """
     names = itemset_columns(frame)
+    if stale := [x for x in frame.attrs.get(_ADDED, "").split() if x in frame]:
+        keys = frame[names].map(frozenset)
+        frame = frame[~keys.duplicated()].reset_index(drop=True) if "group" in stale else frame
+        frame = frame.drop(columns=stale)
+        del frame.attrs[_ADDED]
     if missing not in ("absent", "skip"):
         raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")
     source, metadata = open_source(df, default_search().workers), Metadata.from_attrs(frame.attrs)
@@ -83,6 +91,8 @@ def evaluate(
             )
     finally:
         source.release()
+    if added := ["group"] * (by is not None) + ["total", "mean"] * (value is not None):
+        result.attrs[_ADDED] = " ".join(added)
     if metadata:
         selection = "itemsets that were measured on other transactions"
         result = result.drop(columns=["lower", "upper"] if len(names) == 1 else [], errors="ignore")
@@ -150,6 +160,8 @@ def _row_by_row(
         codes[rows] = places
     elif by is not None:
         codes, groups = pd.factorize(aligned(by, ids, "by"), sort=True)
+        if isinstance(intervals := getattr(groups, "categories", None), pd.IntervalIndex):
+            groups = groups.astype(intervals.dtype)  # Parquet cannot hold them as categories.
     if fillers:
         filled = matrix[:, n_items : n_items + len(fillers)]
         filled = filled @ _one_hot([cells[x] for x in fillers], columns)

@@ -28,7 +28,9 @@ def is_a_name(by: Any) -> bool:
 def items_of_column(name: Hashable, facts: Facts) -> tuple[list[Hashable], "pd.Index[Any]"]:
     """Return the labels of the column that ``by`` names, and their values, in order."""
     columns = single_valued_columns(facts)
-    values = {facts.values[x]: x for x, column in columns.items() if column == name}
+    values = {
+        facts.values[x]: x for x, column in columns.items() if column == name and x in facts.values
+    }
     if not values:
         known = preview_labels(dict.fromkeys(columns.values()), 20) or "none"
         raise InvalidInputError(
@@ -42,6 +44,7 @@ def items_of_column(name: Hashable, facts: Facts) -> tuple[list[Hashable], "pd.I
 
 def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any]":
     """Return an entry per transaction: from a Series by its id, and else in order."""
+    entries = entries.to_flat_index() if isinstance(entries, pd.MultiIndex) else entries
     if not isinstance(entries, pd.Series):
         is_sequence = not is_a_name(entries) and not isinstance(entries, Mapping | Set)
         if (
@@ -74,6 +77,8 @@ def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any
 
 def numbers_in(entries: "pd.Series[Any]") -> Floats:
     try:
+        if entries.dtype.kind in "mM":
+            raise TypeError("it holds dates or durations")
         return entries.to_numpy(np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise InvalidInputError(f"`value` must hold numbers ({error}). Convert it.") from None

@@ -146,12 +146,14 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
     opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
     ground = Ground(metadata.items, counts, n, metadata.min_count, lambda _: opened)
-    return _found(BestRules(query, ground, search), query, ground, search)
+    return _found(BestRules(query, ground, search), query, ground, search, metadata.max_len)
 
 
-def _found(best: BestRules, query: RuleQuery, ground: Ground, search: Search) -> pd.DataFrame:
+def _found(
+    best: BestRules, query: RuleQuery, ground: Ground, search: Search, longest: int | None = None
+) -> pd.DataFrame:
     if (rules := best.find()).empty:
-        warn(why_empty(query, ground, search), NoRulesWarning)
+        warn(why_empty(query, ground, search, longest), NoRulesWarning)
     return rules
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any
 
 from ...common.arguments import Threshold
@@ -12,8 +12,11 @@ from .ranking import RANKINGS
 from .search import BestRules, Ground
 
 
-def why_empty(query: RuleQuery, ground: Ground, search: Search) -> str:
-    """Loosen as few arguments as give a rule of two items, which is quick to find."""
+def why_empty(query: RuleQuery, ground: Ground, search: Search, longest: int | None) -> str:
+    """Loosen as few arguments as give a rule of two items, which is quick to find; or of three.
+
+    ``longest`` is the length that a summary was mined up to.
+    """
     lowest = query.threshold.count_among(ground.n)
     loosened: dict[str, tuple[bool, Any]] = {
         "min_confidence": (query.min_confidence > 0, 0.0),
@@ -24,13 +27,16 @@ def why_empty(query: RuleQuery, ground: Ground, search: Search) -> str:
     }
     names = [name for name, (is_tight, _) in loosened.items() if is_tight]
     probe = replace(query, k=1, ranking=RANKINGS["leverage"], max_overlap=None)
-    too_short = search.max_len == 1
-    for some in (x for n in range(1 - too_short, len(names) + 1) for x in combinations(names, n)):
+    choices = [x for n in range(len(names) + 1) for x in combinations(names, n)]
+    for length, some in product((2, 3)[: (longest or 3) - 1], choices):
+        too_short = length > (search.max_len or length)
+        if not some and not too_short:
+            continue
         loose = replace(probe, **{name: loosened[name][1] for name in some})
-        found = BestRules(loose, ground, replace(search, max_len=2)).find()
+        found = BestRules(loose, ground, replace(search, max_len=length)).find()
         if len(found):
             count, confidence = found["count"].iloc[0], found["confidence"].iloc[0]
-            causes = [_CAUSES[name] for name in some] + ["a rule has two items"] * too_short
+            causes = [_CAUSES[name] for name in some] + ["none is so short"] * too_short
             ways = {
                 "min_confidence": f"`min_confidence={math.floor(100 * confidence - 1e-9) / 100}`",
                 "threshold": f"`min_count={count}`",
@@ -38,16 +44,13 @@ def why_empty(query: RuleQuery, ground: Ground, search: Search) -> str:
             }
             if query.threshold.min_support is not None:
                 ways["threshold"] = f"`min_support={_below(count / ground.n)}`"
-            advice = [ways.get(x, f"no `{x}`") for x in some] + ["`max_len=2`"] * too_short
+            advice = [ways.get(x, f"no `{x}`") for x in some] + [f"`max_len={length}`"] * too_short
             cause = ", and ".join(causes)
             return f"There is no rule: {cause}. There are some with {' and '.join(advice)}."
-    return (
-        "There is no rule, as no two items occur together more often than chance would have it. "
-        + (
-            "Mine the summary with a lower `min_support`."
-            if ground.floor > 1
-            else "Check that the transactions hold several items each."
-        )
+    return "There is no rule, as no items occur together more often than chance would have it. " + (
+        "Mine the summary with a lower `min_support`, or a larger `max_len`."
+        if ground.floor > 1 or longest
+        else "Check that the transactions hold several items each."
     )
 
 
