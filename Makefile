@@ -31,7 +31,7 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks.chart
 
 bench-more: $(VENV)/.installed-bench
-	for name in wide scaling answers best_rules rule_choices recommending maximal huge files text_files cluster paper; do \
+	for name in wide scaling answers best_rules rule_choices classifying recommender recommending maximal huge files text_files cluster paper; do \
 		$(BIN)/python -m benchmarks.$$name || exit; \
 	done
 

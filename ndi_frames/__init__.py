@@ -15,6 +15,8 @@ else:
     def __getattr__(name: str) -> Any:
         if name in ("datasets", "plot"):
             return import_module(f".{name}", __name__)
+        if name == "RuleClassifier":  # scikit-learn takes as long to load as all the rest.
+            return import_module(".models.classifier", __name__).RuleClassifier
         public = import_module(".public", __name__)
         if name not in (*public.__all__, "__all__"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

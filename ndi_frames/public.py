@@ -1,5 +1,7 @@
 """Every public name. The package hands them on."""
 
+from typing import TYPE_CHECKING
+
 from . import datasets, plot
 from .errors import (
     InvalidInputError,
@@ -19,6 +21,7 @@ from .itemsets.representations import (
     free_itemsets,
     maximal_itemsets,
 )
+from .models.recommender import Recommender
 from .reading import read_transactions
 from .rules.applying.evaluate import evaluate
 from .rules.applying.matches import matches
@@ -29,6 +32,9 @@ from .rules.readable import readable
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
 
+if TYPE_CHECKING:
+    from .models.classifier import RuleClassifier
+
 __all__ = [
     "Bounds",
     "InvalidInputError",
@@ -36,6 +42,8 @@ __all__ = [
     "ItemsetIndex",
     "NDIError",
     "NDIWarning",
+    "Recommender",
+    "RuleClassifier",
     "TooManyItemsetsError",
     "Transactions",
     "association_rules",

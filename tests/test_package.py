@@ -64,6 +64,17 @@ SIGNATURES = {
     "drop_redundant=False, alpha=None, verbose=0",
     "top_rules": f"df, {_TOP}, max_overlap=None",
     "ItemsetIndex.top_rules": f"self, {_TOP}",
+    "RuleClassifier": "max_rules=20, max_len=3, min_count=5",
+    "RuleClassifier.fit": "self, X, y",
+    **{
+        f"RuleClassifier.{x}": "self, X"
+        for x in ("predict", "predict_proba", "decision_function", "explain")
+    },
+    "Recommender": "rules_per_item=100",
+    "Recommender.fit": "self, df",
+    "Recommender.from_rules": "rules",
+    "Recommender.recommend": "self, baskets, k=5",
+    "Recommender.score": "self, df, k=10, seed=0",
     "readable": "frame",
     "matches": "itemsets, df",
     "recommend": "rules, baskets, k=5, metric='confidence'",
@@ -104,7 +115,7 @@ def member_named(name):
 
 
 def test_every_public_function_and_method_is_pinned():
-    for owner in ("Transactions", "ItemsetIndex", "plot", "datasets"):
+    for owner in ("Transactions", "ItemsetIndex", "Recommender", "plot", "datasets"):
         found = member_named(owner)
         names = getattr(found, "__all__", [x for x in dir(found) if not x.startswith("_")])
         assert {f"{owner}.{x}" for x in names if callable(getattr(found, x))} <= SIGNATURES.keys()
@@ -131,6 +142,7 @@ def test_help_describes_each_parameter_and_the_result(name):
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_the_api_page_shows_each_call(name):
     call = name.replace("ItemsetIndex.", "index.")
+    call = re.sub(r"(RuleClassifier|Recommender)\.(?!from)", "model.", call)
     call = re.sub(r"Transactions\.(?!from)", "transactions.", call)
     assert f"`{call}(" in (ROOT.parent / "docs" / "api.md").read_text("utf-8")
 
@@ -144,7 +156,7 @@ LAYERS = [
     {"sources"},
     {"jobs"},
     {"reading", "datasets", "rules"},
-    {"itemsets", "saving"},
+    {"itemsets", "saving", "models"},
     {"plot"},
     {"public"},
     {"__init__"},

@@ -16,6 +16,7 @@ from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
 from ..itemsets.measurements import threshold_curves
 from ..itemsets.mining import ndi
+from ..models.recommender import Recommender
 from ..reading import read_transactions
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
@@ -94,6 +95,13 @@ def top(path: str, **options: Any) -> None:
     output.emit(found, "rules")
 
 
+def fit(path: str, **options: Any) -> None:
+    output = Output.taken_from(options, path)
+    transactions = _read(path, options)
+    options.pop("verbose")
+    output.emit(Recommender(**options).fit(transactions).rules_, "rules")
+
+
 def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
     is_file = len(baskets) == 1 and names_a_file(baskets[0])
     if not baskets:
@@ -108,7 +116,10 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
     else:
         given = _labels(baskets, labels)
     options = {name: options[name] for name in ("k", "metric") if name in options}
-    found = recommending.recommend(known, given, **options)
+    if "weight" in known and "metric" not in options and 0 in map(len, known["antecedents"]):
+        found = Recommender.from_rules(known).recommend(given, **options)
+    else:
+        found = recommending.recommend(known, given, **options)
     output.emit(found, "recommendations")
     if found.empty:
         say("note", why_no_recommendations(known))

@@ -95,6 +95,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         "skip a rule that shares more of its transactions with a better one; try 0.5",
         {"type": _or_none(float, "number"), "metavar": "FRACTION"},
     ),
+    "rules_per_item": ("the most rules that lead to one item", _NUMBER),
     "mirrors": ("keep both a -> b and b -> a", _SWITCH),
     "max_rules": ("refuse more rules; 'none' lifts the limit", _LIMIT),
     "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, NoReturn
 from .. import __version__
 from ..errors import InvalidInputError
 from ..public import (
+    Recommender,
     association_rules,
     derive_all,
     ndi,
@@ -83,10 +84,18 @@ COMMANDS: dict[str, Command] = {
         ],
         (association_rules,),
     ),
+    "fit": Command(
+        commands.fit,
+        "Fit a recommender, and save its rules for 'recommend'.",
+        _DATA,
+        f"rules_per_item {_READING} verbose format output",
+        ["orders.csv -o model.parquet"],
+        (read_transactions, Recommender),
+    ),
     "recommend": Command(
         commands.recommend,
         "Recommend items for baskets, by saved rules.",
-        "rules from 'top' or 'rules', as Parquet or CSV",
+        "rules from 'fit', 'top' or 'rules', as Parquet or CSV",
         f"baskets k metric {_READING} verbose format output",
         ["rules.parquet baskets.csv -k 3 -o offers.xlsx", "rules.parquet pasta 'olive oil'"],
         (read_transactions, recommend),

@@ -71,7 +71,7 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     sides = Sides.of([column], transactions.tally)
     sides.warn_if_strangers_to(transactions.tally)
     matrix, ids = item_matrix(transactions, sides.in_data)
-    found = [sparse.csc_array((len(ids), 0), dtype=bool), *_held(matrix, sides.matrices[0])]
+    found = [sparse.csc_array((len(ids), 0), dtype=bool), *held(matrix, sides.matrices[0])]
     names = [", ".join(labels) for labels in spelled(column)]
     return sparse_frame(sparse.hstack(found, format="csc"), pd.Index(names, dtype=str)).set_axis(
         ids
@@ -90,7 +90,7 @@ def _as_column(itemsets: Any) -> "pd.Series[Any]":
     return pd.Series([as_items(itemset) for itemset in itemsets], dtype=object, name="itemsets")
 
 
-def _held(matrix: sparse.csc_array, itemsets: sparse.csr_array) -> Iterator[sparse.csc_array]:
+def held(matrix: sparse.csc_array, itemsets: sparse.csr_array) -> Iterator[sparse.csc_array]:
     """Yield the transactions by ``itemsets``, some columns at a time."""
     n_transactions, bits = matrix.shape[0], bits_of_columns(matrix)
     for chunk in slices(itemsets.shape[0], bits.shape[1], WORDS):

@@ -1,31 +1,28 @@
 """What to offer each basket, by the rules that apply to it."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Set, ValuesView
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 from scipy import sparse
 
 from ...common.arguments import optional_number
-from ...common.labels import close_labels, in_label_order, preview_labels
-from ...common.messages import warn
-from ...common.paths import names_a_file
+from ...common.labels import in_label_order, preview_labels
 from ...engine.arrays import Bits, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
 from ...results.metadata import Metadata
 from ...results.parsing import Itemsets, check_columns
-from ...sources.opening import reusable
-from ...sources.transactions import Transactions
 from ..metrics import BETTER_WHEN_LOW
+from .baskets import as_transactions, warn_of_unknown
 from .matches import WORDS, holders, item_matrix
 from .sides import Sides
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
+_SIDES = ("antecedents", "consequents")
 
 
 @dataclass(frozen=True)
@@ -68,10 +65,15 @@ def recommend(
     """
     check_columns(rules, "antecedents", "consequents")
     scores, k = _scores(rules, metric), optional_number("k", k)
-    transactions, is_one = _as_transactions(baskets, rules)
+    transactions, is_one = as_transactions(
+        baskets, lambda item: any(item in x for side in _SIDES for x in rules[side])
+    )
     sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.tally)
-    if is_one:
-        _warn_of_unknown(transactions.items, sides, Metadata.from_attrs(rules.attrs))
+    if is_one and sides.labels:
+        mined = Metadata.from_attrs(rules.attrs)
+        warn_of_unknown(
+            transactions.items, {*sides.in_data, *(mined.items.labels if mined else ())}
+        )
     if not is_one or len(transactions.items) > 1:
         sides.warn_if_strangers_to(transactions.tally)
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
@@ -102,44 +104,6 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
             f"{preview_labels(numeric, 15)}. Got {metric!r}."
         )
     return rules[metric].to_numpy(np.float64, na_value=np.nan)
-
-
-def _as_transactions(baskets: Any, rules: pd.DataFrame) -> tuple[Transactions, bool]:
-    """Tell one basket from many. A tuple or a file's name is an item if the rules have it."""
-
-    def in_rules(value: Hashable) -> bool:
-        return any(value in x for side in ("antecedents", "consequents") for x in rules[side])
-
-    def is_item(value: Any) -> bool:
-        if isinstance(value, tuple):
-            return in_rules(value)
-        return isinstance(value, str | bytes) or not isinstance(value, Iterable)
-
-    if isinstance(baskets, str) and (not names_a_file(baskets) or in_rules(baskets)):
-        baskets = [baskets]
-    if isinstance(baskets, Mapping):
-        baskets = pd.Series(baskets, dtype=object)
-    is_plain = isinstance(baskets, list | tuple | Set | Iterator | ValuesView | range)
-    if is_plain or (
-        isinstance(baskets, pd.Series | pd.Index | np.ndarray | ExtensionArray)
-        and baskets.ndim == 1
-    ):
-        cells = list(baskets)
-        if all(map(is_item, cells)):
-            return Transactions.from_baskets([cells]), True
-        return Transactions.from_baskets(
-            baskets if isinstance(baskets, pd.Series) else cells
-        ), False
-    return reusable(baskets), False
-
-
-def _warn_of_unknown(basket: list[Hashable], sides: Sides, mined: Metadata | None) -> None:
-    """Warn of items that neither the rules have, nor the data that they were mined from."""
-    known = {*sides.in_data, *(mined.items.labels if mined else ())}
-    if sides.labels and (unknown := [item for item in basket if item not in known]):
-        close = close_labels(unknown[0], known)
-        hint = f"Did you mean {preview_labels(close, 3)}?" if close else "Check its spelling."
-        warn(f"No rule has {preview_labels(unknown)}, so it changes no offer. {hint}")
 
 
 def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) -> _Offers:

@@ -1,0 +1,197 @@
+"""Choosing a classifier's rules one by one, and fitting their weights.
+
+Each step takes the conjunction of conditions whose weight would lower the logistic loss most,
+given that all earlier weights may move too, less a charge for each condition. A beam finds it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+import numpy as np
+from scipy import linalg, sparse
+from scipy.special import log_softmax
+
+from ..engine.arrays import Flags, Floats, Ints
+from .conditions import PER_CHARACTER, Condition, slots_of
+
+#: Conjunctions that are extended at each length.
+BEAM = 6
+#: The penalty on squared weights. It keeps a rule without exceptions from an infinite weight.
+RIDGE = 1.0
+#: What a plain condition has to gain, in twice the log-likelihood, per log of the number of rows.
+#: Less lets chance in.
+CHARGE = 0.5
+#: Each condition also takes a share off the gain. Else large data would make every rule long.
+DISCOUNT = 0.88
+#: Newton's method stops when a step would gain less than this.
+PRECISION = 1e-4
+
+
+@dataclass(frozen=True)
+class Rule:
+    """``target`` is a class's number, and ``value`` the gain less the charges."""
+
+    conditions: tuple[int, ...]
+    target: int
+    value: float = -np.inf
+
+
+class Learner:
+    """One fit. With two classes, the score of the first stays 0.
+
+    Attributes
+    ----------
+    weights
+        An intercept for each class that has a score, and then a weight per rule.
+    """
+
+    def __init__(
+        self,
+        slots: sparse.csr_array,
+        conditions: Sequence[Condition],
+        y: Ints,
+        max_len: int,
+        min_count: int,
+    ) -> None:
+        self._slots, self._by_slot, self._conditions = (
+            slots.astype(float),
+            slots.tocsc(),
+            conditions,
+        )
+        self._y, self._max_len, self._min_count = y, max_len, min_count
+        self._n_classes = int(y.max()) + 1
+        self._scored = [1] if self._n_classes == 2 else list(range(self._n_classes))
+        self._sums = slots_of(conditions, slots.shape[1])
+        self._column = np.array([x.column for x in conditions], int)
+        self._repeats = np.array([x.repeats for x in conditions], bool)
+        self._cost = np.array([x.cost + PER_CHARACTER * len(x.label) for x in conditions])
+        self._charge = CHARGE * np.log(len(y))
+        self._meets = cache(self._rows_meeting)
+        self.rules: list[Rule] = []
+        self.weights: Floats = np.zeros(len(self._scored))
+
+    def fit(self, max_rules: int) -> None:
+        self._drops_left = max_rules  # so that adding and dropping cannot go on for ever
+        self._refit()
+        while len(self.rules) < max_rules and len(self._conditions):
+            if (rule := self._best_rule()).value <= 0:
+                break
+            self.rules.append(rule)
+            self.weights = np.append(self.weights, 0)
+            self._refit()
+            self._drop_idle_rule()
+
+    def _rows_meeting(self, number: int) -> Flags:
+        condition, rows = self._conditions[number], np.zeros(len(self._y), bool)
+        for slot in condition.slots:
+            rows[self._by_slot.indices[slice(*self._by_slot.indptr[slot : slot + 2])]] = True
+        return rows ^ condition.negated
+
+    def _rows(self, conditions: Sequence[int]) -> Flags:
+        return np.logical_and.reduce([np.ones(len(self._y), bool), *map(self._meets, conditions)])
+
+    def _refit(self) -> None:
+        """Fit all weights, and prepare the numbers that judge one more rule."""
+        targets = np.array([*self._scored, *(rule.target for rule in self.rules)])
+        sides = [()] * len(self._scored) + [rule.conditions for rule in self.rules]
+        applies = np.array([*map(self._rows, sides)], float)
+        in_class = np.arange(self._n_classes)[:, None] == targets
+        truth = np.arange(self._n_classes)[:, None] == self._y
+        ridge = np.where(np.arange(len(targets)) < len(self._scored), 1e-6, RIDGE)
+
+        def judged(weights: Floats) -> tuple[float, Floats]:
+            logs = log_softmax((in_class * weights) @ applies, axis=0)
+            return ridge @ weights**2 / 2 - logs[truth].sum(), np.exp(logs)
+
+        loss, chances = judged(self.weights)
+        for _ in range(100):
+            own = applies * chances[targets]
+            hessian = own @ applies.T * (targets[:, None] == targets) - own @ own.T + np.diag(ridge)
+            gradient = (applies @ (truth - chances).T)[np.arange(len(targets)), targets]
+            step = np.linalg.solve(hessian, gradient - ridge * self.weights)
+            if gradient @ step - ridge * self.weights @ step < PRECISION:
+                break
+            while (tried := judged(self.weights + step))[0] > loss + PRECISION:
+                step /= 2
+            self.weights, (loss, chances) = self.weights + step, tried
+        self._losses = self.weights**2 / np.linalg.inv(hessian).diagonal()
+
+        # Per class: residual, curvature, and the part of that which its rules can take over.
+        rows, self._starts = [np.ones((1, len(self._y)))], [1]
+        for target in self._scored:
+            curvature, own = chances[target] * (1 - chances[target]), targets == target
+            root = linalg.inv(np.linalg.cholesky(hessian[np.ix_(own, own)]))
+            overlaps = root @ applies[own] * curvature
+            rows.append(np.vstack([truth[target] - chances[target], curvature, overlaps]))
+            self._starts.append(self._starts[-1] + len(rows[-1]))
+        self._numbers = np.ascontiguousarray(np.vstack(rows).T)
+
+    def _drop_idle_rule(self) -> None:
+        """Later rules can leave an earlier one with less to do than it is charged."""
+        charges = [self._charge * self._cost[list(rule.conditions)].sum() for rule in self.rules]
+        worth = (self._losses[len(self._scored) :] - charges)[:-1]
+        if len(worth) and worth.min() < 0 and self._drops_left > 0:
+            self._drops_left -= 1
+            del self.rules[worth.argmin()]
+            self.weights = np.delete(self.weights, len(self._scored) + worth.argmin())
+            self._refit()
+
+    def _best_rule(self) -> Rule:
+        values = cache(self._extensions)
+        beam, found = [Rule((), 0)], [Rule((), 0)]
+        for _ in range(self._max_len):
+            longer = {}
+            for rule in beam:
+                for other in self._best_per_column(rule.conditions, values(rule.conditions)):
+                    longer[other.conditions] = other
+            # The same value is the same rows, in all likelihood.
+            ranked = sorted(longer.values(), key=lambda rule: -rule.value)
+            beam = list({round(rule.value, 1): rule for rule in ranked[::-1]}.values())[::-1][:BEAM]
+            found += ranked[:1]
+        best = max(found, key=lambda rule: rule.value)
+        # Choose each condition again, given the others, until none is idle or could be better.
+        while len(best.conditions) > 1:
+            rests = [tuple(x for x in best.conditions if x != y) for y in best.conditions]
+            shorter = [(rest[1:], rest[0]) for rest in rests]
+            others = [x for rest in rests for x in self._best_per_column(rest, values(rest))[:1]]
+            for rest, last in shorter:
+                own = values(rest)[last]
+                others.append(
+                    Rule(tuple(sorted((*rest, last))), self._scored[own.argmax()], own.max())
+                )
+            better = max(others, key=lambda rule: rule.value)
+            if better.value <= best.value + 1e-7:
+                break
+            best = better
+        return best
+
+    def _extensions(self, conditions: tuple[int, ...]) -> Floats:
+        """Return the value of these conditions with each further one, for each class."""
+        slots, numbers = self._slots, self._numbers
+        if conditions:
+            rows = np.flatnonzero(self._rows(conditions))
+            slots, numbers = slots[rows], numbers.take(rows, axis=0)
+        sums = self._sums @ np.vstack([slots.T @ numbers, np.ones(len(numbers)) @ numbers])
+        values = np.empty((len(sums), len(self._scored)))
+        for own, (start, stop) in zip(values.T, pairwise(self._starts), strict=True):
+            spare = sums[:, start + 1] - (sums[:, start + 2 : stop] ** 2).sum(axis=1)
+            own[:] = sums[:, start] ** 2 / (np.maximum(spare, 0) + RIDGE)
+        cost = (self._cost + self._cost[list(conditions)].sum())[:, None]
+        values = values * DISCOUNT**cost - self._charge * cost
+        barred = (sums[:, 0] < self._min_count - 0.5) | (sums[:, 0] > len(numbers) - 0.5)
+        for number in conditions:
+            same = self._column == self._column[number]
+            barred |= same & ~(self._repeats & self._repeats[number])
+        values[barred] = -np.inf
+        return values
+
+    def _best_per_column(self, conditions: tuple[int, ...], values: Floats) -> list[Rule]:
+        """Return the best few extensions, no two on one column, as those are much alike."""
+        best, rules = values.max(axis=1), list[Rule]()
+        while len(rules) < BEAM and best[number := int(best.argmax())] > -np.inf:
+            target = self._scored[values[number].argmax()]
+            rules.append(Rule(tuple(sorted((*conditions, number))), target, best[number]))
+            best[self._column == self._column[number]] = -np.inf
+        return rules

@@ -1,0 +1,104 @@
+"""The best few targets for each basket, without a score for every basket and item.
+
+Targets are numbered from the highest base score down. A target that no rule touches can then be
+among the best only if it is among the first few, the *head*.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from ..engine.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    offsets_of,
+    range_values,
+    ranges,
+    run_offsets,
+    weighted_slices,
+)
+from ..rules.best_k.ranking import ROUNDING
+from .weighted import WeightedRules
+
+#: Scores to work on at once, which stay in the cache; and the least size of the head.
+SCORES, HEAD = 1 << 19, 32
+
+
+def best_offers(
+    rules: WeightedRules, baskets: sparse.csr_array, k: int, n_offered: int
+) -> tuple[Ints, Ints, Floats]:
+    """Return basket, target and score, by basket and the best first. Ties go to the earlier target.
+
+    Only the first ``n_offered`` items are offered, and none to a basket that has it.
+    """
+    applying, parts = rules.applying(baskets), [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+    starts = rules.weights.indptr
+    work = offsets_of(starts[applying.indices + 1] - starts[applying.indices])[applying.indptr]
+    rows, head = np.arange(baskets.shape[0]), min(n_offered, max(HEAD, 4 * k))
+    while len(rows) and head:
+        unsure = []
+        for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES):
+            own = rows[chunk]
+            row, target, score, sure = _best(rules, applying[own], baskets[own], k, head, n_offered)
+            parts.append((own[row], target, score))
+            unsure.append(own[~sure])
+        rows, head = np.concatenate(unsure), min(n_offered, 8 * head)
+    row, target, score = map(np.concatenate, zip(*parts, strict=True))
+    order = np.argsort(row, kind="stable")
+    return row[order], target[order], score[order]
+
+
+def _best(
+    rules: WeightedRules,
+    applying: sparse.csr_array,
+    baskets: sparse.csr_array,
+    k: int,
+    head: int,
+    n_offered: int,
+) -> tuple[Ints, Ints, Floats, Flags]:
+    """Also flag the baskets for which this head is long enough. Only those get offers."""
+    added, base = applying @ rules.weights, rules.base
+    dense = added[:, :head].toarray() + base[:head]
+    dense[baskets[:, :head].nonzero()] = -np.inf
+    kth = np.partition(dense, -min(k, head), axis=1)[:, -min(k, head)]
+    sure = np.full(len(kth), True) if head == n_offered else kth >= base[head]
+    kth = np.where(sure, np.maximum(kth, -np.finfo(float).max), np.inf)
+
+    row, target = np.nonzero(dense >= kth[:, None])
+    needed = kth - base[min(head, len(base) - 1)] - ROUNDING  # by a target beyond the head
+    at = np.flatnonzero(added.data > needed.repeat(np.diff(added.indptr)))
+    others = np.searchsorted(added.indptr, at, "right") - 1, added.indices[at]
+    scores = added.data[at] + base[others[1]]
+    new = np.flatnonzero((others[1] >= head) & (scores > kth[others[0]]))
+    new = new[baskets[others[0][new], others[1][new]] == 0] if len(new) else new
+    score = np.append(dense[row, target], scores[new])
+    row, target = np.append(row, others[0][new]), np.append(target, others[1][new])
+    order = np.lexsort([target, -score, row])
+    order = order[ranks_within(row[order]) < k]
+    return row[order], target[order], score[order], sure
+
+
+def ranks_within(rows: Ints) -> Ints:
+    """Count from 0 within each run.
+
+    >>> ranks_within(np.array([3, 3, 5])).tolist()
+    [0, 1, 0]
+    """
+    lengths = np.diff(run_offsets(rows))
+    return range_values(np.zeros_like(lengths), lengths)
+
+
+def best_reasons(rules: WeightedRules, baskets: sparse.csr_array, row: Ints, target: Ints) -> Ints:
+    """Return the reason that added most to each offer, or -1 if its base score did."""
+    applying, reasons = rules.applying(baskets), np.full(len(row), -1)
+    lengths = np.diff(applying.indptr)[row] * rules.outweighed[target]
+    for chunk in weighted_slices(lengths, max(SCORES, rules.weights.nnz)):
+        offer, place = ranges(applying.indptr[row[chunk]], lengths[chunk])
+        if len(offer):
+            reason, own = applying.indices[place], target[chunk]
+            weight, best = rules.by_target[own[offer], reason], np.maximum(rules.base[own], 0)
+            wins = np.flatnonzero(weight > best[offer])
+            np.maximum.at(best, offer[wins], weight[wins])
+            wins = wins[weight[wins] == best[offer[wins]]][::-1]
+            reasons[chunk][offer[wins]] = reason[wins]
+    return reasons

@@ -1,0 +1,70 @@
+"""Adding up the weights of the rules that apply, which is all that either model does."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..engine.arrays import Flags, Floats, Ints, offsets_of
+from ..rules.applying.matches import held
+
+
+@dataclass(frozen=True)
+class WeightedRules:
+    """Rules by their *reason*, which is their antecedent, and their *target*.
+
+    Attributes
+    ----------
+    longer : (n_longer, n_items) sparse booleans
+        The reasons of several items. They are numbered after the items, which are reasons too.
+    weights : (n_items + n_longer, n_targets) sparse
+    base : (n_targets,) floats
+        The weights of the rules that always apply.
+    """
+
+    longer: sparse.csr_array
+    weights: sparse.csr_array
+    base: Floats
+
+    @classmethod
+    def of(
+        cls, antecedents: sparse.csr_array, targets: Ints, weights: Floats, n_targets: int
+    ) -> "WeightedRules":
+        """Take a row of items, a target and a weight per rule."""
+        reasons, lengths = reasons_of(antecedents), np.diff(antecedents.indptr)
+        some, longer = lengths > 0, antecedents[np.flatnonzero(lengths > 1)]
+        parts = (weights[some], (reasons[some].astype(np.int32), targets[some].astype(np.int32)))
+        matrix = sparse.csr_array(parts, (sum(longer.shape), n_targets))
+        return cls(
+            longer, matrix, np.bincount(targets[~some], weights[~some], n_targets).astype(float)
+        )
+
+    def applying(self, transactions: sparse.sparray) -> sparse.csr_array:
+        """Turn transactions by items into transactions by the reasons that they hold."""
+        if self.longer.shape[0]:
+            columns = sparse.csc_array(transactions)
+            transactions = sparse.hstack([columns, *held(columns, self.longer)], format="csc")
+        return sparse.csr_array(transactions)
+
+    def scores(self, applying: sparse.csr_array) -> Floats:
+        return (applying @ self.weights).toarray() + self.base
+
+    @cached_property
+    def by_target(self) -> sparse.csr_array:
+        """The ``weights`` with a row per target."""
+        return self.weights.T.tocsr()
+
+    @cached_property
+    def outweighed(self) -> Flags:
+        """Flag the targets with a rule that adds more than the base score does."""
+        weights = self.by_target
+        beats = weights.data > np.maximum(self.base, 0).repeat(np.diff(weights.indptr))
+        return np.diff(offsets_of(beats)[weights.indptr]) > 0
+
+
+def reasons_of(antecedents: sparse.csr_array) -> Ints:
+    """Return the number of each rule's reason. That of an empty antecedent means nothing."""
+    lengths = np.diff(antecedents.indptr)
+    first = np.append(antecedents.indices, 0)[antecedents.indptr[:-1]]
+    return np.where(lengths > 1, antecedents.shape[1] + np.cumsum(lengths > 1) - 1, first)
