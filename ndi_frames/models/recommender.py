@@ -48,7 +48,7 @@ class Recommender:
     Examples
     --------
     >>> from ndi_frames import Transactions
-    >>> orders = Transactions.from_baskets([["gin", "tonic"], ["milk"], ["milk", "tea"]] * 500)
+    >>> orders = Transactions.from_baskets([["gin", "tonic"], ["milk"], ["tea"], []] * 200)
     >>> Recommender().fit(orders).recommend(["gin"], k=1)[["item", "because"]].values.tolist()
     [['tonic', frozenset({'gin'})]]
     """
