@@ -151,3 +151,20 @@ def test_too_little_to_learn_from_gives_the_base_rate_or_an_error():
     ):
         with pytest.raises(InvalidInputError, match=message):
             RuleClassifier().fit(X, y)
+
+
+@pytest.mark.parametrize(
+    ("column", "other_form", "first"),
+    [
+        (np.arange(1000) >= 500, lambda x: x.astype(int), 500),
+        (np.arange(1000.0), lambda x: x.astype(str), 980),
+        (["unknown", *range(1, 1000)], lambda x: x, 500),
+        (pd.date_range("2020", periods=1000), lambda x: x, 500),
+    ],
+)
+def test_a_step_in_any_kind_of_column_is_one_rule(column, other_form, first):
+    X, y = pd.DataFrame({"a": column}), pd.Series(np.arange(1000) >= first, dtype="boolean")
+    model = RuleClassifier().fit(X, y)
+    assert model.rules_["antecedents"].is_unique
+    assert model.classes_.dtype == bool
+    assert model.score(other_form(X), y) > 0.99

@@ -74,7 +74,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         Parameters
         ----------
         X, y
-            The rows, and the class of each.
+            The rows, and the class of each. Beside `Transactions`, a Series goes by their ids.
 
         Returns
         -------
@@ -162,6 +162,21 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         scores = self._scores(X)
         return self.classes_[scores.argmax(axis=1)]
 
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """Give the share of the rows whose class is predicted rightly.
+
+        Parameters
+        ----------
+        X, y, sample_weight
+            As in scikit-learn.
+
+        Returns
+        -------
+        float
+            The accuracy.
+        """
+        return super().score(X, _in_order(y, X), sample_weight)
+
     def explain(self, X: Any) -> pd.DataFrame:
         """List the rules that apply to each row.
 
@@ -217,12 +232,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def _learn_classes(self, y: Any, X: Any) -> Ints:
         if y is None:
             raise InvalidInputError("It requires y to be passed, but the target y is None.")
-        if (
-            isinstance(X, Transactions)
-            and isinstance(y, pd.Series)
-            and not isinstance(y.index, pd.RangeIndex)
-        ):
-            y = aligned(y, X.ids, "y")
+        y = _in_order(y, X)
         y, size = column_or_1d(y, warn=True), len(X) if isinstance(X, Transactions) else X.shape[0]
         if len(y) != size or pd.isna(y).any() or (y.dtype.kind == "f" and np.isinf(y).any()):
             raise InvalidInputError(
@@ -274,3 +284,13 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         order = np.argsort(-(weights**2) * antecedent * (1 - antecedent), kind="stable")
         self.rules_ = pd.DataFrame(columns).iloc[order].reset_index(drop=True)
         self._reasons = self._reasons[order]
+
+
+def _in_order(y: Any, X: Any) -> Any:
+    """Return the classes in the order of the rows, and in a plain type."""
+    if not isinstance(y, pd.Series):
+        return y
+    if isinstance(X, Transactions) and not isinstance(y.index, pd.RangeIndex):
+        y = aligned(y, X.ids, "y")
+    y = y.astype(object).infer_objects()
+    return y.astype(str) if isinstance(y.dtype, pd.IntervalDtype) and not y.hasnans else y

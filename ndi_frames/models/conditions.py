@@ -24,6 +24,11 @@ from ..sources.table import code_column
 
 #: A number is cut at about this many quantiles, and text has conditions for this many values.
 N_QUANTILES, MAX_VALUES = 16, 100
+#: Further quantiles at each end, where a rare class may lie.
+TAILS = np.array([0.02, 0.005])
+#: A column is one of numbers if this share of its cells is. The others then count as missing.
+MOSTLY = 0.9
+_SAME = {"True": "1", "1": "True", "False": "0", "0": "False"}
 #: What a condition costs, in plain ones. Of conditions with the same rows, the cheapest is taken.
 NEGATION, INTERVAL, PER_CHARACTER = 1.5, 1.6, 1e-4
 
@@ -48,17 +53,19 @@ class Column:
     edges: Sequence[float] | None = None
     values: Sequence[str] = ()
     is_two_valued: bool = False
+    is_date: bool = False
 
     @classmethod
     def learnt(cls, name: Hashable, cells: "pd.Series[Any]", min_count: int) -> "Column":
-        if names_an_id(name) and cells.is_unique:
+        if names_an_id(name) and cells.dropna().is_unique:
             return cls(name)
         codes, values = _coded(cells)
         counts = np.bincount(codes[codes >= 0], minlength=len(values))
-        may_be_cut = len(values) > 2 and not isinstance(cells.dtype, pd.CategoricalDtype)
-        if may_be_cut and could_be_numbers(values) and (numbers := numbers_of(values)) is not None:
-            return cls(name, edges=_edges(numbers.astype(float), counts))
-        times = pd.Series(counts, [text_of(x).strip() for x in values], int).groupby(level=0).sum()
+        if len(values) > 2 and not isinstance(cells.dtype, pd.CategoricalDtype):
+            known = ~np.isnan(numbers := _numbers(values))
+            if could_be_numbers(values) or counts[known].sum() > MOSTLY * counts.sum():
+                return cls(name, _edges(numbers, counts), is_date=cells.dtype.kind == "M")
+        times = pd.Series(counts, list(map(_text, values)), int).groupby(level=0).sum()
         times = times.drop("", errors="ignore")
         common = times[times >= min_count].nlargest(MAX_VALUES)
         return cls(name, values=common.index.tolist(), is_two_valued=len(times) == len(common) == 2)
@@ -70,16 +77,14 @@ class Column:
     def slots(self, cells: "pd.Series[Any]") -> Ints:
         if self.edges is None:
             (codes, values), known = _coded(cells), {x: i + 2 for i, x in enumerate(self.values)}
-            slots = [known.get(text := text_of(x).strip(), int(bool(text))) for x in values]
+            known = {_SAME[x]: slot for x, slot in known.items() if x in _SAME} | known
+            slots = [known.get(text := _text(x), int(bool(text))) for x in values]
             return np.array([*slots, 0], np.int32)[codes]
         if cells.dtype.kind in "iufb":
             numbers = cells.to_numpy(float, na_value=np.nan)
         else:
             codes, values = _coded(cells)
-            found = numbers_of(values) if could_be_numbers(values) else None
-            numbers = np.append(
-                list(map(number_or_nan, values)) if found is None else found, np.nan
-            )[codes]
+            numbers = np.append(_numbers(values), np.nan)[codes]
         return np.where(np.isnan(numbers), 0, 1 + np.searchsorted(self.edges, numbers, "right"))
 
     def conditions(self, column: int, first: int) -> Iterator[Condition]:
@@ -90,7 +95,7 @@ class Column:
             yield Condition(f"{name}={value}", column, [slot])
             if not self.is_two_valued:
                 yield Condition(f"{name}!={value}", column, [first, slot], NEGATION, True, True)
-        edges = list(enumerate(map(text_of, self.edges or ()), start=1))
+        edges = list(enumerate(map(_date if self.is_date else _edge, self.edges or ()), start=1))
         for place, edge in edges:
             yield Condition(f"{name}<{edge}", column, slots[:place])
             yield Condition(f"{name}>={edge}", column, slots[place:])
@@ -105,6 +110,37 @@ def _coded(cells: "pd.Series[Any]") -> CodedLabels:
         return code_column(cells.map(str))
 
 
+def _text(value: Any) -> str:
+    """Floats of 32 and of 64 bits are spelled alike."""
+    if not isinstance(value, float) or value != value:
+        return text_of(value).strip()
+    is_short = abs(value) < 1e15 and not value.is_integer() and float(np.float32(value)) == value
+    return str(np.float32(value)) if is_short else repr(value).removesuffix(".0")
+
+
+def _edge(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
+
+
+def _date(days: float) -> str:
+    return text_of(pd.Timestamp(0) + pd.Timedelta(days, "D").round("s"))
+
+
+def _numbers(values: list[Any]) -> Floats:
+    """Read distinct values as numbers, with NaN for words. Dates and durations count in days."""
+    if could_be_numbers(values) and (numbers := numbers_of(values)) is not None:
+        return numbers.astype(float)
+    if all(isinstance(x, pd.Timestamp | pd.Timedelta) for x in values):
+        return np.array(
+            [
+                (x.tz_localize(None) - pd.Timestamp(0) if isinstance(x, pd.Timestamp) else x)
+                / pd.Timedelta(1, "D")
+                for x in values
+            ]
+        )
+    return np.array(list(map(number_or_nan, values)), float)
+
+
 def _edges(numbers: Floats, counts: Ints) -> list[float]:
     """Return short numbers near the quantiles; and near those of the rest, if one value abounds."""
     order = np.flatnonzero(np.isfinite(numbers))
@@ -113,7 +149,7 @@ def _edges(numbers: Floats, counts: Ints) -> list[float]:
     if len(values) <= N_QUANTILES:
         places = set(range(len(values)))
     for weights in (counts, counts * (2 * counts < counts.sum())) if len(values) else ():
-        shares = np.arange(1, N_QUANTILES) / N_QUANTILES * weights.sum()
+        shares = np.r_[np.arange(1, N_QUANTILES) / N_QUANTILES, TAILS, 1 - TAILS] * weights.sum()
         found = np.searchsorted(weights.cumsum(), shares, "right")
         places.update(
             found.tolist(), (np.flatnonzero(N_QUANTILES * counts > counts.sum()) + 1).tolist()

@@ -25,6 +25,9 @@ RIDGE = 1.0
 CHARGE = 0.5
 #: Each condition also takes a share off the gain. Else large data would make every rule long.
 DISCOUNT = 0.88
+#: What a condition that nearly all rows meet costs more. Rules then name what is unusual, so that a
+#: missing cell, which meets no condition, counts as a usual one.
+BROAD = 2.0
 #: Newton's method stops when a step would gain less than this.
 PRECISION = 1e-4
 
@@ -67,6 +70,8 @@ class Learner:
         self._column = np.array([x.column for x in conditions], int)
         self._repeats = np.array([x.repeats for x in conditions], bool)
         self._cost = np.array([x.cost + PER_CHARACTER * len(x.label) for x in conditions])
+        shares = self._sums @ np.append(np.diff(self._by_slot.indptr), len(y)) / len(y)
+        self._cost += BROAD * np.maximum(0, 2 * shares - 1) ** 2
         self._charge = CHARGE * np.log(len(y))
         self._meets = cache(self._rows_meeting)
         self.rules: list[Rule] = []
@@ -122,9 +127,11 @@ class Learner:
         rows, self._starts = [np.ones((1, len(self._y)))], [1]
         for target in self._scored:
             curvature, own = chances[target] * (1 - chances[target]), targets == target
-            root = linalg.inv(np.linalg.cholesky(hessian[np.ix_(own, own)]))
-            overlaps = root @ applies[own] * curvature
-            rows.append(np.vstack([truth[target] - chances[target], curvature, overlaps]))
+            # Without the ridge, a rule that the others imply has nothing left to gain.
+            plain = applies[own] * curvature @ applies[own].T + 1e-6 * np.eye(own.sum())
+            scaled = linalg.solve_triangular(np.linalg.cholesky(plain), applies[own], lower=True)
+            overlaps, residual = scaled * curvature, truth[target] - chances[target]
+            rows.append(np.vstack([residual - scaled @ residual @ overlaps, curvature, overlaps]))
             self._starts.append(self._starts[-1] + len(rows[-1]))
         self._numbers = np.ascontiguousarray(np.vstack(rows).T)
 
