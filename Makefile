@@ -14,6 +14,8 @@ test: $(VENV)/.installed-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest
+	# numba checks no index unless it is told to, and must not mix such code into its cache.
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked $(BIN)/pytest -k "compiled or numba"
 
 # The tests on Python 3.13, and on the oldest dependencies that pyproject.toml allows.
 test-versions: $(VENV)/.installed-test

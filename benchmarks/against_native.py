@@ -1,9 +1,12 @@
 """Three groups of thresholds, beside PyFIM (C) from lists and rusket (Rust) from a one-hot frame.
 
-A trial run of each of a peer's algorithms picks its fastest. Ours gives Arrow output.
+A trial run of each of a peer's algorithms picks its fastest. Ours gives Arrow output. With
+two threads, rusket has two as well.
 """
 
+import os
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import combinations
@@ -18,7 +21,6 @@ from ndi_frames.common.arguments import least_count
 from . import data
 from .digests import frame_digest, pairs_digest
 from .harness import (
-    Task,
     Trial,
     compare,
     measure,
@@ -35,23 +37,30 @@ ALGORITHMS = {
     "PyFIM": ["fpgrowth", "eclat", "apriori", "sam", "relim"],
     "rusket": ["fpgrowth", "eclat", "fin", "negfin"],
 }
-THREADS = {"ours": 1, "ours on two threads": 2}
+#: On the frames of these, rusket takes gigabytes and ten times as long, which tells nothing more.
+WIDE = ("census", "retail")
+#: Seconds of the peer from which a ratio is more than the fixed cost of a call.
+LONG_ENOUGH = 0.15
+#: Our contenders: the engine, and the threads.
+OURS = {"numba": ("numba", 1), "numpy": ("numpy", 1), "two threads": ("numba", 2)}
+
+
+def miner_for(name: str) -> Callable[..., pd.DataFrame]:
+    """Load whatever is imported or compiled on first use, for dense and for sparse data."""
+    engine, n_jobs = OURS[name]
+    miner = partial(frequent_itemsets, n_jobs=n_jobs, engine=engine, dtype_backend="pyarrow")
+    for n_empty in (0, 500):
+        baskets = Transactions.from_baskets([*combinations(range(14), 13), *[()] * n_empty])
+        miner(baskets, min_count=1)
+        miner(baskets, min_count=1, max_len=2)
+    return miner
 
 
 def from_lists(algorithm: str, name: str, support: float) -> Trial:
     baskets = data.baskets(name)
-    if algorithm in THREADS:
-
-        def ours(rows: list[list[int]]) -> pd.DataFrame:
-            return frequent_itemsets(
-                Transactions.from_baskets(rows),
-                support,
-                n_jobs=THREADS[algorithm],
-                dtype_backend="pyarrow",
-            )
-
-        ours([[1, 2, 3], [1, 2], [3]])  # Loads whatever is imported on first use.
-        return lambda: ours(baskets), frame_digest
+    if algorithm in OURS:
+        miner = miner_for(algorithm)
+        return lambda: miner(Transactions.from_baskets(baskets), support), frame_digest
 
     import fim
 
@@ -69,8 +78,11 @@ def from_lists(algorithm: str, name: str, support: float) -> Trial:
 
 def from_frame(algorithm: str, name: str, support: float) -> Trial:
     df = data.one_hot(name)
-    miner: Callable[..., Any] = partial(frequent_itemsets, dtype_backend="pyarrow")
-    if algorithm != "ours":
+    if algorithm in OURS:
+        miner = miner_for(algorithm)
+    else:
+        algorithm, *threads = algorithm.split()
+        os.environ["RAYON_NUM_THREADS"] = threads[0] if threads else "1"
         import rusket
 
         miner = partial(rusket.mine, method=algorithm)
@@ -97,52 +109,40 @@ def summary_of(ratios: Iterable[float]) -> str:
     return "geometric mean {}, median {}, from {} to {}".format(*figures)
 
 
-def against(peer: str, task: Callable[..., Trial], ours: list[str], repeats: int) -> None:
-    rows, ratios, summaries = [], {}, []
+def against(peer: str, task: Callable[..., Trial], repeats: int) -> None:
+    rows, charted, ratios = [], {}, defaultdict(list)
     for group, cases in data.GROUPS.items():
         for name, support in cases:
+            if peer == "rusket" and name in WIDE:
+                continue
             algorithm = fastest(ALGORITHMS[peer], task, name, support)
-            tasks: dict[str, Task] = {x: (task, x, name, support) for x in (algorithm, *ours)}
-            theirs, own, *threaded = compare(tasks, repeats).values()
-            ratios[group, name, support] = ratio = theirs.seconds / own.seconds
-            case = [
-                f"{name}, support {support:.5f}".rstrip("0"),
-                group,
-                f"{int(own.digest.split(':')[0]):,}",
-            ]
-            timings = [algorithm, seconds(theirs), seconds(own), times(ratio)]
-            gains = [times(own.seconds / run.seconds) for run in threaded]
-            rows.append([*case, *timings, megabytes(theirs), megabytes(own), *gains])
-        summaries.append(
-            f"{group}: {summary_of(x for key, x in ratios.items() if key[0] == group)}"
-        )
-    header = [
-        "case",
-        "group",
-        "itemsets",
-        "algorithm",
-        f"{peer} s",
-        "ours s",
-        "faster by",
-        f"{peer} MB",
-        "ours MB",
-    ]
-    print_table(f"Against {peer}", header + ["two threads gain"] * (len(ours) - 1), rows)
-    print("", *summaries, sep="\n", flush=True)
-    save(
-        peer,
-        {
-            f"{name} {support}": ratio
-            for (group, name, support), ratio in ratios.items()
-            if group == "middle"
-        },
+            rivals = {"numba": algorithm, "numpy": algorithm}
+            if peer == "rusket":
+                rivals["two threads"] = f"{algorithm} 2"
+            names = dict.fromkeys([*rivals.values(), *rivals])
+            runs = compare({x: (task, x, name, support) for x in names}, repeats)
+            gains = {x: runs[y].seconds / runs[x].seconds for x, y in rivals.items()}
+            for ours, gain in gains.items():
+                ratios[f"{ours}, all cases"].append(gain)
+                if runs[algorithm].seconds >= LONG_ENOUGH and name not in WIDE:
+                    ratios[f"{ours}, from {LONG_ENOUGH} s and not very wide"].append(gain)
+            if group == "middle":
+                charted[f"{name} {support}"] = gains["numba"]
+            case = [f"{name}, support {support:.5f}".rstrip("0"), algorithm]
+            sizes = map(megabytes, (runs[algorithm], runs["numba"]))
+            rows.append([*case, seconds(runs[algorithm]), *map(times, gains.values()), *sizes])
+    header = ["case", "algorithm", f"{peer} s", *rivals, f"{peer} MB", "numba MB"]
+    print_table(f"How many times as fast as {peer}", header, rows)
+    print(
+        "", *(f"{x} ({len(y)}): {summary_of(y)}" for x, y in ratios.items()), sep="\n", flush=True
     )
+    save(peer, charted)
 
 
 def main() -> None:
     repeats = repeats_from_command_line(__doc__, default=3)
-    against("PyFIM", from_lists, list(THREADS), repeats)
-    against("rusket", from_frame, ["ours"], repeats)
+    against("PyFIM", from_lists, repeats)
+    against("rusket", from_frame, repeats)
 
 
 if __name__ == "__main__":

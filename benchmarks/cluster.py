@@ -9,6 +9,7 @@ import numpy as np
 from distributed import Client, LocalCluster
 
 from ndi_frames import level_stats, ndi
+from ndi_frames.engine.workers import Workers
 from ndi_frames.sources.layouts.baskets import block_of_baskets
 
 from . import data
@@ -46,7 +47,8 @@ def costs() -> None:
     frequent = np.flatnonzero(block.item_counts >= SUPPORT * block.n_transactions)
     n, entries = block.n_transactions, int(block.item_counts.sum())
     print(
-        f"\nPer row: {entries / n:.1f} items; {block.rows(frequent).nbytes / n:.0f} bytes packed."
+        f"\nPer row: {entries / n:.1f} items; "
+        f"{block.rows(frequent, Workers()).nbytes / n:.0f} bytes packed."
     )
     stats = level_stats(data.matrix("retail")[0], SUPPORT)
     print(f"Frequent items: {len(frequent)}. Candidates: {stats['candidates'].to_dict()}")

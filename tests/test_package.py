@@ -31,8 +31,8 @@ _METRICS = (
 
 #: What has been released stays: entries here may be added to, and never changed.
 SIGNATURES = {
-    "ndi": f"{_MINING}, depth=None, bounds=False, {_OUTPUT}",
-    "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}",
+    "ndi": f"{_MINING}, depth=None, bounds=False, {_OUTPUT}, engine='auto'",
+    "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}, engine='auto'",
     "derive_all": f"ndi_df, min_support=None, use_colnames=None, {_SEARCH}, n_transactions=None, "
     f"must_contain=None, {_OUTPUT}",
     "Transactions.from_baskets": "baskets, *, sep=None, na_values=None",
@@ -62,7 +62,7 @@ SIGNATURES = {
     f"metric='confidence', min_threshold=0.8, support_only=False, return_metrics=({_METRICS}), *, "
     "antecedents=None, consequents=None, max_consequent_len=None, max_rules=10000000, "
     "drop_redundant=False, alpha=None, verbose=0",
-    "top_rules": f"df, {_TOP}, max_overlap=None",
+    "top_rules": f"df, {_TOP}, max_overlap=None, engine='auto'",
     "ItemsetIndex.top_rules": f"self, {_TOP}",
     "RuleClassifier": "max_rules=20, max_len=3, min_count=5",
     "RuleClassifier.fit": "self, X, y",

@@ -1,19 +1,24 @@
+import pytest
+
 from ndi_frames import derive_all, frequent_itemsets, ndi
 
 from . import public_data
 from .public_data import digest
 
 
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
 @public_data.each("cases")
-def test_summary_and_full_result_have_the_published_digests(case):
+def test_summary_and_full_result_have_the_published_digests(case, engine):
     matrix, labels = public_data.matrix(case["data"])
     n, support = case["transactions"], case["min_support"]
-    summary = ndi(matrix, support)
+    summary = ndi(matrix, support, engine=engine)
     assert summary.attrs["ndi_frames"]["min_count"] == case["min_count"]
     assert digest(summary, n, labels) == case["ndi_sha256"]
     result = derive_all(summary, dtype_backend="pyarrow")
     assert digest(result, n, labels) == case["frequent_sha256"]
-    assert frequent_itemsets(matrix, support, n_jobs=2, dtype_backend="pyarrow").equals(result)
+    assert frequent_itemsets(
+        matrix, support, n_jobs=2, engine=engine, dtype_backend="pyarrow"
+    ).equals(result)
 
 
 @public_data.each("cases")

@@ -127,11 +127,12 @@ def test_an_explosion_is_refused_within_three_gigabytes():
     assert "lower `max_len`" in run_python(script, gigabytes=3)
 
 
+@pytest.mark.parametrize("engine", ["numpy", "numba"])
 @public_data.each("top_rules")
-def test_real_data_has_the_published_best_rules(case):
+def test_real_data_has_the_published_best_rules(case, engine):
     matrix, labels = public_data.matrix(case["data"])
     consequents = case["consequents"] and [labels.index(x) for x in case["consequents"]]
-    rules = top_rules(matrix, case["k"], case["metric"], consequents=consequents)
+    rules = top_rules(matrix, case["k"], case["metric"], consequents=consequents, engine=engine)
     assert (len(rules), rules["count"].sum()) == (case["rules"], case["sum_of_counts"])
     ends = rules[case["metric"]].iloc[[0, -1]].tolist()
     assert ends == pytest.approx([case["first"], case["last"]], rel=1e-12)

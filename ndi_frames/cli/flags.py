@@ -4,6 +4,7 @@ from argparse import BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any
 
+from ..engine.compiled.choice import ENGINES
 from ..errors import InvalidInputError
 from ..rules.metrics import METRICS
 from ..sources.options import LAYOUTS
@@ -103,6 +104,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "top": ("list this many most frequent itemsets instead", _NUMBER),
     "min_len": ("with --top, the shortest itemset", _NUMBER),
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
+    "engine": ("numba counts in compiled loops, and needs the fast extra", {"choices": ENGINES}),
     "n_jobs": ("threads; -1 is all cores", _NUMBER),
     "verbose": ("show progress (default: on a terminal)", _EITHER),
     "baskets": (

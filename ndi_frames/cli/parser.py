@@ -44,7 +44,7 @@ COMMANDS: dict[str, Command] = {
         "Find the best rules in a file of transactions.",
         _DATA,
         "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
-        f"mirrors max_overlap max_rules {_READING} low_memory n_jobs verbose format output",
+        f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose format output",
         [
             "baskets.csv --k 20 --metric lift --max-overlap 0.5",
             "survey.csv --consequents churned --metric confidence",
@@ -55,7 +55,7 @@ COMMANDS: dict[str, Command] = {
         commands.mine,
         "Mine the summary of a file of transactions.",
         _DATA,
-        f"{_READING} min_count depth bounds {_SEARCH}",
+        f"{_READING} min_count depth bounds engine {_SEARCH}",
         [
             "baskets.csv --layout baskets --min-support 0.01 -o summary.parquet",
             "orders/ --transaction order --item product --min-count 50 -o summary.parquet",

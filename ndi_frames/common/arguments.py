@@ -7,7 +7,9 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
+from ..engine.compiled.choice import ENGINES, compiled_rows
 from ..errors import InvalidInputError
+from .extras import import_extra
 
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
@@ -36,6 +38,14 @@ def thread_count(n_jobs: Any) -> int:
         return whole_number("n_jobs", n_jobs)
     except InvalidInputError as error:
         raise InvalidInputError(f"{error} Pass -1 for all cores.") from None
+
+
+def checked_engine(engine: Any) -> str:
+    if engine not in ENGINES:
+        raise InvalidInputError(f"`engine` must be 'auto', 'numpy' or 'numba'. Got {engine!r}.")
+    if engine == "numba" and compiled_rows(engine, 0) is None:
+        import_extra("numba", "fast", "`engine='numba'`")
+    return str(engine)
 
 
 def wants_arrow(dtype_backend: Any) -> bool:

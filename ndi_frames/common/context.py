@@ -7,7 +7,7 @@ from dataclasses import replace
 from ..engine.limits import Limit
 from ..engine.search import Progress, Search
 from ..engine.workers import Workers
-from .arguments import optional_number, thread_count
+from .arguments import checked_engine, optional_number, thread_count
 from .process import import_quietly, keep_freed_memory
 
 MAX_ITEMSETS = 10_000_000
@@ -37,6 +37,7 @@ def search_context(
     low_memory: bool = False,
     n_jobs: int = 1,
     max_itemsets: int | None = MAX_ITEMSETS,
+    engine: str = "auto",
 ) -> Iterator[Search]:
     """Check the arguments that searches share, and give a `Search` that lacks only its threshold.
 
@@ -44,7 +45,8 @@ def search_context(
     """
     max_len = optional_number("max_len", max_len)
     limit = Limit(optional_number("max_itemsets", max_itemsets), advice)
-    with _workers(thread_count(n_jobs), bool(low_memory)) as workers, progress_bar(verbose) as show:
+    workers = _workers(thread_count(n_jobs), bool(low_memory), checked_engine(engine))
+    with workers, progress_bar(verbose) as show:
         yield Search(1, max_len, limit, workers, show)
 
 
@@ -68,5 +70,5 @@ def progress_bar(
         yield show
 
 
-def _workers(n_jobs: int = 1, low_memory: bool = False) -> Workers:
-    return Workers(n_jobs, low_memory, prepare=keep_freed_memory)  # Each thread has its own heap.
+def _workers(n_jobs: int = 1, low_memory: bool = False, engine: str = "auto") -> Workers:
+    return Workers(n_jobs, low_memory, keep_freed_memory, engine)  # Each thread has its own heap.

@@ -1,7 +1,6 @@
 """Apriori's join and prune steps."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +11,6 @@ from .arrays import (
     Ints,
     gather,
     index_type,
-    nth_pairs,
     offsets_of,
     ranges,
     weighted_slices,
@@ -72,14 +70,9 @@ class Join:
         lefts = chunk.start + np.flatnonzero(later[chunk] > 0)
         return self._joined(lefts, *ranges(lefts + 1, gather(later, lefts)))
 
-    def counted(self, numbers: Counts, counts: Counts) -> Level:
-        """Return the candidates among some unions of siblings, whose counts are known."""
-        lefts, right = nth_pairs(self._offsets, numbers)
-        return self._joined(lefts, np.arange(len(lefts)), right, counts)
-
-    @cached_property
-    def _offsets(self) -> Counts:
-        return offsets_of(self.level.later_siblings)
+    def counted(self, unions: Counts) -> Level:
+        """Return the candidates among some unions: a left and a right sibling, and a count each."""
+        return self._joined(unions[0], np.arange(unions.shape[1]), unions[1], unions[2])
 
     def _joined(self, lefts: Ints, left: Ints, right: Ints, counts: Counts | None = None) -> Level:
         """Join ``lefts[left]`` with ``right``, where all other subsets are extendable too."""

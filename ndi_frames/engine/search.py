@@ -2,15 +2,26 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from .arrays import CHUNK, Flags, slices
+from .arrays import CHUNK, Counts, Flags, nth_pairs, offsets_of, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
+from .counting.counters import Survey
 from .evidence import Evidence
 from .inheritance import inherited_cells, with_inherited_counts
-from .levels import Leaves, Level, concatenate, empty_level, item_level, root_level
+from .levels import (
+    Leaves,
+    Level,
+    concatenate,
+    empty_level,
+    item_level,
+    items_of,
+    pair_level,
+    root_level,
+)
 from .limits import Limit
 from .workers import Workers
 
@@ -42,6 +53,7 @@ class Ascent:
     def __init__(self, evidence: Evidence, search: Search) -> None:
         self.levels = [root_level(evidence.n_transactions)]
         self._evidence, self._search, self._found = evidence, search, 0
+        self._survey: Survey | None = None
 
     @property
     def last(self) -> Level:
@@ -52,7 +64,65 @@ class Ascent:
 
         The evidence is asked only where no empty cell decides. ``leaves`` is as in `Join`.
         """
-        return _frequent(self.levels, extendable, self._evidence, self._search, leaves)
+        length, max_len = len(self.levels), self._search.max_len
+        if (max_len is not None and length > max_len) or not extendable.any():
+            return iter(())
+        if length == 1:
+            return iter([item_level(self._evidence.item_counts)])
+        return self._pairs(extendable) if length == 2 else self._unions(extendable, leaves)
+
+    def _pairs(self, extendable: Flags) -> Iterator[Level]:
+        search, items = self._search, np.flatnonzero(extendable).tolist()
+        if search.max_len != 2:
+            tick = partial(search.progress, "counting", None)
+            self._survey = self._evidence.survey(search.min_count, search.max_len, tick)
+        if self._survey:
+            pairs: Iterable[Level] = (pair_level(*part) for part in self._survey.pairs())
+        else:
+            pairs = self._evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
+        for batch in _batches(pairs, BATCH):
+            yield batch.where(extendable[batch.parent] & extendable[batch.item])
+
+    def _unions(self, extendable: Flags, leaves: Sequence[Leaves]) -> Iterator[Level]:
+        levels, evidence, search = self.levels, self._evidence, self._search
+        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
+        join = Join(levels, extendable, leaves)
+        if (known := self._known_unions(join.level)) is not None:
+            parts = (join.counted(x[:, part]) for x in known for part in slices(x.shape[1]))
+            for batch in _batches(parts, size):
+                cells = inherited_cells(levels[-1], batch.subsets) if self._deduces else None
+                yield batch if cells is None else replace(batch, zero_cell=cells)
+            return
+        chunks = _candidates(levels, join, extendable, search)
+        if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
+            yield from chunks
+            return
+        for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
+            unknown = batch.off_bounds
+            if unknown.any():
+                batch.count[unknown] = evidence.counts(
+                    levels, batch.where(unknown), search.min_count
+                )
+            yield batch.where(batch.count >= search.min_count)
+
+    def _known_unions(self, level: Level) -> Iterable[Counts] | None:
+        """Return the frequent unions of siblings, if the evidence has them without candidates."""
+        if self._survey:
+            known = self._survey.unions(items_of(self.levels, level), level.later_siblings)
+            if known is not None:
+                return known
+            self._survey = None
+        if (
+            level.length > 2
+            or (triples := self._evidence.triples(level, self._search.min_count)) is None
+        ):
+            return None
+        offsets = offsets_of(level.later_siblings)
+        return (np.stack([*nth_pairs(offsets, numbers), counts]) for numbers, counts in triples)
+
+    @property
+    def _deduces(self) -> bool:
+        return not (self._survey and self._survey.is_whole)
 
     def add(self, batches: Iterable[Level]) -> bool:
         """Make the batches the next level. Return False, and add none, if they are empty."""
@@ -73,7 +143,8 @@ class Ascent:
     def with_zero_cells(self, batch: Level) -> Level:
         """Look for an empty cell in the itemsets that have inherited none."""
         fresh = batch.off_bounds
-        if fresh.any() and batch.length != self._search.max_len:  # The last level has no heirs.
+        has_heirs = batch.length != self._search.max_len
+        if fresh.any() and has_heirs and self._deduces:
             batch.zero_cell[fresh], _ = zero_cells_of(self.levels, batch.where(fresh), None)
         return batch
 
@@ -103,45 +174,6 @@ def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
     yield ascent.last
     while ascent.add_derived(ascent.frequent(np.ones(len(ascent.last), bool))):
         yield ascent.last
-
-
-def _frequent(
-    levels: Sequence[Level],
-    extendable: Flags,
-    evidence: Evidence,
-    search: Search,
-    leaves: Sequence[Leaves],
-) -> Iterator[Level]:
-    length = len(levels)
-    if (search.max_len is not None and length > search.max_len) or not extendable.any():
-        return
-    if length == 1:
-        yield item_level(evidence.item_counts)
-    elif length == 2:
-        items = np.flatnonzero(extendable).tolist()
-        pairs = evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
-        for batch in _batches(pairs, BATCH):
-            yield batch.where(extendable[batch.parent] & extendable[batch.item])
-    else:
-        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
-        join = Join(levels, extendable, leaves)
-        triples = evidence.triples(join.level, search.min_count) if length == 3 else None
-        if triples is not None:
-            parts = (join.counted(x[part], y[part]) for x, y in triples for part in slices(len(x)))
-            for batch in _batches(parts, size):
-                yield replace(batch, zero_cell=inherited_cells(levels[-1], batch.subsets))
-            return
-        chunks = _candidates(levels, join, extendable, search)
-        if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
-            yield from chunks
-            return
-        for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
-            unknown = batch.off_bounds
-            if unknown.any():
-                batch.count[unknown] = evidence.counts(
-                    levels, batch.where(unknown), search.min_count
-                )
-            yield batch.where(batch.count >= search.min_count)
 
 
 def _candidates(

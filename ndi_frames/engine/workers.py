@@ -10,20 +10,23 @@ Result = TypeVar("Result")
 
 
 class Workers:
-    """A pool of ``n_jobs`` threads. numpy releases the GIL in the engine's inner loops.
+    """A pool of ``n_jobs`` threads, which starts on first use. The inner loops release the GIL.
 
-    ``prepare`` is run once in each thread that will work, the caller's included.
+    ``prepare`` is run once in each thread that will work, the caller's included. ``engine`` is
+    as in `ndi`.
     """
 
     def __init__(
-        self, n_jobs: int = 1, low_memory: bool = False, prepare: Callable[[], None] = lambda: None
+        self,
+        n_jobs: int = 1,
+        low_memory: bool = False,
+        prepare: Callable[[], None] = lambda: None,
+        engine: str = "auto",
     ) -> None:
         prepare()
-        self.n_jobs = n_jobs
-        self.low_memory = low_memory
-        self._pool = None
-        if n_jobs > 1:
-            self._pool = ThreadPoolExecutor(n_jobs, initializer=prepare)
+        self.n_jobs, self.low_memory, self.engine = n_jobs, low_memory, engine
+        self._prepare = prepare
+        self._pool: ThreadPoolExecutor | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -36,12 +39,13 @@ class Workers:
         self, function: Callable[[Task], Result], tasks: Iterable[Task], ahead: int = 4
     ) -> Iterator[Result]:
         """Yield results in order, at most ``ahead`` tasks per thread early, so none pile up."""
-        if self._pool is None:
+        if self.n_jobs == 1:
             yield from map(function, tasks)
             return
+        pool = self._pool = self._pool or ThreadPoolExecutor(self.n_jobs, initializer=self._prepare)
         running: deque[Future[Result]] = deque()
         for task in tasks:
-            running.append(self._pool.submit(function, task))
+            running.append(pool.submit(function, task))
             if len(running) > ahead * self.n_jobs:
                 yield running.popleft().result()
         while running:

@@ -31,6 +31,7 @@ def ndi(
     bounds: bool = False,
     dtype_backend: str | None = None,
     max_itemsets: int | None = MAX_ITEMSETS,
+    engine: str = "auto",
 ) -> pd.DataFrame:
     """Mine the non-derivable frequent itemsets, a lossless summary of all frequent itemsets.
 
@@ -51,7 +52,7 @@ def ndi(
     low_memory
         Work in smaller batches, and read files once per level instead of keeping their items.
     n_jobs
-        Threads to count with; -1 is all cores. They help only on millions of order lines.
+        Threads to count with; -1 is all cores. They help on millions of order lines.
     min_count
         The threshold as a number of transactions. It replaces ``min_support``.
     depth
@@ -62,6 +63,10 @@ def ndi(
         ``"pyarrow"`` gives the itemsets as an Arrow list column, not as frozensets.
     max_itemsets
         Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+    engine
+        ``"numba"`` counts in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
+        they are installed, and either loaded already or repaid by the size of the data. The result
+        is that of ``"numpy"``.
 
     Returns
     -------
@@ -83,7 +88,9 @@ def ndi(
     depth = optional_number("depth", depth, least=0)
     arrow = wants_arrow(dtype_backend)
     with (
-        search_context(ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets) as search,
+        search_context(
+            ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
+        ) as search,
         mining_job(df, threshold, search, use_colnames, depth, arrow) as job,
     ):
         levels = list(mine(job.data, job.search, depth))
@@ -110,6 +117,7 @@ def frequent_itemsets(
     must_contain: Any = None,
     dtype_backend: str | None = None,
     max_itemsets: int | None = MAX_ITEMSETS,
+    engine: str = "auto",
 ) -> pd.DataFrame:
     """Mine all frequent itemsets: ``derive_all(ndi(df))``, with no frame in between.
 
@@ -119,7 +127,7 @@ def frequent_itemsets(
         The transactions and what to find in them, as in `ndi`.
     must_contain
         Keep only the itemsets that hold all these items.
-    verbose, low_memory, n_jobs, dtype_backend, max_itemsets
+    verbose, low_memory, n_jobs, dtype_backend, max_itemsets, engine
         As in `ndi`.
 
     Returns
@@ -140,7 +148,7 @@ def frequent_itemsets(
     arrow = wants_arrow(dtype_backend)
     with (
         search_context(
-            EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets
+            EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
         ) as search,
         mining_job(df, threshold, search, use_colnames, arrow=arrow) as job,
     ):

@@ -83,7 +83,7 @@ def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
         labels, flat = values.to_numpy(), numbers.ravel()
         taken = np.empty(len(flat), labels.dtype)
         for chunk in slices(len(flat)):
-            taken[chunk] = gather(labels, flat[chunk])
+            labels.take(flat[chunk], out=taken[chunk], mode="wrap")  # The default copies twice.
         return pa.ListArray.from_arrays(offsets, taken)
     return pa.ListArray.from_arrays(offsets, values.take(numbers.ravel()))
 

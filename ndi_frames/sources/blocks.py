@@ -9,9 +9,11 @@ import pandas as pd
 from scipy import sparse
 
 from ..engine.arrays import Bits, Counts, Ints, index_type, offsets_of
+from ..engine.compiled.choice import compiled_rows
 from ..engine.counting.bit_rows import BitRows, bits_of_columns, popcounts, set_bits
 from ..engine.counting.counters import Rows, is_dense
 from ..engine.counting.sparse_rows import SparseRows
+from ..engine.workers import Workers
 
 #: Cells of a one-hot matrix that are unpacked at any one time.
 SLAB = 1 << 24
@@ -154,14 +156,18 @@ class Block:
         items = {label: item for item, label in enumerate(self.labels)}
         return np.array([items.get(label, -1) for label in labels], np.int64)
 
-    def rows(self, items: Ints) -> Rows:
+    def rows(self, items: Ints, workers: Workers) -> Rows:
         """Prepare just ``items``, renumbered from 0, for counting."""
-        if not is_dense(int(self._counts[items].sum()), self.n_transactions, len(items)):
+        counts, n = self._counts[items], self.n_transactions
+        compiled = compiled_rows(workers.engine, int(counts.sum()) + n)
+        if not is_dense(int(counts.sum()), n, len(items)):
+            if compiled:
+                return compiled.CompiledRows([self.matrix(items)], counts, n, workers)
             return SparseRows(self.matrix(items).tocsr())
         bits = np.zeros((len(items), -(-self.n_transactions // 64)), np.uint64)
         for group, targets in self._locate(items):
             bits[targets] = group.bits(self._place[items[targets]])
-        return BitRows(bits)
+        return compiled.CompiledBitRows(bits) if compiled else BitRows(bits)
 
     def matrix(self, items: Ints) -> sparse.csc_array:
         """Return the transactions-by-``items`` matrix."""

@@ -17,6 +17,7 @@ import pandas as pd
 
 from ..common.labels import check_distinct
 from ..engine.arrays import Counts, Ints
+from ..engine.compiled.choice import REPAID_FROM, compiled_rows
 from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
 from .blocks import Block
@@ -75,7 +76,11 @@ class DaskSource:
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
         run, tally = self._run(), self.tally
         labels = _shared([tally.labels[item] for item in items.tolist()])
-        run.hold([_task(_rows, block, labels) for block in run.held])
+        is_compiled = compiled_rows(
+            workers.engine, min(int(tally.item_counts[items].sum()), REPAID_FROM)
+        )
+        engine = "numba" if is_compiled else "numpy"
+        run.hold([_task(_rows, block, labels, engine) for block in run.held])
         return _TreeCounter(run.held)
 
     def blocks(self) -> Iterator[Block]:
@@ -170,8 +175,8 @@ def _tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
     return parts[0].compute()
 
 
-def _rows(block: Block, labels: Sequence[Hashable]) -> Rows:
-    return block.rows(block.items_for(labels))
+def _rows(block: Block, labels: Sequence[Hashable], engine: str) -> Rows:
+    return block.rows(block.items_for(labels), Workers(engine=engine))
 
 
 def _answer(question: Question, rows: Rows) -> Counts:

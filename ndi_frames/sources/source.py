@@ -71,7 +71,7 @@ class MemorySource:
     tally: Block
 
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
-        return MemoryCounter(self.tally.rows(items), workers)
+        return MemoryCounter(self.tally.rows(items, workers), workers)
 
     def blocks(self) -> Iterator[Block]:
         yield self.tally

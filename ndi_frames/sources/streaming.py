@@ -8,7 +8,9 @@ import numpy as np
 
 from ..common.labels import in_label_order
 from ..engine.arrays import Ints
+from ..engine.compiled.choice import compiled_rows
 from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCounter, Rows, is_dense
+from ..engine.limits import memory_budget
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .blocks import Block, Facts
@@ -16,6 +18,7 @@ from .cells import MISSING_FLAGS
 from .source import Tally, Totals
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.
+#: Compiled rows take half the room, and gain most as one block, so they go by `memory_budget`.
 MEMORY_BUDGET = 512 << 20
 #: What `SparseRows` takes per item of a transaction.
 BYTES_PER_ENTRY = 12
@@ -61,31 +64,41 @@ class StreamedSource:
         return self._read(None)
 
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
-        if workers.low_memory or not len(items) or self._bytes_for(items) > MEMORY_BUDGET:
-            return BlockCounter(lambda: self._rows(items), workers, costly=True)
-        kept = list(self._rows(items))
-        if len(kept) == 1:
+        n, counts = self.tally.n_transactions, self.tally.item_counts[items]
+        entries = int(counts.sum())
+        dense, compiled = (
+            is_dense(entries, n, len(items)),
+            compiled_rows(workers.engine, entries + n),
+        )
+        if compiled and not (dense or workers.low_memory) and entries < memory_budget() / 16:
+            matrices = (block.matrix(own) for block, own in self._checked(items))
+            return MemoryCounter(compiled.CompiledRows(matrices, counts, n, workers), workers)
+
+        def rows() -> Iterator[Rows]:
+            serial = Workers(engine=workers.engine)
+            return (block.rows(own, serial) for block, own in self._checked(items))
+
+        size = n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
+        if workers.low_memory or not len(items) or size > MEMORY_BUDGET:
+            return BlockCounter(rows, workers, costly=True)
+        if len(kept := list(rows())) == 1:
             return MemoryCounter(kept[0], workers)
         return BlockCounter(lambda: kept, workers, costly=False)
 
     def release(self) -> None:
         """Nothing is held elsewhere."""
 
-    def _bytes_for(self, items: Ints) -> int:
-        n, entries = self.tally.n_transactions, int(self.tally.item_counts[items].sum())
-        dense = is_dense(entries, n, len(items))
-        return n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
-
-    def _rows(self, items: Ints) -> Iterator[Rows]:
+    def _checked(self, items: Ints) -> Iterator[tuple[Block, Ints]]:
+        """Yield each block with its own numbers for ``items``, and none that exceeds the tally."""
         labels = [self.tally.labels[item] for item in items.tolist()]
-        n_transactions, counts = 0, np.zeros(len(items), np.int64)
+        left = np.append(self.tally.item_counts[items], self.tally.n_transactions)
         for block in self._read(labels):
-            local = block.items_for(labels)
-            n_transactions += block.n_transactions
-            counts[local >= 0] += block.item_counts[local[local >= 0]]
-            yield block.rows(local)
-        same = np.array_equal(counts, self.tally.item_counts[items])
-        if not same or n_transactions != self.tally.n_transactions:
+            own = block.items_for(labels)
+            left -= np.append(np.append(block.item_counts, 0)[own], block.n_transactions)
+            if left.min() < 0:
+                break
+            yield block, own
+        if left.any():
             raise InvalidInputError(
                 "The data changed between two passes over it. Open it again once it is complete."
             )

@@ -19,6 +19,7 @@ from ndi_frames import Transactions, evaluate, ndi
 from ndi_frames.engine.answers.conditional import _Conditional
 from ndi_frames.engine.answers.queries import Deducer
 from ndi_frames.engine.arrays import later_in_run, nth_pairs, offsets_of, run_offsets
+from ndi_frames.engine.compiled import rows as compiled
 from ndi_frames.engine.counting import bit_rows, counters, memo, sparse_rows, tails
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.counters import BlockCounter, MemoryCounter
@@ -31,6 +32,13 @@ from ndi_frames.sources.opening import open_source
 ROWS = {
     "bits": lambda values: BitRows(pack(values.T)),
     "lists": lambda values: SparseRows(sparse.csr_array(values)),
+    "compiled bits": lambda values: compiled.CompiledBitRows(pack(values.T)),
+    "compiled lists": lambda values: compiled.CompiledRows(
+        map(sparse.csc_array, np.array_split(values, 2)),
+        values.sum(axis=0),
+        len(values),
+        Workers(2),
+    ),
 }
 
 
@@ -104,6 +112,29 @@ def ask_triples(counter, values, rng):
         assert found == [(number, n) for number, n in enumerate(expected) if n >= least]
 
 
+def ask_survey(counter, values, rng):
+    width, least, max_len = values.shape[1], rng.integers(1, 4), rng.choice([3, 4, None])
+    if (survey := counter.survey(int(least), max_len, lambda: None)) is None:
+        return
+    for length in range(1, width):
+        itemsets = np.array(list(combinations(range(width), length)))
+        kept = np.array(plain_counts(values, itemsets)) >= least
+        itemsets = itemsets[kept & ((length == 1) | (rng.random(len(kept)) < 0.7))]
+        later = np.array(
+            [(itemsets[i + 1 :, :-1] == x[:-1]).all(axis=1).sum() for i, x in enumerate(itemsets)],
+            int,
+        )
+        pairs = [(i, i + 1 + j) for i, size in enumerate(later) for j in range(size)]
+        counts = plain_counts(values, [[*itemsets[i], itemsets[j, -1]] for i, j in pairs])
+        names = itemsets[:, 0] if length == 1 else range(len(itemsets))
+        expected = [
+            [names[i], names[j], n] for (i, j), n in zip(pairs, counts, strict=True) if n >= least
+        ]
+        parts = survey.pairs() if length == 1 else survey.unions(itemsets.T, later)
+        assert parts is not None or length > 2
+        assert parts is None or np.hstack(list(parts)).T.tolist() == expected
+
+
 @pytest.mark.parametrize("name", COUNTERS)
 @settings(max_examples=60)
 @given(seed=st.integers(0, 2**32))
@@ -120,11 +151,12 @@ def test_any_questions_in_any_order_get_plain_counts(name, seed):
         mock.patch.multiple(bit_rows, CHUNK=rng.choice([1, 1 << 16]), PROJECTION_COST=0),
         mock.patch.object(sparse_rows, "TABLE_SLOTS", rng.choice([20, 1 << 18])),
         mock.patch.object(tails, "STEP", rng.choice([10, 1 << 18])),
+        mock.patch.multiple(compiled, ROWS=rng.choice([1, 1000]), TAILS=rng.choice([20, 10**5])),
         Workers(rng.integers(1, 3)) as workers,
     ):
         counter = COUNTERS[name](values, workers)
         for ask in rng.choice(
-            [ask_counts] * 4 + [ask_pairs, ask_triples], 5 if name == "dask" else 20
+            [ask_counts] * 4 + [ask_pairs, ask_triples, ask_survey], 5 if name == "dask" else 20
         ):
             ask(counter, values, rng)
 

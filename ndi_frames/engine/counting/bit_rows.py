@@ -128,9 +128,15 @@ class BitRows:
             if projection := self._worthwhile_projection(itemsets[:, start:stop]):
                 others, bits = projection
                 rows = gather(others.cumsum() - 1, itemsets[1:, start:stop])
-                counts[start:stop], plain[start:stop] = common_bits(bits, rows), False
-        counts[plain] = common_bits(self.bits, itemsets[:, plain])
+                counts[start:stop], plain[start:stop] = self._common_bits(bits, rows), False
+        counts[plain] = self._common_bits(self.bits, itemsets[:, plain])
         return counts
+
+    def survey(self, *_: object) -> None:
+        """Dense data is cheaper to deduce."""
+
+    def _common_bits(self, bits: Bits, rows: Ints) -> Counts:
+        return common_bits(bits, rows)
 
     def _worthwhile_projection(self, itemsets: Ints) -> tuple[Flags, Bits] | None:
         """For itemsets with one rare enough first item, flag other items and give their bits."""

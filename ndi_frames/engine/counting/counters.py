@@ -20,6 +20,23 @@ DENSE_FROM = 1 / 24
 THREADS_FROM = 16 << 20
 
 
+class Survey(Protocol):
+    """Counts that were taken ahead of the search, in one walk through the data."""
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it reaches as far as the search does, so that nothing needs to be deduced."""
+
+    def pairs(self) -> Iterable[Counts]:
+        """Give all frequent pairs, as `ItemsetCounter.frequent_pairs` does."""
+
+    def unions(self, itemsets: Ints, later: Ints) -> Iterable[Counts] | None:
+        """Give the frequent unions of sorted itemsets with their ``later`` siblings, or None.
+
+        They come in order, in parts of three rows: the places of the two, and the count.
+        """
+
+
 class Rows(Protocol):
     """A block of transactions over the items 0, 1, 2, ..., ready for counting."""
 
@@ -40,6 +57,11 @@ class Rows(Protocol):
         self, pairs: Ints, min_count: int, workers: Workers
     ) -> Iterable[tuple[Counts, Counts]] | None:
         """See `ItemsetCounter.frequent_triples`."""
+
+    def survey(
+        self, min_count: int, max_len: int | None, workers: Workers, tick: Callable[[], None]
+    ) -> Survey | None:
+        """See `ItemsetCounter.survey`."""
 
 
 Question = Callable[[Rows], Counts]
@@ -96,12 +118,18 @@ class ItemsetCounter(ABC):
         """
         return None
 
+    def survey(
+        self, min_count: int, max_len: int | None, tick: Callable[[], None]
+    ) -> Survey | None:
+        """Count ahead, to a ``max_len`` above 2, or return None. It calls ``tick`` as it goes."""
+        return None
+
 
 class MemoryCounter(ItemsetCounter):
     """One block in memory. If it is large, threads share the first items out."""
 
     def __init__(self, rows: Rows, workers: Workers) -> None:
-        self._rows = rows
+        self._rows, self._all_workers = rows, workers
         self._workers = workers if rows.nbytes >= THREADS_FROM else Workers()
 
     def count(self, itemsets: Ints) -> Counts:
@@ -127,6 +155,11 @@ class MemoryCounter(ItemsetCounter):
         self, pairs: Ints, min_count: int
     ) -> Iterable[tuple[Counts, Counts]] | None:
         return self._rows.frequent_triples(pairs, min_count, self._workers)
+
+    def survey(
+        self, min_count: int, max_len: int | None, tick: Callable[[], None]
+    ) -> Survey | None:
+        return self._rows.survey(min_count, max_len, self._all_workers, tick)
 
 
 class PassCounter(ItemsetCounter):

@@ -52,6 +52,7 @@ def top_rules(
     low_memory: bool = False,
     n_jobs: int = 1,
     max_overlap: float | None = None,
+    engine: str = "auto",
 ) -> pd.DataFrame:
     """Find the exact ``k`` best rules that are significant and not redundant, with no threshold.
 
@@ -83,7 +84,7 @@ def top_rules(
     max_rules
         Raise `TooManyItemsetsError` on more rules, or if the search has to hold more itemsets than
         both this and ten million. None lifts the limit.
-    verbose, low_memory, n_jobs
+    verbose, low_memory, n_jobs, engine
         As in `ndi`.
     max_overlap
         Skip a rule that is about much the same transactions as a better one that is kept: of
@@ -117,7 +118,7 @@ def top_rules(
         max_overlap=max_overlap,
     )
     limit = itemset_limit(query.max_rules)
-    with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit) as search:
+    with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit, engine) as search:
         transactions = reusable(df)
         tally = transactions.tally
         check_distinct(tally.labels)

@@ -1,0 +1,40 @@
+"""How loops are compiled, and two instructions that numba has no function for."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+from llvmlite import ir
+from numba.extending import intrinsic
+
+Loop = TypeVar("Loop", bound=Callable[..., Any])
+
+
+def compiled(loop: Loop) -> Loop:
+    """Compile on first use, to run without the GIL. The code is kept wherever that is possible."""
+    try:
+        return numba.njit(nogil=True, cache=True)(loop)
+    except RuntimeError:  # No folder can be written.
+        return numba.njit(nogil=True)(loop)
+
+
+def _popcount(_: Any, word: Any) -> Any:
+    return numba.int64(word), lambda context, builder, signature, values: builder.ctpop(values[0])
+
+
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        address = builder.bitcast(builder.gep(data, [values[1]]), ir.IntType(8).as_pointer())
+        hints = [ir.IntType(32)(x) for x in (0, 3, 1)]  # to read, to keep, and data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(x.type for x in hints)])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(function, [address, *hints])
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.intp), generate
+
+
+#: ``prefetch(array, index)`` asks for memory that will be needed soon.
+popcount: Any = intrinsic(_popcount)
+prefetch: Any = intrinsic(_prefetch)
