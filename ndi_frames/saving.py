@@ -1,5 +1,6 @@
 """Saving and loading itemsets and rules, as Parquet or CSV, or as a workbook for people."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -21,7 +22,8 @@ from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
-from .rules.readable import readable
+from .rules.glossary import meanings
+from .rules.readable import n_transactions, with_base_rate
 from .sources.readers.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.
@@ -41,9 +43,9 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
         Itemsets, ours or mlxtend's, with any further columns.
     path
         A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``.
-        ``.xlsx`` gets the table of `readable`, and needs the ``excel`` extra. Any other gets
-        Parquet, which keeps everything and opens in pandas, Polars and DuckDB. An earlier file
-        is replaced only if it is empty or of the same kind.
+        ``.xlsx`` gets the table of `readable` and a sheet that explains it, and needs the
+        ``excel`` extra. Any other gets Parquet, which keeps everything and opens in pandas, Polars
+        and DuckDB. An earlier file is replaced only if it is empty or of the same kind.
 
     Returns
     -------
@@ -180,11 +182,18 @@ def write_csv(
 
 
 def write_frame(
-    frame: pd.DataFrame, kind: str, path: Any, progress: Progress = lambda stage, found: None
+    frame: pd.DataFrame,
+    kind: str,
+    path: Any,
+    progress: Progress = lambda stage, found: None,
+    inputs: Sequence[str] = (),
 ) -> None:
+    """Write in the format that ``path`` asks for. A workbook names the ``inputs``, if any."""
     if is_workbook(path):
         check_fits_a_sheet(len(frame))
-        write_workbook(readable(frame), kind, path)
+        table = with_base_rate(frame)
+        about = {"The data": _origin(frame, inputs), "The columns": meanings(table)}
+        write_workbook(table, kind, path, about)
         return
     if csv_files.is_csv(as_path(path)):
         with (
@@ -199,6 +208,18 @@ def write_frame(
         for name in LIST_COLUMNS[kind]
     }
     parquet.write_frame(frame, lists, kind, path)
+
+
+def _origin(frame: pd.DataFrame, inputs: Sequence[str]) -> dict[str, str]:
+    """Say what data a result is from, as far as that is known."""
+    facts = {"file": ", ".join(Path(x).absolute().name for x in inputs)} if inputs else {}
+    if n := n_transactions(frame):
+        facts["transactions"] = f"{n:,}"
+    if metadata := Metadata.from_attrs(frame.attrs):
+        labels, columns = metadata.items.labels, dict.fromkeys(metadata.items.columns.values())
+        facts["items"] = f"{len(labels):,} were common enough to look at: {preview_labels(labels)}"
+        facts |= {"columns": preview_labels(columns, 50)} if columns else {}
+    return facts or {"source": "It was not recorded with this result."}
 
 
 def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:

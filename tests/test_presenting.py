@@ -20,6 +20,7 @@ from ndi_frames import (
     write_itemsets,
     write_rules,
 )
+from ndi_frames.cli import main
 from ndi_frames.results import workbook
 
 
@@ -57,12 +58,30 @@ def test_every_kind_of_frame_can_be_exported(paper, rules, tmp_path):
 
 def test_a_workbook_holds_the_readable_table(rules, tmp_path):
     write_rules(rules, tmp_path / "x.xlsx")
-    pd.testing.assert_frame_equal(pd.read_excel(tmp_path / "x.xlsx"), readable(rules))
+    table = pd.read_excel(tmp_path / "x.xlsx")
+    assert table.pop("base rate").tolist() == rules["consequent support"].tolist()
+    pd.testing.assert_frame_equal(table, readable(rules))
     sheet = openpyxl.load_workbook(tmp_path / "x.xlsx").active
-    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", f"A1:G{len(rules) + 1}")
+    assert (sheet.freeze_panes, sheet.auto_filter.ref) == ("A2", f"A1:H{len(rules) + 1}")
     assert sheet["E2"].number_format == "0.0%"
     with pytest.raises(InvalidInputError, match="not read back"):
         read_rules(tmp_path / "x.xlsx")
+
+
+def about(path):
+    return dict(openpyxl.load_workbook(path)["about"].values)
+
+
+def test_a_second_sheet_explains_each_column_and_names_the_data(rules, paper, tmp_path):
+    write_rules(rules, path := tmp_path / "x.xlsx")
+    assert all(about(path)[name].endswith(".") for name in pd.read_excel(path))
+    assert about(path)["transactions"] == "10"
+    write_rules(theirs.association_rules(theirs.apriori(paper, 0.3)), path)
+    assert "not recorded" in about(path)["source"]
+    paper.to_csv(tmp_path / "=shop.csv", index=False)
+    assert main(["top", str(tmp_path / "=shop.csv"), "--alpha", "none", "-o", str(path)]) == 0
+    cell = openpyxl.load_workbook(path)["about"]["B2"]
+    assert (cell.value, cell.data_type) == ("=shop.csv", "s")
 
 
 def test_every_label_is_a_text_cell(tmp_path):

@@ -39,6 +39,7 @@ class Output:
     sort: str | None
     head: int | None
     verbose: bool
+    inputs: tuple[str, ...]
 
     @classmethod
     def taken_from(
@@ -59,7 +60,8 @@ class Output:
             )
         form = form or ("table" if for_people and file is None and sys.stdout.isatty() else "csv")
         head = optional_number("head", options.pop("head", None), least=0)
-        return cls(file, form, options.pop("sort", None), head, bool(options.get("verbose")))
+        sort, verbose = options.pop("sort", None), bool(options.get("verbose"))
+        return cls(file, form, sort, head, verbose, inputs)
 
     @property
     def is_parquet(self) -> bool:
@@ -73,7 +75,7 @@ class Output:
         shown = self.verbose and (self.file is not None or not sys.stdout.isatty())
         with progress_bar(shown, "writing", "rows") as progress:
             if self.file is not None:
-                write_frame(frame, kind, self.file, progress)
+                write_frame(frame, kind, self.file, progress, self.inputs)
             elif self.format == "table":
                 print(*aligned(readable(frame)), sep="\n")
             else:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..common.arguments import whole_number
 from ..results.parsing import check_columns
+from ..rules.glossary import first_of
 from ..rules.readable import spelled
 from ..sources.opening import reusable
-from .style import AS_TYPED, BLUE, GREY, first_of, fitted, new_axes, say_empty, size_in_points
+from .style import AS_TYPED, BLUE, GREY, fitted, new_axes, say_empty, size_in_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,12 +10,12 @@ import pandas as pd
 from ..common.arguments import whole_number
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
+from ..rules.glossary import first_of
 from ..rules.readable import spelled
 from .style import (
     AS_TYPED,
     BLUE,
     GREY,
-    first_of,
     fitted,
     lift_bar,
     lift_colours,

@@ -8,9 +8,10 @@ import pandas as pd
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
 from ..results.parsing import check_columns
+from ..rules.glossary import first_of
 from ..rules.metrics import BETTER_WHEN_LOW
 from ..rules.readable import spelled
-from .style import AS_TYPED, first_of, fitted, new_axes, say_empty, size_in_points
+from .style import AS_TYPED, fitted, new_axes, say_empty, size_in_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

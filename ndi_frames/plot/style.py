@@ -78,10 +78,6 @@ def fitted(text: str, width: int, n_lines: int) -> str:
     return ""
 
 
-def first_of(shown: int, total: int, noun: str) -> str:
-    return f"the first {shown:,} of {total:,} {noun}" if shown < total else f"{total:,} {noun}"
-
-
 def lift_colours(lift: Floats) -> dict[str, Any]:
     """Return how to colour by lift. A few extreme values must not leave the others all alike."""
     from matplotlib import colormaps, colors

@@ -1,6 +1,7 @@
 """A table for people as an Excel workbook."""
 
 import math
+from collections.abc import Mapping
 from contextlib import ExitStack
 from numbers import Real
 from tempfile import TemporaryDirectory
@@ -12,6 +13,9 @@ from ..common.extras import import_extra
 from ..common.labels import is_missing, plain
 from ..common.paths import as_path, atomic_write
 from ..errors import InvalidInputError
+
+#: Per heading, some names and a line on each.
+About = Mapping[str, Mapping[str, str]]
 
 #: What a sheet holds below its header, and what a cell holds.
 MAX_ROWS, MAX_CHARACTERS = 1_048_575, 32_767
@@ -26,6 +30,7 @@ _NUMBER_FORMATS = {
     "count": "#,##0",
     "support": "0.00#%",
     "confidence": "0.0%",
+    "base rate": "0.0#%",
     "lift": "0.00",
     "leverage": "0.0000",
     "p_value": "0.0E+00",
@@ -44,7 +49,10 @@ def check_fits_a_sheet(n_rows: int) -> None:
         )
 
 
-def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
+def write_workbook(
+    table: pd.DataFrame, sheet_name: str, path: Any, about: About | None = None
+) -> None:
+    """Write a table, and a second sheet with the lines of ``about`` under their headings."""
     xlsxwriter = import_extra("xlsxwriter", "excel", "Writing a workbook")
     columns = [
         [str(name), *(_cell(x, name in _LABEL_COLUMNS) for x in column.tolist())]
@@ -71,10 +79,26 @@ def write_workbook(table: pd.DataFrame, sheet_name: str, path: Any) -> None:
         for row, cells in enumerate(zip(*columns, strict=True)):
             for position, cell in enumerate(cells):
                 _write_cell(sheet, row, position, cell, None if row else bold)
+        if about:
+            notes = book.add_worksheet("about")
+            cleanup.callback(notes.row_data_fh.close)
+            _write_about(notes, about, bold)
         try:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None  # the system's own error, such as a full disk
+
+
+def _write_about(sheet: Any, about: About, bold: Any) -> None:
+    sheet.set_column(0, 0, 2 * NARROWEST)
+    sheet.set_column(1, 1, 2 * WIDEST)
+    row = 0
+    for heading, lines in about.items():
+        sheet.write_string(row, 0, heading, bold)
+        for place, line in enumerate(lines.items(), row + 1):
+            for position, text in enumerate(line):
+                _write_cell(sheet, place, position, text, None)
+        row += len(lines) + 2
 
 
 def _cell(value: Any, is_label: bool) -> Any:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..common.labels import in_label_order
-from ..engine.arrays import offsets_of
+from ..engine.arrays import Floats, offsets_of
 from ..results.metadata import Metadata
-from ..results.parsing import itemset_columns, itemsets_of, labels_for_positions
+from ..results.parsing import check_columns, itemset_columns, itemsets_of, labels_for_positions
 from .metrics import METRICS
 
 #: What people read, in this order. Columns of the user's own follow.
@@ -57,13 +57,53 @@ def readable(frame: pd.DataFrame) -> pd.DataFrame:
     return table[[*main, *(name for name in table if name not in (*main, *hidden))]]
 
 
+def with_base_rate(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of `readable`, with the consequent's ``base rate`` after the confidence."""
+    table = readable(frame)
+    if {"confidence", "lift"} <= set(table) and "base rate" not in table:
+        table.insert(list(table).index("confidence") + 1, "base rate", base_rates(frame))
+    return table
+
+
+def base_rates(rules: pd.DataFrame) -> Floats:
+    if "consequent support" in rules:
+        return numbers(rules, "consequent support")
+    check_columns(rules, "lift")
+    return _ratios(numbers(rules, "confidence"), numbers(rules, "lift"))
+
+
+def antecedent_counts(table: pd.DataFrame) -> Floats:
+    """Return how many transactions each rule of a readable table applies to; NaN if unknown."""
+    return _ratios(numbers(table, "count"), numbers(table, "confidence")).round()
+
+
+def n_transactions(frame: pd.DataFrame) -> int | None:
+    """Return the size of the data that a result was measured on, if the result shows it."""
+    if metadata := Metadata.from_attrs(frame.attrs):
+        return metadata.n_transactions
+    sizes = _ratios(numbers(frame, "count"), numbers(frame, "support")).round()
+    sizes = np.unique(sizes[np.isfinite(sizes)])
+    return int(sizes[0]) if len(sizes) == 1 and "group" not in frame else None
+
+
+def numbers(frame: pd.DataFrame, name: str) -> Floats:
+    """Return a column as floats, which are NaN if it is absent."""
+    if name not in frame:
+        return np.full(len(frame), np.nan)
+    return pd.to_numeric(frame[name], errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def _ratios(above: Floats, below: Floats) -> Floats:
+    return above / np.where(below > 0, below, np.nan)
+
+
 def spelled(column: "pd.Series[Any]") -> list[list[str]]:
     """Return the labels of each itemset, in order and as text."""
     itemsets, by_position = itemsets_of(column), labels_for_positions(column.attrs)
     labels: list[Hashable] = [by_position.get(x, x) for x in itemsets.labels]
     ordered = in_label_order(labels)
     places = {label: place for place, label in enumerate(ordered)}
-    numbers = np.array([places[label] for label in labels], np.int64)[itemsets.codes]
+    ranks = np.array([places[label] for label in labels], np.int64)[itemsets.codes]
     rows = np.arange(len(column)).repeat(itemsets.lengths)
-    texts = np.array(list(map(str, ordered)), object)[numbers[np.lexsort([numbers, rows])]].tolist()
+    texts = np.array(list(map(str, ordered)), object)[ranks[np.lexsort([ranks, rows])]].tolist()
     return [texts[start:stop] for start, stop in pairwise(offsets_of(itemsets.lengths).tolist())]

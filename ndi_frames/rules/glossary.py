@@ -1,0 +1,67 @@
+"""The words in which rules are shown to people who know no statistics."""
+
+import math
+from collections.abc import Hashable, Iterable
+
+#: A line per column. ``{units}`` is what the transactions are called.
+_MEANINGS = {
+    "itemsets": "Items that occur together.",
+    "antecedents": "The condition: the rule is about the {units} that have all of this.",
+    "consequents": "What those {units} may have as well.",
+    "group": "The part of the data in which this line was measured.",
+    "weight": "What the rule adds to a model's score when it applies. Below 0, it speaks against.",
+    "count": "How many {units} have everything that the line names.",
+    "support": "The count as a share of all {units}: how much the line matters.",
+    "confidence": "Of the {units} that meet the condition, the share in which the rule holds.",
+    "base rate": "The share of all {units} that have the outcome, with or without the condition.",
+    "lift": "Confidence divided by base rate. 1 is no connection, and 2 is twice as likely.",
+    "leverage": "The share of all {units} in which the rule holds, less what chance would give.",
+    "p_value": "How easily chance alone would give so strong a rule. Smaller is surer.",
+    "total": "The sum of a value, such as revenue, over the {units} that were counted.",
+    "mean": "The average of that value over those {units}.",
+    "lower": "The least count that the counts of its parts allow.",
+    "upper": "The greatest count that the counts of its parts allow.",
+    "basket": "The basket that gets the offer.",
+    "rank": "The offer's place for that basket. 1 is the best.",
+    "item": "What is offered.",
+    "score": "How strongly the rules speak for the offer.",
+    "because": "What in the basket speaks most for the offer. Empty if it is merely popular.",
+    "antecedent support": "The share of all {units} that meet the condition.",
+    "consequent support": "The share of all {units} that have the outcome.",
+    "improvement": "The lead in confidence over the best rule with a part of the condition.",
+    "representativity": "The share of all {units} in which none of the rule's items is unknown.",
+    "conviction": "How many times as often the rule would fail if its sides had no connection.",
+    "zhangs_metric": "From -1, if the sides exclude each other, to 1. 0 is no connection.",
+    "jaccard": "Of the {units} with either side, the share with both.",
+    "certainty": "How much of the way from the base rate to 100% the confidence goes.",
+    "kulczynski": "The average of the rule's confidence and that of its reverse.",
+}
+CAUTION = "A rule shows what goes together. It does not show that one thing causes the other."
+
+
+def meanings(columns: Iterable[Hashable], units: str = "transactions") -> dict[str, str]:
+    """Explain those of some columns that are not the user's own."""
+    return {str(x): _MEANINGS[str(x)].format(units=units) for x in columns if x in _MEANINGS}
+
+
+def percent(share: float) -> str:
+    """Round a share, but never to all or nothing.
+
+    >>> [percent(x) for x in (0, 0.00042, 0.0565, 0.9996, 1)]
+    ['0%', '0.04%', '6%', '99.96%', '100%']
+    """
+    gap = min(share, 1 - share)
+    return f"{share:.{-2 - math.floor(math.log10(gap)) if 0 < gap < 0.01 else 0}%}"
+
+
+def counted(number: float, plural: str) -> str:
+    """Put a number before its noun.
+
+    >>> counted(1, "rules"), counted(1200, "rules")
+    ('1 rule', '1,200 rules')
+    """
+    return f"{number:,.0f} {plural.removesuffix('s') if number == 1 else plural}"
+
+
+def first_of(shown: int, total: int, plural: str) -> str:
+    return f"the first {shown:,} of {total:,} {plural}" if shown < total else counted(total, plural)
