@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from matplotlib import pyplot
 
@@ -75,3 +76,18 @@ def test_generated_baskets_are_seeded_and_mostly_derivable():
     assert df.equals(datasets.correlated_baskets())
     assert not df.equals(datasets.correlated_baskets(seed=1))
     assert 5 * len(ndi(df, 0.2)) < len(frequent_itemsets(df, 0.2, dtype_backend="pyarrow"))
+
+
+def test_series_of_equal_sizes_can_all_be_seen():
+    ax = plot.representation_sizes(DF.iloc[:, :1], [0.01, 0.02])
+    ax.get_legend().remove()
+
+    def picture():
+        ax.figure.canvas.draw()
+        return np.array(ax.figure.canvas.buffer_rgba())
+
+    whole = picture()
+    for line in ax.lines:
+        line.set_visible(False)
+        assert (picture() != whole).any(axis=2).sum() > 30, line.get_label()
+        line.set_visible(True)

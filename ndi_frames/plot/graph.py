@@ -1,44 +1,36 @@
-"""Items and the rules between them, as a graph."""
+"""Rules as arrows between two columns of boxes.
 
-import math
-from collections.abc import Hashable
+An arrow runs only in the gap between the columns or beyond them, so it cannot cross a label.
+"""
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..common.arguments import whole_number
-from ..engine.arrays import Floats
+from ..engine.arrays import Flags, Floats, Ints
 from ..results.parsing import check_columns
 from ..rules.glossary import first_of
-from ..rules.readable import spelled
-from .style import (
-    AS_TYPED,
-    BLUE,
-    GREY,
-    fitted,
-    lift_bar,
-    lift_colours,
-    new_axes,
-    say_empty,
-    size_in_points,
-)
+from ..rules.readable import numbers, spelled
+from .style import AS_TYPED, BLUE, joined, lift_bar, lift_colours, new_axes, room_in, say_empty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: Each node has a cell of a grid to itself, so that no labels overlap. Spare cells let groups part.
-CELLS_PER_NODE = 1.5
-#: A label's characters per line and its lines; and the room that takes, in font sizes.
-LINE, N_LINES, CELL_WIDTH, CELL_HEIGHT = 14, 3, 9.5, 4.0
-#: Rounds in which each node may move to a cell nearer to its neighbours.
-TIDYING_ROUNDS = 8
-#: On a grid, straight lines would hide each other.
-CURVE = "arc3,rad=0.12"
+#: The largest font, and the characters in a line of the left and of the right column.
+FONT, LEFT_LINE, RIGHT_LINE = 10, 64, 32
+#: In lines of text: the room within a box, between two boxes, and for each arrow at a box.
+PADDING, SPACING, PER_ARROW = 0.45, 0.4, 0.4
+#: As shares of the width: the least gap between the columns, and the room for arcs at the right.
+GAP, ARCS = 0.22, 0.1
+#: Rounds in which each column is sorted by where its neighbours are, to undo crossings.
+SORTING_ROUNDS = 4
 
 
 def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot rules as dots, with lines from their antecedents and arrows to their consequents.
+    """Plot each rule as one arrow, from the box of its antecedent to that of its consequent.
 
     Parameters
     ----------
@@ -54,87 +46,118 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     Axes
         What was drawn on.
     """
-    import networkx
+    from matplotlib.cm import ScalarMappable
 
     check_columns(rules, "antecedents", "consequents", "support", "lift")
-    shown, ax = rules.head(whole_number("k", k)), new_axes(ax, "", "", (12, 8.5))
+    shown = rules.head(whole_number("k", k))
     if shown.empty:
-        return say_empty(ax, "No rules to show")
-    graph = networkx.DiGraph()  # A rule is its row number, and an item its text.
-    sides = zip(spelled(shown["antecedents"]), spelled(shown["consequents"]), strict=True)
-    for rule, (left, right) in enumerate(sides):
-        graph.add_edges_from([*((item, rule) for item in left), *((rule, item) for item in right)])
+        return say_empty(new_axes(ax, "", ""), "No rules to show")
+    sides = (tuple(x) for side in ("antecedents", "consequents") for x in spelled(shown[side]))
+    codes, boxes = pd.factorize(np.fromiter(sides, object))
+    arrows = codes.reshape(2, -1)
+    is_right = np.isin(np.arange(len(boxes)), arrows[1])
+    texts = list(map(joined, boxes, np.where(is_right, RIGHT_LINE, LEFT_LINE).tolist()))
+    heights = np.array([text.count("\n") + 1 + PADDING for text in texts])
+    heights = np.maximum(heights, PER_ARROW * np.bincount(codes))
+    total = max((heights[side] + SPACING).sum() for side in (is_right, ~is_right))
 
-    width, height = size_in_points(ax)
-    area = width * height / (CELLS_PER_NODE * len(graph))
-    n_columns = max(1, round(width / math.sqrt(area * CELL_WIDTH / CELL_HEIGHT)))
-    n_rows = math.ceil(CELLS_PER_NODE * len(graph) / n_columns)
-    font = min(11, width / n_columns / CELL_WIDTH, height / n_rows / CELL_HEIGHT)
-    places = _on_grid(graph.to_undirected(), n_columns, n_rows)
-    _draw(ax, graph, places, shown, font)
-    ax.set(xlim=(-0.5, n_columns - 0.5), ylim=(-0.5, n_rows - 0.5))
+    ax = new_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
     ax.set_axis_off()
     ax.set_title(
         f"{first_of(len(shown), len(rules), 'rules').capitalize()}\n"
-        "Items with a line into a dot lead to the item at its arrow. Larger dots are commoner.",
+        "Each arrow is a rule. A thicker one holds in more transactions.",
         fontsize="medium",
     )
+    lift, support = (np.nan_to_num(numbers(shown, x), posinf=0) for x in ("lift", "support"))
+    colours = ScalarMappable(**lift_colours(lift))
+    colours.set_array(lift)
+    lift_bar(ax, colours, fraction=0.03, pad=0.01)
+    ys = _places(arrows, is_right, heights + SPACING, total)
+    edges = _draw_boxes(ax, texts, is_right, ys, heights, total)
+    widths = 0.9 + 2.1 * support / (support.max() or 1)
+    for rule, ends in enumerate(_arrow_ends(arrows, is_right, ys, heights).T):
+        if is_right[arrows[0, rule]]:  # A longer arc swings out further.
+            bend = edges[3] + (1 - edges[3]) * (0.25 + np.ptp(ends) / total)
+            xs = [edges[3], bend, bend, edges[3]]
+        else:
+            xs = [edges[1], edges[1:3].mean(), edges[1:3].mean(), edges[2]]
+        points = np.column_stack([xs, ends.repeat(2)])
+        _draw_arrow(ax, points, colours.to_rgba(lift[rule]), widths[rule])
     return ax
 
 
-def _on_grid(graph: Any, n_columns: int, n_rows: int) -> dict[Hashable, Floats]:
-    """Lay a graph out, and give each node a cell of its own near that place."""
-    import networkx
-    from scipy.optimize import linear_sum_assignment
+def _places(arrows: Ints, is_right: Flags, heights: Floats, total: float) -> Floats:
+    """Return each box's middle: near the boxes that it is linked to, and clear of the others."""
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-    # Unconnected groups stand a little further apart than the ends of the widest one.
-    distances = networkx.floyd_warshall_numpy(graph)
-    distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() + 2
-    by_node = {
-        node: dict(zip(graph, row, strict=True)) for node, row in zip(graph, distances, strict=True)
-    }
-    layout = networkx.kamada_kawai_layout(graph, by_node)
-    points = np.array([layout[node] for node in graph])
-    points = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-9)
-    cells = np.indices((n_columns, n_rows)).reshape(2, -1).T
-    costs = ((points[:, None] * [n_columns - 1, n_rows - 1] - cells) ** 2).sum(axis=2)
-    return dict(zip(graph, cells[linear_sum_assignment(costs)[1]].astype(float), strict=True))
+    links = sparse.csr_array((np.ones(arrows.shape[1]), arrows), (len(heights),) * 2)
+    links = (links + links.T).tocsr()
+    # This order keeps connected boxes together.
+    ys = np.argsort(reverse_cuthill_mckee(links, True)[::-1]) * total / len(heights)
+    for side in [is_right, ~is_right] * SORTING_ROUNDS + [is_right]:
+        if side.any():
+            ys[side] = _stacked((links @ ys / links.sum(axis=1))[side], heights[side], total)
+    return ys
 
 
-def _draw(
-    ax: "Axes", graph: Any, places: dict[Hashable, Any], rules: pd.DataFrame, font: float
-) -> None:
-    box = {"boxstyle": "round,pad=0.25", "facecolor": "white", "edgecolor": BLUE, "linewidth": 0.8}
-    style: dict[str, Any] = {
-        "ha": "center",
-        "va": "center",
-        "fontsize": font,
-        "bbox": box,
-        "linespacing": 1.0,
-    }
-    labels = {
-        item: ax.text(
-            place[0], place[1], fitted(item, LINE, N_LINES), zorder=4, **style, **AS_TYPED
-        )
-        for item, place in places.items()
-        if isinstance(item, str)
-    }
-    support = rules["support"].to_numpy(float)
-    sizes = font**2 * (0.6 + 2.4 * support / (support.max() or 1))
-    x, y = np.array([places[rule] for rule in range(len(rules))]).T
-    lift = rules["lift"].fillna(0).to_numpy(float)
-    dots = ax.scatter(
-        x, y, sizes, lift, edgecolors=GREY, linewidths=0.5, zorder=3, **lift_colours(lift)
-    )
-    lift_bar(ax, dots, fraction=0.03, pad=0.01, shrink=0.6)
-    for start, end in graph.edges:
-        arrow = {"arrowstyle": "-", "color": "#999999", "connectionstyle": CURVE, "linewidth": 0.9}
-        if end not in labels:
-            ax.annotate("", places[end], places[start], arrowprops=arrow, zorder=2)
-            continue
-        # An arrow ends on the side of the label that faces its dot.
-        side = 0.5 + 0.56 * (way := places[start] - places[end]) / abs(way).max()
-        arrow |= {"arrowstyle": "-|>", "color": "#333333"}
-        ax.annotate(
-            "", side, places[start], labels[end], "data", arrow, annotation_clip=False, zorder=2
-        )
+def _stacked(wanted: Floats, heights: Floats, total: float) -> Floats:
+    """Return the middles nearest to those ``wanted`` at which boxes do not overlap.
+
+    >>> _stacked(np.array([9.0, 3.0, 3.0]), np.array([2.0, 2.0, 2.0]), 9).tolist()
+    [8.0, 2.0, 4.0]
+    """
+    from scipy.optimize import isotonic_regression
+
+    order = np.argsort(wanted, kind="stable")
+    packed = heights[order].cumsum() - heights[order] / 2
+    shifts = isotonic_regression(wanted[order] - packed).x.clip(0, total - heights.sum())
+    return (packed + shifts)[np.argsort(order)]
+
+
+def _arrow_ends(arrows: Ints, is_right: Flags, ys: Floats, heights: Floats) -> Floats:
+    """Spread the arrows that meet one edge of a box over it, so that each head can be seen."""
+    boxes, others = arrows.ravel(), arrows[::-1].ravel()
+    is_arc = np.tile(is_right[arrows[0]], 2)
+    # Arcs nest, so the one that goes furthest up starts lowest of those that go up.
+    way = ys[others] - ys[boxes]
+    order = np.where(is_arc, np.sign(way) * ys.max() - way, way)
+    edges = pd.Series(order).groupby(2 * boxes + is_arc)
+    shares = (edges.rank(method="first") - 0.5) / edges.transform("size") - 0.5
+    return (ys[boxes] + shares.to_numpy() * heights[boxes]).reshape(2, -1)
+
+
+def _draw_boxes(
+    ax: "Axes", texts: list[str], is_right: Flags, ys: Floats, heights: Floats, total: float
+) -> Floats:
+    """Draw the labels in a font that fits, and return the columns' four edges."""
+    from matplotlib.patches import Rectangle
+
+    ax.set(xlim=(-0.005, 1), ylim=(total, 0))
+    width, height = room_in(ax)
+    font = min(FONT, height / total / 1.25)
+    labels = [
+        ax.text(0, y, text, ha="center", va="center", size=font, linespacing=1.0, **AS_TYPED)
+        for text, y in zip(texts, ys, strict=True)
+    ]
+    in_points = [label.get_window_extent().width * 72 / ax.figure.dpi for label in labels]
+    shares = (1.05 * np.array(in_points) + font) / width
+    needed = np.array([shares[side].max(initial=0) for side in (~is_right, is_right)])
+    scale = min(1, (1 - GAP - ARCS) / needed.sum())
+    left, right = scale * needed
+    start = min(1 - ARCS - right, left + 1.5 * GAP)
+    edges = np.array([0, left, start, start + right])
+    for label, side, y, size in zip(labels, 2 * is_right, ys, heights, strict=True):
+        low, high = edges[side : side + 2]
+        label.set(x=(low + high) / 2, fontsize=font * scale)
+        fill = "#E3F0F8" if side else "white"
+        ax.add_patch(Rectangle((low, y - size / 2), high - low, size, fc=fill, ec=BLUE, lw=0.7))
+    return edges
+
+
+def _draw_arrow(ax: "Axes", points: Floats, colour: Any, width: float) -> None:
+    from matplotlib.patches import FancyArrowPatch
+    from matplotlib.path import Path
+
+    curve = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])
+    style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 10, "joinstyle": "miter"}
+    ax.add_patch(FancyArrowPatch(path=curve, color=colour, linewidth=width, **style))

@@ -11,7 +11,7 @@ from ..results.parsing import check_columns
 from ..rules.glossary import first_of
 from ..rules.metrics import BETTER_WHEN_LOW
 from ..rules.readable import spelled
-from .style import AS_TYPED, fitted, new_axes, say_empty, size_in_points
+from .style import AS_TYPED, fitted, new_axes, room_in, say_empty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def rule_groups(
     image = ax.imshow(np.ma.masked_invalid(cells), colours, aspect="auto")
     is_share = metric in _SHARES
     ax.figure.colorbar(image, ax=ax, label=metric, format=PercentFormatter(1) if is_share else None)
-    width, height = size_in_points(ax)
+    width, height = room_in(ax)
     size, room = min(8.5, height / n_rows / 2.4), 0.6 * width / n_columns
     for (y, x), cell in np.ndenumerate(cells if room > 2.5 * size else []):
         text = f"{cell:,.0f}" if abs(cell) >= 100 else f"{cell:.3g}"

@@ -101,17 +101,18 @@ def representation_sizes(
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
     sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]
     ax = new_axes(ax, "minimum support", "itemsets")
-    for name, (label, colour, style) in _REPRESENTATIONS.items():
-        stress: dict[str, Any] = (
-            {"linewidth": 2.5, "zorder": 3} if name == "ndi" else {"linewidth": 1.2}
-        )
-        ax.plot(sizes.index, sizes[name], style, color=colour, label=label, markersize=4, **stress)
+    # Each marker is hollow, and smaller than the one before, so that equal sizes all show.
+    for place, (name, (label, colour, style)) in enumerate(_REPRESENTATIONS.items()):
+        marker: dict[str, Any] = {"markersize": 19 - 2.1 * place, "markerfacecolor": "none"}
+        width = 2.5 if name == "ndi" else 1.2
+        ax.plot(sizes.index, sizes[name], style, color=colour, label=label, lw=width, **marker)
     ax.set_xscale("log")
     ax.set_xticks(sizes.index, [f"{support:g}" for support in sizes.index])
     ax.set_xticks([], minor=True)
     log_scale(ax, sizes)
-    ax.margins(y=0.35)  # room for the legend
-    ax.legend(fontsize="x-small", ncols=2, loc="upper right")
+    ax.margins(0.08, 0.08)
+    ax.set_ylim(top=max(ax.get_ylim()[1], 2) ** 1.25)  # room for the legend
+    ax.legend(fontsize="x-small", ncols=2, loc="upper right", markerscale=0.6)
     return ax
 
 

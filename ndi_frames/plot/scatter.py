@@ -1,22 +1,32 @@
 """All rules at a glance."""
 
-from typing import TYPE_CHECKING
+from itertools import product
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from ..engine.arrays import Floats
 from ..results.parsing import check_columns
-from .style import lift_bar, lift_colours, new_axes, say_empty
+from ..rules.glossary import counted
+from ..rules.readable import spelled
+from .style import AS_TYPED, GREY, joined, lift_bar, lift_colours, new_axes, room_in, say_empty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: Past this many dots, a PDF or SVG gets them as one picture, which keeps it small.
 MANY_DOTS = 5000
+#: How many rules are named, and the characters in a line of a name.
+NAMED, LINE = 6, 32
+#: Where a name is tried: this many points from its dot, in each of these directions.
+GAPS, WAYS = (6, 20, 45), [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
+_LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.7, "shrinkA": 0}
+_BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 
 
 def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot each rule's confidence against its support, coloured by lift.
+    """Plot each rule's confidence against its support, coloured by lift, and name the extremes.
 
     Parameters
     ----------
@@ -37,13 +47,14 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
         ax,
         "support: share of transactions with both sides",
         "confidence: how often the rule holds",
-        (7.5, 5),
+        (9, 6),
     )
     values = rules[["support", "confidence", "lift"]].to_numpy(float)
-    values = values[np.isfinite(values).all(axis=1)]
-    if not len(values):
+    rows = np.flatnonzero(np.isfinite(values).all(axis=1))
+    if not len(rows):
         return say_empty(ax, "No rules to show")
-    support, confidence, lift = values[np.argsort(values[:, 2])].T  # The strongest lie on top.
+    rows = rows[np.argsort(values[rows, 2])]  # The strongest lie on top.
+    support, confidence, lift = values[rows].T
     size = np.clip(600 / np.sqrt(len(np.unique(support + 1j * confidence))), 3, 45)
     many = len(lift) > MANY_DOTS
     dots = ax.scatter(
@@ -56,5 +67,46 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_title(f"{len(lift):,} rules")
+    ax.set_title(counted(len(lift), "rules"))
+    if {"antecedents", "consequents"} <= set(rules):
+        notable = _notable(support, confidence, lift)
+        sides = (spelled(rules[x].iloc[rows[notable]]) for x in ("antecedents", "consequents"))
+        names = [f"{joined(x, LINE)}\n→ {joined(y, LINE)}" for x, y in zip(*sides, strict=True)]
+        _name_points(ax, values[rows, :2], dict(zip(notable, names, strict=True)))
     return ax
+
+
+def _notable(support: Floats, confidence: Floats, lift: Floats) -> list[int]:
+    """Return the first by lift, support, confidence and leverage, and then the second by each."""
+    leverage = support * (1 - 1 / np.where(lift > 0, lift, 1))
+    best = [
+        np.lexsort([-confidence, -support, -x])[:2] for x in (lift, support, confidence, leverage)
+    ]
+    return list(dict.fromkeys(np.ravel(best, "F").tolist()))[:NAMED]
+
+
+def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
+    """Put each name where it hides no other and the fewest dots. One with no room is left out."""
+    from matplotlib.transforms import Bbox
+
+    ax.margins(0.08)
+    ax.autoscale_view()
+    room_in(ax)
+    pixels, scale = ax.transData.transform(points), ax.figure.dpi / 72
+    taken = [Bbox([pixels[x], pixels[x]]).padded(4 * scale) for x in names]
+    for point, name in names.items():
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, **AS_TYPED}
+        label = ax.annotate(name, points[point], (0, 0), textcoords="offset points", **style)
+        size = np.array(label.get_window_extent().size) / 2 + 3 * scale
+        costs = {}
+        for gap, way in product(GAPS, WAYS):
+            shift = np.array(way) * (size + gap * scale)
+            box = Bbox([pixels[point] + shift - size, pixels[point] + shift + size])
+            if ax.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+                hidden = box.padded(3 * scale).count_contains(pixels)
+                costs[hidden + gap / 40, tuple(shift / scale)] = box
+        label.remove()
+        if costs:
+            taken.append(costs[best := min(costs)])
+            style |= {"arrowprops": _LEADER, "bbox": _BACKING, "in_layout": False}
+            ax.annotate(name, points[point], best[1], textcoords="offset points", **style)

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -54,7 +55,10 @@ def say_empty(ax: "Axes", message: str) -> "Axes":
     return ax
 
 
-def size_in_points(ax: "Axes") -> tuple[float, float]:
+def room_in(ax: "Axes") -> tuple[float, float]:
+    """Return the Axes' width and height in points, once the figure is laid out."""
+    if layout := ax.figure.figure.get_layout_engine():
+        layout.execute(ax.figure.figure)
     box = ax.get_window_extent()
     return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
 
@@ -76,6 +80,22 @@ def fitted(text: str, width: int, n_lines: int) -> str:
         if len(lines) <= n_lines:
             return "\n".join(lines)
     return ""
+
+
+def joined(items: Sequence[str], width: int) -> str:
+    """Write one side of a rule in lines that break between its items, where that is enough.
+
+    >>> joined(["eggs", "flour", "baking powder"], 15), joined([], 15)
+    ('eggs + flour\\n+ baking powder', '(always)')
+    """
+    lines: list[str] = []
+    for item in items:
+        text = "+ " * bool(lines) + fitted(item, width, 3)
+        if lines and len(lines[-1]) + len(text) < width:
+            lines[-1] += f" {text}"
+        else:
+            lines.append(text)
+    return "\n".join(lines) if items else "(always)"
 
 
 def lift_colours(lift: Floats) -> dict[str, Any]:
