@@ -7,7 +7,8 @@ PYTHON_3_13 ?= 3.13
 .PHONY: demo test test-versions bench bench-more
 
 demo: $(VENV)/.installed
-	$(BIN)/ndi-frames demo
+	mkdir -p build
+	$(BIN)/ndi-frames demo -o build/wine.html
 
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .

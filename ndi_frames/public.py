@@ -23,6 +23,7 @@ from .itemsets.representations import (
 )
 from .models.recommender import Recommender
 from .reading import read_transactions
+from .reporting.page import report
 from .rules.applying.evaluate import evaluate
 from .rules.applying.matches import matches
 from .rules.applying.recommend import recommend
@@ -67,6 +68,7 @@ __all__ = [
     "read_transactions",
     "readable",
     "recommend",
+    "report",
     "support_bounds",
     "top_rules",
     "write_itemsets",

@@ -123,11 +123,15 @@ def test_help_has_examples(command, capsys):
     assert f"examples:\n  ndi-frames {command}" in capsys.readouterr().out
 
 
-def test_the_demo_agrees_with_mlxtend(run, monkeypatch):
+def test_the_demo_agrees_with_mlxtend_and_says_where_its_report_is(run, monkeypatch, tmp_path):
     monkeypatch.setattr("ndi_frames.cli.demo.MIN_SUPPORT", 0.7)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     shown = run("demo")
     assert "equals mlxtend's" in shown
     assert "proline>=" in shown
+    (page,) = tmp_path.glob("*/wine.html")
+    assert str(page) in shown
+    assert "178 rows" in page.read_text("utf-8")
 
 
 @posix_only

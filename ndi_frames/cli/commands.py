@@ -1,16 +1,19 @@
 """What each command does. Its keywords are the flags that were given."""
 
+import re
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..common.arguments import optional_number
-from ..common.paths import existing_file, names_a_file
+from ..common.paths import existing_file, existing_path, names_a_file
 from ..errors import InvalidInputError, InvalidSummaryError
 from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
@@ -18,10 +21,12 @@ from ..itemsets.measurements import threshold_curves
 from ..itemsets.mining import ndi
 from ..models.recommender import Recommender
 from ..reading import read_transactions
+from ..reporting import page
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of, labels_for_positions
+from ..results.workbook import holds_a_result
 from ..rules.applying import recommend as recommending
 from ..rules.best_k.top_rules import top_rules
 from ..rules.from_itemsets.association_rules import association_rules
@@ -45,6 +50,8 @@ from .output import Output
 
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
+#: Where `report` departs from `top`: its readers should not meet one finding in many wordings.
+REPORT_DEFAULTS: dict[str, Any] = {"max_overlap": 0.5}
 
 
 def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
@@ -88,11 +95,41 @@ def rules(path: str, **options: Any) -> None:
 
 def top(path: str, **options: Any) -> None:
     output = Output.taken_from(options, path, for_people=True)
-    transactions = _read(path, options)
-    for side in _SIDES & options.keys():
-        options[side] = _labels(options[side], transactions.items)
-    found = top_rules(transactions, **options)
-    output.emit(found, "rules")
+    output.emit(_best(_read(path, options), options), "rules")
+
+
+def report(
+    path: str,
+    output: str | None = None,
+    title: str | None = None,
+    data: str | None = None,
+    **options: Any,
+) -> None:
+    if output is not None:
+        page.check_page_path(output)
+    elif sys.stdout.isatty():
+        raise InvalidInputError("Name the page to write, as with -o report.html.")
+    file = existing_path(path)
+    if _is_saved(file, "antecedents") or holds_a_result(file):  # `read_rules` refuses the latter.
+        rules, transactions = read_rules(file), None if data is None else _read(data, options)
+        if unused := options.keys() - {"verbose"}:
+            raise InvalidInputError(
+                f"'{path}' holds rules, which `{min(unused)}` does not apply to. Leave it out, or "
+                "name a file of transactions."
+            )
+    elif _is_saved(file, "itemsets"):
+        raise InvalidInputError(
+            f"'{path}' holds itemsets. Make rules of them with 'ndi-frames rules' first."
+        )
+    elif data is not None:
+        raise InvalidInputError(f"`data` goes with saved rules, and '{path}' holds none. Drop it.")
+    else:
+        transactions = _read(path, options)
+        rules = _best(transactions, REPORT_DEFAULTS | options)
+    title = f"What goes together in {file.name}" if title is None else title
+    made = page.report(rules, output, data=transactions, title=title)
+    if output is None:
+        sys.stdout.write(made.html)
 
 
 def fit(path: str, **options: Any) -> None:
@@ -163,7 +200,8 @@ def info(path: str, verbose: bool = False) -> None:
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:
-        kind, read = ("rules", read_rules) if _holds_rules(file) else ("itemsets", read_itemsets)
+        is_rules = _is_saved(file, "antecedents")
+        kind, read = ("rules", read_rules) if is_rules else ("itemsets", read_itemsets)
         facts: dict[str, Any] = {"kind": f"{kind}, without metadata", "rows": len(read(file))}
     else:
         facts = {"kind": description["kind"], "format version": description["format_version"]}
@@ -196,10 +234,22 @@ def _all_frequent(file: Path, verbose: bool) -> str:
     return f"too many to count quickly; {total} at min_support {frequent.index[-1]:.3g}"
 
 
-def _holds_rules(file: Path) -> bool:
-    if not is_csv(file):
-        return "antecedents" in pq.read_schema(file).names
-    return "antecedents" in "".join(TextFile(file, encoding=None).first_lines()[:1]).casefold()
+def _is_saved(file: Path, column: str) -> bool:
+    """Return whether a file holds a result with this column of itemsets, and so no transactions."""
+    names: Collection[str] = ()
+    if file.is_file() and is_csv(file):
+        header = "".join(TextFile(file, encoding=None).first_lines()[:1])
+        names = re.findall(r"\w+", header.casefold())
+    elif file.is_file():
+        with suppress(OSError, pa.ArrowException):  # Whoever reads it next names the fault.
+            names = pq.read_schema(file).names
+    return column in names and ("consequents" in names or "support" in names)
+
+
+def _best(transactions: Transactions, options: dict[str, Any]) -> pd.DataFrame:
+    for side in _SIDES & options.keys():
+        options[side] = _labels(options[side], transactions.items)
+    return top_rules(transactions, **options)
 
 
 def _read(path: str, options: dict[str, Any]) -> Transactions:

@@ -2,11 +2,14 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
+from tempfile import mkdtemp
 
 import pandas as pd
 
 from ..itemsets.deriving import derive_all
 from ..itemsets.mining import ndi
+from ..reporting.page import check_page_path, report
 from ..rules.best_k.top_rules import top_rules
 from ..rules.readable import readable
 from ..sources.transactions import Transactions
@@ -15,9 +18,11 @@ from .output import aligned
 MIN_SUPPORT = 0.5
 
 
-def run_demo() -> None:
+def run_demo(output: str | None = None) -> None:
+    if output is not None:
+        check_page_path(output)
     _beside_mlxtend()
-    _wine_rules()
+    _wine_rules(output)
 
 
 def _beside_mlxtend() -> None:
@@ -41,14 +46,13 @@ def _beside_mlxtend() -> None:
     print(f"The summary has {len(summary) / len(ours):.0%} of its rows.\n")
 
 
-def _wine_rules() -> None:
+def _wine_rules(output: str | None) -> None:
     from sklearn.datasets import load_wine
 
     wines = load_wine(as_frame=True)
     table = wines.data.assign(grape=wines.target.map(dict(enumerate("ABC"))))
-    rules = top_rules(
-        Transactions.from_table(table, bins=3), 8, consequents="grape", max_overlap=0.5
-    )
+    data = Transactions.from_table(table, bins=3)
+    rules = top_rules(data, 8, consequents="grape", max_overlap=0.5)
     print(f"What gives away the grape of {len(table)} Italian wines? The best rules:\n")
     shown = readable(rules)[["antecedents", "consequents", "count", "confidence", "lift"]]
     print(*aligned(shown), sep="\n")
@@ -57,6 +61,9 @@ def _wine_rules() -> None:
         f"\nOf the wines with {best['antecedents']}, {best['confidence']:.0%} have "
         f"{best['consequents']}: {best['lift']:.1f} times the share among all wines."
     )
+    page = Path(mkdtemp(prefix="ndi-frames-")) / "wine.html" if output is None else Path(output)
+    report(rules, page, data=data, title="What gives away a wine's grape")
+    print(f"\nThe same rules as a page to explore: {page.expanduser().absolute()}")
 
 
 def _timed(work: Callable[[], pd.DataFrame]) -> tuple[pd.DataFrame, float]:

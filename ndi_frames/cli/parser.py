@@ -3,6 +3,7 @@
 import sys
 from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
+from functools import partial
 from inspect import signature
 from itertools import takewhile
 from pathlib import Path
@@ -26,6 +27,10 @@ from .flags import FLAGS, READING, flag_for
 _DATA = "CSV, TSV, JSON, FIMI, SPMF, ARFF, a workbook, Parquet or Feather, or a folder of Parquet"
 _READING = " ".join(READING)
 _SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
+_TOP = (
+    "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
+    f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose"
+)
 
 
 class Command(NamedTuple):
@@ -43,13 +48,24 @@ COMMANDS: dict[str, Command] = {
         commands.top,
         "Find the best rules in a file of transactions.",
         _DATA,
-        "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
-        f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose format output",
+        f"{_TOP} format output",
         [
             "baskets.csv --k 20 --metric lift --max-overlap 0.5",
             "survey.csv --consequents churned --metric confidence",
         ],
         (read_transactions, top_rules),
+    ),
+    "report": Command(
+        commands.report,
+        "Write a web page on which anyone can read and explore the rules.",
+        "transactions, as for 'top'; or saved rules",
+        f"page title data {_TOP}",
+        [
+            "orders.csv -o shop.html",
+            "survey.csv --bins 4 --consequents churned -k 100 -o churn.html",
+            "rules.parquet --data orders.csv --title 'Our shop' -o shop.html",
+        ],
+        (read_transactions, partial(top_rules, **commands.REPORT_DEFAULTS)),
     ),
     "mine": Command(
         commands.mine,
@@ -115,7 +131,11 @@ COMMANDS: dict[str, Command] = {
         ["summary.parquet"],
     ),
     "demo": Command(
-        run_demo, "Mine real data beside mlxtend, and find rules about wine.", "", "", [""]
+        run_demo,
+        "Mine real data beside mlxtend, and write a report about wine.",
+        "",
+        "page",
+        ["", "-o wine.html"],
     ),
 }
 
@@ -198,6 +218,7 @@ def _build_parser() -> ArgumentParser:
                 text += f" (default: {defaults[argument]})"
             names = {
                 "output": ["-o", "--output"],
+                "page": ["-o", "--output"],
                 "k": ["-k", "--k"],
                 "items": ["items"],
                 "baskets": ["baskets"],

@@ -21,13 +21,14 @@ _OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".json", ".feather")
 #: The mode of a file that only its owner can read and write.
 _PRIVATE = 0o600
 #: Per kind of file that is written: the content that it may replace, as `_content_of` calls it.
-_REPLACES = {"parquet": "Parquet", "csv": "text", "workbook": "a workbook"}
+_REPLACES = {"parquet": "Parquet", "csv": "text", "workbook": "a workbook", "page": "a web page"}
 #: The bytes at a file's start that show what it holds.
 _SAMPLE = 1 << 16
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
 #: The start of a member's name in a zip archive, and the starts that all Office files share.
 _ZIP_MEMBER = re.compile(rb"PK\x03\x04.{26}(.{3})", re.DOTALL)
 _OFFICE_MEMBERS = {b"[Co", b"_re", b"doc"}
+_HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|html[\s>])", re.I)
 _DATA_SUFFIX = re.compile(
     r"\.([ct]sv|txt|dat|gz|parq(uet)?|pq|arrows?|feather|ipc|arff|jsonl?|xls[xmb]?|ods)$", re.I
 )
@@ -122,6 +123,8 @@ def _content_of(path: Path) -> str:
         start = file.read(_SAMPLE)
     if start.startswith(b"PK\x03\x04"):
         return "a workbook" if _is_workbook(path, start) else "a zip archive"
+    if _HTML.match(start):
+        return "a web page"
     if start != b"PAR1" and _is_text(start):
         return "text"
     return "Parquet" if start.startswith(b"PAR1") else "data of another format"

@@ -1,11 +1,14 @@
 """A table for people as an Excel workbook."""
 
 import math
+import re
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from numbers import Real
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
@@ -39,6 +42,14 @@ _NUMBER_FORMATS = {
 
 def is_workbook(path: Any) -> bool:
     return as_path(path).suffix.lower() == ".xlsx"
+
+
+def holds_a_result(path: Path) -> bool:
+    """Return whether a file is a workbook of rules or itemsets that `write_workbook` wrote."""
+    with suppress(OSError, KeyError, BadZipFile), ZipFile(path) as file:
+        sheets = re.findall(rb'<sheet name="(.*?)"', file.read("xl/workbook.xml"))
+        return sheets in ([b"rules", b"about"], [b"itemsets", b"about"])
+    return False
 
 
 def check_fits_a_sheet(n_rows: int) -> None:

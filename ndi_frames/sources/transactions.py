@@ -208,13 +208,17 @@ class Transactions:
         finally:
             self.source.release()
 
+    @property
+    def remarks(self) -> list[str]:
+        """How the data was read, and what was left out, for the rest of the package."""
+        return self._details.remarks(self.tally.facts.n_without_purchase)
+
     def __len__(self) -> int:
         return self.tally.n_transactions
 
     def __repr__(self) -> str:
         size = f"{len(self):,} transactions, {len(self.items):,} items"
-        remarks = self._details.remarks(self.tally.facts.n_without_purchase)
-        return f"<Transactions: {'; '.join([size, *remarks])}>"
+        return f"<Transactions: {'; '.join([size, *self.remarks])}>"
 
     def drop(self, items: Any) -> "Transactions":
         """Leave out some items, such as a carrier bag. No data is copied.

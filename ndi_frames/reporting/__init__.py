@@ -1,0 +1,1 @@
+"""Rules as one HTML page, for people who have no Python."""

@@ -1,0 +1,162 @@
+"""`report`: the rules, their sentences and the files in ``assets/``, put into one page."""
+
+import json
+import math
+from dataclasses import dataclass
+from html import escape
+from importlib.resources import files
+from os import PathLike
+from pathlib import Path
+from string import Template
+from typing import Any
+
+import pandas as pd
+
+from ..common.labels import is_missing
+from ..common.paths import as_path, atomic_write, replaceable_path
+from ..errors import InvalidInputError, InvalidSummaryError
+from ..rules.glossary import CAUTION, meanings
+from ..rules.readable import numbers, spelled, with_base_rate
+from ..sources.opening import reusable
+from ..sources.transactions import Transactions
+from .sentences import Shown, about, findings
+
+#: More rules would make the page slow, and too large to send.
+MAX_RULES = 10_000
+#: Each script uses what those before it define.
+_SCRIPTS = ("rules.js", "table.js", "scatter.js", "graph.js", "controls.js")
+_HEADINGS = {"antecedents": "If", "consequents": "Then", "p_value": "p-value"}
+#: How the page writes some columns' numbers. These are the keys of ``FORMATS`` in rules.js.
+_KINDS = dict.fromkeys(("support", "confidence", "base rate"), "share") | {"p_value": "chance"}
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """A page of rules. ``html`` is its text, and ``path`` the file that holds it, if any."""
+
+    html: str
+    path: Path | None
+
+    def __repr__(self) -> str:
+        return f"<Report: {self.path or 'not saved'}>"
+
+    def _repr_html_(self) -> str:
+        """A frame of its own keeps the page's styles and scripts apart from the notebook's."""
+        return (
+            '<iframe title="A report of rules" sandbox="allow-scripts allow-downloads" '
+            f'style="width: 100%; height: 50rem; border: 0" srcdoc="{escape(self.html)}"></iframe>'
+        )
+
+
+def report(
+    rules: pd.DataFrame,
+    path: str | PathLike[str] | None = None,
+    *,
+    data: Any = None,
+    title: str | None = None,
+) -> Report:
+    """Make a page on which anyone can read and explore rules. It needs no network and no server.
+
+    Parameters
+    ----------
+    rules
+        Rules of this package or of mlxtend, also by group or of a model. Put the best first: the
+        page opens with the first five as sentences, and holds the first 10,000.
+    path
+        An ``.html`` file to write.
+    data
+        The transactions, in any form that `ndi` takes. The page then tells their size, their
+        commonest items, and how they were read. It holds no transaction.
+    title
+        The page's heading.
+
+    Returns
+    -------
+    Report
+        It shows itself in a notebook. Its ``html`` is the page as text.
+
+    Examples
+    --------
+    >>> from ndi_frames import Transactions, datasets, top_rules
+    >>> orders = Transactions.from_long(datasets.shop_orders(), "order_id", "product")
+    >>> report(top_rules(orders), "shop.html", data=orders, title="What sells together")
+    <Report: shop.html>
+    """
+    if not isinstance(rules, pd.DataFrame) or "antecedents" not in rules:
+        raise InvalidSummaryError(
+            "A report shows a frame of rules. Make one with `top_rules(df)` or "
+            "`association_rules(itemsets)`, or pass a model's `rules_`."
+        )
+    if path is not None:
+        check_page_path(path)
+    if data is not None and not isinstance(data, Transactions):
+        data = reusable(data)
+    first = rules.head(MAX_RULES)
+    shown = Shown(
+        with_base_rate(first), spelled(first["antecedents"]), spelled(first["consequents"]), rules
+    )
+    page = _page(shown, data, "What goes together" if title is None else str(title))
+    content = page.encode("utf-8", "replace")  # A label may hold half of a character.
+    if path is not None:
+        with atomic_write(path, "page") as temporary:
+            temporary.write_bytes(content)
+    return Report(content.decode("utf-8"), None if path is None else as_path(path))
+
+
+def check_page_path(path: Any) -> None:
+    if as_path(path).suffix.lower() not in (".html", ".htm", ""):
+        raise InvalidInputError(
+            f"A report is a web page, and '{path}' names another format. Name an .html file."
+        )
+    replaceable_path(path, "page")
+
+
+def _page(rules: Shown, data: Transactions | None, title: str) -> str:
+    explained = meanings(rules.table, rules.units)
+    labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
+    codes = {label: code for code, label in enumerate(labels)}
+    sides = {"antecedents": rules.antecedents, "consequents": rules.consequents}
+    columns = [
+        {"name": str(name), "heading": _heading(name), "meaning": explained.get(name, "")}
+        | (
+            {"kind": "items", "values": [[codes[x] for x in side] for side in sides[name]]}
+            if name in sides
+            else _cells(column)
+        )
+        for name, column in rules.table.items()
+    ]
+    stored = {"title": title, "units": rules.units, "labels": labels, "columns": columns}
+    text = json.dumps(stored, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    return Template(_asset("page.html")).substitute(
+        title=escape(title),
+        about=about(rules, data),
+        findings=findings(rules),
+        caution=CAUTION,
+        glossary="".join(f"<dt>{_heading(x)}</dt><dd>{y}</dd>" for x, y in explained.items()),
+        data=text.replace("<", "\\u003c"),  # Nothing in it can then end its element.
+        style=_asset("page.css"),
+        script="\n".join(map(_asset, _SCRIPTS)),
+    )
+
+
+def _cells(column: "pd.Series[Any]") -> dict[str, Any]:
+    """Return a column's values for JSON, which has no NaN and no infinity, and their kind."""
+    is_whole = column.dtype.kind in "iu"
+    # JavaScript would round a larger whole number, which is likely to be an id.
+    is_number = column.dtype.kind == "f" or (is_whole and not (column.abs() > 2**53).any())
+    if column.name == "group" or not is_number:
+        return {"kind": "text", "values": ["" if is_missing(x) else str(x) for x in column]}
+    values = numbers(column.to_frame("x"), "x").tolist()
+    unusual = {math.inf: "Infinity", -math.inf: "-Infinity"}
+    return {
+        "kind": _KINDS.get(column.name, "whole" if is_whole else "number"),
+        "values": [x if math.isfinite(x) else unusual.get(x) for x in values],
+    }
+
+
+def _heading(name: Any) -> str:
+    return _HEADINGS.get(name, str(name))
+
+
+def _asset(name: str) -> str:
+    return (files(__package__) / "assets" / name).read_text("utf-8")
