@@ -123,9 +123,9 @@ def test_sorting_and_paging_work_by_keyboard(show, rules):
 
 def test_the_csv_holds_all_filtered_rows_unrounded(show, rules):
     page = show(nf.report(rules))
-    page.get_by_label("Min. lift").fill("1.5")
+    page.get_by_label("Min. lift").fill("3")
     saved = pd.read_csv(io.StringIO(downloaded(page)))
-    expected = nf.readable(rules[rules["lift"] >= 1.5]).reset_index(drop=True)
+    expected = nf.readable(rules[rules["lift"] >= 3]).reset_index(drop=True)
     assert len(rules) > len(expected) > 25
     pd.testing.assert_frame_equal(saved[list(expected)], expected, rtol=1e-12, atol=0)
 
