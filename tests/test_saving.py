@@ -18,12 +18,15 @@ from pandas.testing import assert_frame_equal
 from ndi_frames import (
     InvalidInputError,
     InvalidSummaryError,
+    ItemsetIndex,
+    Recommender,
     TooManyItemsetsError,
     derive_all,
     derive_to_parquet,
     ndi,
     read_itemsets,
     read_rules,
+    readable,
     write_itemsets,
     write_rules,
 )
@@ -133,6 +136,29 @@ def test_version_1_files_still_open(paper):
     assert_frame_equal(derive_all(read_itemsets(FIXTURES / "derived-v1.parquet")), expected)
     rules = read_rules(FIXTURES / "rules-v1.parquet")
     assert rules.iloc[0, :3].tolist() == [{"A"}, {"D"}, 0.5]
+
+
+def test_a_stored_summary_keeps_its_columns_and_categories():
+    summary = read_itemsets(FIXTURES / "categories-v1.parquet")
+    index = ItemsetIndex(summary)
+    assert index.sizes().sum() == 32
+    # gin -> aisle=drinks would be the best rule, if the two were not known to be related.
+    assert index.top_rules().iloc[:, :2].to_numpy().tolist() == [[{"tonic"}, {"gin"}]]
+    assert '"store"' in summary.attrs["ndi_frames"]["columns"]
+
+
+def test_stored_rules_by_group_and_of_models_still_work():
+    groups = readable(read_rules(FIXTURES / "groups-v1.parquet"))
+    assert groups[["antecedents", "group", "count", "total"]].to_numpy().tolist() == [
+        ["tonic", "Leeds", 10, 90],
+        ["tonic", "York", 10, 100],
+    ]
+    offers = Recommender.from_rules(read_rules(FIXTURES / "recommender-v1.parquet"))
+    (offer,) = offers.recommend(["tonic"], k=1).itertuples()
+    assert (offer.item, offer.score) == ("gin", pytest.approx(28 / 37))
+    (rule,) = read_rules(FIXTURES / "classifier-v1.parquet").itertuples()
+    assert (rule.antecedents, rule.consequents) == ({"age<31"}, {"young"})
+    assert rule.weight == pytest.approx(4.29316)
 
 
 def test_a_newer_version_is_refused(path):
