@@ -144,7 +144,7 @@ def _draw_boxes(
     needed = np.array([shares[side].max(initial=0) for side in (~is_right, is_right)])
     scale = min(1, (1 - GAP - ARCS) / needed.sum())
     left, right = scale * needed
-    start = min(1 - ARCS - right, left + 1.5 * GAP)
+    start = 1 - ARCS - right
     edges = np.array([0, left, start, start + right])
     for label, side, y, size in zip(labels, 2 * is_right, ys, heights, strict=True):
         low, high = edges[side : side + 2]
