@@ -50,8 +50,10 @@ def readable(frame: pd.DataFrame) -> pd.DataFrame:
     if is_advice:
         return table
     metadata = Metadata.from_attrs(frame.attrs)
-    if metadata and "support" in table and "count" not in table and table["support"].notna().all():
-        table["count"] = (table["support"] * metadata.n_transactions).round().astype(np.int64)
+    if metadata and "count" not in table:
+        counts = _whole(numbers(table, "support") * metadata.n_transactions)
+        if "support" in table and not np.isnan(counts).any():
+            table["count"] = counts.astype(np.int64)
     hidden = [*METRICS, "improvement"] if {"confidence", "lift"} <= set(table) else []
     main = [*sides, *(name for name in MAIN if name in table)]
     return table[[*main, *(name for name in table if name not in (*main, *hidden))]]
@@ -74,16 +76,35 @@ def base_rates(rules: pd.DataFrame) -> Floats:
 
 def antecedent_counts(table: pd.DataFrame) -> Floats:
     """Return how many transactions each rule of a readable table applies to; NaN if unknown."""
-    return _ratios(numbers(table, "count"), numbers(table, "confidence")).round()
+    return _whole(_ratios(numbers(table, "count"), numbers(table, "confidence")))
+
+
+def measured_among(frame: pd.DataFrame) -> Floats:
+    """Return what each row's support is a share of: all transactions, or a group's, or NaN."""
+    return _whole(_ratios(numbers(frame, "count"), numbers(frame, "support")))
 
 
 def n_transactions(frame: pd.DataFrame) -> int | None:
     """Return the size of the data that a result was measured on, if the result shows it."""
     if metadata := Metadata.from_attrs(frame.attrs):
         return metadata.n_transactions
-    sizes = _ratios(numbers(frame, "count"), numbers(frame, "support")).round()
-    sizes = np.unique(sizes[np.isfinite(sizes)])
+    sizes = pd.Series(measured_among(frame)).dropna().unique()
     return int(sizes[0]) if len(sizes) == 1 and "group" not in frame else None
+
+
+def is_by_group(frame: pd.DataFrame) -> bool:
+    """Return whether rows were measured within their ``group``, which may be the user's own."""
+    metadata = Metadata.from_attrs(frame.attrs)
+    return "group" in frame and not (
+        metadata and (measured_among(readable(frame)) == metadata.n_transactions).all()
+    )
+
+
+def _whole(counts: Floats) -> Floats:
+    """Round counts that come from shares. If the shares were rounded, none of them is known."""
+    nearest = counts.round()
+    # The margin lets float32 pass.
+    return counts * np.nan if (np.abs(counts - nearest) > 1e-6 * nearest).any() else nearest
 
 
 def numbers(frame: pd.DataFrame, name: str) -> Floats:
