@@ -23,7 +23,7 @@ from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
 from .rules.glossary import meanings
-from .rules.readable import n_transactions, with_base_rate
+from .rules.readable import is_by_group, n_transactions, with_base_rate
 from .sources.readers.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.
@@ -192,7 +192,10 @@ def write_frame(
     if is_workbook(path):
         check_fits_a_sheet(len(frame))
         table = with_base_rate(frame)
-        about = {"The data": _origin(frame, inputs), "The columns": meanings(table)}
+        about = {
+            "The data": _origin(frame, inputs),
+            "The columns": meanings(table, is_by_group(frame)),
+        }
         write_workbook(table, kind, path, about)
         return
     if csv_files.is_csv(as_path(path)):
@@ -217,7 +220,7 @@ def _origin(frame: pd.DataFrame, inputs: Sequence[str]) -> dict[str, str]:
         facts["transactions"] = f"{n:,}"
     if metadata := Metadata.from_attrs(frame.attrs):
         labels, columns = metadata.items.labels, dict.fromkeys(metadata.items.columns.values())
-        facts["items"] = f"{len(labels):,} were common enough to look at: {preview_labels(labels)}"
+        facts["items"] = f"such as {preview_labels(labels)}"
         facts |= {"columns": preview_labels(columns, 50)} if columns else {}
     return facts or {"source": "It was not recorded with this result."}
 

@@ -57,7 +57,7 @@ def test_rules_in_any_form_give_true_sentences(orders):
     assert GIN in words(nf.report(by_position))
     bare = theirs[["antecedents", "consequents", "support"]]
     assert "15% of all orders have gin, and also tonic." in words(nf.report(bare))
-    assert "no rule" in words(nf.report(theirs.head(0)))
+    assert "no rule to" in words(nf.report(theirs.head(0)))
 
 
 def test_groups_are_compared_unless_they_are_tiny():
@@ -82,6 +82,38 @@ def test_models_show_their_weights(orders):
     assert "60% also have gin; 20% of all orders do. Its weight is +" in words(
         nf.report(nf.Recommender().fit(orders).rules_)
     )
+
+
+def test_a_classifier_names_its_target_and_takes_its_table():
+    table = pd.DataFrame({"plan": ["monthly", "yearly"] * 50, "left": ["yes", "no"] * 50})
+    nf.write_rules(nf.RuleClassifier().fit(table[["plan"]], table["left"]).rules_, "model.parquet")
+    said = words(nf.report(nf.read_rules("model.parquet"), data=table))
+    assert "a table of 100 rows and 2 columns" in said
+    assert "have left=yes; 50% of all rows do" in said
+
+
+def test_own_columns_are_not_taken_for_groups_or_a_model(orders):
+    said = words(nf.report(nf.top_rules(orders).assign(group="drinks", weight=2.5)))
+    assert GIN in said
+    assert "are a model" not in said
+
+
+def test_a_share_of_some_rows_is_not_called_one_of_all():
+    table = pd.DataFrame({"a": ["x"] * 20 + ["z"] * 80, "b": ["y"] * 20 + ["n"] * 20 + [None] * 60})
+    data = nf.Transactions.from_table(table)
+    rule = pd.DataFrame({"antecedents": [{"a=x"}], "consequents": [{"b=y"}]})
+    rule.attrs = nf.ndi(data, 0.1).attrs
+    said = words(nf.report(nf.evaluate(rule, data, missing="skip")))
+    assert "50% of the 40 rows with no gap in these columns do" in said
+    grouped = nf.evaluate(rule, data, by="a")
+    assert "share of the group's rows" in words(nf.report(grouped))
+    assert "of all rows" not in words(nf.report(grouped[grouped["group"] == "z"]))
+
+
+def test_rounded_rules_give_no_made_up_counts():
+    orders = nf.Transactions.from_baskets([*BASKETS, ["gin"]])
+    assert "Of the orders with gin, 73%" in words(nf.report(nf.top_rules(orders).round(2)))
+    assert "count" not in nf.readable(nf.ndi(orders, 0.1).round(2))
 
 
 def test_every_measure_is_explained(orders):

@@ -138,3 +138,14 @@ def test_settings_and_random_state_are_left_alone(draw):
     before = state()
     draw(top_rules(SHOP, 1)).figure.canvas.draw()
     assert state() == before
+
+
+def test_rules_by_group_name_it_and_are_as_thick_as_their_count():
+    sides = {"antecedents": [{"tea"}] * 3, "consequents": [{"cake"}] * 3}
+    rules = pd.DataFrame(sides).assign(group=["day", "evening", "night"], count=[160, 9, 0])
+    rules = rules.assign(support=[0.03, 0.04, 0], confidence=[0.2, 0.3, 0], lift=[1.4, 0.8, np.nan])
+    for draw in (plot.rule_scatter, plot.rule_graph):
+        assert any(text.get_text().endswith("in evening") for text in draw(rules).texts)
+    arrows = [x for x in plot.rule_graph(rules).patches if isinstance(x, FancyArrowPatch)]
+    assert arrows[0].get_linewidth() > arrows[1].get_linewidth()
+    assert [x.get_linestyle() == "solid" for x in arrows] == [True, False, False]

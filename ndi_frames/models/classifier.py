@@ -15,6 +15,7 @@ from ..common.arguments import whole_number
 from ..common.labels import plain
 from ..engine.arrays import Floats, Ints, offsets_of
 from ..errors import InvalidInputError
+from ..results.metadata import TARGET
 from ..rules.applying.matches import item_matrix
 from ..rules.applying.scopes import aligned
 from ..rules.applying.table_items import as_in_data
@@ -113,6 +114,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         self._weighted = WeightedRules.of(left, targets, weights, n_classes)
         self._weighted.base[-len(self.intercept_) :] = self.intercept_
         self._describe(left, targets, weights, self._applying(slots)[:, self._reasons], codes)
+        name = getattr(y, "name", None)
+        self.rules_.attrs[TARGET] = name if isinstance(name, str) else ""
         return self
 
     def decision_function(self, X: Any) -> Floats:

@@ -12,7 +12,7 @@ from ..results.parsing import check_columns
 from ..rules.glossary import first_of
 from ..rules.readable import antecedent_counts, base_rates, numbers, readable, spelled
 from ..sources.opening import reusable
-from .style import AS_TYPED, BLUE, GREY, fitted, new_axes, room_in, say_empty
+from .style import AS_TYPED, BLUE, GREY, fitted, group_notes, new_axes, room_in, say_empty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,10 +77,7 @@ def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> 
     check_columns(rules, "antecedents", "consequents", "confidence")
     shown = rules.head(whole_number("k", k))
     texts = list(map(_rule_text, spelled(shown["antecedents"]), spelled(shown["consequents"])))
-    if "group" in shown:
-        texts = [
-            f"{x}\nin {fitted(str(y), LINE, 1)}" for x, y in zip(texts, shown["group"], strict=True)
-        ]
+    texts = [x + y for x, y in zip(texts, group_notes(shown, LINE), strict=True)]
     # In lines of text, of which one parts each rule from the next.
     heights = np.array([text.count("\n") + 2 for text in texts])
     xlabel = "share of transactions that hold the right-hand side"

@@ -14,7 +14,17 @@ from ..engine.arrays import Flags, Floats, Ints
 from ..results.parsing import check_columns
 from ..rules.glossary import first_of
 from ..rules.readable import numbers, spelled
-from .style import AS_TYPED, BLUE, joined, lift_bar, lift_colours, new_axes, room_in, say_empty
+from .style import (
+    AS_TYPED,
+    BLUE,
+    group_notes,
+    joined,
+    lift_bar,
+    lift_colours,
+    new_axes,
+    room_in,
+    say_empty,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,29 +62,37 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     shown = rules.head(whole_number("k", k))
     if shown.empty:
         return say_empty(new_axes(ax, "", ""), "No rules to show")
+    # A rule's group is a part of its condition.
+    notes = [*group_notes(shown, LEFT_LINE), *[""] * len(shown)]
     sides = (tuple(x) for side in ("antecedents", "consequents") for x in spelled(shown[side]))
-    codes, boxes = pd.factorize(np.fromiter(sides, object))
+    codes, boxes = pd.factorize(np.fromiter(zip(sides, notes, strict=True), object))
     arrows = codes.reshape(2, -1)
     is_right = np.isin(np.arange(len(boxes)), arrows[1])
-    texts = list(map(joined, boxes, np.where(is_right, RIGHT_LINE, LEFT_LINE).tolist()))
+    lines = np.where(is_right, RIGHT_LINE, LEFT_LINE).tolist()
+    texts = [joined(items, line) + note for (items, note), line in zip(boxes, lines, strict=True)]
     heights = np.array([text.count("\n") + 1 + PADDING for text in texts])
     heights = np.maximum(heights, PER_ARROW * np.bincount(codes))
     total = max((heights[side] + SPACING).sum() for side in (is_right, ~is_right))
 
     ax = new_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
     ax.set_axis_off()
+    weight, lift = numbers(shown, "weight"), numbers(shown, "lift")
+    size = np.nan_to_num(numbers(shown, "count" if "count" in shown else "support"))
+    is_against = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
     ax.set_title(
         f"{first_of(len(shown), len(rules), 'rules').capitalize()}\n"
-        "Each arrow is a rule. A thicker one holds in more transactions.",
+        "Each arrow is a rule. A thicker one holds in more transactions."
+        + " A dashed one speaks against, or never holds."
+        * bool(is_against.any()),
         fontsize="medium",
     )
-    lift, support = (np.nan_to_num(numbers(shown, x), posinf=0) for x in ("lift", "support"))
+    lift = np.nan_to_num(lift, posinf=0)
     colours = ScalarMappable(**lift_colours(lift))
     colours.set_array(lift)
     lift_bar(ax, colours, fraction=0.03, pad=0.01)
     ys = _places(arrows, is_right, heights + SPACING, total)
     edges = _draw_boxes(ax, texts, is_right, ys, heights, total)
-    widths = 0.9 + 2.1 * support / (support.max() or 1)
+    widths = 0.9 + 2.1 * size / (size.max() or 1)
     for rule, ends in enumerate(_arrow_ends(arrows, is_right, ys, heights).T):
         if is_right[arrows[0, rule]]:  # A longer arc swings out further.
             bend = edges[3] + (1 - edges[3]) * (0.25 + np.ptp(ends) / total)
@@ -82,7 +100,7 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
         else:
             xs = [edges[1], edges[1:3].mean(), edges[1:3].mean(), edges[2]]
         points = np.column_stack([xs, ends.repeat(2)])
-        _draw_arrow(ax, points, colours.to_rgba(lift[rule]), widths[rule])
+        _draw_arrow(ax, points, colours.to_rgba(lift[rule]), widths[rule], is_against[rule])
     return ax
 
 
@@ -154,10 +172,11 @@ def _draw_boxes(
     return edges
 
 
-def _draw_arrow(ax: "Axes", points: Floats, colour: Any, width: float) -> None:
+def _draw_arrow(ax: "Axes", points: Floats, colour: Any, width: float, dashed: bool) -> None:
     from matplotlib.patches import FancyArrowPatch
     from matplotlib.path import Path
 
     curve = Path(points, [Path.MOVETO, *[Path.CURVE4] * 3])
     style: dict[str, Any] = {"arrowstyle": "-|>", "mutation_scale": 10, "joinstyle": "miter"}
+    style["linestyle"] = (0, (3, 2)) if dashed else "solid"
     ax.add_patch(FancyArrowPatch(path=curve, color=colour, linewidth=width, **style))

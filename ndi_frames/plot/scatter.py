@@ -10,7 +10,17 @@ from ..engine.arrays import Floats
 from ..results.parsing import check_columns
 from ..rules.glossary import counted
 from ..rules.readable import spelled
-from .style import AS_TYPED, GREY, joined, lift_bar, lift_colours, new_axes, room_in, say_empty
+from .style import (
+    AS_TYPED,
+    GREY,
+    group_notes,
+    joined,
+    lift_bar,
+    lift_colours,
+    new_axes,
+    room_in,
+    say_empty,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +81,8 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     if {"antecedents", "consequents"} <= set(rules):
         notable = _notable(support, confidence, lift)
         sides = (spelled(rules[x].iloc[rows[notable]]) for x in ("antecedents", "consequents"))
-        names = [f"{joined(x, LINE)}\n→ {joined(y, LINE)}" for x, y in zip(*sides, strict=True)]
+        parts = zip(*sides, group_notes(rules.iloc[rows[notable]], LINE), strict=True)
+        names = [f"{joined(x, LINE)}\n→ {joined(y, LINE)}{note}" for x, y, note in parts]
         _name_points(ax, values[rows, :2], dict(zip(notable, names, strict=True)))
     return ax
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from ..engine.arrays import Floats
 
@@ -53,6 +54,13 @@ def say_empty(ax: "Axes", message: str) -> "Axes":
     ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
     ax.set_axis_off()
     return ax
+
+
+def group_notes(rules: pd.DataFrame, width: int) -> list[str]:
+    """Return a further line for each rule's label, if it has a group to name."""
+    if "group" not in rules:
+        return [""] * len(rules)
+    return [f"\nin {fitted(str(group), width, 1)}" for group in rules["group"]]
 
 
 def room_in(ax: "Axes") -> tuple[float, float]:

@@ -27,7 +27,10 @@ MAX_RULES = 10_000
 _SCRIPTS = ("rules.js", "table.js", "scatter.js", "graph.js", "controls.js")
 _HEADINGS = {"antecedents": "If", "consequents": "Then", "p_value": "p-value"}
 #: How the page writes some columns' numbers. These are the keys of ``FORMATS`` in rules.js.
-_KINDS = dict.fromkeys(("support", "confidence", "base rate"), "share") | {"p_value": "chance"}
+_KINDS = dict.fromkeys(("support", "confidence", "base rate"), "share") | {
+    "p_value": "chance",
+    "count": "whole",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,8 +68,8 @@ def report(
     path
         An ``.html`` file to write.
     data
-        The transactions, in any form that `ndi` takes. The page then tells their size, their
-        commonest items, and how they were read. It holds no transaction.
+        The transactions, in any form that `ndi` takes, or a classifier's table. The page then
+        tells their size, their commonest items, and how they were read. It holds no transaction.
     title
         The page's heading.
 
@@ -89,13 +92,11 @@ def report(
         )
     if path is not None:
         check_page_path(path)
-    if data is not None and not isinstance(data, Transactions):
-        data = reusable(data)
     first = rules.head(MAX_RULES)
     shown = Shown(
         with_base_rate(first), spelled(first["antecedents"]), spelled(first["consequents"]), rules
     )
-    page = _page(shown, data, "What goes together" if title is None else str(title))
+    page = _page(shown, _opened(data, shown), "What goes together" if title is None else str(title))
     content = page.encode("utf-8", "replace")  # A label may hold half of a character.
     if path is not None:
         with atomic_write(path, "page") as temporary:
@@ -111,8 +112,19 @@ def check_page_path(path: Any) -> None:
     replaceable_path(path, "page")
 
 
-def _page(rules: Shown, data: Transactions | None, title: str) -> str:
-    explained = meanings(rules.table, rules.units)
+def _opened(data: Any, rules: Shown) -> Transactions | pd.DataFrame | None:
+    if data is None or isinstance(data, Transactions):
+        return data
+    try:
+        return reusable(data)
+    except InvalidInputError:
+        if isinstance(data, pd.DataFrame) and rules.units == "rows":
+            return data  # Not one-hot, but the table that the rules are about.
+        raise
+
+
+def _page(rules: Shown, data: Transactions | pd.DataFrame | None, title: str) -> str:
+    explained = meanings(rules.table, rules.by_group, rules.units)
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}
     sides = {"antecedents": rules.antecedents, "consequents": rules.consequents}
@@ -149,7 +161,7 @@ def _cells(column: "pd.Series[Any]") -> dict[str, Any]:
     values = numbers(column.to_frame("x"), "x").tolist()
     unusual = {math.inf: "Infinity", -math.inf: "-Infinity"}
     return {
-        "kind": _KINDS.get(column.name, "whole" if is_whole else "number"),
+        "kind": _KINDS.get(column.name, "digits" if is_whole else "number"),
         "values": [x if math.isfinite(x) else unusual.get(x) for x in values],
     }
 

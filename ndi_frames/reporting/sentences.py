@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ..engine.arrays import Floats
-from ..results.metadata import Metadata
+from ..results.metadata import TARGET
 from ..rules.glossary import counted, percent
-from ..rules.readable import antecedent_counts, n_transactions, numbers
+from ..rules.readable import antecedent_counts, is_by_group, measured_among, n_transactions, numbers
 from ..sources.transactions import Transactions
 
 N_FINDINGS = N_COMMONEST = 5
@@ -32,52 +32,57 @@ class Shown:
     source: pd.DataFrame
 
     @cached_property
+    def by_group(self) -> bool:
+        return is_by_group(self.source.head(len(self.table)))
+
+    @cached_property
     def sizes(self) -> Floats:
         """How many transactions each rule applies to; NaN if that is unknown."""
         sizes = antecedent_counts(self.table)
-        if "group" not in self.table:
+        if not self.by_group:
             return sizes
         # A rule that never holds in a group does not show the group's size, but its others do.
-        shares = pd.Series(numbers(self.source.head(len(sizes)), "antecedent support"))
-        wholes = (sizes / shares).groupby(self.table["group"].astype(str).to_numpy())
-        return np.where(np.isnan(sizes), (shares * wholes.transform("max")).round(), sizes)
+        groups = pd.Series(measured_among(self.table)).groupby(list(map(str, self.table["group"])))
+        shares = numbers(self.source.head(len(sizes)), "antecedent support")
+        return np.where(np.isnan(sizes), (shares * groups.transform("max")).round(), sizes)
 
-    @cached_property
-    def predict_a_class(self) -> bool:
-        """A classifier's outcomes are never conditions. A recommender's have base scores."""
-        conditions = {label for side in self.antecedents for label in side}
-        return (
-            "weight" in self.table
-            and Metadata.from_attrs(self.source.attrs) is None
-            and all(self.antecedents)
-            and all(map(conditions.isdisjoint, self.consequents))
-        )
+    @property
+    def target(self) -> str | None:
+        """What a classifier predicts: a name, or "". None for any other rules."""
+        return self.source.attrs.get(TARGET)
 
     @cached_property
     def units(self) -> str:
         """What to call the transactions. A table has items like ``age<30`` or ``pet=cat``."""
         labels = {label for side in (*self.antecedents, *self.consequents) for label in side}
         from_table = bool(labels) and all("=" in label or "<" in label for label in labels)
-        return "rows" if from_table or self.predict_a_class else "orders"
+        return "rows" if from_table or self.target is not None else "orders"
 
 
-def about(rules: Shown, data: Transactions | None) -> str:
-    """Say what the rules are, and what data they are from."""
+def about(rules: Shown, data: Transactions | pd.DataFrame | None) -> str:
+    """Say what the rules are, and what data they are from. A frame is a table of attributes."""
     total, units, n = len(rules.source), rules.units, n_transactions(rules.source)
-    what = counted(total, "rules")
-    if "group" in rules.table:
-        what = counted(len(rules.source.drop_duplicates("group")), "groups")
-        what = f"{counted(total, 'rows')}, each a rule in one of {what}"
-    lines = [f"This report has {what}{f', measured on {counted(n, units)}' if n else ''}."]
-    if data is not None:
+    if rules.by_group:
+        groups = counted(rules.source["group"].astype(str).nunique(), "groups")
+        lines = [f"This report has {counted(total, 'rules')}, measured apart in {groups}."]
+        n = None
+    else:
+        measured = f", measured on {counted(n, units)}" if n else ""
+        lines = [f"This report has {counted(total, 'rules')}{measured}."]
+    remarks = ""
+    if isinstance(data, pd.DataFrame):
+        size = f"{counted(len(data), 'rows')} and {counted(data.shape[1], 'columns')}"
+        lines.append(f"The data is a table of {size}.")
+    elif data is not None:
         size, items = counted(len(data), units), counted(len(data.items), "different items")
         lines.append(f"The data holds {items if len(data) == n else f'{size} with {items}'}.")
         lines += _commonest(data)
-    if "weight" in rules.table:
-        lines.append("The rules are a model: it adds up the weights of all rules that apply.")
+        remarks = escape("; ".join(data.remarks))
+    if rules.target is not None or ("weight" in rules.table and not all(rules.antecedents)):
+        of = f" of {_name(rules.target)}" if rules.target else ""
+        lines.append(f"The rules are a model{of}: it adds up the weights of those that apply.")
     if len(rules.table) < total:
         lines.append(f"<b>Only the first {len(rules.table):,} are shown.</b>")
-    remarks = escape("; ".join(data.remarks if data is not None else []))
     note = f'<p class="note">{remarks[0].upper()}{remarks[1:]}.</p>' if remarks else ""
     return f"<p>{' '.join(lines)}</p>{note}"
 
@@ -96,37 +101,48 @@ def findings(rules: Shown) -> str:
         left, right = map(tuple, sides)
         if left and (right, left) not in rows and (len(rows) < N_FINDINGS or (left, right) in rows):
             rows.setdefault((left, right), []).append(row)
-    sentences = [_finding(rules, found) for found in rows.values()] or ["There is no rule to show."]
-    return "".join(f"<li>{sentence}</li>" for sentence in sentences)
+    sentences = list(filter(None, (_finding(rules, found) for found in rows.values())))
+    return "".join(f"<li>{x}</li>" for x in sentences or ["There is no rule to describe."])
 
 
 def _finding(rules: Shown, rows: list[int]) -> str:
     """Describe one rule. If it has a row per group, name the groups that are furthest apart."""
-    table, units = rules.table.iloc[rows], rules.units
-    condition = f"{units} with {_names(rules.antecedents[rows[0]])}"
-    outcome = _names(rules.consequents[rows[0]])
-    have, do = ("are", "are") if rules.predict_a_class else ("also have", "do")
-    confidences, sizes = numbers(table, "confidence"), rules.sizes[rows]
+    rows = rows if rules.by_group else rows[:1]
+    table, units, sizes = rules.table.iloc[rows], rules.units, rules.sizes[rows]
+    condition, outcome = _names(rules.antecedents[rows[0]]), _names(rules.consequents[rows[0]])
+    have, do = ("are", "are") if rules.target == "" else ("also have", "do")
+    if rules.target:
+        have, outcome = "have", _names([f"{rules.target}={x}" for x in rules.consequents[rows[0]]])
+    confidences, support = numbers(table, "confidence"), numbers(table, "support")[0]
     fair = ~np.isnan(confidences) & (sizes >= FAIR_SIZE)
     known = np.flatnonzero(fair if fair.any() else ~np.isnan(confidences))
     if not len(known):
-        support = numbers(table, "support")[0]
-        share = "Some" if math.isnan(support) else f"{percent(support)} of all"
-        return f"{share} {units} have {_names(rules.antecedents[rows[0]])}, and also {outcome}."
+        is_telling = support > 0 and not rules.by_group
+        text = f"of all {units} have {condition}, and also {outcome}."
+        return f"{percent(support)} {text}" if is_telling else ""
+
     high, low = known[confidences[known].argmax()], known[confidences[known].argmin()]
-    size = "the" if math.isnan(sizes[high]) else f"{sizes[high]:,.0f}"
-    text = f"{size} {condition}, {percent(confidences[high])} {have} {outcome}"
-    if "group" in table:
-        text = f"In group {_name(table['group'].iloc[high])}, of {text}"
-    else:
-        text = f"Of {text}"
-    if "group" in table and low != high:
+    groups = list(map(_name, table["group"])) if rules.by_group else []
+    size = f"the {units}" if math.isnan(sizes[high]) else counted(sizes[high], units)
+    text = f"In group {groups[high]}, of" if groups else "Of"
+    text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
+    if low != high:
         among = "" if math.isnan(sizes[low]) else f" of {sizes[low]:,.0f}"
-        text += f"; in {_name(table['group'].iloc[low])}, {percent(confidences[low])}{among} {do}"
+        text += f"; in {groups[low]}, {percent(confidences[low])}{among} {do}"
     elif not math.isnan(base_rate := numbers(table, "base rate")[high]):
-        text += f"; {percent(base_rate)} of all {units}{' there' * ('group' in table)} {do}"
+        text += f"; {percent(base_rate)} of {_everyone(rules, rows[high])} {do}"
     weight = numbers(table, "weight")[high]
     return f"{text}." if math.isnan(weight) else f"{text}. Its weight is {weight:+.3g}."
+
+
+def _everyone(rules: Shown, row: int) -> str:
+    """Name the transactions that a rule's base rate is a share of."""
+    if rules.by_group:
+        return f"all {rules.units} there"
+    among = measured_among(rules.table)[row]
+    if among < (n_transactions(rules.source) or 0):
+        return f"the {counted(among, rules.units)} with no gap in these columns"
+    return f"all {rules.units}"
 
 
 def _name(label: Any) -> str:

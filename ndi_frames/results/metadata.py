@@ -10,6 +10,8 @@ from .items import Items
 from .label_codec import decode, encode
 
 KEY = "ndi_frames"
+#: The key in the ``attrs`` of a classifier's rules: the name of what they predict, or "".
+TARGET = "ndi_frames_target"
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 
-#: A line per column. ``{units}`` is what the transactions are called.
+#: A line per column. ``{units}`` is what the transactions are called, and ``{all}`` says which.
 _MEANINGS = {
     "itemsets": "Items that occur together.",
     "antecedents": "The condition: the rule is about the {units} that have all of this.",
@@ -11,11 +11,11 @@ _MEANINGS = {
     "group": "The part of the data in which this line was measured.",
     "weight": "What the rule adds to a model's score when it applies. Below 0, it speaks against.",
     "count": "How many {units} have everything that the line names.",
-    "support": "The count as a share of all {units}: how much the line matters.",
+    "support": "The count as a share of {all} {units}: how much the line matters.",
     "confidence": "Of the {units} that meet the condition, the share in which the rule holds.",
-    "base rate": "The share of all {units} that have the outcome, with or without the condition.",
+    "base rate": "The share of {all} {units} that have the outcome, with or without the condition.",
     "lift": "Confidence divided by base rate. 1 is no connection, and 2 is twice as likely.",
-    "leverage": "The share of all {units} in which the rule holds, less what chance would give.",
+    "leverage": "The share of {all} {units} in which the rule holds, less what chance would give.",
     "p_value": "How easily chance alone would give so strong a rule. Smaller is surer.",
     "total": "The sum of a value, such as revenue, over the {units} that were counted.",
     "mean": "The average of that value over those {units}.",
@@ -26,10 +26,10 @@ _MEANINGS = {
     "item": "What is offered.",
     "score": "How strongly the rules speak for the offer.",
     "because": "What in the basket speaks most for the offer. Empty if it is merely popular.",
-    "antecedent support": "The share of all {units} that meet the condition.",
-    "consequent support": "The share of all {units} that have the outcome.",
+    "antecedent support": "The share of {all} {units} that meet the condition.",
+    "consequent support": "The share of {all} {units} that have the outcome.",
     "improvement": "The lead in confidence over the best rule with a part of the condition.",
-    "representativity": "The share of all {units} in which none of the rule's items is unknown.",
+    "representativity": "The share of {all} {units} in which none of the rule's items is unknown.",
     "conviction": "How many times as often the rule would fail if its sides had no connection.",
     "zhangs_metric": "From -1, if the sides exclude each other, to 1. 0 is no connection.",
     "jaccard": "Of the {units} with either side, the share with both.",
@@ -39,9 +39,13 @@ _MEANINGS = {
 CAUTION = "A rule shows what goes together. It does not show that one thing causes the other."
 
 
-def meanings(columns: Iterable[Hashable], units: str = "transactions") -> dict[str, str]:
+def meanings(
+    columns: Iterable[Hashable], by_group: bool, units: str = "transactions"
+) -> dict[str, str]:
     """Explain those of some columns that are not the user's own."""
-    return {str(x): _MEANINGS[str(x)].format(units=units) for x in columns if x in _MEANINGS}
+    words = {"units": units, "all": "the group's" if by_group else "all"}
+    known = (str(x) for x in columns if x in _MEANINGS and (by_group or x != "group"))
+    return {x: _MEANINGS[x].format(**words) for x in known}
 
 
 def percent(share: float) -> str:

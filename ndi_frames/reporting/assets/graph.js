@@ -6,7 +6,10 @@ const MOST_ARROWS_A_SIDE = 7;
 const LINE_LENGTH = 26;
 
 const keyOf = (rule) => `${antecedents[rule]}>${consequents[rule]}`;
-const speaksAgainst = (rule) => (valuesOf("weight")?.[rule] ?? valuesOf("lift")?.[rule] - 1) < 0;
+const speaksAgainst = (rule) =>
+  confidences?.[rule] === 0 || (valuesOf("weight")?.[rule] ?? lifts?.[rule] - 1) < 0;
+/** In a small group, a rule's condition may never be met. */
+const applies = (rule) => valuesOf("count")?.[rule] !== 0 || confidences?.[rule] === 0;
 
 /** Rules by group have a row per group, and are drawn by their first. */
 function distinct(rules) {
@@ -84,6 +87,7 @@ function around(item, rules) {
   }));
   const drawn = [...inward, ...outward];
   const middle = boxColumn(drawn, () => ({ items: [item] }), item);
+  middle.node.classList.add("middle");
   const nodes = [
     ...(inward.length ? [left.node, arrowColumn(inward, left, middle, "inward")] : []),
     middle.node,
@@ -93,13 +97,14 @@ function around(item, rules) {
 }
 
 function drawGraph(rows, item) {
-  const rules = distinct(rows);
+  const rules = distinct(rows.filter(applies));
   const { drawn, nodes } = item === undefined ? overview(rules) : around(item, rules);
   find("#graph h3").textContent =
     item === undefined ? "What leads to what" : `What leads to ${labels[item]}, and what it leads to`;
   find("#graph .drawing").replaceChildren(...nodes);
   find("#graph .legend").textContent = [
     drawn.length < rules.length && `This shows ${drawn.length} of ${whole(rules.length)} rules, in the table's order.`,
+    rules.length < rows.filter(applies).length && "Each is drawn as in its first group.",
     confidences && "A thicker arrow is a higher confidence.",
     drawn.some(speaksAgainst) && "A dashed one speaks against.",
   ].filter(Boolean).join(" ");

@@ -42,6 +42,7 @@ const FORMATS = {
   items: (items) => items.map((item) => labels[item]).join(", "),
   text: (text) => text,
   whole,
+  digits: String,
   share: percent,
   chance: (chance) => (chance < 0.0001 ? "< 0.0001" : twoDigits(chance)),
   number: (number) => (number && Math.abs(number) < 0.1 ? smallNumber : twoPlaces)(number),
