@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..arrays import CHUNK, Bits, Counts, Ints, offsets_of, ranges, slices, weighted_slices
 from ..counting.bit_rows import BitRows
+from ..limits import memory_budget
 from ..workers import Workers
 from . import loops, trees
 from .trees import COUNT, FIRST_CHILD, ITEM, N_CHILDREN
@@ -18,7 +19,13 @@ from .trees import COUNT, FIRST_CHILD, ITEM, N_CHILDREN
 #: to return before Python can see Ctrl-C.
 ROWS, TAILS = CHUNK, 2 * CHUNK
 #: Itemsets that a survey may hold, of 16 bytes each: with more it stops at triples, or gives up.
-DEEP_BUDGET, BUDGET = 4_000_000, 16_000_000
+#: Large data raises that to one per tail, or per eight tails beyond triples.
+BUDGET = 4_000_000
+#: Bytes per itemset while a tree grows.
+GROWING = 64
+#: Items that one call may walk over, and more for each of its tails. Long transactions need more,
+#: and would keep Ctrl-C waiting. The search counts those faster, on bits.
+STEPS, STEPS_PER_TAIL = 1 << 27, 64
 
 
 class CompiledBitRows(BitRows):
@@ -91,14 +98,16 @@ class CompiledRows:
     ) -> "Trees | None":
         """See `ItemsetCounter`."""
         wanted = longest = max_len or 1 << 30
-        room, found = BUDGET // (1 + 7 * workers.low_memory), list[Ints]()
-        deep_room = min(room, max(DEEP_BUDGET, len(self._tails) // 8))
+        room = max(BUDGET, len(self._tails)) // (1 + 7 * workers.low_memory)
+        room, found = int(min(room, memory_budget() / GROWING)), list[Ints]()
+        deep_room = min(room, max(BUDGET, len(self._tails) // 8))
 
         def tree_of(part: slice) -> Ints:
             nonlocal longest
             firsts, length = np.arange(part.start, part.stop), longest
             budget = deep_room if length > 3 else room
-            tree = trees.tree_of(*self._arrays, firsts, min_count, length, budget)
+            steps = STEPS + STEPS_PER_TAIL * (self._offsets[part.stop] - self._offsets[part.start])
+            tree = trees.tree_of(*self._arrays, firsts, min_count, length, budget, steps)
             if len(tree) or length <= 3:
                 return tree
             longest = 3

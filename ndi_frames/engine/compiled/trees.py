@@ -63,11 +63,13 @@ def tree_of(
     min_count: int,
     max_len: int,
     budget: int,
+    steps: int,
 ) -> Ints:
-    """Count the frequent itemsets that start with ``firsts``. If too many, return no row.
+    """Count the frequent itemsets that start with ``firsts``.
 
-    Beyond triples, an itemset that has the count of its parent is not extended, and its last item
-    extends no sibling: all their counts follow from those that are here.
+    Return no row if they are more than the ``budget``, or take more ``steps`` to count. Beyond
+    triples, an itemset that has the count of its parent is not extended, and its last item extends
+    no sibling: all their counts follow from those that are here.
     """
     size, n_items = len(firsts), len(offsets)
     tree, spans = np.empty((2 * size, 4), np.int32), np.empty((2 * size, 2), np.int32)
@@ -94,11 +96,14 @@ def tree_of(
         own = (tails if length == 1 else starts)[spans[node, 0] : spans[node, 1]]
         n_children, room = 0, len(own) + 1
         for item in seen[: tally(source, own, end, counts, seen) if len(own) >= min_count else 0]:
+            steps -= counts[item]
             if counts[item] < min_count:
                 counts[item] = 0
             else:
                 seen[n_children], n_children, room = item, n_children + 1, room + counts[item]
         tree[node, FIRST_CHILD], tree[node, N_CHILDREN] = size, n_children
+        if steps < 0:
+            return tree[:0].copy()
         if not n_children:
             continue
         if (
