@@ -13,7 +13,11 @@ class MissingExtraError(InvalidInputError, ImportError):
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
     try:
         return import_module(module)
-    except ImportError:
+    except (ImportError, OSError) as error:
+        if not isinstance(error, ModuleNotFoundError):
+            raise MissingExtraError(
+                f"{feature} needs {module}, which does not load ({error}). Install it again."
+            ) from None
         raise MissingExtraError(
             f"{feature} needs the '{extra}' extra. Install it from a clone with "
             f"""'pip install ".[{extra}]"', or run 'pip install {module.replace("_", "-")}'."""

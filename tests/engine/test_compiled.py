@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -25,6 +26,7 @@ from ndi_frames import (
 )
 from ndi_frames.engine.compiled import rows
 from ndi_frames.engine.counting import counters
+from ndi_frames.engine.workers import Workers
 
 from .. import oracle
 from ..processes import run_python
@@ -43,14 +45,16 @@ def assert_engines_agree(df, **options):
     problems(8),
     st.sampled_from([None, 2, 3, 5]),
     st.sampled_from([0, 2, 2, 2]),
-    st.sampled_from([(10**6, 10**6), (25, 10**6), (25, 25)]),
+    st.sampled_from([(10**6, 10**6), (25, 10**6), (10**6, 60), (10**6, 5)]),
     st.sampled_from([3, 10**6]),
 )
 def test_small_data_equals_the_oracle_whatever_the_budgets(problem, max_len, dense, budgets, tails):
     df, min_count = problem
     with (
         mock.patch.object(counters, "DENSE_FROM", dense),
-        mock.patch.multiple(rows, DEEP_BUDGET=budgets[0], BUDGET=budgets[1], TAILS=tails),
+        mock.patch.multiple(
+            rows, BUDGET=budgets[0], STEPS=budgets[1], STEPS_PER_TAIL=0, TAILS=tails
+        ),
     ):
         found = frequent_itemsets(df, min_count=min_count, max_len=max_len, engine="numba")
         assert_engines_agree(df, min_count=min_count, max_len=max_len)
@@ -82,6 +86,12 @@ def test_thousands_of_holders_on_files_and_dask(tmp_path):
             for low_memory in (False, True):
                 found = ndi(data, 0.01, low_memory=low_memory, engine="numba")
                 assert_frame_equal(found, ndi(df, 0.01, engine="numpy"))
+
+
+def test_a_survey_gives_up_on_long_baskets_so_that_ctrl_c_and_the_limit_are_seen():
+    long = sparse.csc_array(np.random.default_rng(0).random((2000, 300)) < 0.5)
+    compiled = rows.CompiledRows([long], long.sum(axis=0), 2000, Workers())
+    assert compiled.survey(400, None, Workers(), lambda: None) is None
 
 
 def test_the_limit_and_the_progress_bar_work(capsys):
@@ -142,3 +152,25 @@ def test_the_code_is_cached_and_needs_no_folder_to_write_to(tmp_path):
         command = [sys.executable, "-c", script]
         hits.append(int(subprocess.check_output(command, cwd=tmp_path, env=os.environ | places)))
     assert hits == [0, 0, 1]
+
+    for index in (tmp_path / "home").rglob("*.nbi"):
+        index.write_bytes(b"")
+    run = partial(subprocess.check_output, command, cwd=tmp_path, env=os.environ | places)
+    assert [int(run()), int(run())] == [0, 1]  # A damaged cache is made again.
+
+
+def test_a_numba_that_does_not_load_is_passed_over_or_its_reason_given(tmp_path):
+    (tmp_path / "numba.py").write_text("raise OSError('no LLVM here')")
+    script = """
+        import sys
+        sys.path.insert(0, sys.argv[1])
+        from ndi_frames import InvalidInputError, datasets, ndi
+        from ndi_frames.engine.compiled import choice
+        choice.REPAID_FROM = 0
+        ndi(datasets.paper_example(), 0.1)
+        try:
+            ndi(datasets.paper_example(), engine="numba")
+        except InvalidInputError as error:
+            print(error)
+    """
+    assert "no LLVM here" in run_python(script, tmp_path)

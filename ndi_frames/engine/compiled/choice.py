@@ -35,5 +35,5 @@ def _loaded() -> ModuleType | None:
     with _LOADING, warnings.catch_warnings():  # numba adds filters of its own.
         try:
             return import_module(_ROWS)
-        except ImportError:  # It is absent, or does not fit this numpy.
+        except (ImportError, OSError):  # It is absent, or does not fit this numpy or this system.
             return None

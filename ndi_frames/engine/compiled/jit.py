@@ -1,21 +1,39 @@
 """How loops are compiled, and two instructions that numba has no function for."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """A damaged cache or a full disk costs a compilation, and not the user's job."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # Unpickling can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def compiled(loop: Loop) -> Loop:
     """Compile on first use, to run without the GIL. The code is kept wherever that is possible."""
-    try:
-        return numba.njit(nogil=True, cache=True)(loop)
-    except RuntimeError:  # No folder can be written.
-        return numba.njit(nogil=True)(loop)
+    function = numba.njit(nogil=True)(loop)
+    with suppress(RuntimeError):  # No folder can be written.
+        function._cache = _Cache(loop)  # as `cache=True` does with numba's own
+    return function
 
 
 def _popcount(_: Any, word: Any) -> Any:
