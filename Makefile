@@ -31,7 +31,6 @@ bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks.against_mlxtend --repeats $(REPEATS)
 	$(BIN)/python -m benchmarks.against_native --repeats $(REPEATS)
 	$(BIN)/python -m benchmarks.million --repeats $(REPEATS)
-	$(BIN)/python -m benchmarks.chart
 
 bench-more: $(VENV)/.installed-bench
 	for name in wide scaling answers best_rules rule_choices classifying recommender recommending maximal huge files text_files cluster paper; do \

@@ -21,7 +21,6 @@ from .harness import (
     megabytes,
     print_table,
     repeats_from_command_line,
-    save,
     seconds,
     times,
 )
@@ -49,7 +48,7 @@ def floor(name: str, support: float) -> Trial:
 
 def main() -> None:
     repeats = repeats_from_command_line(__doc__)
-    speed, memory, gains = [], [], {}
+    speed, memory = [], []
     for name, support in data.CASES:
         tasks: dict[str, Task] = {miner: (mining, miner, name, support) for miner in MINERS}
         tasks["floor"] = (floor, name, support)
@@ -57,7 +56,6 @@ def main() -> None:
         peer, summary, both, _ = runs.values()
         case = f"{name} {support}"
         ratios = [times(peer.seconds / run.seconds) for run in (summary, both)]
-        gains[case] = peer.seconds / both.seconds
         speed.append([case, *map(seconds, runs.values()), *ratios])
         sizes = [f"{int(run.digest.split(':')[0] or 0):,}" for run in (summary, both)]
         memory.append([case, *sizes, *map(megabytes, (peer, summary, both))])
@@ -65,7 +63,6 @@ def main() -> None:
     ratios = ["`ndi` is faster by", "`derive_all(ndi)` is faster by"]
     print_table("Seconds", ["case", *names, "frozensets alone", *ratios], speed)
     print_table("Rows, and peak MB", ["case", "summary", "frequent", *names], memory)
-    save("mlxtend", gains)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,6 @@ from .harness import (
     megabytes,
     print_table,
     repeats_from_command_line,
-    save,
     seconds,
     times,
 )
@@ -110,8 +109,8 @@ def summary_of(ratios: Iterable[float]) -> str:
 
 
 def against(peer: str, task: Callable[..., Trial], repeats: int) -> None:
-    rows, charted, ratios = [], {}, defaultdict(list)
-    for group, cases in data.GROUPS.items():
+    rows, ratios = [], defaultdict(list)
+    for cases in data.GROUPS.values():
         for name, support in cases:
             if peer == "rusket" and name in WIDE:
                 continue
@@ -126,8 +125,6 @@ def against(peer: str, task: Callable[..., Trial], repeats: int) -> None:
                 ratios[f"{ours}, all cases"].append(gain)
                 if runs[algorithm].seconds >= LONG_ENOUGH and name not in WIDE:
                     ratios[f"{ours}, from {LONG_ENOUGH} s and not very wide"].append(gain)
-            if group == "middle":
-                charted[f"{name} {support}"] = gains["numba"]
             case = [f"{name}, support {support:.5f}".rstrip("0"), algorithm]
             sizes = map(megabytes, (runs[algorithm], runs["numba"]))
             rows.append([*case, seconds(runs[algorithm]), *map(times, gains.values()), *sizes])
@@ -136,7 +133,6 @@ def against(peer: str, task: Callable[..., Trial], repeats: int) -> None:
     print(
         "", *(f"{x} ({len(y)}): {summary_of(y)}" for x, y in ratios.items()), sep="\n", flush=True
     )
-    save(peer, charted)
 
 
 def main() -> None:

@@ -15,7 +15,6 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-RESULTS = Path(__file__).parents[1] / "build" / "benchmarks"
 MEMORY_CAP = 8 * 10**9
 TIME_CAP = 900
 ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"], "1")
@@ -82,12 +81,6 @@ def repeats_from_command_line(description: str | None, default: int = 5) -> int:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--repeats", type=int, default=default, help="runs to take the median of")
     return int(parser.parse_args().repeats)
-
-
-def save(peer: str, ratios: Mapping[str, float]) -> None:
-    """Keep the ratios against a peer for the chart."""
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    (RESULTS / f"{peer}.json").write_text(json.dumps(ratios))
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
