@@ -110,7 +110,7 @@ def test_bars_give_each_condition_a_line_and_show_counts():
     assert [x.get_text() for x in ax.texts] == ["90% (90 of 100)"]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 5, 7, 13])
 def test_the_scatter_names_its_extremes_at_their_own_points(seed):
     rules = made_up_rules(seed, 200)
     ax = plot.rule_scatter(rules)

@@ -30,7 +30,9 @@ MANY_DOTS = 5000
 #: How many rules are named, and the characters in a line of a name.
 NAMED, LINE = 6, 32
 #: Where a name is tried: this many points from its dot, in each of these directions.
-GAPS, WAYS = (6, 20, 45), [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
+GAPS, WAYS = (6, 20, 45, 90, 150), [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
+#: A name goes further than this only if there is no room nearer.
+NEAR = 45
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.7, "shrinkA": 0}
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 
@@ -111,13 +113,14 @@ def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
         size = np.array(label.get_window_extent().size) / 2 + 3 * scale
         costs = {}
         for gap, way in product(GAPS, WAYS):
-            shift = np.array(way) * (size + gap * scale)
-            box = Bbox([pixels[point] + shift - size, pixels[point] + shift + size])
-            if ax.bbox.count_contains(box.corners()) == 4 and not box.count_overlaps(taken):
+            centre = pixels[point] + np.array(way) * (size + gap * scale)
+            centre = np.clip(centre, ax.bbox.min + size, ax.bbox.max - size)
+            box, shift = Bbox([centre - size, centre + size]), centre - pixels[point]
+            if not box.count_overlaps(taken):
                 hidden = box.padded(3 * scale).count_contains(pixels)
-                costs[hidden + gap / 40, tuple(shift / scale)] = box
+                costs[max(gap, NEAR), hidden + gap / 40, tuple(shift / scale)] = box
         label.remove()
         if costs:
             taken.append(costs[best := min(costs)])
             style |= {"arrowprops": _LEADER, "bbox": _BACKING, "in_layout": False}
-            ax.annotate(name, points[point], best[1], textcoords="offset points", **style)
+            ax.annotate(name, points[point], best[-1], textcoords="offset points", **style)
