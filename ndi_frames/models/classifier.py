@@ -13,13 +13,14 @@ from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_dat
 
 from ..common.arguments import whole_number
 from ..common.labels import plain
-from ..engine.arrays import Floats, Ints, offsets_of
+from ..engine.arrays import Floats, Ints
 from ..errors import InvalidInputError
 from ..results.metadata import TARGET
 from ..rules.applying.matches import item_matrix
 from ..rules.applying.scopes import aligned
 from ..rules.applying.table_items import as_in_data
 from ..rules.metrics import ALL_METRICS, Supports
+from ..sources.blocks import flag_matrix
 from ..sources.transactions import Transactions
 from .conditions import Column, conditions_of_columns, conditions_of_items, meeting, slot_matrix
 from .learning import Learner
@@ -104,10 +105,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         used = sorted({number for rule in learner.rules for number in rule.conditions})
         self._conditions = [conditions[number] for number in used]
         items = np.searchsorted(used, [x for rule in learner.rules for x in rule.conditions])
-        offsets = offsets_of(np.array([len(rule.conditions) for rule in learner.rules], int))
-        left = sparse.csr_array(
-            (np.ones(len(items), bool), items, offsets), (len(offsets) - 1, len(used))
-        )
+        lengths = np.array([len(rule.conditions) for rule in learner.rules], int)
+        left = flag_matrix(items, lengths, len(used)).T
         targets = np.array([rule.target for rule in learner.rules], int)
         self.intercept_, weights = np.split(learner.weights, [len(learner.weights) - len(targets)])
         self._reasons, n_classes = reasons_of(left), len(self.classes_)

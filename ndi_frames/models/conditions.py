@@ -181,8 +181,7 @@ def slot_matrix(columns: Sequence[Column], frame: pd.DataFrame) -> sparse.csr_ar
     slots = np.empty((len(frame), len(columns)), np.int32)
     for i, column in enumerate(columns):
         slots[:, i] = firsts[i] + column.slots(frame.iloc[:, i])
-    parts = (np.ones(slots.size, bool), slots.ravel(), np.arange(len(frame) + 1) * len(columns))
-    return sparse.csr_array(parts, shape=(len(frame), firsts[-1]))
+    return flag_matrix(slots.ravel(), np.full(len(frame), len(columns)), firsts[-1]).T
 
 
 def conditions_of_columns(columns: Sequence[Column]) -> list[Condition]:
@@ -209,13 +208,15 @@ def slots_of(conditions: Sequence[Condition], n_slots: int) -> sparse.csr_array:
 
 def meeting(slots: sparse.csr_array, conditions: Sequence[Condition]) -> sparse.csc_array:
     """Return the rows by the conditions that they meet."""
-    rows = [np.flatnonzero(rows_meeting(slots, x)) for x in conditions]
+    by_slot = slots.tocsc()
+    rows = [np.flatnonzero(rows_meeting(by_slot, x)) for x in conditions]
     return flag_matrix(
         np.concatenate([np.empty(0, int), *rows]), np.array([*map(len, rows)], int), slots.shape[0]
     )
 
 
-def rows_meeting(slots: sparse.csr_array, condition: Condition) -> Flags:
-    chosen = np.zeros(slots.shape[1], bool)
-    chosen[list(condition.slots)] = True
-    return (slots @ chosen) ^ condition.negated
+def rows_meeting(by_slot: sparse.csc_array, condition: Condition) -> Flags:
+    rows = np.zeros(by_slot.shape[0], bool)
+    for slot in condition.slots:
+        rows[by_slot.indices[slice(*by_slot.indptr[slot : slot + 2])]] = True
+    return rows ^ condition.negated

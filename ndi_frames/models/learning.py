@@ -14,7 +14,7 @@ from scipy import linalg, sparse
 from scipy.special import log_softmax
 
 from ..engine.arrays import Flags, Floats, Ints
-from .conditions import PER_CHARACTER, Condition, slots_of
+from .conditions import PER_CHARACTER, Condition, rows_meeting, slots_of
 
 #: Conjunctions that are extended at each length.
 BEAM = 6
@@ -58,11 +58,7 @@ class Learner:
         max_len: int,
         min_count: int,
     ) -> None:
-        self._slots, self._by_slot, self._conditions = (
-            slots.astype(float),
-            slots.tocsc(),
-            conditions,
-        )
+        self._slots, self._conditions, by_slot = slots.astype(float), conditions, slots.tocsc()
         self._y, self._max_len, self._min_count = y, max_len, min_count
         self._n_classes = int(y.max()) + 1
         self._scored = [1] if self._n_classes == 2 else list(range(self._n_classes))
@@ -70,10 +66,10 @@ class Learner:
         self._column = np.array([x.column for x in conditions], int)
         self._repeats = np.array([x.repeats for x in conditions], bool)
         self._cost = np.array([x.cost + PER_CHARACTER * len(x.label) for x in conditions])
-        shares = self._sums @ np.append(np.diff(self._by_slot.indptr), len(y)) / len(y)
+        shares = self._sums @ np.append(np.diff(by_slot.indptr), len(y)) / len(y)
         self._cost += BROAD * np.maximum(0, 2 * shares - 1) ** 2
         self._charge = CHARGE * np.log(len(y))
-        self._meets = cache(self._rows_meeting)
+        self._meets = cache(lambda number: rows_meeting(by_slot, conditions[number]))
         self.rules: list[Rule] = []
         self.weights: Floats = np.zeros(len(self._scored))
 
@@ -87,12 +83,6 @@ class Learner:
             self.weights = np.append(self.weights, 0)
             self._refit()
             self._drop_idle_rule()
-
-    def _rows_meeting(self, number: int) -> Flags:
-        condition, rows = self._conditions[number], np.zeros(len(self._y), bool)
-        for slot in condition.slots:
-            rows[self._by_slot.indices[slice(*self._by_slot.indptr[slot : slot + 2])]] = True
-        return rows ^ condition.negated
 
     def _rows(self, conditions: Sequence[int]) -> Flags:
         return np.logical_and.reduce([np.ones(len(self._y), bool), *map(self._meets, conditions)])

@@ -23,6 +23,7 @@ from ..rules.applying.matches import item_matrix
 from ..rules.applying.table_items import as_in_data
 from ..rules.metrics import Supports
 from ..rules.rule_table import rule_frame
+from ..sources.blocks import flag_matrix
 from ..sources.source import is_named
 from .offers import best_offers, best_reasons, ranks_within
 from .regressions import pair_counts, regressions
@@ -205,8 +206,7 @@ class Recommender:
         is_offered = np.bincount(targets, minlength=size) > 0
         order = np.lexsort([np.array([places[x] for x in labels]), -base, ~is_offered])
         ranks = np.argsort(order)
-        parts = (np.ones(len(items), bool), ranks[items], offsets_of(lengths))
-        antecedents = sparse.csr_array(parts, (len(lengths), size))
+        antecedents = flag_matrix(ranks[items], lengths, size).T
         self._rules = WeightedRules.of(antecedents, ranks[targets], weights, size)
         labels = [labels[x] for x in order.tolist()]
         self._labels, self._n_offered = pd.Index(labels, tupleize_cols=False), int(is_offered.sum())
