@@ -67,6 +67,12 @@ class Items:
             return self._numbers_by_text.get(json.dumps(encode(label)), -1)
         return number
 
+    def labels_for_positions(self) -> dict[Hashable, Hashable]:
+        """Return the label of each position, if positions are shown and labels can replace them."""
+        if self.shown is self.labels or repeated(self.labels) or any(map(is_opaque, self.labels)):
+            return {}
+        return dict(zip(self.shown, self.labels, strict=True))
+
     def related_numbers(self) -> Ints:
         """Return a row per related pair whose labels are both here."""
         numbers = {label: number for number, label in enumerate(self.labels)}

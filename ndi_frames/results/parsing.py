@@ -9,12 +9,11 @@ import pandas as pd
 import pyarrow as pa
 
 from ..common.arrow_types import code_arrow_lists, is_list_type
-from ..common.labels import code_collections, in_label_order, preview_labels, repeated, type_name
+from ..common.labels import code_collections, in_label_order, preview_labels, type_name
 from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
 from .items import Items
-from .label_codec import is_opaque
 from .metadata import Metadata
 
 
@@ -107,11 +106,7 @@ def itemset_columns(frame: Any) -> list[str]:
 def labels_for_positions(attrs: Mapping[Any, Any]) -> dict[Hashable, Hashable]:
     """Return the label of each position, if a result holds positions and knows its labels."""
     metadata = Metadata.from_attrs(attrs)
-    if metadata is None or (items := metadata.items).shown is items.labels:
-        return {}
-    if repeated(items.labels) or any(map(is_opaque, items.labels)):
-        return {}
-    return dict(zip(items.shown, items.labels, strict=True))
+    return metadata.items.labels_for_positions() if metadata else {}
 
 
 def supports_of(frame: pd.DataFrame) -> Floats:

@@ -11,9 +11,10 @@ from scipy import sparse
 
 from ...common.labels import check_distinct, preview_labels
 from ...common.messages import warn
-from ...engine.arrays import offsets_of
+from ...results.items import Items
 from ...results.metadata import Metadata
-from ...results.parsing import itemsets_of, labels_for_positions
+from ...results.parsing import itemsets_of
+from ...sources.blocks import flag_matrix
 from ...sources.source import Tally, is_named
 from .table_items import as_in_data
 
@@ -44,14 +45,12 @@ class Sides:
         matrices = []
         for side, own in zip(parsed, codes, strict=True):
             items = np.array(own, np.int64)[side.codes]
-            parts = (np.ones(len(items), bool), items, offsets_of(side.lengths))
-            matrices.append(sparse.csr_array(parts, shape=(len(side.lengths), len(numbers))))
+            matrices.append(flag_matrix(items, side.lengths, len(numbers)).T)
             matrices[-1].sum_duplicates()
-        labels, in_data = _translated(list(numbers), columns[0].attrs, data)
-        mined = Metadata.from_attrs(columns[0].attrs)
-        return cls(
-            labels, as_in_data(in_data, mined.items.columns if mined else {}, data), matrices
-        )
+        metadata = Metadata.from_attrs(columns[0].attrs)
+        mined = metadata.items if metadata else Items([])
+        labels, in_data = _translated(list(numbers), mined, data)
+        return cls(labels, as_in_data(in_data, mined.columns, data), matrices)
 
     def warn_if_strangers_to(self, data: Tally) -> None:
         if self.labels and len(data.labels) and set(data.labels).isdisjoint(self.in_data):
@@ -64,16 +63,15 @@ class Sides:
 
 
 def _translated(
-    found: list[Hashable], attrs: Any, data: Tally
+    found: list[Hashable], items: Items, data: Tally
 ) -> tuple[list[Hashable], list[Hashable]]:
     """Return how to show a result's items, and how to find them in the data.
 
     They match by position if either side had no labels, and else by label.
     """
-    metadata = Metadata.from_attrs(attrs)
-    if metadata is None or (items := metadata.items).positions is None:
+    if items.positions is None:
         return found, found
-    labels = labels_for_positions(attrs)
+    labels = items.labels_for_positions()
     # Numbers cannot be labels where only words were mined, nor 0, 1, 2 where none of them was.
     numbered = all(map(_is_number, data.labels)) and (
         not any(map(_is_number, items.labels))
