@@ -48,11 +48,11 @@ def mining_job(
         n, min_count = tally.n_transactions, threshold.count_among(tally.n_transactions)
         frequent = np.flatnonzero(tally.item_counts >= min_count)
         labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
-        columns = tally.facts.columns
-        items = Items(labels, columns={x: columns[x] for x in labels if x in columns})
-        items = replace(items, related=tally.facts.related)
         if tally.positional:
             items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
+        else:
+            columns = {x: tally.facts.columns[x] for x in labels if x in tally.facts.columns}
+            items = Items(labels, columns=columns, related=tally.facts.related)
         if arrow:
             arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
 

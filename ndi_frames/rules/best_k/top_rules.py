@@ -165,7 +165,8 @@ def _warn_of_skipped_questions(
     tally, filled = transactions.tally, Counter[Hashable]()
     columns = single_valued_columns(tally.facts)
     for label, count in zip(tally.labels, tally.item_counts.tolist(), strict=True):
-        filled.update({columns[label]: count} if label in columns else {})
+        if label in columns:
+            filled[columns[label]] += count
     gappy = {x for x, column in columns.items() if filled[column] < tally.n_transactions}
     if not gappy or rules.empty:
         return
