@@ -189,7 +189,8 @@ def write_frame(
     inputs: Sequence[str] = (),
 ) -> None:
     """Write in the format that ``path`` asks for. A workbook names the ``inputs``, if any."""
-    if is_workbook(path):
+    form = file_kind(path)
+    if form == "workbook":
         check_fits_a_sheet(len(frame))
         table = with_base_rate(frame)
         about = {
@@ -198,7 +199,7 @@ def write_frame(
         }
         write_workbook(table, kind, path, about)
         return
-    if csv_files.is_csv(as_path(path)):
+    if form == "csv":
         with (
             atomic_write(path, "csv") as temporary,
             temporary.open("w", encoding="utf-8", newline="") as file,
