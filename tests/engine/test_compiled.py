@@ -119,10 +119,11 @@ def test_numba_is_loaded_only_where_it_is_wanted_and_leaves_the_warnings_alone()
     assert run_python(script) == "[False, True] True"
 
 
-def test_without_numba_auto_works_and_its_name_is_an_error():
-    script = """
+def error_after(breaking_numba, *arguments):
+    """Mine with "auto", which has to work, and return the error that naming numba gives."""
+    script = f"""
         import sys
-        sys.modules["numba"] = None
+        {breaking_numba}
         from ndi_frames import InvalidInputError, datasets, ndi
         from ndi_frames.engine.compiled import choice
         choice.REPAID_FROM = 0
@@ -132,7 +133,11 @@ def test_without_numba_auto_works_and_its_name_is_an_error():
         except InvalidInputError as error:
             print(error)
     """
-    assert "'fast' extra" in run_python(script)
+    return run_python(script, *arguments)
+
+
+def test_without_numba_auto_works_and_its_name_is_an_error():
+    assert "'fast' extra" in error_after("sys.modules['numba'] = None")
 
 
 def test_the_code_is_cached_and_needs_no_folder_to_write_to(tmp_path):
@@ -161,16 +166,4 @@ def test_the_code_is_cached_and_needs_no_folder_to_write_to(tmp_path):
 
 def test_a_numba_that_does_not_load_is_passed_over_or_its_reason_given(tmp_path):
     (tmp_path / "numba.py").write_text("raise OSError('no LLVM here')")
-    script = """
-        import sys
-        sys.path.insert(0, sys.argv[1])
-        from ndi_frames import InvalidInputError, datasets, ndi
-        from ndi_frames.engine.compiled import choice
-        choice.REPAID_FROM = 0
-        ndi(datasets.paper_example(), 0.1)
-        try:
-            ndi(datasets.paper_example(), engine="numba")
-        except InvalidInputError as error:
-            print(error)
-    """
-    assert "no LLVM here" in run_python(script, tmp_path)
+    assert "no LLVM here" in error_after("sys.path.insert(0, sys.argv[1])", tmp_path)
