@@ -65,6 +65,16 @@ def in_label_order(labels: Iterable[Any]) -> list[Hashable]:
         )
 
 
+def label_places(labels: Sequence[Hashable]) -> NDArray[np.int64]:
+    """Return where each label stands `in_label_order`.
+
+    >>> label_places(["c", "a", "b"]).tolist()
+    [2, 0, 1]
+    """
+    places = {label: place for place, label in enumerate(in_label_order(labels))}
+    return np.array([places[label] for label in labels], np.int64)
+
+
 def preview_labels(labels: Iterable[Any], limit: int = 5) -> str:
     """Name the first few labels, for a message.
 

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ..common.arguments import Threshold, optional_number, whole_number
 from ..common.context import default_search
-from ..common.labels import in_label_order
+from ..common.labels import label_places
 from ..common.messages import warn
 from ..engine.arrays import Floats, Ints, index_type, offsets_of
 from ..errors import InvalidInputError
@@ -202,9 +202,8 @@ class Recommender:
         """Number the items by base score and label, so that a saved model adds up alike."""
         size, is_base = len(labels), lengths == 0
         base = np.bincount(targets[is_base], weights[is_base], size)
-        places = {label: place for place, label in enumerate(in_label_order(labels))}
         is_offered = np.bincount(targets, minlength=size) > 0
-        order = np.lexsort([np.array([places[x] for x in labels]), -base, ~is_offered])
+        order = np.lexsort([label_places(labels), -base, ~is_offered])
         ranks = np.argsort(order)
         antecedents = flag_matrix(ranks[items], lengths, size).T
         self._rules = WeightedRules.of(antecedents, ranks[targets], weights, size)

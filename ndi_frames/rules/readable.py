@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..common.labels import in_label_order
+from ..common.labels import label_places
 from ..engine.arrays import Floats, offsets_of
 from ..results.metadata import Metadata
 from ..results.parsing import check_columns, itemset_columns, itemsets_of, labels_for_positions
@@ -122,9 +122,9 @@ def spelled(column: "pd.Series[Any]") -> list[list[str]]:
     """Return the labels of each itemset, in order and as text."""
     itemsets, by_position = itemsets_of(column), labels_for_positions(column.attrs)
     labels: list[Hashable] = [by_position.get(x, x) for x in itemsets.labels]
-    ordered = in_label_order(labels)
-    places = {label: place for place, label in enumerate(ordered)}
-    ranks = np.array([places[label] for label in labels], np.int64)[itemsets.codes]
+    places, ordered = label_places(labels), np.empty(len(labels), object)
+    ordered[places] = list(map(str, labels))
+    ranks = places[itemsets.codes]
     rows = np.arange(len(column)).repeat(itemsets.lengths)
-    texts = np.array(list(map(str, ordered)), object)[ranks[np.lexsort([ranks, rows])]].tolist()
+    texts = ordered[ranks[np.lexsort([ranks, rows])]].tolist()
     return [texts[start:stop] for start, stop in pairwise(offsets_of(itemsets.lengths).tolist())]

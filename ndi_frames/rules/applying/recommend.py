@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...common.arguments import optional_number
-from ...common.labels import in_label_order, preview_labels
+from ...common.labels import label_places, preview_labels
 from ...engine.arrays import Bits, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
@@ -108,8 +108,7 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
 
 def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) -> _Offers:
     antecedents, consequents = sides.matrices
-    by_label = {label: place for place, label in enumerate(in_label_order(sides.labels))}
-    places = np.array([by_label[label] for label in sides.labels], np.int64)
+    places = label_places(sides.labels)
     rule, item = consequents.nonzero()
     rule, item = rule[~np.isnan(scores[rule])], item[~np.isnan(scores[rule])]
     reasons = _places_of_rows(antecedents, places)
