@@ -16,7 +16,7 @@ from ..engine.arrays import Floats, Ints, index_type, offsets_of
 from ..errors import InvalidInputError
 from ..jobs import mining_job
 from ..results.items import Items
-from ..results.metadata import KEY, Metadata
+from ..results.metadata import KEY, mined_items
 from ..results.parsing import check_columns, itemsets_of
 from ..rules.applying.baskets import as_transactions, warn_of_unknown
 from ..rules.applying.matches import item_matrix
@@ -126,8 +126,7 @@ class Recommender:
             )
         numbers = {label: i for i, label in enumerate(dict.fromkeys([*right.labels, *left.labels]))}
         items = np.array([numbers[x] for x in left.labels], np.int64)[left.codes]
-        model, metadata = cls(), Metadata.from_attrs(rules.attrs)
-        mined = metadata.items if metadata else Items([])
+        model, mined = cls(), mined_items(rules.attrs)
         model.rules_ = rules
         model._prepare(list(numbers), left.lengths, items, right.codes, weights, mined)
         return model

@@ -98,3 +98,9 @@ class Metadata:
                 f'The metadata in `attrs["{KEY}"]` is damaged ({error!r}). Mine again, or clear '
                 "`attrs` and pass `n_transactions` and `min_support` to `derive_all`."
             ) from None
+
+
+def mined_items(attrs: Mapping[Any, Any]) -> Items:
+    """Return the items that a result records, which are none if it has no metadata."""
+    metadata = Metadata.from_attrs(attrs)
+    return metadata.items if metadata else Items([])

@@ -14,7 +14,7 @@ from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.listings import Listing, renumber
 from ..errors import InvalidSummaryError
 from .items import Items
-from .metadata import Metadata
+from .metadata import Metadata, mined_items
 
 
 @dataclass(frozen=True)
@@ -105,8 +105,7 @@ def itemset_columns(frame: Any) -> list[str]:
 
 def labels_for_positions(attrs: Mapping[Any, Any]) -> dict[Hashable, Hashable]:
     """Return the label of each position, if a result holds positions and knows its labels."""
-    metadata = Metadata.from_attrs(attrs)
-    return metadata.items.labels_for_positions() if metadata else {}
+    return mined_items(attrs).labels_for_positions()
 
 
 def supports_of(frame: pd.DataFrame) -> Floats:

@@ -13,7 +13,7 @@ from ...common.labels import label_places, preview_labels
 from ...engine.arrays import Bits, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
-from ...results.metadata import Metadata
+from ...results.metadata import mined_items
 from ...results.parsing import Itemsets, check_columns
 from ..metrics import BETTER_WHEN_LOW
 from .baskets import as_transactions, warn_of_unknown
@@ -70,10 +70,7 @@ def recommend(
     )
     sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.tally)
     if is_one and sides.labels:
-        mined = Metadata.from_attrs(rules.attrs)
-        warn_of_unknown(
-            transactions.items, {*sides.in_data, *(mined.items.labels if mined else ())}
-        )
+        warn_of_unknown(transactions.items, {*sides.in_data, *mined_items(rules.attrs).labels})
     if not is_one or len(transactions.items) > 1:
         sides.warn_if_strangers_to(transactions.tally)
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))

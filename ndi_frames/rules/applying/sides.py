@@ -12,7 +12,7 @@ from scipy import sparse
 from ...common.labels import check_distinct, preview_labels
 from ...common.messages import warn
 from ...results.items import Items
-from ...results.metadata import Metadata
+from ...results.metadata import mined_items
 from ...results.parsing import itemsets_of
 from ...sources.blocks import flag_matrix
 from ...sources.source import Tally, is_named
@@ -47,8 +47,7 @@ class Sides:
             items = np.array(own, np.int64)[side.codes]
             matrices.append(flag_matrix(items, side.lengths, len(numbers)).T)
             matrices[-1].sum_duplicates()
-        metadata = Metadata.from_attrs(columns[0].attrs)
-        mined = metadata.items if metadata else Items([])
+        mined = mined_items(columns[0].attrs)
         labels, in_data = _translated(list(numbers), mined, data)
         return cls(labels, as_in_data(in_data, mined.columns, data), matrices)
 
