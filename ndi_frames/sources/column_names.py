@@ -1,7 +1,7 @@
 """Finding the columns that a user means, by name or by position."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from functools import lru_cache
 from numbers import Integral
 from typing import Any
@@ -82,9 +82,14 @@ def positions_of(columns: Any, names: Sequence[Hashable], argument: str) -> list
     """Find a column, or each of a list of them. None is none."""
     twice = set(repeated(names))
     exact = {name: i for i, name in enumerate(names) if name not in twice}
-    wanted = [] if columns is None else as_items(columns, names)
+    wanted = named_in(columns, known=names)
     found = (exact[x] if x in exact else position_of(x, names, argument) for x in wanted)
     return list(dict.fromkeys(found))
+
+
+def named_in(*arguments: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
+    """Return the columns that some arguments name. Each is a column, a list of them, or None."""
+    return [name for x in arguments if x is not None for name in as_items(x, known)]
 
 
 def key_columns(transaction: Any, names: Sequence[Hashable]) -> list[int]:

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import as_items, plain_labels, preview_labels, type_name
+from ..common.labels import plain_labels, preview_labels, type_name
 from ..common.messages import warn
 from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
 from ..results.items import Items
 from .blocks import stacked
 from .cells import CellRules, cell_rules
-from .column_names import positions_of
+from .column_names import named_in, positions_of
 from .dask_source import DaskSource, is_dask, long_partitions
 from .layouts.attributes import table_source
 from .layouts.baskets import block_of_baskets, list_source
@@ -136,8 +136,8 @@ class Transactions:
         options = Options(transaction=transaction, item=item, **described)
         if isinstance(frame, pd.DataFrame) or is_dask(frame):
             index = frame.index.names if isinstance(frame, pd.DataFrame) else [frame.index.name]
-            given = [x for x in (transaction, [item], attributes, categories) if x is not None]
-            named = [name for x in given for name in as_items(x, [*frame.columns, *index])]
+            known = [*frame.columns, *index]
+            named = named_in(transaction, [item], attributes, categories, known=known)
             if levels := [
                 x for x in index if x is not None and x in named and x not in frame.columns
             ]:

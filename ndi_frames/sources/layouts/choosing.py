@@ -6,13 +6,13 @@ from itertools import chain
 
 import numpy as np
 
-from ...common.labels import as_items
 from ...common.messages import warn
 from ...errors import InvalidInputError
 from ..cells import hold_lists
 from ..column_names import (
     is_plainly_long,
     key_columns,
+    named_in,
     names_a_transaction,
     position_of,
     positions_of,
@@ -83,7 +83,7 @@ def _settled(sample: Grid, options: Options) -> Options:
     if layout == "auto" and item is not None:
         layout = "baskets" if sample.width == 1 else "long"
     elif layout == "auto":
-        keys = [] if options.transaction is None else as_items(options.transaction)
+        keys = named_in(options.transaction)
         unsplit = "long" if is_plainly_long(sample.row(0)) else "baskets"
         layout = unsplit if options.rules.sep else layout_of(without_called_total(sample), keys)
     columns = None if layout == "long" else options.columns
@@ -161,8 +161,8 @@ def _below_header(cells: Cells, options: Options, details: Details) -> tuple[Tab
 
 def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[Hashable]]:
     """Return the data, and a name per column: from the header, or else its position."""
-    given = [x for x in (options.transaction, options.item, options.columns) if x is not None]
-    named = [name for x in given for name in as_items(x) if isinstance(name, str)]
+    given = named_in(options.transaction, options.item, options.columns)
+    named = [name for name in given if isinstance(name, str)]
     # Beside a column of baskets the others are those of a table.
     layout = "table" if options.layout == "baskets" and options.item is not None else options.layout
     if options.header is not False:

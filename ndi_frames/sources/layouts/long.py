@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ...common.labels import CodedLabels, as_items, is_missing, preview_labels, used_labels
+from ...common.labels import CodedLabels, is_missing, preview_labels, used_labels
 from ...common.messages import warn
 from ...engine.arrays import Flags, Ints
 from ...errors import InvalidInputError
 from ..blocks import Block, Facts
 from ..cells import CellRules
-from ..column_names import long_columns, names_a_quantity, position_of, positions_of
+from ..column_names import long_columns, named_in, names_a_quantity, position_of, positions_of
 from ..options import Details, Options
 from ..source import MemorySource, Source
 from ..table import Batch, Column, Table, code_column
@@ -157,12 +157,7 @@ def _pairs(left: CodedLabels, right: CodedLabels) -> Iterator[tuple[Hashable, Ha
 
 def long_source(table: Table, options: Options, details: Details | None = None) -> Source:
     """With ``details``, it is a file, which may have a total or repeat its header."""
-    given = [
-        x
-        for name in (options.transaction, options.item)
-        if name is not None
-        for x in as_items(name)
-    ]
+    given = named_in(options.transaction, options.item)
     among = sorted(range(len(table.names)), key=lambda i: bool(given) or i not in table.hidden)
     if len(table.visible) == 2 > len(given) and not any(
         table.names[i] in given for i in table.hidden
