@@ -37,8 +37,9 @@ def items_of_column(name: Hashable, facts: Facts) -> tuple[list[Hashable], "pd.I
             f"`by={name!r}` is no column of a table and no attribute; the data has {known}. Name "
             "it in `attributes`, or pass a Series with a value per transaction."
         )
-    labels = [values[x] for x in in_label_order(values)]
-    names = labels if name in facts.bins else in_label_order(values)
+    ordered = in_label_order(values)
+    labels = [values[x] for x in ordered]
+    names = labels if name in facts.bins else ordered
     return labels, pd.Index(names, tupleize_cols=False)
 
 

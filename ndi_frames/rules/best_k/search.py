@@ -65,6 +65,7 @@ class BestRules:
         frequent = ground.item_counts >= self._lowest
         self._left = frequent & ground.items.required(query.antecedents, "antecedents")
         self._right = frequent & ground.items.required(query.consequents, "consequents")
+        self._rarest = int(ground.item_counts[self._right].min(initial=self._n))
         sides = (int(self._left.sum()), int(self._right.sum()))
         self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
         self._floor = -np.inf  # No rule that scores less can be among the best.
@@ -97,11 +98,11 @@ class BestRules:
 
     def _threshold_for(self, best: Pool) -> int:
         """Return the least count at which a rule could beat the last. A tie goes to the count."""
-        ranking, rarest = self._query.ranking, int(self._ground.item_counts[self._right].min())
+        ranking = self._query.ranking
         [score] = ranking.exact_scores(best.counts[-1:].T, self._n)
 
         def could_beat(count: int) -> bool:
-            return ranking.ceiling(count, rarest, self._n) > score
+            return ranking.ceiling(count, self._rarest, self._n) > score
 
         return bisect_left(range(self._n + 1), True, lo=self._lowest, key=could_beat)
 
@@ -121,8 +122,7 @@ class BestRules:
 
         size = query.k and FIRST_POOL * query.k
         # Below this score the ranking has gaps, which a later round will fill.
-        rarest = int(self._ground.item_counts[self._right].min(initial=self._n))
-        least = float(query.ranking.ceiling(min_count - 1, rarest, self._n))
+        least = float(query.ranking.ceiling(min_count - 1, self._rarest, self._n))
         while True:
             self._floor = -np.inf if min_count == self._lowest else least - ROUNDING * max(1, least)
             pool = self._best(size, itemsets, constraints, known)

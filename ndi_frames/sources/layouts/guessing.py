@@ -64,7 +64,8 @@ def layout_of(grid: Grid, keys: list[object]) -> str:
         return "onehot"  # Reading it names the cell that is wrong.
     if _is_table(grid):
         return "table"
-    cells = [str(x) for x in _body(grid).coded(_body(grid).column(grid.width - 1))[1]]
+    body = _body(grid)
+    cells = [str(x) for x in body.coded(body.column(grid.width - 1))[1]]
     sep = likely_separator(cells) if grid.width == 2 else None
     joined = f"If its last column holds several items a cell, pass `item_sep={sep!r}`. Otherwise "
     raise InvalidInputError(
@@ -114,9 +115,10 @@ def _shape_of(grid: Grid) -> Shape:
 def _is_one_hot(grid: Grid, keys: list[object]) -> bool:
     """Below a header and beside an id, all cells are true or false."""
     grid = grid.below(title_rows(grid, "onehot"))
-    if not (states_of(_body(grid).row(0)) != OTHER).any() and _body(grid).lengths[0] == grid.width:
+    body = _body(grid)
+    if not (states_of(body.row(0)) != OTHER).any() and body.lengths[0] == grid.width:
         return False  # One row settles it for most files.
-    body, states = _body(grid), states_of(grid.words)
+    states = states_of(grid.words)
     names, given = grid.row(0), set(map(folded, keys))
     named = [i for i, name in enumerate(names) if {i, folded(name)} & given]
     ids = {0, *named, *(i for i, name in enumerate(names) if names_an_id(name))}
