@@ -12,7 +12,7 @@ from ..common.labels import code_collections
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Floats
 from ..errors import InvalidInputError
-from ..results.parsing import Itemsets
+from ..results.itemset_matrix import ItemsetMatrix
 from ..results.summaries import LoadedSummary
 from .deduction import Itemset
 
@@ -62,7 +62,7 @@ class Lookups:
         sets = [query if type(query) is frozenset else spell(query) for query in queries]
         lengths, coded = code_collections(sets)
         self.check_length(int(lengths.max(initial=0)))
-        parsed = Itemsets(lengths, *coded)
+        parsed = ItemsetMatrix(lengths, *coded)
 
         supports = np.where(lengths == 0, 1.0, np.nan)
         ranks = np.array([self.rank(label) for label in parsed.labels], np.int64)

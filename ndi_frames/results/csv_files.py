@@ -16,7 +16,7 @@ from ..common.labels import is_missing, preview_labels
 from ..engine.arrays import CHUNK, offsets_of, slices
 from ..engine.search import Progress
 from ..errors import InvalidInputError
-from .parsing import Itemsets
+from .itemset_matrix import ItemsetMatrix
 
 #: How a spreadsheet's formula starts. A leading quote is escaped too, so that it reads back.
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
@@ -48,7 +48,7 @@ def _fits_json(label: Any) -> bool:
     return type(label) in (str, int, bool) or (type(label) is float and math.isfinite(label))
 
 
-def json_arrays(itemsets: Itemsets) -> Iterator[str]:
+def json_arrays(itemsets: ItemsetMatrix) -> Iterator[str]:
     """Yield a JSON array per itemset. Labels are checked before the first is asked for."""
     texts, offsets = json_labels(itemsets.labels), offsets_of(itemsets.lengths)
     spans = pairwise(offsets)

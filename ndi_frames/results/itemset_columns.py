@@ -9,20 +9,22 @@ import pyarrow as pa
 from ..engine.arrays import offsets_of, weighted_slices
 from .frames import ARROW_CHUNK, arrow_values, frozensets
 from .items import Items
+from .itemset_matrix import ItemsetMatrix
 from .metadata import Metadata
-from .parsing import Itemsets
 
 
-def in_item_order(itemsets: Itemsets, metadata: Metadata | None) -> tuple[Itemsets, Items]:
+def in_item_order(
+    itemsets: ItemsetMatrix, metadata: Metadata | None
+) -> tuple[ItemsetMatrix, Items]:
     """Sort the items within each itemset, and give them the labels that ``metadata`` records."""
     items, numbers = itemsets.items(metadata)
     codes, starts = np.empty(len(itemsets.codes), np.int32), offsets_of(itemsets.lengths)
     for listing in itemsets.listings(numbers):
         codes[starts[listing.extra["row"], None] + np.arange(listing.length)] = listing.items
-    return Itemsets(itemsets.lengths, codes, list(items.shown)), items
+    return ItemsetMatrix(itemsets.lengths, codes, list(items.shown)), items
 
 
-def arrow_column(itemsets: Itemsets, items: Items) -> pa.ChunkedArray:
+def arrow_column(itemsets: ItemsetMatrix, items: Items) -> pa.ChunkedArray:
     """Return the result of `in_item_order` as Arrow lists."""
     values, offsets = arrow_values(items), offsets_of(itemsets.lengths)
     chunks = []
@@ -33,7 +35,7 @@ def arrow_column(itemsets: Itemsets, items: Items) -> pa.ChunkedArray:
     return pa.chunked_array(chunks, pa.list_(values.type))
 
 
-def pandas_column(itemsets: Itemsets, metadata: Metadata | None, arrow: bool) -> Any:
+def pandas_column(itemsets: ItemsetMatrix, metadata: Metadata | None, arrow: bool) -> Any:
     """Return frozensets or Arrow lists, as an array to put in a frame."""
     if arrow:
         return pd.arrays.ArrowExtensionArray(arrow_column(*in_item_order(itemsets, metadata)))

@@ -1,7 +1,6 @@
 """From a column of itemsets, in either form, back to integers."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,74 +8,11 @@ import pandas as pd
 import pyarrow as pa
 
 from ..common.arrow_types import code_arrow_lists, is_list_type
-from ..common.labels import code_collections, in_label_order, preview_labels, type_name
-from ..engine.arrays import Floats, Ints, gather, offsets_of
-from ..engine.listings import Listing, renumber
+from ..common.labels import code_collections, preview_labels, type_name
+from ..engine.arrays import Floats
 from ..errors import InvalidSummaryError
-from .items import Items
-from .metadata import Metadata, mined_items
-
-
-@dataclass(frozen=True)
-class Itemsets:
-    """A column of itemsets, as consecutive runs of codes.
-
-    Attributes
-    ----------
-    lengths : (n_rows,) integers
-    codes : (lengths.sum(),) integers
-        Indices into ``labels``.
-    labels
-        In order of appearance.
-    """
-
-    lengths: Ints
-    codes: Ints
-    labels: list[Hashable]
-
-    def listings(self, numbers: Ints, counts: Ints | None = None) -> Iterator[Listing]:
-        """Yield sorted listings, shortest first, with each itemset's ``row`` as an extra.
-
-        ``numbers`` gives each code its item. The empty set is left out.
-        """
-        starts = offsets_of(self.lengths)
-        for length in (np.flatnonzero(np.bincount(self.lengths)[1:]) + 1).tolist():
-            rows = np.flatnonzero(self.lengths == length)
-            codes = gather(self.codes, starts[rows, None] + np.arange(length))
-            count = np.zeros(len(rows), np.int64) if counts is None else counts[rows]
-            yield renumber(Listing(codes, count.astype(np.int64), extra={"row": rows}), numbers)
-
-    def items(self, metadata: Metadata | None) -> tuple[Items, Ints]:
-        """Return the items in the user's order, as far as it is known, and each code's number."""
-        if metadata is not None:
-            numbers = np.array([metadata.items.number_of(x) for x in self.labels], np.int64)
-            if (numbers >= 0).all():
-                return _with_own_labels(metadata.items, numbers, self.labels), numbers
-        # Rows that still run from short to long begin with the single items, in column order.
-        in_order = (np.diff(self.lengths) >= 0).all()
-        if in_order and np.count_nonzero(self.lengths == 1) == len(self.labels):
-            return Items(self.labels), np.arange(len(self.labels))
-        return self.sorted_items()
-
-    def sorted_items(self) -> tuple[Items, Ints]:
-        """Return the items in the order of their labels, and each code's number."""
-        items = Items(in_label_order(self.labels))
-        return items, np.array([items.number_of(label) for label in self.labels], np.int64)
-
-
-def _with_own_labels(items: Items, numbers: Ints, found: list[Hashable]) -> Items:
-    """Put the frame's own objects in the place of labels that metadata cannot restore."""
-    if items.shown is not items.labels:
-        return items
-    labels = list(items.labels)
-    for number, label in zip(numbers.tolist(), found, strict=True):
-        if not _same(labels[number], label):
-            labels[number] = label
-    return replace(items, labels=labels)
-
-
-def _same(one: Hashable, other: Hashable) -> bool:
-    return other in {one}
+from .itemset_matrix import ItemsetMatrix
+from .metadata import mined_items
 
 
 def check_columns(frame: Any, *names: str) -> None:
@@ -122,7 +58,7 @@ def supports_of(frame: pd.DataFrame) -> Floats:
     return supports
 
 
-def itemsets_of(column: "pd.Series[Any]") -> Itemsets:
+def itemsets_of(column: "pd.Series[Any]") -> ItemsetMatrix:
     """Parse a column of frozensets, of other collections, or of Arrow lists."""
     if isinstance(column.dtype, pd.ArrowDtype) and is_list_type(column.dtype.pyarrow_dtype):
         return itemsets_of_arrow(pa.chunked_array(pa.array(column)), column.name)
@@ -136,11 +72,11 @@ def itemsets_of(column: "pd.Series[Any]") -> Itemsets:
                 "`read_itemsets`, which keep itemsets whole."
             )
     lengths, coded = code_collections(cells)
-    return Itemsets(lengths, *coded)
+    return ItemsetMatrix(lengths, *coded)
 
 
-def itemsets_of_arrow(lists: pa.ChunkedArray, name: Hashable) -> Itemsets:
+def itemsets_of_arrow(lists: pa.ChunkedArray, name: Hashable) -> ItemsetMatrix:
     lengths, (codes, labels) = code_arrow_lists(lists)
     if lists.null_count or codes.min(initial=0) < 0:
         raise InvalidSummaryError(f"The column {name!r} has missing values. Drop those rows.")
-    return Itemsets(lengths, codes, labels)
+    return ItemsetMatrix(lengths, codes, labels)

@@ -11,8 +11,9 @@ from scipy import sparse
 from ...common.context import default_search
 from ...engine.arrays import Counts
 from ...errors import InvalidInputError
+from ...results.itemset_matrix import ItemsetMatrix
 from ...results.metadata import KEY, Metadata
-from ...results.parsing import Itemsets, itemset_columns
+from ...results.parsing import itemset_columns
 from ...sources.blocks import stacked
 from ...sources.opening import open_source
 from ...sources.source import Source
@@ -123,7 +124,7 @@ def _seam_count(source: Source, labels: Sequence[Hashable]) -> Count:
     def count(itemsets: sparse.csr_array) -> Counts:
         lengths = np.diff(itemsets.indptr)
         counts = np.where(lengths == 0, tally.n_transactions, 0)
-        for listing in Itemsets(lengths, itemsets.indices, []).listings(numbers):
+        for listing in ItemsetMatrix(lengths, itemsets.indices, []).listings(numbers):
             if len(listing := listing.take(listing.items[:, 0] > 0)):
                 new = ~listing.repeats()
                 found = counter.count(listing.items[new].T - 1)

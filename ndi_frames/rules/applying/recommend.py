@@ -13,8 +13,9 @@ from ...common.labels import label_places, preview_labels
 from ...engine.arrays import Bits, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
+from ...results.itemset_matrix import ItemsetMatrix
 from ...results.metadata import mined_items
-from ...results.parsing import Itemsets, check_columns
+from ...results.parsing import check_columns
 from ..metrics import BETTER_WHEN_LOW
 from .baskets import as_transactions, warn_of_unknown
 from .matches import WORDS, holders, item_matrix
@@ -116,7 +117,7 @@ def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) 
 
 def _places_of_rows(itemsets: sparse.csr_array, places: Ints) -> Ints:
     """Rank itemsets by length, and then by the ``places`` of their items."""
-    column = Itemsets(np.diff(itemsets.indptr), itemsets.indices, [])
+    column = ItemsetMatrix(np.diff(itemsets.indptr), itemsets.indices, [])
     ranks, start = np.full(itemsets.shape[0], -1), 0
     for listing in column.listings(places):
         ranks[listing.extra["row"]] = start + np.arange(len(listing))
