@@ -21,7 +21,7 @@ from .sources.source import is_named
 
 @dataclass(frozen=True)
 class Job:
-    """Transactions that are ready to mine. ``numbers`` is as in `results.summaries.Loaded`."""
+    """Transactions that are ready to mine. ``numbers`` is as in `LoadedSummary`."""
 
     data: Data
     numbers: Ints
@@ -51,8 +51,10 @@ def mining_job(
         if tally.positional:
             items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
         else:
-            columns = {x: tally.facts.columns[x] for x in labels if x in tally.facts.columns}
-            items = Items(labels, columns=columns, related=tally.facts.related)
+            facts = tally.facts
+            columns = {x: facts.columns[x] for x in labels if x in facts.columns}
+            conditions = facts.conditions(labels)
+            items = Items(labels, columns=columns, related=facts.related, conditions=conditions)
         if arrow:
             arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
 

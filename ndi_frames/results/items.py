@@ -14,6 +14,7 @@ from ..common.labels import as_items, check_distinct, close_labels, preview_labe
 from ..common.messages import warn
 from ..engine.arrays import Flags, Ints
 from ..errors import InvalidInputError
+from .conditions import Condition
 from .label_codec import encode, is_opaque
 
 
@@ -34,6 +35,8 @@ class Items:
         The column of each label that is a cell of a table, an attribute or a category.
     related
         Pairs of labels that are an item and its category, or two of its categories.
+    conditions
+        What each label in ``columns`` means. Results of earlier releases do not record that.
     """
 
     labels: Sequence[Hashable]
@@ -42,6 +45,7 @@ class Items:
     named: bool = True
     columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
     related: frozenset[tuple[Hashable, Hashable]] = frozenset()
+    conditions: Mapping[Hashable, Condition] = field(default_factory=dict)
 
     @property
     def shown(self) -> Sequence[Hashable]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InvalidSummaryError
+from .conditions import conditions_from_json, conditions_to_json
 from .items import Items
 from .label_codec import decode, encode
 
@@ -51,6 +52,8 @@ class Metadata:
             rare["columns"] = json.dumps([encode(columns.get(x)) for x in self.items.labels])
         if self.items.related:
             rare["related"] = json.dumps(self.items.related_numbers().tolist())
+        if self.items.conditions:
+            rare["conditions"] = conditions_to_json(self.items.conditions.values())
         return {
             "n_transactions": self.n_transactions,
             "min_support": self.min_support,
@@ -90,6 +93,7 @@ class Metadata:
                     stored.get("named", True),
                     columns,
                     related,
+                    conditions_from_json(stored["conditions"]) if "conditions" in stored else {},
                 ),
                 stored["selection"],
             )

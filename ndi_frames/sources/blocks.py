@@ -1,7 +1,7 @@
 """The one internal form of transactions in memory."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..engine.counting.bit_rows import BitRows, bits_of_columns, popcounts, set_
 from ..engine.counting.counters import Rows, is_dense
 from ..engine.counting.sparse_rows import SparseRows
 from ..engine.workers import Workers
+from .facts import Facts
 
 #: Cells of a one-hot matrix that are unpacked at any one time.
 SLAB = 1 << 24
@@ -65,38 +66,6 @@ def columns_of_bits(bits: Bits, items: Ints, n_transactions: int) -> Columns:
     if counts.sum() * 256 < bits.size * 64:
         return Columns(items, counts, _matrix_of_bits(bits, counts, n_transactions))
     return Columns(items, counts, bits)
-
-
-@dataclass(frozen=True)
-class Facts:
-    """What a layout knows beside the labels.
-
-    Attributes
-    ----------
-    columns
-        The column of each item that is a cell of a table, an attribute or a category.
-    values
-        The value of each of those items; for an interval, its least value.
-    bins
-        The edges that each column was cut at.
-    related
-        Pairs of an item and its category, or of two of its categories.
-    n_without_purchase
-        Transactions that were left out, as no line has a quantity above 0.
-    """
-
-    columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
-    values: Mapping[Hashable, Hashable] = field(default_factory=dict)
-    bins: Mapping[Hashable, list[Any]] = field(default_factory=dict)
-    related: frozenset[tuple[Hashable, Hashable]] = frozenset()
-    n_without_purchase: int = 0
-
-    def __add__(self, other: "Facts") -> "Facts":
-        n_without = self.n_without_purchase + other.n_without_purchase
-        columns, related = {**self.columns, **other.columns}, self.related | other.related
-        return Facts(
-            columns, {**self.values, **other.values}, self.bins or other.bins, related, n_without
-        )
 
 
 class Block:
@@ -164,10 +133,15 @@ class Block:
             if compiled:
                 return compiled.CompiledRows([self.matrix(items)], counts, n, workers)
             return SparseRows(self.matrix(items).tocsr())
+        bits = self.bits(items)
+        return compiled.CompiledBitRows(bits) if compiled else BitRows(bits)
+
+    def bits(self, items: Ints) -> Bits:
+        """Return a row of bits for each of some items."""
         bits = np.zeros((len(items), -(-self.n_transactions // 64)), np.uint64)
         for group, targets in self._locate(items):
             bits[targets] = group.bits(self._place[items[targets]])
-        return compiled.CompiledBitRows(bits) if compiled else BitRows(bits)
+        return bits
 
     def matrix(self, items: Ints) -> sparse.csc_array:
         """Return the transactions-by-``items`` matrix."""

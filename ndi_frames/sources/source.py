@@ -10,7 +10,8 @@ import numpy as np
 from ..engine.arrays import Counts, Ints
 from ..engine.counting.counters import ItemsetCounter, MemoryCounter
 from ..engine.workers import Workers
-from .blocks import Block, Facts
+from .blocks import Block
+from .facts import Facts
 
 
 class Tally(Protocol):

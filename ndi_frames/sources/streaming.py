@@ -13,8 +13,9 @@ from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCount
 from ..engine.limits import memory_budget
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
-from .blocks import Block, Facts
+from .blocks import Block
 from .cells import MISSING_FLAGS
+from .facts import Facts
 from .source import Tally, Totals
 
 #: The frequent items are kept in memory if they take no more than this. Else each level is a pass.

@@ -17,6 +17,14 @@ from .grid import Grid
 
 Column: TypeAlias = pd.Series | pa.ChunkedArray
 
+#: By their names in numpy and in Arrow.
+_NARROW_FLOATS = {
+    "float32": np.float32,
+    "float": np.float32,
+    "float16": np.float16,
+    "halffloat": np.float16,
+}
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -138,6 +146,46 @@ def code_column(column: Column) -> CodedLabels:
     coded = code_integers(column.to_numpy()) if isinstance(column.dtype, np.dtype) else None
     codes, values = coded or factorized(column)
     return codes, plain_labels(values.tolist())
+
+
+def distinct_cells(column: Column) -> CodedLabels:
+    """Code a column whose cells are to be compared. A float32 is the decimal that it prints as."""
+    if isinstance(column, pd.Series) and column.dtype == object:
+        column = column.map(_comparable) if _has_odd_cells(column) else column
+    try:
+        codes, values = code_column(column)
+    except InvalidInputError:  # Arrow's lists and records
+        return distinct_cells(as_series(column).astype(object))
+    return codes, as_printed(values, column)
+
+
+def _has_odd_cells(column: "pd.Series[Any]") -> bool:
+    kinds = set(map(type, column.to_numpy()))
+    return any(kind.__hash__ is None or kind in (np.float32, tuple) for kind in kinds)
+
+
+def _comparable(cell: Any) -> Any:
+    """Lists and the like count by their text."""
+    if isinstance(cell, np.float32):
+        return float(str(cell))
+    return str(cell) if type(cell).__hash__ is None or isinstance(cell, tuple) else cell
+
+
+def as_printed(values: list[Hashable], column: Column) -> list[Hashable]:
+    """Undo the widening of a column's narrow floats, which makes 0.699999988079071 of 0.7."""
+    if isinstance(column, pa.ChunkedArray):
+        kind: Any = plain_type(column.type)
+    else:
+        kind = getattr(column.dtype, "categories", column).dtype
+        kind = getattr(kind, "numpy_dtype", getattr(kind, "subtype", kind))
+    narrow = _NARROW_FLOATS.get(str(kind))
+    return values if narrow is None else np.array(values, narrow).astype(str).astype(float).tolist()
+
+
+def ordered_categories(column: Column) -> tuple[Hashable, ...]:
+    """Return the categories of an ordered categorical, and none for any other column."""
+    is_ordered = isinstance(column, pd.Series) and getattr(column.dtype, "ordered", False)
+    return tuple(plain_labels(column.dtype.categories)) if is_ordered else ()
 
 
 def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:

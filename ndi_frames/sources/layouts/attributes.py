@@ -10,13 +10,16 @@ import numpy as np
 from ...common.arguments import whole_number
 from ...common.labels import CodedLabels, is_missing, preview_labels, repeated
 from ...common.messages import warn
+from ...common.values import decimal_mark
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
-from ..blocks import Block, Facts
+from ...results.conditions import equality_label
+from ..blocks import Block
 from ..column_names import position_of
+from ..facts import Facts
 from ..options import Options
 from ..source import Source
-from ..table import Batch, Table, code_column
+from ..table import Batch, Table, as_printed, code_column, ordered_categories
 from .baskets import block_of_entries
 from .binning import (
     Edges,
@@ -42,8 +45,9 @@ def table_source(
     values: dict[Hashable, Counter[Hashable] | None] = {name: Counter() for name in names}
     unknown: dict[Hashable, set[Hashable]] = {name: set() for name in names}
     for batch in table.read(positions):
-        for name, (codes, found) in zip(names, map(code_column, batch.columns), strict=True):
-            found, times = rules.blanked(found), values[name]
+        for name, column in zip(names, batch.columns, strict=True):
+            codes, found = code_column(column)
+            found, times = rules.blanked(as_printed(found, column)), values[name]
             unknown[name].update(set(_UNKNOWN).intersection(found))
             if times is None or not could_be_numbers(found):
                 values[name] = None
@@ -56,6 +60,7 @@ def table_source(
         name: dict(zip(interval_labels(name, np.array(x), edges[name]), x, strict=True))
         for name, x in lows.items()
     }
+    decimals = tuple((name, decimal_mark(values[name] or ())) for name in edges)
     words = {word for name, found in unknown.items() if name not in edges for word in found}
     if words and rules.blanks and not rules.na_values:
         warn(
@@ -65,18 +70,21 @@ def table_source(
 
     def to_block(batch: Batch, names: list[Hashable]) -> Block:
         rows, parts, shown = np.arange(batch.size), [], dict[Any, Hashable]()
-        for name, (codes, found) in zip(names, map(code_column, batch.columns), strict=True):
-            cut, found = intervals.get(name), rules.blanked(found)
-            labels = [*map(cut.get, found)] if cut else cell_labels(name, found)
+        for name, column in zip(names, batch.columns, strict=True):
+            codes, stored = code_column(column)
+            cut, found = intervals.get(name), rules.blanked(as_printed(stored, column))
+            labels = [*map(cut.get, found)] if cut else cell_labels(name, rules.blanked(stored))
             parts.append((name, rows, (codes, labels)))
             shown.update(starts.get(name) or zip(labels, found, strict=True))
-        return block_of_columns(parts, batch.size, Facts(values=shown, bins=edges))
+        orders = tuple(zip(names, map(ordered_categories, batch.columns), strict=True))
+        facts = Facts(values=shown, bins=edges, decimals=decimals, orders=orders)
+        return block_of_columns(parts, batch.size, facts)
 
     return row_source(table, positions, keys, to_block)
 
 
 def cell_labels(name: Hashable, values: Sequence[Hashable]) -> list[Hashable]:
-    return [None if is_missing(value) else f"{name}={value}" for value in values]
+    return [None if is_missing(value) else equality_label(name, value) for value in values]
 
 
 def block_of_columns(
@@ -97,7 +105,8 @@ def block_of_columns(
             "columns."
         )
     block = block_of_entries(np.concatenate(rows), (np.concatenate(items), labels), n_transactions)
-    block.facts = facts + Facts({label: name for label, name in owners if name is not None})
+    columns = {label: name for label, name in owners if name is not None}
+    block.facts = facts + Facts(columns, names=tuple(x for x, _, _ in parts if x is not None))
     return block
 
 
@@ -121,6 +130,11 @@ def _cut(
                 raise InvalidInputError(
                     f"`bins` names the column {preview_labels([name])}, which holds more than "
                     "plain numbers with one decimal mark. Leave it out of `bins`, or clean it."
+                )
+            if cells is not None and len(cells) > n_bins:
+                warn(
+                    f"The column {preview_labels([name])} is not cut, as its cells do not settle "
+                    "whether a comma is a decimal mark or parts thousands. Make it numbers first."
                 )
             continue
         times: Counter[Any] = Counter()

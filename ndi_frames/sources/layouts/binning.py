@@ -1,6 +1,5 @@
 """Cutting a numeric column into intervals."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from decimal import Decimal
@@ -13,23 +12,18 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...common.labels import plain, preview_labels
+from ...common.values import decimal_marks, has_two_readings, is_gap_word, number_in
 from ...errors import InvalidInputError
+from ...results.conditions import interval_label
 
 Edges = list[Any]
-
-#: How spreadsheets, R and the UCI files write an unknown number.
-_NO_NUMBER = {"", "?", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
-_NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?)", re.ASCII)
-#: These may be one and a half or fifteen hundred. Only the column's other cells can tell.
-_BY_COMMAS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_BY_DOTS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?")
 
 
 def could_be_numbers(values: Collection[Hashable]) -> bool:
     kinds = set(map(type, values)) - {type(None), type(pd.NA)}
     if kinds == {str}:
-        texts = (str(x).strip().casefold() for x in values if isinstance(x, str))
-        return all(x in _NO_NUMBER or _NUMBER.fullmatch(x) or _BY_DOTS.fullmatch(x) for x in texts)
+        texts = (x.strip() for x in values if isinstance(x, str))
+        return all(number_in(x, ".") is not None or is_gap_word(x) for x in texts)
     return bool not in kinds and all(issubclass(kind, Real | Decimal) for kind in kinds)
 
 
@@ -43,14 +37,11 @@ def numbers_of(values: Collection[Hashable]) -> NDArray[Any] | None:
         numbers = np.array(list(values))
         return numbers if numbers.dtype.kind in "iuf" else numbers.astype(np.float64)
     texts = [str(value).strip() for value in values]
-    if with_comma := [text for text in texts if "," in text]:
-        dotted = [text for text in texts if "." in text]
-        if all(map(_BY_COMMAS.fullmatch, with_comma)) or not all(map(_BY_DOTS.fullmatch, dotted)):
-            return None
-        texts = [text.replace(".", "") for text in texts]
-    elif any(text.count(".") > 1 for text in texts):
+    marks = decimal_marks(texts)
+    if len(marks) > 1 or (not marks and any(map(has_two_readings, texts))):
         return None
-    return np.array(list(map(number_or_nan, texts)))
+    mark = next(iter(marks), None)
+    return np.array([number_in(text, mark) for text in texts], np.float64)
 
 
 def number_or_nan(value: Any) -> float:
@@ -113,7 +104,6 @@ def interval_labels(column: Hashable, numbers: NDArray[Any], edges: Edges) -> li
     >>> interval_labels("age", np.array([3, 28, np.inf, np.nan]), [28, 37])
     ['age<28', '28<=age<37', 'age>=37', None]
     """
-    inner = (f"{low}<={column}<{high}" for low, high in pairwise(edges))
-    names = [f"{column}<{edges[0]}", *inner, f"{column}>={edges[-1]}", None]
+    names = [*(interval_label(column, *ends) for ends in pairwise([None, *edges, None])), None]
     places = np.where(numbers == numbers, np.searchsorted(edges, numbers, side="right"), -1)
     return [names[place] for place in places.tolist()]

@@ -14,12 +14,13 @@ from ...common.labels import CodedLabels, is_missing, preview_labels, used_label
 from ...common.messages import warn
 from ...engine.arrays import Flags, Ints
 from ...errors import InvalidInputError
-from ..blocks import Block, Facts
+from ..blocks import Block
 from ..cells import CellRules
 from ..column_names import long_columns, named_in, names_a_quantity, position_of, positions_of
+from ..facts import Facts
 from ..options import Details, Options
 from ..source import MemorySource, Source
-from ..table import Batch, Column, Table, code_column
+from ..table import Batch, Column, Table, code_column, ordered_categories
 from .attributes import block_of_columns, cell_labels
 from .baskets import block_of_entries
 from .binning import number_or_nan
@@ -72,7 +73,11 @@ class Lines:
     def block_of_batch(self, batch: Batch, order: Ints | None = None) -> Block:
         """Read whole transactions, with the columns at `positions`."""
         keys, others = batch.columns[: len(self.keys)], batch.columns[len(self.keys) :]
-        return self.block(*coded_keys(keys), list(map(code_column, others)), order)
+        block = self.block(*coded_keys(keys), list(map(code_column, others)), order)
+        attributes = zip(self.attributes, others[1:], strict=False)
+        orders = tuple((self.names[i], ordered_categories(column)) for i, column in attributes)
+        block.facts += Facts(orders=orders)
+        return block
 
     def block(
         self, transactions: Ints, ids: "pd.Index[Any]", cells: list[CodedLabels], order: Ints | None

@@ -1,0 +1,221 @@
+"""`Condition`: what an item means. Its label only shows that."""
+
+import json
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Self
+
+from ..common.values import Reading, comparison_key, decimal_mark, kind_of, typed_value, zone_of
+from .label_codec import decode, encode
+
+EQUAL, UNEQUAL, INTERVAL, MISSING, ITEM = "=", "!=", "interval", "missing", "item"
+#: How any column is read of which nothing is known.
+AS_TEXT = Reading()
+
+#: Text like ``007`` is a code, and another code than ``7``.
+_LEADING_ZERO = re.compile(r"\s*[-+]?0\d+\s*")
+_OPERATOR = re.compile(r"!=|>=|<|=")
+_BETWEEN = re.compile(r"([^<]+)<=(.*)<([^<]+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A test of one column of a table, or of one item of a basket.
+
+    Attributes
+    ----------
+    label
+        What a result shows.
+    column
+        None for an item of a basket.
+    test, values
+        `EQUAL` and `UNEQUAL` have one value, which is typed or else text. An `INTERVAL` has its
+        least value and the first beyond it, with None for an open end. `MISSING` has none, and is
+        the only test that a missing cell passes. An `ITEM` has the item.
+    negated
+        Whether just the rows that fail the test meet the condition, as in ``not tea``.
+    """
+
+    label: Hashable
+    column: Hashable
+    test: str
+    values: tuple[Any, ...] = ()
+    reading: Reading = AS_TEXT
+    negated: bool = False
+
+    @classmethod
+    def of_item(cls, item: Hashable) -> Self:
+        return cls(item, None, ITEM, (item,))
+
+    @classmethod
+    def missing(cls, column: Hashable, reading: Reading) -> Self:
+        return cls(f"{column} is missing", column, MISSING, (), reading)
+
+    @classmethod
+    def interval(cls, column: Hashable, low: Any, high: Any, reading: Reading) -> Self:
+        return cls(interval_label(column, low, high), column, INTERVAL, (low, high), reading)
+
+    def negation(self) -> Self:
+        return replace(self, label=f"not {self.label}", negated=not self.negated)
+
+
+def equality_label(column: Hashable, value: Any) -> str:
+    return f"{column}={value}"
+
+
+def interval_label(column: Hashable, low: Any, high: Any) -> str:
+    """Write an interval, with its edges exactly.
+
+    >>> interval_label("age", 28, 37.5), interval_label("day", typed_value("2024-03-01"), None)
+    ('28<=age<37.5', 'day>=2024-03-01')
+    """
+    if low is None:
+        return f"{column}<{_edge_text(high)}"
+    if high is None:
+        return f"{column}>={_edge_text(low)}"
+    return f"{_edge_text(low)}<={column}<{_edge_text(high)}"
+
+
+def _edge_text(edge: Any) -> str:
+    return str(edge).removesuffix(" 00:00:00").removesuffix(".0")
+
+
+def equalities(column: Hashable, cells: Mapping[Hashable, Any]) -> dict[Hashable, Condition]:
+    """Make a condition of each distinct cell of a column. ``cells`` gives them by their labels.
+
+    Text gets the value that it reads as, unless that would merge it with another of the cells.
+
+    >>> cells = {x: x for x in ("2", "1.1", "1.10", "007", "TRUE")}
+    >>> [x.values[0] for x in equalities("code", cells).values()]
+    [2, '1.1', '1.10', '007', True]
+    """
+    texts = [cell for cell in cells.values() if isinstance(cell, str)]
+    trimmed = {text.strip() for text in texts}
+    verbatim = "" in trimmed or len(trimmed) < len(texts)
+    decimal = decimal_mark(texts)
+    typed = {label: typed_value(cell, decimal) for label, cell in cells.items()}
+    kinds = {kind_of(cell, typed[label]) for label, cell in cells.items()}
+    kind = kinds.pop() if len(kinds) == 1 and not texts else "text"
+    reading = Reading(kind, bool(texts), decimal, zone_of(typed.values()), verbatim)
+    keys = {label: comparison_key(value, reading.zone) for label, value in typed.items()}
+    times = Counter(keys.values())
+
+    conditions = {}
+    for label, cell in cells.items():
+        is_code = isinstance(cell, str) and (
+            times[keys[label]] > 1 or _LEADING_ZERO.fullmatch(cell)
+        )
+        value = typed[label]
+        if value is None or is_code:
+            value = str(cell) if verbatim else str(cell).strip()
+        conditions[label] = Condition(label, column, EQUAL, (value,), reading)
+    return conditions
+
+
+def read_labels(
+    labels: Iterable[Hashable], columns: Collection[Hashable] | None
+) -> dict[Hashable, Condition]:
+    """Read those labels that are conditions on one of some columns, or on any if those are None.
+
+    This is the one way back from a label, for rules that record no conditions.
+
+    >>> found = read_labels(["2<=kids<4", "pay=>50K", "pet!=cat", "tea"], ["kids", "pay"])
+    >>> [(x.column, x.test, x.values) for x in found.values()]
+    [('kids', 'interval', (2, 4)), ('pay', '=', ('>50K',))]
+    """
+    names = None if columns is None else {str(column): column for column in columns}
+    conditions: dict[Hashable, Condition] = {}
+    compared: dict[Hashable, dict[Hashable, tuple[str, str]]] = defaultdict(dict)
+    for label in labels:
+        for name, test, texts in _readings(label) if isinstance(label, str) else ():
+            # With no columns to go by, a class such as "<=50K" must not pass for a condition.
+            if name not in names if names is not None else not name.strip("<>"):
+                continue
+            column = name if names is None else names[name]
+            if test in (EQUAL, UNEQUAL):
+                compared[column][label] = (test, str(texts[0]))
+            elif condition := _from_edges(label, column, test, texts):
+                conditions[label] = condition
+            else:
+                continue
+            break
+
+    # A value's text is read beside the others of its column, which tell codes from numbers.
+    for column, own in compared.items():
+        by_text = equalities(column, {text: text for _, text in own.values()})
+        for label, (test, text) in own.items():
+            conditions[label] = replace(by_text[text], label=label, test=test)
+    return _with_kinds_of_intervals(conditions)
+
+
+def _readings(label: str) -> Iterable[tuple[str, str, tuple[str | None, ...]]]:
+    """Yield each way to split a label into a column's name, a test and the texts of its values."""
+    if between := _BETWEEN.fullmatch(label):
+        yield between[2], INTERVAL, (between[1], between[3])
+    for operator in _OPERATOR.finditer(label):
+        name, text = label[: operator.start()], label[operator.end() :]
+        edges = {"<": (None, text), ">=": (text, None)}.get(operator[0])
+        yield (name, operator[0], (text,)) if edges is None else (name, INTERVAL, edges)
+    if label.endswith(" is missing"):
+        yield label.removesuffix(" is missing"), MISSING, ()
+
+
+def _from_edges(
+    label: Hashable, column: Hashable, test: str, texts: tuple[str | None, ...]
+) -> Condition | None:
+    """Return None if the edges are not all numbers, or all times."""
+    edges = tuple(None if text is None else typed_value(text, ".") for text in texts)
+    kinds = {kind_of(text, edge) for text, edge in zip(texts, edges, strict=True) if text}
+    if test == INTERVAL and kinds not in ({"number"}, {"time"}):
+        return None
+    reading = Reading(next(iter(kinds), "text"), zone=zone_of(edges))
+    return Condition(label, column, test, edges, reading)
+
+
+def _with_kinds_of_intervals(conditions: dict[Hashable, Condition]) -> dict[Hashable, Condition]:
+    """An interval shows what its column holds, and so what is missing or a word of its own."""
+    cut = {x.column: x.reading for x in conditions.values() if x.test == INTERVAL}
+    for x in conditions.values():
+        if x.column in cut and x.test == EQUAL and isinstance(x.values[0], str):
+            cut[x.column] = replace(cut[x.column], words=(*cut[x.column].words, x.values[0]))
+    return {
+        label: replace(x, reading=cut[x.column]) if x.column in cut else x
+        for label, x in conditions.items()
+    }
+
+
+def conditions_to_json(conditions: Iterable[Condition]) -> str:
+    """Write conditions as docs/file-format.md describes."""
+    readings: dict[Reading, int] = {}
+    rows = [
+        {
+            "label": encode(x.label),
+            "column": encode(x.column),
+            "test": x.test,
+            "values": [encode(value) for value in x.values],
+            "reading": readings.setdefault(x.reading, len(readings)),
+            "negated": x.negated,
+        }
+        for x in conditions
+    ]
+    return json.dumps({"readings": [asdict(x) for x in readings], "conditions": rows})
+
+
+def conditions_from_json(text: str) -> dict[Hashable, Condition]:
+    """Invert `conditions_to_json`, and give the conditions by their labels."""
+    stored = json.loads(text)
+    readings = [Reading(**x | {"words": tuple(x["words"])}) for x in stored["readings"]]
+    conditions = (
+        Condition(
+            decode(x["label"]),
+            decode(x["column"]),
+            x["test"],
+            tuple(map(decode, x["values"])),
+            readings[x["reading"]],
+            x["negated"],
+        )
+        for x in stored["conditions"]
+    )
+    return {x.label: x for x in conditions}
