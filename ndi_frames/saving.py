@@ -23,7 +23,8 @@ from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
 from .rules.glossary import meanings
-from .rules.readable import is_by_group, n_transactions, with_base_rate
+from .rules.readable import parse_result, table_with_base_rates
+from .rules.ruleset import RuleSet
 from .sources.readers.delimited import Delimited, TextFile
 
 #: The columns that hold itemsets, in each kind of file.
@@ -192,10 +193,11 @@ def write_frame(
     form = file_kind(path)
     if form == "workbook":
         check_fits_a_sheet(len(frame))
-        table = with_base_rate(frame)
+        rules = parse_result(frame)
+        table = table_with_base_rates(rules)
         about = {
-            "The data": _origin(frame, inputs),
-            "The columns": meanings(table, is_by_group(frame)),
+            "The data": _origin(rules, inputs),
+            "The columns": meanings(table, rules.is_by_group),
         }
         write_workbook(table, kind, path, about)
         return
@@ -214,13 +216,14 @@ def write_frame(
     parquet.write_frame(frame, lists, kind, path)
 
 
-def _origin(frame: pd.DataFrame, inputs: Sequence[str]) -> dict[str, str]:
+def _origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
     """Say what data a result is from, as far as that is known."""
     facts = {"file": ", ".join(Path(x).absolute().name for x in inputs)} if inputs else {}
-    if n := n_transactions(frame):
-        facts["transactions"] = f"{n:,}"
-    if metadata := Metadata.from_attrs(frame.attrs):
-        labels, columns = metadata.items.labels, dict.fromkeys(metadata.items.columns.values())
+    if rules.n_transactions:
+        facts["transactions"] = f"{rules.n_transactions:,}"
+    if rules.metadata:
+        items = rules.metadata.items
+        labels, columns = items.labels, dict.fromkeys(items.columns.values())
         facts["items"] = f"such as {preview_labels(labels)}"
         facts |= {"columns": preview_labels(columns, 50)} if columns else {}
     return facts or {"source": "It was not recorded with this result."}

@@ -109,7 +109,8 @@ def test_unseen_values_and_gaps_are_fine_and_other_columns_are_not(model):
         net=["Satellite", None], age=[np.nan, 999], paid=["?", None], plan=None
     )
     np.testing.assert_allclose(model.predict_proba(X).sum(axis=1), 1)
-    for wrong in (X.iloc[:, ::-1], X.drop(columns="age"), X.rename(columns={"age": "years"})):
+    assert np.array_equal(model.predict_proba(X.iloc[:, ::-1]), model.predict_proba(X))
+    for wrong in (X.drop(columns="age"), X.rename(columns={"age": "years"})):
         with pytest.raises(ValueError, match="feature names should match"):
             model.predict(wrong)
 

@@ -1,33 +1,30 @@
 """`RuleClassifier`: a few readable rules whose weights add up to log-odds."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils.validation import check_is_fitted
 
 from ..common.arguments import whole_number
-from ..common.labels import plain
-from ..engine.arrays import Floats, Ints
+from ..common.labels import plain, plain_labels
+from ..engine.arrays import Flags, Floats, Ints
 from ..errors import InvalidInputError
-from ..results.metadata import TARGET
-from ..rules.applying.matches import item_matrix
-from ..rules.applying.scopes import aligned
-from ..rules.applying.table_items import as_in_data
-from ..rules.metrics import ALL_METRICS, Supports
-from ..sources.blocks import flag_matrix
-from ..sources.transactions import Transactions
-from .conditions import Column, conditions_of_columns, conditions_of_items, meeting, slot_matrix
+from ..results.conditions import Condition
+from ..results.itemset_matrix import ItemsetMatrix
+from ..results.model_record import ModelRecord
+from ..rules.counts import RuleCounts
+from ..rules.matching.binding import holders
+from ..rules.metrics import ALL_METRICS
+from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
+from .classifier_inputs import classes_in_order, coded_classes, in_order, item_bits, training_data
 from .learning import Learner
-from .weighted import WeightedRules, reasons_of
-
-#: A sparse matrix with more columns is not made dense, and only tells whether a cell is 0.
-DENSE_COLUMNS = 256
+from .old_pickles import migrated
+from .slots import Slots
 
 
 class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -85,36 +82,21 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         names = ("max_rules", "max_len", "min_count")
         max_rules, max_len, min_count = (whole_number(x, getattr(self, x)) for x in names)
-        X = self._checked(X, reset=True)
-        codes = self._learn_classes(y, X)
-        self._columns: list[Column] | None = None
-        self._items: list[Hashable] | None = None
-        if isinstance(X, pd.DataFrame):
-            self._columns = [Column.learnt(name, x, min_count) for name, x in X.items()]
-            conditions = conditions_of_columns(self._columns)
-        elif isinstance(X, Transactions):
-            common = np.flatnonzero(X.tally.item_counts >= min_count)
-            self._items = [X.tally.labels[x] for x in common.tolist()]
-            conditions = conditions_of_items(self._items)
-        else:
-            conditions = conditions_of_items([f"x{i}" for i in range(X.shape[1])])
-        slots, _ = self._slots(X)
-        learner = Learner(slots, conditions, codes, max_len, min_count)
+        fitted = clone(self)  # So a fit that fails leaves this model as it was.
+        takes, slots = training_data(fitted, X, min_count)
+        fitted.classes_, codes = coded_classes(y, X, slots.matrix.shape[0])
+        learner = Learner(slots, codes, max_len, min_count)
         learner.fit(max_rules)
 
-        used = sorted({number for rule in learner.rules for number in rule.conditions})
-        self._conditions = [conditions[number] for number in used]
-        items = np.searchsorted(used, [x for rule in learner.rules for x in rule.conditions])
-        lengths = np.array([len(rule.conditions) for rule in learner.rules], int)
-        left = flag_matrix(items, lengths, len(used)).T
-        targets = np.array([rule.target for rule in learner.rules], int)
-        self.intercept_, weights = np.split(learner.weights, [len(learner.weights) - len(targets)])
-        self._reasons, n_classes = reasons_of(left), len(self.classes_)
-        self._weighted = WeightedRules.of(left, targets, weights, n_classes)
-        self._weighted.base[-len(self.intercept_) :] = self.intercept_
-        self._describe(left, targets, weights, self._applying(slots)[:, self._reasons], codes)
-        name = getattr(y, "name", None)
-        self.rules_.attrs[TARGET] = name if isinstance(name, str) else ""
+        fitted.intercept_ = learner.weights[: len(learner.weights) - len(learner.rules)]
+        classes, target = plain_labels(fitted.classes_), getattr(y, "name", None)
+        rules, conditions = _learnt_rules(learner, slots, classes, codes)
+        intercept = fitted.intercept_.tolist()
+        record = ModelRecord(plain(target), takes, slots.columns, classes, intercept, conditions)
+        fitted.rules_ = rules.to_frame()
+        fitted.rules_.attrs = record.to_attrs()
+        settings = {name: x for name, x in vars(self).items() if not name.endswith("_")}
+        self.__dict__ = vars(fitted) | settings
         return self
 
     def decision_function(self, X: Any) -> Floats:
@@ -177,7 +159,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         float
             The accuracy.
         """
-        return super().score(X, _in_order(y, X), sample_weight)
+        weights = None if sample_weight is None else in_order(sample_weight, X, "sample_weight")
+        return super().score(X, classes_in_order(y, X), weights)
 
     def explain(self, X: Any) -> pd.DataFrame:
         """List the rules that apply to each row.
@@ -193,12 +176,15 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             ``row`` (its label in the index), ``rule`` (its label in ``rules_``), ``antecedents``,
             ``consequents`` and ``weight``.
         """
-        slots, ids = self._slots(self._checked(X, reset=False))
-        row, rule = self._applying(slots)[:, self._reasons].sorted_indices().nonzero()
-        found = self.rules_[["antecedents", "consequents", "weight"]].iloc[rule]
-        found = found.rename_axis("rule").reset_index()
+        rules = self._rules()
+        ids, applying = _applying(self, rules, X)
+        row, rule = np.array(list(applying), bool).reshape(len(rules), len(ids)).T.nonzero()
+        found = self.rules_[[*SIDES, "weight"]].iloc[rule].rename_axis("rule").reset_index()
         found.insert(0, "row", ids.to_flat_index()[row])
         return found
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(migrated(state))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -206,93 +192,67 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         accepted.allow_nan = accepted.sparse = accepted.string = accepted.categorical = True
         return tags
 
-    def _checked(self, X: Any, reset: bool) -> Any:
-        """Return a frame, `Transactions`, or a wide sparse matrix: whichever was fitted on."""
-        if not reset:
-            check_is_fitted(self, "rules_")
-            if isinstance(X, Transactions) != (self._items is not None):
-                kind = "a table" if self._items is None else "`Transactions`"
-                raise InvalidInputError(f"The model was fitted on {kind}. Pass the same kind.")
-        if isinstance(X, Transactions):
-            return X
-        if hasattr(X, "to_pandas"):
-            X = X.to_pandas()
-        if isinstance(X, pd.DataFrame):
-            validate_data(self, X, reset=reset, skip_check_array=True)
-        else:
-            X = np.array(X, object) if isinstance(X, list) else X  # Keep numbers beside text.
-            X = validate_data(
-                self, X, reset=reset, accept_sparse="csr", dtype=None, ensure_all_finite=False
-            )
-        if X.shape[1] > DENSE_COLUMNS and sparse.issparse(X) if reset else self._columns is None:
-            return sparse.csr_array(X) != 0
-        if isinstance(X, pd.DataFrame):
-            return X
-        frame = pd.DataFrame(X.toarray() if sparse.issparse(X) else X)
-        return frame.infer_objects().add_prefix("x")
-
-    def _learn_classes(self, y: Any, X: Any) -> Ints:
-        if y is None:
-            raise InvalidInputError("It requires y to be passed, but the target y is None.")
-        y = _in_order(y, X)
-        y, size = column_or_1d(y, warn=True), len(X) if isinstance(X, Transactions) else X.shape[0]
-        if len(y) != size or pd.isna(y).any() or (y.dtype.kind == "f" and np.isinf(y).any()):
+    def _rules(self) -> RuleSet:
+        """Read ``rules_`` for each call, as it is the model, and a user may sort or edit it."""
+        check_is_fitted(self, "rules_")
+        rules = RuleSet.from_frame(self.rules_, SIDES)
+        if rules.vocabulary.model is None or rules.vocabulary.model.takes is None:
             raise InvalidInputError(
-                f"`y` needs a class for each of the {size:,} rows, and has "
-                f"{np.count_nonzero(pd.notna(y)):,}. Drop the rows whose class is NaN or inf."
+                "`rules_` has lost its `attrs`, as it does in a `merge`, and with them what its "
+                "conditions mean. Put them back, or fit the model again."
             )
-        check_classification_targets(
-            y := pd.Series(y).infer_objects().to_numpy() if y.dtype == object else y
-        )
-        self.classes_, codes = np.unique(y, return_inverse=True)
-        if len(self.classes_) < 2:
-            raise InvalidInputError(
-                f"`y` has only one class or none, in {size:,} rows. Pass rows of two or more."
-            )
-        return codes
-
-    def _slots(self, X: Any) -> tuple[sparse.csr_array, "pd.Index[Any]"]:
-        if self._columns is not None:
-            return slot_matrix(self._columns, X), X.index
-        if self._items is None:
-            return X, pd.RangeIndex(X.shape[0])
-        matrix, ids = item_matrix(X, as_in_data(self._items, {}, X.tally))
-        return matrix.tocsr(), ids
-
-    def _applying(self, slots: sparse.csr_array) -> sparse.csr_array:
-        return self._weighted.applying(meeting(slots, self._conditions))
+        return rules
 
     def _scores(self, X: Any) -> Floats:
-        slots, _ = self._slots(self._checked(X, reset=False))
-        return self._weighted.scores(self._applying(slots))
-
-    def _describe(
-        self, left: sparse.csr_array, targets: Ints, weights: Floats, applies: Any, codes: Ints
-    ) -> None:
-        n, (row, rule) = len(codes), applies.nonzero()
-        antecedent = np.bincount(rule, minlength=len(targets)) / n
-        both = np.bincount(rule[codes[row] == targets[rule]], minlength=len(targets))
-        supports = Supports(both / n, antecedent, np.bincount(codes)[targets] / n, 1.0)
-        labels = [[self._conditions[x].label for x in items] for items in left.tolil().rows]
-        columns = {
-            "antecedents": pd.Series(map(frozenset, labels), dtype=object),
-            "consequents": pd.Series(
-                [frozenset([plain(x)]) for x in self.classes_[targets]], dtype=object
-            ),
-            "weight": weights,
-            **{name: supports.measure(name) for name in ALL_METRICS},
-            "count": both,
-        }
-        order = np.argsort(-(weights**2) * antecedent * (1 - antecedent), kind="stable")
-        self.rules_ = pd.DataFrame(columns).iloc[order].reset_index(drop=True)
-        self._reasons = self._reasons[order]
+        rules = self._rules()
+        ids, applying = _applying(self, rules, X)
+        scores = np.zeros((len(self.classes_), len(ids)))
+        scores[-len(self.intercept_) :] = self.intercept_[:, None]
+        places = {label: place for place, label in enumerate(plain_labels(self.classes_))}
+        targets = [places[rules.vocabulary.labels[x]] for x in rules.side(CONSEQUENTS).codes]
+        for target, weight, rows in zip(targets, rules.numbers("weight"), applying, strict=True):
+            scores[target] += weight * rows
+        return np.ascontiguousarray(scores.T)
 
 
-def _in_order(y: Any, X: Any) -> Any:
-    """Return the classes in the order of the rows, and in a plain type."""
-    if not isinstance(y, pd.Series):
-        return y
-    if isinstance(X, Transactions) and not isinstance(y.index, pd.RangeIndex):
-        y = aligned(y, X.ids, "y")
-    y = y.astype(object).infer_objects()
-    return y.astype(str) if isinstance(y.dtype, pd.IntervalDtype) and not y.hasnans else y
+def _applying(
+    model: RuleClassifier, rules: RuleSet, X: Any
+) -> tuple["pd.Index[Any]", Iterator[Flags]]:
+    """Return the ids of some rows, and rule by rule the rows that it applies to."""
+    bits, ids = item_bits(model, rules.vocabulary, X)
+    held = holders(bits, rules.side(ANTECEDENTS).to_sparse()).view(np.uint8)
+    return ids, (np.unpackbits(x, count=len(ids), bitorder="little").view(bool) for x in held)
+
+
+def _learnt_rules(
+    learner: Learner, slots: Slots, classes: list[Hashable], codes: Ints
+) -> tuple[RuleSet, dict[Hashable, Condition]]:
+    """Return the rules with their measures, the weightiest first, and their labels' conditions."""
+    used = sorted({number for rule in learner.rules for number in rule.conditions})
+    conditions: dict[Hashable, Condition] = {}
+    for condition in (slots.candidates[number].condition for number in used):
+        while condition.label in conditions:  # as with the items 7 and "7"
+            condition = replace(condition, label=f"{condition.label}'")
+        conditions[condition.label] = condition
+
+    targets = np.array([rule.target for rule in learner.rules], int)
+    weights = learner.weights[len(learner.weights) - len(targets) :]
+    by_class = [
+        np.bincount(codes[learner.rows(x.conditions)], minlength=len(classes))
+        for x in learner.rules
+    ]
+    met = np.array(by_class, np.int64).reshape(len(targets), len(classes))
+    both, antecedent = met[np.arange(len(targets)), targets], met.sum(axis=1)
+    share = antecedent / len(codes)
+    order = np.argsort(-(weights**2) * share * (1 - share), kind="stable")
+
+    # The itemsets are each rule's antecedent, and then each class.
+    sides = [np.searchsorted(used, rule.conditions) for rule in learner.rules]
+    sides += list(len(used) + np.arange(len(classes))[:, None])
+    itemsets = ItemsetMatrix(
+        np.array([*map(len, sides)]), np.concatenate(sides), [*conditions, *classes]
+    )
+    consequent = np.bincount(codes)[targets]
+    counts = RuleCounts.among(len(codes), both[order], antecedent[order], consequent[order])
+    columns = {"weight": weights[order], **counts.measures(ALL_METRICS), "count": counts.both}
+    return RuleSet.of(itemsets, order, len(targets) + targets[order], columns, counts), conditions

@@ -10,11 +10,11 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.special import log_softmax
 
 from ..engine.arrays import Flags, Floats, Ints
-from .conditions import PER_CHARACTER, Condition, rows_meeting, slots_of
+from .slots import Slots, rows_meeting
 
 #: Conjunctions that are extended at each length.
 BEAM = 6
@@ -28,6 +28,8 @@ DISCOUNT = 0.88
 #: What a condition that nearly all rows meet costs more. Rules then name what is unusual, so that a
 #: missing cell, which meets no condition, counts as a usual one.
 BROAD = 2.0
+#: What each character of a label costs more, so that a tie goes to the shorter one.
+PER_CHARACTER = 1e-4
 #: Newton's method stops when a step would gain less than this.
 PRECISION = 1e-4
 
@@ -52,20 +54,21 @@ class Learner:
 
     def __init__(
         self,
-        slots: sparse.csr_array,
-        conditions: Sequence[Condition],
+        data: Slots,
         y: Ints,
         max_len: int,
         min_count: int,
     ) -> None:
+        slots, conditions = data.matrix, data.candidates
         self._slots, self._conditions, by_slot = slots.astype(float), conditions, slots.tocsc()
         self._y, self._max_len, self._min_count = y, max_len, min_count
         self._n_classes = int(y.max()) + 1
         self._scored = [1] if self._n_classes == 2 else list(range(self._n_classes))
-        self._sums = slots_of(conditions, slots.shape[1])
+        self._sums = data.signs()
         self._column = np.array([x.column for x in conditions], int)
         self._repeats = np.array([x.repeats for x in conditions], bool)
-        self._cost = np.array([x.cost + PER_CHARACTER * len(x.label) for x in conditions])
+        lengths = np.array([len(str(x.condition.label)) for x in conditions])
+        self._cost = np.array([x.cost for x in conditions]) + PER_CHARACTER * lengths
         shares = self._sums @ np.append(np.diff(by_slot.indptr), len(y)) / len(y)
         self._cost += BROAD * np.maximum(0, 2 * shares - 1) ** 2
         self._charge = CHARGE * np.log(len(y))
@@ -84,14 +87,14 @@ class Learner:
             self._refit()
             self._drop_idle_rule()
 
-    def _rows(self, conditions: Sequence[int]) -> Flags:
+    def rows(self, conditions: Sequence[int]) -> Flags:
         return np.logical_and.reduce([np.ones(len(self._y), bool), *map(self._meets, conditions)])
 
     def _refit(self) -> None:
         """Fit all weights, and prepare the numbers that judge one more rule."""
         targets = np.array([*self._scored, *(rule.target for rule in self.rules)])
         sides = [()] * len(self._scored) + [rule.conditions for rule in self.rules]
-        applies = np.array([*map(self._rows, sides)], float)
+        applies = np.array([*map(self.rows, sides)], float)
         in_class = np.arange(self._n_classes)[:, None] == targets
         truth = np.arange(self._n_classes)[:, None] == self._y
         ridge = np.where(np.arange(len(targets)) < len(self._scored), 1e-6, RIDGE)
@@ -168,7 +171,7 @@ class Learner:
         """Return the value of these conditions with each further one, for each class."""
         slots, numbers = self._slots, self._numbers
         if conditions:
-            rows = np.flatnonzero(self._rows(conditions))
+            rows = np.flatnonzero(self.rows(conditions))
             slots, numbers = slots[rows], numbers.take(rows, axis=0)
         sums = self._sums @ np.vstack([slots.T @ numbers, np.ones(len(numbers)) @ numbers])
         values = np.empty((len(sums), len(self._scored)))

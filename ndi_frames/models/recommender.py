@@ -1,6 +1,7 @@
 """`Recommender`: rules whose weights add up to a score for each item."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Self
 
@@ -12,19 +13,16 @@ from ..common.arguments import Threshold, optional_number, whole_number
 from ..common.context import default_search
 from ..common.labels import label_places
 from ..common.messages import warn
-from ..engine.arrays import Floats, Ints, index_type, offsets_of
+from ..engine.arrays import Ints, index_type, offsets_of
 from ..errors import InvalidInputError
 from ..jobs import mining_job
-from ..results.items import Items
-from ..results.metadata import KEY, mined_items
-from ..results.parsing import check_columns, itemsets_of
-from ..rules.applying.baskets import as_transactions, warn_of_unknown
-from ..rules.applying.matches import item_matrix
-from ..rules.applying.table_items import as_in_data
-from ..rules.metrics import Supports
-from ..rules.rule_table import rule_frame
-from ..sources.blocks import flag_matrix
-from ..sources.source import is_named
+from ..results.itemset_matrix import ItemsetMatrix
+from ..rules.applying.baskets import as_data, warn_of_unknown
+from ..rules.counts import RuleCounts
+from ..rules.matching.bind import bind
+from ..rules.matching.binding import Binding
+from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
+from ..sources.blocks import stacked
 from .offers import best_offers, best_reasons, ranks_within
 from .regressions import pair_counts, regressions
 from .weighted import WeightedRules
@@ -91,13 +89,13 @@ class Recommender:
         )
 
         labels = [job.metadata.items.labels[x] for x in job.numbers]
-        sets = np.fromiter([*map(frozenset, zip(labels)), frozenset()], object)
-        supports = Supports(both / n, np.append(counts, n)[left] / n, counts[right] / n, 1.0)
-        columns = {"weight": weights, **{x: supports.measure(x) for x in _MEASURES}, "count": both}
-        self.rules_ = rule_frame(sets[left], sets[right], columns)
+        # The itemsets are each item alone, and last the empty one.
+        itemsets = ItemsetMatrix.of_padded(np.append(np.arange(len(labels)), -1)[:, None], labels)
+        left = left % (len(labels) + 1)
+        own = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
+        columns = {"weight": weights, **own.measures(_MEASURES), "count": both}
         metadata = replace(job.metadata, depth=0, max_len=2, selection="a recommender's rules")
-        self.rules_.attrs[KEY] = metadata.to_attrs("")
-        self._prepare(labels, (left >= 0) * 1, left[left >= 0], right, weights, metadata.items)
+        self._adopt(RuleSet.of(itemsets, left, right, columns, own).described_by(metadata))
         return self
 
     @classmethod
@@ -114,21 +112,15 @@ class Recommender:
         Recommender
             Ready to recommend.
         """
-        check_columns(rules, "antecedents", "consequents")
-        left, right = itemsets_of(rules["antecedents"]), itemsets_of(rules["consequents"])
-        weights = pd.to_numeric(rules.get("weight", pd.Series(np.nan)), errors="coerce").to_numpy(
-            float
-        )
-        if not np.isfinite(weights).all() or (right.lengths != 1).any():
+        parsed = RuleSet.from_frame(rules, SIDES)
+        has_weights = "weight" in rules and np.isfinite(parsed.numbers("weight")).all()
+        if not has_weights or (parsed.side(CONSEQUENTS).lengths != 1).any():
             raise InvalidInputError(
                 "Each rule of a recommender has one consequent and a number as its `weight`. Pass "
                 "the rules of a fitted one, or name a `metric` in `recommend(rules, baskets)`."
             )
-        numbers = {label: i for i, label in enumerate(dict.fromkeys([*right.labels, *left.labels]))}
-        items = np.array([numbers[x] for x in left.labels], np.int64)[left.codes]
-        model, mined = cls(), mined_items(rules.attrs)
-        model.rules_ = rules
-        model._prepare(list(numbers), left.lengths, items, right.codes, weights, mined)
+        model = cls()
+        model._adopt(parsed)
         return model
 
     def recommend(self, baskets: Any, k: int | None = 5) -> pd.DataFrame:
@@ -148,14 +140,15 @@ class Recommender:
             that added most, which is empty for an item that is merely popular.
         """
         k = optional_number("k", k)
-        own, to_model, ids = self._read(baskets)
-        matrix = _renumbered(own, to_model, len(self._labels))
+        with self._bound(baskets) as binding:
+            columns_of_items, ids = binding.matrix()
+        matrix = columns_of_items.tocsr()
         row, target, score = best_offers(self._rules, matrix, k or self._n_offered, self._n_offered)
         reason = best_reasons(self._rules, matrix, row, target)
         columns = {
             "basket": ids.to_flat_index()[row],
             "rank": ranks_within(row) + 1,
-            "item": self._labels[target],
+            "item": pd.Index(binding.labels, tupleize_cols=False)[target],
             "score": score,
             "because": pd.Series(self._reasons[reason], dtype=object),
         }
@@ -179,58 +172,55 @@ class Recommender:
             The share of those baskets whose hidden item is among their offers.
         """
         k, chance = whole_number("k", k), np.random.default_rng(whole_number("seed", seed, least=0))
-        own, to_model, _ = self._read(df)
+        with self._bound(df) as binding:
+            # An item that no rule has can be hidden too, and is then a miss.
+            own = stacked(binding.source.blocks(), binding.tally.labels)[0].tocsr()
+        to_model = binding.item_numbers()
         own = own[np.flatnonzero(np.diff(own.indptr) > 1)]
         if not own.shape[0]:
             raise InvalidInputError("No basket has two items, so none can be hidden. Pass others.")
         places = own.indptr[:-1] + chance.integers(np.diff(own.indptr))
         hidden, own.data[places] = to_model[own.indices[places]], False
-        rest = _renumbered(own, to_model, len(self._labels))
+        rest = _renumbered(own, to_model, len(binding.labels))
         row, target, _ = best_offers(self._rules, rest, k, self._n_offered)
         return float(np.count_nonzero(target == hidden[row]) / len(hidden))
 
-    def _prepare(
-        self,
-        labels: Sequence[Hashable],
-        lengths: Ints,
-        items: Ints,
-        targets: Ints,
-        weights: Floats,
-        mined: Items,
-    ) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """All else follows from the rules, whichever release pickled them."""
+        vars(self).update({name: x for name, x in state.items() if not name.startswith("_")})
+        if "rules_" in state:
+            self._adopt(RuleSet.from_frame(state["rules_"], SIDES))
+
+    def _adopt(self, rules: RuleSet) -> None:
         """Number the items by base score and label, so that a saved model adds up alike."""
-        size, is_base = len(labels), lengths == 0
+        antecedents, targets = rules.side(ANTECEDENTS), rules.side(CONSEQUENTS).codes
+        vocabulary, weights = rules.vocabulary, rules.numbers("weight")
+        size, is_base = len(vocabulary.labels), antecedents.lengths == 0
         base = np.bincount(targets[is_base], weights[is_base], size)
         is_offered = np.bincount(targets, minlength=size) > 0
-        order = np.lexsort([label_places(labels), -base, ~is_offered])
-        ranks = np.argsort(order)
-        antecedents = flag_matrix(ranks[items], lengths, size).T
-        self._rules = WeightedRules.of(antecedents, ranks[targets], weights, size)
-        labels = [labels[x] for x in order.tolist()]
-        self._labels, self._n_offered = pd.Index(labels, tupleize_cols=False), int(is_offered.sum())
-        self._numbers, self._mined = {label: i for i, label in enumerate(labels)}, mined
-        longer = ([labels[x] for x in row] for row in self._rules.longer.tolil().rows)
-        self._reasons = np.fromiter(map(frozenset, [*zip(labels), *longer, ()]), object)
+        order = np.lexsort([label_places(vocabulary.labels), -base, ~is_offered])
+        ranks, labels = np.argsort(order), [vocabulary.labels[x] for x in order.tolist()]
+        left = ItemsetMatrix(antecedents.lengths, ranks[antecedents.codes], labels).to_sparse()
+        weighted = WeightedRules.of(left, ranks[targets], weights, size)
+        longer = ItemsetMatrix.of_sparse(weighted.longer, labels).frozensets()
+        reasons = np.fromiter([*map(frozenset, zip(labels)), *longer, frozenset()], object)
 
-    def _read(self, baskets: Any) -> tuple[sparse.csr_array, Ints, "pd.Index[Any]"]:
-        """Return baskets by their own items, each item's number here or -1, and the ids."""
+        outcomes = set(range(size)).difference(np.unique(left.indices).tolist())
+        self._vocabulary = replace(vocabulary, labels=labels, outcomes=outcomes)
+        self._rules, self._reasons, self._n_offered = weighted, reasons, int(is_offered.sum())
+        self.rules_ = rules.to_frame()
+
+    @contextmanager
+    def _bound(self, baskets: Any) -> Iterator[Binding]:
         if not hasattr(self, "rules_"):
             raise InvalidInputError("The recommender has no rules yet. Call `fit` first.")
-        transactions, is_one = as_transactions(baskets, self._numbers.__contains__)
-        tally, mined, numbers = transactions.tally, self._mined, self._numbers
-        labels: Sequence[Hashable] = tally.labels
-        if tally.positional and mined.positions and not (is_named(tally) and mined.named):
-            by_position = dict(zip(mined.positions, mined.labels, strict=True))
-            labels = [by_position.get(i, object()) for i in range(len(labels))]
-        elif mined.columns or tally.facts.columns:
-            numbers = {x: i for i, x in enumerate(as_in_data(list(numbers), mined.columns, tally))}
-        to_model = np.array([numbers.get(x, -1) for x in labels], np.int64)
-        if is_one:
-            warn_of_unknown(transactions.items, numbers)
-        elif len(labels) and to_model.max() < 0:
-            warn("The rules and the baskets share no item, so all get the most popular ones.")
-        matrix, ids = item_matrix(transactions, tally.labels)
-        return matrix.tocsr(), to_model, ids
+        data, is_one = as_data(baskets, self._vocabulary.labels.__contains__)
+        with bind(self._vocabulary, data, outcomes=False) as binding:
+            if is_one:
+                warn_of_unknown(binding)
+            elif not binding.shares_an_item:
+                warn("The rules and the baskets share no item, so all get the most popular ones.")
+            yield binding
 
 
 def _renumbered(baskets: sparse.csr_array, numbers: Ints, n_items: int) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""Adding up the weights of the rules that apply, which is all that either model does."""
+"""Adding up the weights of the rules that apply, for many baskets and items at once."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ..engine.arrays import Flags, Floats, Ints, offsets_of
-from ..rules.applying.matches import held
+from ..engine.counting.bit_rows import bits_of_columns
+from ..rules.matching.binding import holder_columns
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,16 @@ class WeightedRules:
         """Turn transactions by items into transactions by the reasons that they hold."""
         if self.longer.shape[0]:
             columns = sparse.csc_array(transactions)
-            transactions = sparse.hstack([columns, *held(columns, self.longer)], format="csc")
+            longer = holder_columns(bits_of_columns(columns), columns.shape[0], self.longer)
+            transactions = sparse.hstack([columns, *longer], format="csc")
         return sparse.csr_array(transactions)
 
-    def scores(self, applying: sparse.csr_array) -> Floats:
-        return (applying @ self.weights).toarray() + self.base
+    @cached_property
+    def offering(self) -> sparse.csr_array:
+        """The ``weights``, and for each item minus infinity on itself: none is offered again."""
+        items = np.arange(self.weights.shape[1], dtype=self.weights.indices.dtype)
+        own = sparse.csr_array((np.full(len(items), -np.inf), (items, items)), self.weights.shape)
+        return self.weights + own
 
     @cached_property
     def by_target(self) -> sparse.csr_array:

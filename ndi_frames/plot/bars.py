@@ -9,8 +9,9 @@ import pandas as pd
 from ..common.arguments import whole_number
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
+from ..rules.counts import UNKNOWN, base_rates
 from ..rules.glossary import first_of
-from ..rules.readable import antecedent_counts, base_rates, numbers, readable, spelled
+from ..rules.ruleset import SIDES, RuleSet
 from ..sources.opening import reusable
 from .style import AS_TYPED, BLUE, GREY, fitted, group_notes, new_axes, room_in, say_empty
 
@@ -75,26 +76,31 @@ def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> 
         What was drawn on.
     """
     check_columns(rules, "antecedents", "consequents", "confidence")
-    shown = rules.head(whole_number("k", k))
-    texts = list(map(_rule_text, spelled(shown["antecedents"]), spelled(shown["consequents"])))
-    texts = [x + y for x, y in zip(texts, group_notes(shown, LINE), strict=True)]
+    shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
+    texts = list(map(_rule_text, *map(shown.texts, SIDES)))
+    texts = [x + y for x, y in zip(texts, group_notes(shown.columns, LINE), strict=True)]
     # In lines of text, of which one parts each rule from the next.
     heights = np.array([text.count("\n") + 2 for text in texts])
     xlabel = "share of transactions that hold the right-hand side"
     ax = _bar_axes(ax, heights.sum() * LINE_HEIGHT, xlabel)
-    if shown.empty:
+    if not len(shown):
         return say_empty(ax, "No rules to show")
-    rows, table = heights.cumsum() - heights / 2, readable(shown)
-    confidence = numbers(table, "confidence")
+    if "consequent support" not in rules:
+        check_columns(rules, "lift")
+    rows, confidence, counts = (
+        heights.cumsum() - heights / 2,
+        shown.numbers("confidence"),
+        shown.counts,
+    )
     bars = ax.barh(rows - 0.35, confidence, 1.2, color=BLUE, label="with the left-hand side")
-    ax.barh(rows + 0.6, base_rates(shown), 0.7, color=GREY, alpha=0.6, label="overall")
+    ax.barh(rows + 0.6, base_rates(shown.columns), 0.7, color=GREY, alpha=0.6, label="overall")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize="small")
     ax.set_title(f"Confidence of {first_of(len(shown), len(rules), 'rules')}", pad=26)
     size = min(8.5, room_in(ax)[1] / heights.sum() / 1.15)
-    notes = map(_bar_note, confidence, numbers(table, "count"), antecedent_counts(table))
+    notes = map(_bar_note, confidence, counts.both, counts.antecedent)
     ax.bar_label(bars, list(notes), padding=3, fontsize=size, **AS_TYPED)
     _label_rows(ax, rows, texts, size, heights.sum())
-    ax.margins(x=0.35 if "count" in table else 0.1)
+    ax.margins(x=0.35 if (counts.both != UNKNOWN).all() else 0.1)
     ax.set_xticks([x for x in ax.get_xticks() if x <= min(1.001, ax.get_xlim()[1])])
     return ax
 
@@ -109,10 +115,8 @@ def _rule_text(left: list[str], right: list[str]) -> str:
     return "\n→ ".join(side or "(always)" for side in sides)
 
 
-def _bar_note(confidence: float, count: float, holders: float) -> str:
-    return _percent(confidence) + (
-        "" if np.isnan(holders) else f" ({count:,.0f} of {holders:,.0f})"
-    )
+def _bar_note(confidence: float, count: int, holders: int) -> str:
+    return _percent(confidence) + ("" if holders == UNKNOWN else f" ({count:,} of {holders:,})")
 
 
 def _percent(share: float) -> str:

@@ -13,7 +13,7 @@ from ..common.arguments import whole_number
 from ..engine.arrays import Flags, Floats, Ints
 from ..results.parsing import check_columns
 from ..rules.glossary import first_of
-from ..rules.readable import numbers, spelled
+from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     BLUE,
@@ -59,12 +59,12 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     from matplotlib.cm import ScalarMappable
 
     check_columns(rules, "antecedents", "consequents", "support", "lift")
-    shown = rules.head(whole_number("k", k))
-    if shown.empty:
+    shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
+    if not len(shown):
         return say_empty(new_axes(ax, "", ""), "No rules to show")
     # A rule's group is a part of its condition.
-    notes = [*group_notes(shown, LEFT_LINE), *[""] * len(shown)]
-    sides = (tuple(x) for side in ("antecedents", "consequents") for x in spelled(shown[side]))
+    notes = [*group_notes(shown.columns, LEFT_LINE), *[""] * len(shown)]
+    sides = (tuple(x) for side in SIDES for x in shown.texts(side))
     codes, boxes = pd.factorize(np.fromiter(zip(sides, notes, strict=True), object))
     arrows = codes.reshape(2, -1)
     is_right = np.isin(np.arange(len(boxes)), arrows[1])
@@ -76,8 +76,8 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
 
     ax = new_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
     ax.set_axis_off()
-    weight, lift = numbers(shown, "weight"), numbers(shown, "lift")
-    size = np.nan_to_num(numbers(shown, "count" if "count" in shown else "support"))
+    weight, lift = shown.numbers("weight"), shown.numbers("lift")
+    size = np.nan_to_num(shown.numbers("count" if "count" in rules else "support"))
     is_against = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
     ax.set_title(
         f"{first_of(len(shown), len(rules), 'rules').capitalize()}\n"

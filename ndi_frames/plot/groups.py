@@ -10,7 +10,7 @@ from ..errors import InvalidInputError
 from ..results.parsing import check_columns
 from ..rules.glossary import first_of
 from ..rules.metrics import BETTER_WHEN_LOW
-from ..rules.readable import spelled
+from ..rules.ruleset import SIDES, RuleSet
 from .style import AS_TYPED, fitted, new_axes, room_in, say_empty
 
 if TYPE_CHECKING:
@@ -49,9 +49,11 @@ def rule_groups(
             f"The plot needs the columns 'group' and {metric!r}. Pass what "
             f"`evaluate(rules, df, by=...)` returns, and one of {preview_labels(measures, 20)}."
         )
-    sides = (map(tuple, spelled(evaluated[side])) for side in ("antecedents", "consequents"))
+    parsed = RuleSet.from_frame(evaluated)
+    sides = (map(tuple, parsed.texts(side)) for side in SIDES)
     row, rules = pd.factorize(np.fromiter(zip(*sides, strict=True), object))
-    column, groups = pd.factorize(evaluated["group"])
+    is_ordered = getattr(evaluated["group"].dtype, "ordered", False)
+    column, groups = pd.factorize(evaluated["group"], sort=is_ordered)
     cells = np.full((len(rules), len(groups)), np.nan)
     cells[row, column] = evaluated[metric].to_numpy(float, na_value=np.nan)
     cells = cells[:MAX_RULES, :MAX_GROUPS]

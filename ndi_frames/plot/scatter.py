@@ -9,7 +9,7 @@ import pandas as pd
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
 from ..rules.glossary import counted
-from ..rules.readable import spelled
+from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     GREY,
@@ -82,8 +82,8 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     ax.set_title(counted(len(lift), "rules"))
     if {"antecedents", "consequents"} <= set(rules):
         notable = _notable(support, confidence, lift)
-        sides = (spelled(rules[x].iloc[rows[notable]]) for x in ("antecedents", "consequents"))
-        parts = zip(*sides, group_notes(rules.iloc[rows[notable]], LINE), strict=True)
+        named = RuleSet.from_frame(rules.iloc[rows[notable]])
+        parts = zip(*map(named.texts, SIDES), group_notes(named.columns, LINE), strict=True)
         names = [f"{joined(x, LINE)}\n→ {joined(y, LINE)}{note}" for x, y, note in parts]
         _name_points(ax, values[rows, :2], dict(zip(notable, names, strict=True)))
     return ax

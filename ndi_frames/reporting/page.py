@@ -15,11 +15,12 @@ import pandas as pd
 from ..common.labels import is_missing
 from ..common.paths import as_path, atomic_write, replaceable_path
 from ..errors import InvalidInputError, InvalidSummaryError
+from ..rules.counts import numbers
 from ..rules.glossary import CAUTION, meanings
-from ..rules.readable import numbers, spelled, with_base_rate
-from ..sources.opening import reusable
+from ..rules.matching.bind import raw_table_or_transactions
+from ..rules.ruleset import RuleSet
 from ..sources.transactions import Transactions
-from .sentences import Shown, about, findings
+from .sentences import Shown, TableSize, about, findings
 
 #: More rules would make the page slow, and too large to send.
 MAX_RULES = 10_000
@@ -68,8 +69,8 @@ def report(
     path
         An ``.html`` file to write.
     data
-        The transactions, in any form that `ndi` takes, or a classifier's table. The page then
-        tells their size, their commonest items, and how they were read. It holds no transaction.
+        The transactions, in any form that `ndi` takes, or a raw table. The page then tells
+        their size, their commonest items, and how they were read. It holds no transaction.
     title
         The page's heading.
 
@@ -92,10 +93,7 @@ def report(
         )
     if path is not None:
         check_page_path(path)
-    first = rules.head(MAX_RULES)
-    shown = Shown(
-        with_base_rate(first), spelled(first["antecedents"]), spelled(first["consequents"]), rules
-    )
+    shown = Shown(RuleSet.from_frame(rules.head(MAX_RULES)), rules)
     page = _page(shown, _opened(data, shown), "What goes together" if title is None else str(title))
     content = page.encode("utf-8", "replace")  # A label may hold half of a character.
     if path is not None:
@@ -112,18 +110,16 @@ def check_page_path(path: Any) -> None:
     replaceable_path(path, "page")
 
 
-def _opened(data: Any, rules: Shown) -> Transactions | pd.DataFrame | None:
-    if data is None or isinstance(data, Transactions):
-        return data
-    try:
-        return reusable(data)
-    except InvalidInputError:
-        if isinstance(data, pd.DataFrame) and rules.units == "rows":
-            return data  # Not one-hot, but the table that the rules are about.
-        raise
+def _opened(data: Any, rules: Shown) -> Transactions | TableSize | None:
+    if data is None:
+        return None
+    opened = raw_table_or_transactions(rules.ruleset.vocabulary, data)
+    if isinstance(opened, Transactions):
+        return opened
+    return TableSize(sum(batch.size for batch in opened.read([0])), len(opened.visible))
 
 
-def _page(rules: Shown, data: Transactions | pd.DataFrame | None, title: str) -> str:
+def _page(rules: Shown, data: Transactions | TableSize | None, title: str) -> str:
     explained = meanings(rules.table, rules.by_group, rules.units)
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..engine.arrays import Floats
-from ..results.metadata import TARGET
+from ..rules.counts import UNKNOWN, numbers
 from ..rules.glossary import counted, percent
-from ..rules.readable import antecedent_counts, is_by_group, measured_among, n_transactions, numbers
+from ..rules.readable import table_with_base_rates
+from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
 from ..sources.transactions import Transactions
 
 N_FINDINGS = N_COMMONEST = 5
@@ -21,35 +20,26 @@ N_FINDINGS = N_COMMONEST = 5
 FAIR_SIZE = 30
 
 
-@dataclass(frozen=True)
+class TableSize(NamedTuple):
+    """All that a report says of a raw table."""
+
+    n_rows: int
+    n_columns: int
+
+
 class Shown:
-    """The rules on a page: their table for people, and each side's labels as text."""
+    """The rules on a page, which are the first rows of a ``frame``, as a table and as text."""
 
-    table: pd.DataFrame
-    antecedents: list[list[str]]
-    consequents: list[list[str]]
-    #: The frame that they are the first rows of.
-    source: pd.DataFrame
-
-    @cached_property
-    def by_group(self) -> bool:
-        return is_by_group(self.source.head(len(self.table)))
-
-    @cached_property
-    def sizes(self) -> Floats:
-        """How many transactions each rule applies to; NaN if that is unknown."""
-        sizes = antecedent_counts(self.table)
-        if not self.by_group:
-            return sizes
-        # A rule that never holds in a group does not show the group's size, but its others do.
-        groups = pd.Series(measured_among(self.table)).groupby(list(map(str, self.table["group"])))
-        shares = numbers(self.source.head(len(sizes)), "antecedent support")
-        return np.where(np.isnan(sizes), (shares * groups.transform("max")).round(), sizes)
+    def __init__(self, rules: RuleSet, frame: pd.DataFrame) -> None:
+        self.ruleset, self.frame, self.by_group = rules, frame, rules.is_by_group
+        self.table = table_with_base_rates(rules)
+        self.antecedents, self.consequents = rules.texts(ANTECEDENTS), rules.texts(CONSEQUENTS)
 
     @property
     def target(self) -> str | None:
         """What a classifier predicts: a name, or "". None for any other rules."""
-        return self.source.attrs.get(TARGET)
+        model = self.ruleset.vocabulary.model
+        return None if model is None else "" if model.target is None else str(model.target)
 
     @cached_property
     def units(self) -> str:
@@ -59,19 +49,19 @@ class Shown:
         return "rows" if from_table or self.target is not None else "orders"
 
 
-def about(rules: Shown, data: Transactions | pd.DataFrame | None) -> str:
-    """Say what the rules are, and what data they are from. A frame is a table of attributes."""
-    total, units, n = len(rules.source), rules.units, n_transactions(rules.source)
+def about(rules: Shown, data: Transactions | TableSize | None) -> str:
+    """Say what the rules are, and what data they are from."""
+    total, units, n = len(rules.frame), rules.units, rules.ruleset.n_transactions
     if rules.by_group:
-        groups = counted(rules.source["group"].astype(str).nunique(), "groups")
+        groups = counted(rules.frame["group"].astype(str).nunique(), "groups")
         lines = [f"This report has {counted(total, 'rules')}, measured apart in {groups}."]
         n = None
     else:
         measured = f", measured on {counted(n, units)}" if n else ""
         lines = [f"This report has {counted(total, 'rules')}{measured}."]
     remarks = ""
-    if isinstance(data, pd.DataFrame):
-        size = f"{counted(len(data), 'rows')} and {counted(data.shape[1], 'columns')}"
+    if isinstance(data, TableSize):
+        size = f"{counted(data.n_rows, 'rows')} and {counted(data.n_columns, 'columns')}"
         lines.append(f"The data is a table of {size}.")
     elif data is not None:
         size, items = counted(len(data), units), counted(len(data.items), "different items")
@@ -108,7 +98,8 @@ def findings(rules: Shown) -> str:
 def _finding(rules: Shown, rows: list[int]) -> str:
     """Describe one rule. If it has a row per group, name the groups that are furthest apart."""
     rows = rows if rules.by_group else rows[:1]
-    table, units, sizes = rules.table.iloc[rows], rules.units, rules.sizes[rows]
+    table, units = rules.table.iloc[rows], rules.units
+    sizes = rules.ruleset.counts.antecedent[rows]
     condition, outcome = _names(rules.antecedents[rows[0]]), _names(rules.consequents[rows[0]])
     have, do = ("are", "are") if rules.target == "" else ("also have", "do")
     if rules.target:
@@ -123,11 +114,11 @@ def _finding(rules: Shown, rows: list[int]) -> str:
 
     high, low = known[confidences[known].argmax()], known[confidences[known].argmin()]
     groups = list(map(_name, table["group"])) if rules.by_group else []
-    size = f"the {units}" if math.isnan(sizes[high]) else counted(sizes[high], units)
+    size = f"the {units}" if sizes[high] == UNKNOWN else counted(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
     text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
     if low != high:
-        among = "" if math.isnan(sizes[low]) else f" of {sizes[low]:,.0f}"
+        among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"
         text += f"; in {groups[low]}, {percent(confidences[low])}{among} {do}"
     elif not math.isnan(base_rate := numbers(table, "base rate")[high]):
         text += f"; {percent(base_rate)} of {_everyone(rules, rows[high])} {do}"
@@ -139,8 +130,8 @@ def _everyone(rules: Shown, row: int) -> str:
     """Name the transactions that a rule's base rate is a share of."""
     if rules.by_group:
         return f"all {rules.units} there"
-    among = measured_among(rules.table)[row]
-    if among < (n_transactions(rules.source) or 0):
+    among = rules.ruleset.counts.total[row]
+    if UNKNOWN < among < (rules.ruleset.n_transactions or 0):
         return f"the {counted(among, rules.units)} with no gap in these columns"
     return f"all {rules.units}"
 

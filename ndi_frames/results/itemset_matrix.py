@@ -1,20 +1,23 @@
 """`ItemsetMatrix`: the one form of some itemsets, between a frame and the engine."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
+from scipy import sparse
 
-from ..common.labels import in_label_order
-from ..engine.arrays import Ints, gather, offsets_of
+from ..common.labels import in_label_order, label_places
+from ..engine.arrays import Ints, gather, index_type, offsets_of, range_values
 from ..engine.listings import Listing, renumber
+from .frames import Objects, frozensets
 from .items import Items
 from .metadata import Metadata
 
 
 @dataclass(frozen=True)
 class ItemsetMatrix:
-    """A column of itemsets, as consecutive runs of codes.
+    """Itemsets as compressed rows: each is a run of codes.
 
     Attributes
     ----------
@@ -22,22 +25,73 @@ class ItemsetMatrix:
     codes : (lengths.sum(),) integers
         Indices into ``labels``.
     labels
-        In order of appearance.
+        Of the items. A parsed column has them in order of appearance.
     """
 
     lengths: Ints
     codes: Ints
-    labels: list[Hashable]
+    labels: Sequence[Hashable]
+
+    @classmethod
+    def of_sparse(cls, rows: sparse.csr_array, labels: Sequence[Hashable] = ()) -> "ItemsetMatrix":
+        return cls(np.diff(rows.indptr), rows.indices, labels)
+
+    @classmethod
+    def of_padded(cls, rows: Ints, labels: Sequence[Hashable]) -> "ItemsetMatrix":
+        """Take a row of codes per itemset, in which -1 is no item."""
+        return cls((rows >= 0).sum(axis=1), rows[rows >= 0], labels)
+
+    @classmethod
+    def of_listings(
+        cls, listings: Sequence[Listing], labels: Sequence[Hashable]
+    ) -> "ItemsetMatrix":
+        lengths = np.array([x.length for x in listings], int).repeat([len(x) for x in listings])
+        codes = np.concatenate([np.empty(0, np.int32), *(x.items.ravel() for x in listings)])
+        return cls(lengths, codes, labels)
+
+    def take(self, rows: Ints) -> "ItemsetMatrix":
+        lengths = gather(self.lengths, rows)
+        places = range_values(gather(offsets_of(self.lengths), rows), lengths)
+        return ItemsetMatrix(lengths, gather(self.codes, places), self.labels)
+
+    def to_sparse(self) -> sparse.csr_array:
+        """Return the itemsets by the items, with each row's items once and in order."""
+        index = index_type(max(len(self.codes), len(self.labels)))
+        offsets = offsets_of(self.lengths).astype(index)
+        parts = (np.ones(len(self.codes), bool), self.codes.astype(index), offsets)
+        matrix = sparse.csr_array(parts, (len(self.lengths), len(self.labels)))
+        matrix.sum_duplicates()
+        return matrix
+
+    def frozensets(self) -> Objects:
+        sets = np.full(len(self.lengths), frozenset(), object)
+        for rows, codes in self._by_length():
+            sets[rows] = frozensets([Listing(codes, np.zeros(len(rows), np.int64))], self.labels)
+        return sets
+
+    def texts(self, labels: Sequence[Hashable]) -> list[list[str]]:
+        """Write each itemset with these labels, in their order."""
+        places = label_places(labels)
+        ordered = np.empty(len(labels), object)
+        ordered[places] = list(map(str, labels))
+        ranks = places[self.codes]
+        rows = np.arange(len(self.lengths)).repeat(self.lengths)
+        texts = ordered[ranks[np.lexsort([ranks, rows])]].tolist()
+        return [texts[start:stop] for start, stop in pairwise(offsets_of(self.lengths).tolist())]
+
+    def _by_length(self) -> Iterator[tuple[Ints, Ints]]:
+        """Yield the rows of each length but 0, and a matrix of their codes."""
+        starts = offsets_of(self.lengths)
+        for length in (np.flatnonzero(np.bincount(self.lengths)[1:]) + 1).tolist():
+            rows = np.flatnonzero(self.lengths == length)
+            yield rows, gather(self.codes, starts[rows, None] + np.arange(length))
 
     def listings(self, numbers: Ints, counts: Ints | None = None) -> Iterator[Listing]:
         """Yield sorted listings, shortest first, with each itemset's ``row`` as an extra.
 
         ``numbers`` gives each code its item. The empty set is left out.
         """
-        starts = offsets_of(self.lengths)
-        for length in (np.flatnonzero(np.bincount(self.lengths)[1:]) + 1).tolist():
-            rows = np.flatnonzero(self.lengths == length)
-            codes = gather(self.codes, starts[rows, None] + np.arange(length))
+        for rows, codes in self._by_length():
             count = np.zeros(len(rows), np.int64) if counts is None else counts[rows]
             yield renumber(Listing(codes, count.astype(np.int64), extra={"row": rows}), numbers)
 
@@ -59,7 +113,7 @@ class ItemsetMatrix:
         return items, np.array([items.number_of(label) for label in self.labels], np.int64)
 
 
-def _with_own_labels(items: Items, numbers: Ints, found: list[Hashable]) -> Items:
+def _with_own_labels(items: Items, numbers: Ints, found: Sequence[Hashable]) -> Items:
     """Put the frame's own objects in the place of labels that metadata cannot restore."""
     if items.shown is not items.labels:
         return items

@@ -11,8 +11,8 @@ from ..engine.arrays import Floats, Ints, gather, offsets_of
 from ..engine.levels import Level
 from ..engine.listings import Listing, MissingSubsetError, in_user_order, levels_of
 from ..errors import InvalidSummaryError
-from .frames import Objects, frozensets
 from .items import Items
+from .itemset_matrix import ItemsetMatrix
 from .parsing import itemsets_of, supports_of
 
 
@@ -68,15 +68,16 @@ class LinkedItemsets:
         steps = zip(self.levels[2:], self.supports, self.supports[1:], strict=False)
         return all((gather(below, level.subsets) >= own).all() for level, below, own in steps)
 
-    def frozensets_at(self, nodes: Ints) -> Objects:
-        """Return the itemsets at ``nodes``, making each distinct one once."""
+    def itemsets_at(self, nodes: Ints) -> tuple[ItemsetMatrix, Ints]:
+        """Return the distinct itemsets at some nodes, and each node's row among them."""
         starts = offsets_of(np.array([len(listing) for listing in self.listings], np.int64))
         used = np.zeros(starts[-1], bool)
         used[nodes] = True
         parts = [
             x.take(used[at : at + len(x)]) for x, at in zip(self.listings, starts, strict=False)
         ]
-        return gather(frozensets(parts, self.items.shown), gather(used.cumsum() - 1, nodes))
+        rows = gather(used.cumsum(dtype=np.int32) - 1, nodes)
+        return ItemsetMatrix.of_listings(parts, self.items.shown), rows
 
 
 def _distinct(listing: Listing, supports: Floats, items: Items) -> Listing:

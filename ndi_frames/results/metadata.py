@@ -11,8 +11,6 @@ from .items import Items
 from .label_codec import decode, encode
 
 KEY = "ndi_frames"
-#: The key in the ``attrs`` of a classifier's rules: the name of what they predict, or "".
-TARGET = "ndi_frames_target"
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ..engine.answers.splits import Splits
 from ..engine.levels import Level
 from ..engine.search import Search
 from ..errors import InvalidInputError
-from .rule_table import FoundRules
+from .found_rules import FoundRules
 
 NON_REDUNDANT_COLUMNS = {"count": np.int64, "improvement": np.float64}
 TESTED_COLUMNS = NON_REDUNDANT_COLUMNS | {"p_value": np.float64}

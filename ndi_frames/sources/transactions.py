@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,10 @@ from .options import Details, Options
 from .readers.arrow import is_arrow, table_of_arrow
 from .source import MemorySource, Source, Tally, Without
 from .table import Table
+
+
+class _NoRowsError(InvalidInputError, TypeError):
+    """A ``TypeError`` too, as for any object that cannot be indexed."""
 
 
 class Transactions:
@@ -215,6 +219,12 @@ class Transactions:
 
     def __len__(self) -> int:
         return self.tally.n_transactions
+
+    def __getitem__(self, rows: Any) -> NoReturn:
+        raise _NoRowsError(
+            "`Transactions` cannot be split into rows, as scikit-learn's cross-validation does. "
+            "Pass `transactions.to_frame(sparse=True)`, with `y` in the order of their `ids`."
+        )
 
     def __repr__(self) -> str:
         size = f"{len(self):,} transactions, {len(self.items):,} items"

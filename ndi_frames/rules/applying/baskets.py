@@ -2,7 +2,6 @@
 
 from collections.abc import (
     Callable,
-    Collection,
     Hashable,
     Iterable,
     Iterator,
@@ -19,14 +18,15 @@ from pandas.api.extensions import ExtensionArray
 from ...common.labels import close_labels, preview_labels
 from ...common.messages import warn
 from ...common.paths import names_a_file
-from ...sources.opening import reusable
 from ...sources.transactions import Transactions
+from ..matching.binding import Binding
 
 
-def as_transactions(
-    baskets: Any, in_rules: Callable[[Hashable], bool]
-) -> tuple[Transactions, bool]:
-    """Tell one basket from many. A tuple or a file's name is an item if the rules have it."""
+def as_data(baskets: Any, in_rules: Callable[[Hashable], bool]) -> tuple[Any, bool]:
+    """Return baskets as data that rules can be bound to, and whether they are just one.
+
+    A tuple or a file's name is an item if the rules have it.
+    """
 
     def is_item(value: Any) -> bool:
         if isinstance(value, tuple):
@@ -48,12 +48,16 @@ def as_transactions(
         return Transactions.from_baskets(
             baskets if isinstance(baskets, pd.Series) else cells
         ), False
-    return reusable(baskets), False
+    return baskets, False
 
 
-def warn_of_unknown(basket: list[Hashable], known: Collection[Hashable]) -> None:
-    """Warn of items that neither the rules have, nor the data that they were mined from."""
-    if unknown := [item for item in basket if item not in known]:
+def warn_of_unknown(binding: Binding, mined: Iterable[Hashable] = ()) -> None:
+    """Warn of one basket's items that neither the rules have, nor the data that was mined."""
+    pairs = zip(binding.tally.labels, binding.item_numbers().tolist(), strict=True)
+    unknown = [item for item, number in pairs if number < 0]
+    known = {*binding.labels, *mined} if unknown else set()
+    unknown = [item for item in unknown if item not in known]
+    if unknown:
         close = close_labels(unknown[0], known)
         hint = f"Did you mean {preview_labels(close, 3)}?" if close else "Check its spelling."
         warn(f"No rule has {preview_labels(unknown)}, so it changes no offer. {hint}")

@@ -1,6 +1,6 @@
 """Measuring itemsets and rules on other transactions."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -8,25 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...common.context import default_search
-from ...engine.arrays import Counts
 from ...errors import InvalidInputError
-from ...results.itemset_matrix import ItemsetMatrix
-from ...results.metadata import KEY, Metadata
-from ...results.parsing import itemset_columns
-from ...sources.blocks import stacked
-from ...sources.opening import open_source
-from ...sources.source import Source
+from ...sources.alignment import is_a_name
+from ..counts import UNKNOWN
+from ..matching.bind import bind
+from ..ruleset import CONSEQUENTS, RuleSet
 from .measuring import Count, counts_of, rule_measures
-from .scopes import (
-    GroupedBits,
-    aligned,
-    is_a_name,
-    items_of_column,
-    numbers_in,
-    single_valued_columns,
-)
-from .sides import Sides
+from .scopes import Scopes
 
 #: The key in ``attrs`` for the columns that ``by`` and ``value`` added, and a later call removes.
 _ADDED = "ndi_frames_added"
@@ -40,16 +28,18 @@ def evaluate(
     Parameters
     ----------
     frame
-        Itemsets or rules, ours or mlxtend's.
+        Itemsets or rules: ours, a model's or mlxtend's.
     df
-        The transactions, in any form that `ndi` takes. Items that they lack never occur.
+        The transactions, in any form that `ndi` takes; or a raw table, if the rules name its
+        columns. Items that they lack never occur. A classifier's rules need its target too.
     by
         Measure within groups: the name of a table's column or of an attribute, a Series that is
         indexed by the transactions' ids, or a sequence in their order. A missing entry is in no
         group.
     value
-        A number per transaction, such as its revenue, as a Series or a sequence. It adds ``total``
-        and ``mean``, over the transactions that hold both sides and have a number.
+        A number per transaction, such as its revenue: a Series, a sequence, or the name of a raw
+        table's column. It adds ``total`` and ``mean``, over the transactions that hold both sides
+        and have a number.
     missing
         ``"absent"`` takes a table's empty cell for no item. ``"skip"`` measures each rule among
         the rows that have a value in all its columns.
@@ -68,133 +58,98 @@ def evaluate(
       antecedents consequents  lift  count
     0       {tea}      {milk}   1.0      1
     """
-    names = itemset_columns(frame)
-    if stale := [x for x in frame.attrs.get(_ADDED, "").split() if x in frame]:
-        keys = frame[names].map(frozenset)
-        frame = frame[~keys.duplicated()].reset_index(drop=True) if "group" in stale else frame
-        frame = frame.drop(columns=stale)
-        del frame.attrs[_ADDED]
+    rules = _without_earlier_additions(RuleSet.from_frame(frame))
+    return measured_again(rules, df, by, value, missing).to_frame()
+
+
+def measured_again(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
     if missing not in ("absent", "skip"):
         raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")
-    source, metadata = open_source(df, default_search().workers), Metadata.from_attrs(frame.attrs)
-    try:
-        sides = Sides.of([frame[name] for name in names], source.tally)
-        sides.warn_if_strangers_to(source.tally)
-        n = source.tally.n_transactions
+    sides = [rules.side(name).to_sparse() for name in rules.rows]
+    with bind(rules.vocabulary, df, [x for x in (by, value) if is_a_name(x)]) as binding:
+        binding.warn_if_nothing_is_shared()
+        n_transactions = binding.tally.n_transactions
         if by is None and value is None and missing == "absent":
-            nothing = sparse.csr_array(sides.matrices[0].shape, dtype=bool)
-            count = _seam_count(source, sides.in_data)
-            result = frame.assign(**_measures(frame, sides.matrices, nothing, count))
+            everyone = sparse.csr_array(sides[0].shape, dtype=bool)
+            measures = _measures(rules, sides, everyone, binding.counter())
         else:
-            known = metadata.items.columns if metadata else {}
-            result = _row_by_row(
-                frame, sides, source, by, value, known if missing == "skip" else None
-            )
-    finally:
-        source.release()
-    if added := ["group"] * (by is not None) + ["total", "mean"] * (value is not None):
-        result.attrs[_ADDED] = " ".join(added)
-    if metadata:
-        selection = "itemsets that were measured on other transactions"
-        result = result.drop(columns=["lower", "upper"] if len(names) == 1 else [], errors="ignore")
-        result.attrs[KEY] = replace(metadata, n_transactions=n, selection=selection).to_attrs("")
-    return result
+            scopes = Scopes(binding, by, skip_gaps=missing == "skip")
+            whole = sum(sides[1:], sides[0])
+            sides = [scopes.widened(side) for side in sides]
+            measures = _measures(rules, sides, scopes.scope_of(whole), scopes.count)
+            measures |= {} if value is None else scopes.totals(scopes.widened(whole), value)
+            rules = rules if by is None else _by_group(rules, scopes.groups)
+
+    columns = rules.columns.assign(**measures)
+    added = ["group"] * (by is not None) + ["total", "mean"] * (value is not None)
+    if added:
+        columns.attrs[_ADDED] = " ".join(added)
+    rules = replace(rules, columns=columns, known_counts=None)
+    if rules.metadata is None:
+        return rules
+    selection = "itemsets that were measured on other transactions"
+    metadata = replace(rules.metadata, n_transactions=n_transactions, selection=selection)
+    bounds = [] if CONSEQUENTS in rules.rows else ["lower", "upper"]
+    rules = replace(rules, columns=columns.drop(columns=bounds, errors="ignore"))
+    return rules.described_by(metadata)
 
 
 def _measures(
-    frame: pd.DataFrame, sides: Sequence[sparse.csr_array], scope: sparse.csr_array, count: Count
+    rules: RuleSet, sides: list[sparse.csr_array], scope: sparse.csr_array, count: Count
 ) -> dict[str, Any]:
     if len(sides) == 2:
-        return rule_measures(list(frame), sides[0], sides[1], scope, count)
+        return rule_measures(list(rules.columns), sides[0], sides[1], scope, count)
     both, n = (x.ravel() for x in counts_of(count, sides[0] + scope, scope))
     return {"support": both / np.maximum(n, 1), "count": both}
 
 
-def _seam_count(source: Source, labels: Sequence[Hashable]) -> Count:
-    """Count any itemsets over some labels, through the source's own counter."""
-    tally = source.tally
-    by_label = {label: item for item, label in enumerate(tally.labels)}
-    items = np.array([by_label.get(label, -1) for label in labels], np.int64)
-    known = np.flatnonzero(items >= 0)
-    known = known[np.argsort(tally.item_counts[items[known]], kind="stable")]
-    numbers = np.zeros(len(labels), np.int64)  # From 1, so that an unknown item sorts first.
-    numbers[known] = np.arange(1, len(known) + 1)
-    counter = source.counter(items[known], default_search().workers)
-
-    def count(itemsets: sparse.csr_array) -> Counts:
-        lengths = np.diff(itemsets.indptr)
-        counts = np.where(lengths == 0, tally.n_transactions, 0)
-        for listing in ItemsetMatrix(lengths, itemsets.indices, []).listings(numbers):
-            if len(listing := listing.take(listing.items[:, 0] > 0)):
-                new = ~listing.repeats()
-                found = counter.count(listing.items[new].T - 1)
-                counts[listing.extra["row"]] = found[new.cumsum() - 1]
-        return counts[:, None]
-
-    return count
+def _by_group(rules: RuleSet, groups: "pd.Index[Any]") -> RuleSet:
+    """Give each rule a row for each group, with the column ``group`` after its sides."""
+    repeated = rules.take(np.arange(len(rules)).repeat(len(groups)))
+    columns = repeated.columns.drop(columns="group", errors="ignore").reset_index(drop=True)
+    tiled = groups[np.tile(np.arange(len(groups)), len(rules))]
+    columns.insert(_after_sides(list(columns), rules), "group", tiled)
+    return replace(repeated, columns=columns)
 
 
-def _row_by_row(
-    frame: pd.DataFrame, sides: Sides, source: Source, by: Any, value: Any, skipping: Any
-) -> pd.DataFrame:
-    """Measure in one pass. ``skipping`` has the columns of the mined items, or is None."""
-    facts, n_items = source.tally.facts, len(sides.in_data)
-    cells = {} if skipping is None else single_valued_columns(facts)
-    if skipping is not None and not facts.columns:
-        raise InvalidInputError(
-            "`missing='skip'` is for the cells of a table, and this data has none. Leave it out, "
-            "or read the data with `Transactions.from_table`."
-        )
-    # "This column has a value" becomes one more item, which is in the scope of the column's rules.
-    names = set(cells.values())
-    owners = [cells.get(x, (skipping or {}).get(x)) for x in sides.in_data]
-    columns = pd.Index(
-        list(dict.fromkeys(x for x in owners if x in names)), object, tupleize_cols=False
+def _after_sides(names: list[Hashable], rules: RuleSet) -> int:
+    return 1 + max(map(names.index, rules.rows))
+
+
+def _without_earlier_additions(rules: RuleSet) -> RuleSet:
+    """Remove the groups and totals of an earlier call, which would not be true of other data."""
+    stale = [name for name in _earlier_additions(rules) if name in rules.columns]
+    if not stale:
+        return rules
+    if "group" in stale:
+        rules = rules.take(np.flatnonzero(~_repeats(rules)))
+        rules = replace(rules, columns=rules.columns.reset_index(drop=True))
+    columns = rules.columns.drop(columns=stale)
+    columns.attrs.pop(_ADDED, None)
+    return replace(rules, columns=columns)
+
+
+def _earlier_additions(rules: RuleSet) -> list[str]:
+    """Go by ``attrs``. A CSV file has none, and there those columns are known by their places."""
+    attrs, names = rules.columns.attrs, list(rules.columns)
+    if _ADDED in attrs or rules.metadata or rules.vocabulary.model or "count" not in names:
+        return str(attrs.get(_ADDED, "")).split()
+    added = []
+    if names[_after_sides(names, rules) :][:1] == ["group"]:
+        # A user's own groups part the rules, and leave each measured on all transactions.
+        sizes = set(rules.counts.total.tolist()) - {UNKNOWN}
+        is_own = len(sizes) == 1 and rules.columns["group"].nunique() > 1
+        added += [] if is_own and not _repeats(rules).any() else ["group"]
+    if "total" in names and names[names.index("total") + 1 :][:1] == ["mean"]:
+        added += ["total", "mean"]
+    return added
+
+
+def _repeats(rules: RuleSet) -> Any:
+    """Flag the rows whose rule an earlier row has."""
+    sets = rules.itemsets.frozensets()
+    return (
+        pd.DataFrame({name: sets[rows] for name, rows in rules.rows.items()})
+        .duplicated()
+        .to_numpy()
     )
-    fillers = [label for label, column in cells.items() if column in columns]
-    grouping, groups = items_of_column(by, facts) if is_a_name(by) else ([], pd.Index([0]))
-    matrix, ids = stacked(source.blocks(), [*sides.in_data, *fillers, *grouping])
-
-    codes = np.full(len(ids), -1 if grouping else 0)
-    if grouping:
-        rows, places = matrix[:, n_items + len(fillers) :].nonzero()
-        codes[rows] = places
-    elif by is not None:
-        codes, groups = pd.factorize(aligned(by, ids, "by"), sort=True)
-        if isinstance(intervals := getattr(groups, "categories", None), pd.IntervalIndex):
-            groups = groups.astype(intervals.dtype)  # Parquet cannot hold them as categories.
-    if fillers:
-        filled = matrix[:, n_items : n_items + len(fillers)]
-        filled = filled @ _one_hot([cells[x] for x in fillers], columns)
-        matrix = sparse.hstack([matrix[:, :n_items], filled], format="csc")
-    bits = GroupedBits(matrix, codes, len(groups))
-
-    whole = sum(sides.matrices[1:], sides.matrices[0])
-    scope = sparse.hstack(
-        [sparse.csr_array(whole.shape, dtype=bool), whole @ _one_hot(owners, columns)], format="csr"
-    )
-    *widened, whole = (
-        sparse.csr_array((x.data, x.indices, x.indptr), scope.shape)
-        for x in (*sides.matrices, whole)
-    )
-    measured = _measures(frame, widened, scope, bits.count)
-    if value is not None:
-        numbers = numbers_in(aligned(value, ids, "value"))
-        known = ~np.isnan(numbers)
-        total, size = bits.sums(whole, [np.where(known, numbers, 0), known * 1.0]).reshape(2, -1)
-        measured |= {"total": total, "mean": total / np.where(size, size, np.nan)}
-    if by is None:
-        return frame.assign(**measured)
-    result = frame.drop(columns="group", errors="ignore")
-    result = result.iloc[np.arange(len(frame)).repeat(len(groups))].reset_index(drop=True)
-    place = 1 + max(map(list(result).index, itemset_columns(frame)))
-    result.insert(place, "group", groups[np.tile(np.arange(len(groups)), len(frame))])
-    return result.assign(**measured)
-
-
-def _one_hot(owners: Sequence[Hashable], columns: "pd.Index[Any]") -> sparse.csr_array:
-    """Return a row per item, with a one at its column if that is among the ``columns``."""
-    places = np.array([columns.get_loc(x) if x in columns else -1 for x in owners], np.int64)
-    rows = np.flatnonzero(places >= 0)
-    parts = (np.ones(len(rows), bool), (rows, places[rows]))
-    return sparse.csr_array(parts, shape=(len(owners), len(columns)))

@@ -1,47 +1,17 @@
 """Which transactions hold which itemsets."""
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ...common.labels import as_items
 from ...common.sparse_flags import sparse_frame
-from ...engine.arrays import Bits, gather, slices
-from ...engine.counting.bit_rows import bits_of_columns, set_bits
 from ...errors import InvalidInputError
-from ...sources.blocks import flag_matrix, stacked
-from ...sources.opening import reusable
-from ...sources.transactions import Transactions
-from ..readable import spelled
-from .sides import Sides
-
-#: Words of bits to work on at once: 2 MB, which stays in the cache.
-WORDS = 1 << 18
-
-
-def item_matrix(
-    transactions: Transactions, labels: Sequence[Hashable]
-) -> tuple[sparse.csc_array, "pd.Index[Any]"]:
-    """Return the transactions by ``labels``, and their ids."""
-    return stacked(transactions.source.blocks(), labels)
-
-
-def holders(bits: Bits, itemsets: sparse.csr_array) -> Bits:
-    """Return a row of bits per itemset, set for the transactions that hold all of it.
-
-    >>> bits = np.array([[7], [6], [3]], np.uint64)
-    >>> holders(bits, sparse.csr_array([[1, 1, 0], [0, 1, 1]])).tolist()
-    [[6], [2]]
-    """
-    lengths = np.diff(itemsets.indptr)
-    held = np.full((len(lengths), bits.shape[1]), ~np.uint64(0))
-    for position in range(lengths.max(initial=0)):
-        rows = np.flatnonzero(lengths > position)
-        held[rows] &= gather(bits, itemsets.indices[itemsets.indptr[rows] + position], axis=0)
-    return held
+from ..matching.bind import bind
+from ..matching.binding import holder_columns
+from ..ruleset import SIDES, RuleSet
 
 
 def matches(itemsets: Any, df: Any) -> pd.DataFrame:
@@ -52,7 +22,8 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     itemsets
         A column or a list of itemsets, such as ``rules["antecedents"]``.
     df
-        The transactions, in any form that `ndi` takes.
+        The transactions, in any form that `ndi` takes; or a raw table, if the itemsets name its
+        columns.
 
     Returns
     -------
@@ -67,15 +38,24 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     0  True       True
     1  True      False
     """
-    column, transactions = _as_column(itemsets), reusable(df)
-    sides = Sides.of([column], transactions.tally)
-    sides.warn_if_strangers_to(transactions.tally)
-    matrix, ids = item_matrix(transactions, sides.in_data)
-    found = [sparse.csc_array((len(ids), 0), dtype=bool), *held(matrix, sides.matrices[0])]
-    names = [", ".join(labels) for labels in spelled(column)]
-    return sparse_frame(sparse.hstack(found, format="csc"), pd.Index(names, dtype=str)).set_axis(
-        ids
-    )
+    parsed = parse_itemsets(itemsets)
+    [side] = parsed.rows
+    with bind(parsed.vocabulary, df) as binding:
+        binding.warn_if_nothing_is_shared()
+        bits, ids = binding.bits()
+    found = holder_columns(bits, len(ids), parsed.itemsets.to_sparse())
+    matrix = sparse.hstack([sparse.csc_array((len(ids), 0), dtype=bool), *found], format="csc")
+    names = pd.Index([", ".join(labels) for labels in parsed.texts(side)], dtype=str)
+    return sparse_frame(matrix, names).set_axis(ids)
+
+
+def parse_itemsets(itemsets: Any) -> RuleSet:
+    """Parse a column or a list of itemsets. A column of consequents is known by its name."""
+    column = _as_column(itemsets)
+    side = column.name if column.name in SIDES else "itemsets"
+    frame = column.to_frame(side)
+    frame.attrs = column.attrs
+    return RuleSet.from_frame(frame, [side])
 
 
 def _as_column(itemsets: Any) -> "pd.Series[Any]":
@@ -88,13 +68,3 @@ def _as_column(itemsets: Any) -> "pd.Series[Any]":
             "`itemsets` must be a column or a list of itemsets, such as `rules['antecedents']`."
         )
     return pd.Series([as_items(itemset) for itemset in itemsets], dtype=object, name="itemsets")
-
-
-def held(matrix: sparse.csc_array, itemsets: sparse.csr_array) -> Iterator[sparse.csc_array]:
-    """Yield the transactions by ``itemsets``, some columns at a time."""
-    n_transactions, bits = matrix.shape[0], bits_of_columns(matrix)
-    for chunk in slices(itemsets.shape[0], bits.shape[1], WORDS):
-        columns, rows = np.divmod(set_bits(holders(bits, itemsets[chunk])), 64 * bits.shape[1] or 1)
-        real = rows < n_transactions  # The empty itemset is in the padding too.
-        counts = np.bincount(columns[real], minlength=chunk.stop - chunk.start)
-        yield flag_matrix(rows[real], counts, n_transactions)

@@ -10,7 +10,8 @@ from ...common.messages import warn
 from ...engine.answers.redundancy import improvement
 from ...engine.answers.significance import p_values
 from ...engine.arrays import Counts, offsets_of
-from ..metrics import METRICS, Supports
+from ..counts import RuleCounts
+from ..metrics import METRICS
 
 #: `improvement` needs every part of every antecedent in every group. This many take a gigabyte.
 MAX_PARTS = 4_000_000
@@ -37,14 +38,9 @@ def rule_measures(
     A rule is measured among the transactions that hold its row of ``scope``.
     """
     counts = np.array(counts_of(count, left + right + scope, left + scope, right + scope, scope))
-    both, antecedent, consequent, n = counts.reshape(4, -1)
-    size = np.maximum(n, 1)
-    supports = Supports(both / size, antecedent / size, consequent / size, 1.0)
+    own_counts = RuleCounts(*counts.reshape(4, -1))
     wanted = [x for x in METRICS if x in columns] or list(METRICS)
-    measured: dict[str, Any] = {x: supports.measure(x) for x in wanted}
-    for name in {"conviction", "certainty"} & measured.keys():
-        measured[name] = np.where(antecedent > 0, measured[name], np.nan)
-    measured["count"] = both
+    measured: dict[str, Any] = own_counts.measures(wanted) | {"count": own_counts.both}
     if not {"improvement", "p_value"} & set(columns):
         return measured
 
@@ -68,7 +64,7 @@ def rule_measures(
         whole, part = (next(answers).reshape(-1, own.shape[1]) for _ in range(2))
         if deep:
             smaller = [(whole, part)] if length else []
-            gains[rows] = improvement(own[0], own[1], smaller, int(n.max()))[1].reshape(
+            gains[rows] = improvement(own[0], own[1], smaller, int(counts[3].max()))[1].reshape(
                 len(rows), -1
             )
         one_less = (whole[:length], part[:length])

@@ -1,6 +1,6 @@
 """What to offer each basket, by the rules that apply to it."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,16 +14,14 @@ from ...engine.arrays import Bits, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
 from ...results.itemset_matrix import ItemsetMatrix
-from ...results.metadata import mined_items
-from ...results.parsing import check_columns
+from ..matching.bind import bind
+from ..matching.binding import WORDS, holders
 from ..metrics import BETTER_WHEN_LOW
-from .baskets import as_transactions, warn_of_unknown
-from .matches import WORDS, holders, item_matrix
-from .sides import Sides
+from ..ruleset import SIDES, RuleSet
+from .baskets import as_data, warn_of_unknown
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
-_SIDES = ("antecedents", "consequents")
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,8 @@ def recommend(
     rules
         Association rules, ours or mlxtend's.
     baskets
-        One basket, a list of baskets, or transactions in any form that `ndi` takes.
+        One basket, a list of baskets, or transactions in any form that `ndi` takes; or a raw
+        table, if the rules name its columns.
     k
         The most items to recommend for a basket. None is all.
     metric
@@ -64,32 +63,32 @@ def recommend(
     >>> recommend(rules, ["tea"], metric="lift").to_dict("records")
     [{'basket': 0, 'rank': 1, 'item': 'milk', 'score': 2.0, 'because': frozenset({'tea'})}]
     """
-    check_columns(rules, "antecedents", "consequents")
+    parsed = RuleSet.from_frame(rules, SIDES)
+    vocabulary = parsed.vocabulary
     scores, k = _scores(rules, metric), optional_number("k", k)
-    transactions, is_one = as_transactions(
-        baskets, lambda item: any(item in x for side in _SIDES for x in rules[side])
-    )
-    sides = Sides.of([rules["antecedents"], rules["consequents"]], transactions.tally)
-    if is_one and sides.labels:
-        warn_of_unknown(transactions.items, {*sides.in_data, *mined_items(rules.attrs).labels})
-    if not is_one or len(transactions.items) > 1:
-        sides.warn_if_strangers_to(transactions.tally)
+    data, is_one = as_data(baskets, set(vocabulary.labels).__contains__)
+    with bind(vocabulary, data, outcomes=False) as binding:
+        if is_one and vocabulary.labels:
+            warn_of_unknown(binding, vocabulary.mined.labels)
+        if not is_one or len(binding.tally.labels) > 1:
+            binding.warn_if_nothing_is_shared()
+        matrix, ids = binding.matrix()
+    labels = binding.labels
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
-    offers = _offers(sides, scores, supports, metric in BETTER_WHEN_LOW)
-    matrix, ids = item_matrix(transactions, sides.in_data)
+    offers = _offers(parsed, labels, scores, supports, metric in BETTER_WHEN_LOW)
 
     made = [np.empty((3, 0), np.int64)]
-    for chunk in slices(len(ids), len(sides.labels), BASKET_BITS):
-        for offer, rows, ranks in _serve(matrix[chunk], offers, k or len(sides.labels)):
+    for chunk in slices(len(ids), len(labels), BASKET_BITS):
+        for offer, rows, ranks in _serve(matrix[chunk], offers, k or len(labels)):
             made.append(np.array([rows + chunk.start, ranks, np.full(len(rows), offer)]))
     found = np.hstack(made)
     basket, rank, offer = found[:, np.lexsort(found[1::-1])]
     columns = {
         "basket": ids.to_flat_index()[basket],
         "rank": rank,
-        "item": pd.Index(sides.labels, tupleize_cols=False)[offers.item[offer]],
+        "item": pd.Index(labels, tupleize_cols=False)[offers.item[offer]],
         "score": offers.score[offer],
-        "because": _reasons(offers.antecedents, offer, sides.labels),
+        "because": _reasons(offers.antecedents, offer, labels),
     }
     return pd.DataFrame(columns)
 
@@ -104,9 +103,11 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
     return rules[metric].to_numpy(np.float64, na_value=np.nan)
 
 
-def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) -> _Offers:
-    antecedents, consequents = sides.matrices
-    places = label_places(sides.labels)
+def _offers(
+    rules: RuleSet, labels: Sequence[Hashable], scores: Floats, supports: Floats, lowest_first: bool
+) -> _Offers:
+    antecedents, consequents = (rules.side(name).to_sparse() for name in SIDES)
+    places = label_places(labels)
     rule, item = consequents.nonzero()
     rule, item = rule[~np.isnan(scores[rule])], item[~np.isnan(scores[rule])]
     reasons = _places_of_rows(antecedents, places)
@@ -117,9 +118,8 @@ def _offers(sides: Sides, scores: Floats, supports: Floats, lowest_first: bool) 
 
 def _places_of_rows(itemsets: sparse.csr_array, places: Ints) -> Ints:
     """Rank itemsets by length, and then by the ``places`` of their items."""
-    column = ItemsetMatrix(np.diff(itemsets.indptr), itemsets.indices, [])
     ranks, start = np.full(itemsets.shape[0], -1), 0
-    for listing in column.listings(places):
+    for listing in ItemsetMatrix.of_sparse(itemsets).listings(places):
         ranks[listing.extra["row"]] = start + np.arange(len(listing))
         start += len(listing)
     return ranks
@@ -146,9 +146,9 @@ def _serve(baskets: sparse.csc_array, offers: _Offers, k: int) -> Iterator[tuple
 
 
 def _reasons(
-    antecedents: sparse.csr_array, offers: Ints, labels: list[Hashable]
+    antecedents: sparse.csr_array, offers: Ints, labels: Sequence[Hashable]
 ) -> "pd.Series[Any]":
     """Return the antecedent of each offer, making each distinct one once."""
     used, again = np.unique(offers, return_inverse=True)
-    sets = (frozenset(labels[x] for x in row) for row in antecedents[used].tolil().rows)
-    return pd.Series(np.fromiter(sets, object, len(used))[again], dtype=object)
+    sets = ItemsetMatrix.of_sparse(antecedents[used], labels).frozensets()
+    return pd.Series(sets[again], dtype=object)

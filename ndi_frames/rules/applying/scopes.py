@@ -1,6 +1,6 @@
 """Among which transactions a rule is measured: in its group, and where its columns have values."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,72 +11,118 @@ from ...common.labels import in_label_order, preview_labels
 from ...engine.arrays import Counts, Floats, Ints, offsets_of, range_values, slices, stable_order
 from ...engine.counting.bit_rows import bits_of_columns, set_bits
 from ...errors import InvalidInputError
-from ...sources.blocks import Facts
-from .matches import WORDS, holders
+from ...sources.alignment import aligned, is_a_name
+from ...sources.blocks import flag_matrix
+from ...sources.facts import Facts
+from ..matching.binding import WORDS, Binding, holders
+from ..matching.lacking import lacks_columns
 
 
-def single_valued_columns(facts: Facts) -> dict[Hashable, Hashable]:
-    """Return the column of each cell of a table and of each attribute, but of no category."""
-    categories = {facts.columns.get(label) for _, label in facts.related}
-    return {label: x for label, x in facts.columns.items() if x not in categories}
+class Scopes:
+    """Transactions that are counted within each group, and for each rule within its own scope.
 
+    "This column has a value" becomes one more item, which is the scope of the column's rules.
+    """
 
-def is_a_name(by: Any) -> bool:
-    return by is not None and (isinstance(by, str) or not isinstance(by, Iterable))
+    def __init__(self, binding: Binding, by: Any, skip_gaps: bool) -> None:
+        self._binding, facts, n_items = binding, binding.tally.facts, len(binding.sought)
+        self._columns = _columns_with_gaps(binding) if skip_gaps else []
+        is_item = is_a_name(by) and binding.table is None
+        grouping, self.groups = _items_of_column(by, facts) if is_item else ([], pd.Index([0]))
+        fillers = [[] if binding.table else facts.labels_by_column[x] for x in self._columns]
+        matrix, self._ids = binding.matrix([*grouping, *(x for own in fillers for x in own)])
 
+        codes = np.full(len(self._ids), -1 if is_item else 0)
+        if is_item:
+            rows, places = matrix[:, n_items : n_items + len(grouping)].nonzero()
+            codes[rows] = places
+        elif by is not None:
+            codes, self.groups = pd.factorize(self._entries(by, "by"), sort=True)
+        intervals = getattr(self.groups, "categories", None)
+        if isinstance(intervals, pd.IntervalIndex):  # Parquet cannot hold them as categories.
+            self.groups = self.groups.astype(intervals.dtype)
 
-def items_of_column(name: Hashable, facts: Facts) -> tuple[list[Hashable], "pd.Index[Any]"]:
-    """Return the labels of the column that ``by`` names, and their values, in order."""
-    columns = single_valued_columns(facts)
-    values = {
-        facts.values[x]: x for x, column in columns.items() if column == name and x in facts.values
-    }
-    if not values:
-        known = preview_labels(dict.fromkeys(columns.values()), 20) or "none"
-        raise InvalidInputError(
-            f"`by={name!r}` is no column of a table and no attribute; the data has {known}. Name "
-            "it in `attributes`, or pass a Series with a value per transaction."
-        )
-    ordered = in_label_order(values)
-    labels = [values[x] for x in ordered]
-    names = labels if name in facts.bins else ordered
-    return labels, pd.Index(names, tupleize_cols=False)
+        if self._columns:
+            filled = self._filled(matrix[:, n_items + len(grouping) :], fillers)
+            matrix = sparse.hstack([matrix[:, :n_items], filled], format="csc")
+        self._bits = GroupedBits(matrix, codes, len(self.groups))
+        self.count = self._bits.count
 
+    def widened(self, itemsets: sparse.csr_array) -> sparse.csr_array:
+        """Give itemsets the width that the scopes' items need."""
+        shape = (itemsets.shape[0], itemsets.shape[1] + len(self._columns))
+        return sparse.csr_array((itemsets.data, itemsets.indices, itemsets.indptr), shape)
 
-def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any]":
-    """Return an entry per transaction: from a Series by its id, and else in order."""
-    entries = entries.to_flat_index() if isinstance(entries, pd.MultiIndex) else entries
-    if not isinstance(entries, pd.Series):
-        is_sequence = not is_a_name(entries) and not isinstance(entries, Mapping | Set)
-        if (
-            not is_sequence
-            or getattr(entries, "ndim", 1) > 1
-            or len(entries := pd.Series(entries)) != len(ids)
-        ):
+    def scope_of(self, itemsets: sparse.csr_array) -> sparse.csr_array:
+        """Return what a transaction must hold to count for each itemset at all."""
+        n_items = itemsets.shape[1]
+        places = {column: place for place, column in enumerate(self._columns, n_items)}
+        owned = {item: places[x] for item, x in self._binding.columns.items() if x in places}
+        cells = (np.array(list(owned), int), np.array(list(owned.values()), int))
+        shape = (n_items, n_items + len(places))
+        return itemsets @ sparse.csr_array((np.ones(len(owned), bool), cells), shape)
+
+    def totals(self, itemsets: sparse.csr_array, value: Any) -> dict[str, Floats]:
+        """Return the total and the mean of a value among each itemset's holders, by group."""
+        numbers = _numbers_in(self._entries(value, "value"))
+        known = ~np.isnan(numbers)
+        sums = self._bits.sums(itemsets, [np.where(known, numbers, 0), known * 1.0])
+        total, size = sums.reshape(2, -1)
+        return {"total": total, "mean": total / np.where(size, size, np.nan)}
+
+    def _entries(self, entries: Any, argument: str) -> "pd.Series[Any]":
+        table = self._binding.table
+        if table is None or not is_a_name(entries):
+            return aligned(entries, self._ids, argument)
+        if entries not in table.columns:
             raise InvalidInputError(
-                f"`{argument}` needs an entry for each of the {len(ids):,} transactions. Pass a "
-                "Series that is indexed by their ids, or a sequence in their order."
+                f"{lacks_columns([entries], table.columns)}, which `{argument}` names. Correct it, "
+                "or pass a Series with an entry per row."
             )
-        return entries
-    index = entries.index
-    if index.equals(ids):
-        return entries
-    if ids.inferred_type == "string" and index.inferred_type == "integer":
-        index = index.astype(str)  # Ids from a text file are text.
-    if not index.is_unique:
-        raise InvalidInputError(
-            f"`{argument}` has the id {preview_labels(index[index.duplicated()], 1)} twice. Pass "
-            "one entry per transaction, as from `groupby(...).sum()` or `.first()`."
-        )
-    if ((places := index.get_indexer(ids)) < 0).any():
-        raise InvalidInputError(
-            f"`{argument}` lacks the transactions {preview_labels(ids[places < 0])}. Index it by "
-            "their ids, or pass `.to_numpy()` if it is in their order."
-        )
-    return entries.iloc[places]
+        return table.series(entries)
+
+    def _filled(self, cells: sparse.csc_array, fillers: list[list[Hashable]]) -> sparse.csc_array:
+        """Return the transactions by the columns that they have a value in."""
+        table = self._binding.table
+        if table:
+            return sparse.csc_array(np.column_stack([table.filled(x) for x in self._columns]))
+        sizes = np.array([len(own) for own in fillers])
+        return cells @ flag_matrix(np.arange(sizes.sum()), sizes, sizes.sum())
 
 
-def numbers_in(entries: "pd.Series[Any]") -> Floats:
+def _columns_with_gaps(binding: Binding) -> list[Hashable]:
+    """Return the rules' columns that have one cell per transaction, which no category has."""
+    facts, named = binding.tally.facts, dict.fromkeys(binding.columns.values())
+    if binding.table:
+        return list(named)
+    if not facts.columns:
+        raise InvalidInputError(
+            "`missing='skip'` is for the cells of a table, and this data has none. Leave it out, "
+            "or pass the raw table, or read it with `Transactions.from_table`."
+        )
+    return [x for x in named if x in facts.labels_by_column and x not in facts.categories]
+
+
+def _items_of_column(name: Hashable, facts: Facts) -> tuple[list[Hashable], "pd.Index[Any]"]:
+    """Return the labels of the column that ``by`` names, and their groups, in order."""
+    columns = {x: own for x, own in facts.labels_by_column.items() if x not in facts.categories}
+    by_value = {facts.values[x]: x for x in columns.get(name, ()) if x in facts.values}
+    if not by_value:
+        raise InvalidInputError(
+            f"`by={name!r}` is no column of a table and no attribute; the data has "
+            f"{preview_labels(columns, 20) or 'none'}. Name it in `attributes`, or pass a Series "
+            "with a value per transaction."
+        )
+    order = dict(facts.orders).get(name, ())
+    if name not in facts.bins and by_value.keys() <= set(order):
+        values = [value for value in order if value in by_value]
+        return [by_value[x] for x in values], pd.CategoricalIndex(values, order, ordered=True)
+    values = in_label_order(by_value)
+    labels = [by_value[x] for x in values]
+    return labels, pd.Index(labels if name in facts.bins else values, tupleize_cols=False)
+
+
+def _numbers_in(entries: "pd.Series[Any]") -> Floats:
     try:
         if entries.dtype.kind in "mM":
             raise TypeError("it holds dates or durations")

@@ -5,14 +5,15 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ...common.process import collector_paused
 from ...engine.answers.significance import p_values_of
 from ...engine.arrays import Counts, Flags, Floats, Ints
 from ...engine.levels import Level, items_of
-from ..metrics import ALL_METRICS, Supports
-from ..rule_table import FoundRules, rule_frame
+from ...results.itemset_matrix import ItemsetMatrix
+from ..counts import RuleCounts
+from ..found_rules import FoundRules
+from ..metrics import ALL_METRICS
+from ..ruleset import RuleSet
 from .ranking import Ranking
 
 
@@ -73,21 +74,16 @@ class Pool:
         has_mirror = np.isin(right << 32 | left, (left << 32 | right)[is_pair])
         return is_pair & has_mirror & ((a > b) | ((a == b) & (left > right)))
 
-    def to_frame(self, labels: Sequence[Hashable], n: int) -> pd.DataFrame:
-        sides = []
-        for side in (self.antecedent, self.consequent[:, None]):
-            distinct, again = np.unique(side, axis=0, return_inverse=True)
-            sets = (frozenset([labels[x] for x in row if x >= 0]) for row in distinct.tolist())
-            with collector_paused():
-                sides.append(np.fromiter(sets, object, len(distinct))[again.ravel()])
-        both, antecedent, consequent = self.counts.T / n
-        supports = Supports(both, antecedent, consequent, 1.0)
-        added = {
-            "count": self.counts[:, 0],
-            "improvement": self.improvement,
-            "p_value": self.p_value,
-        }
-        return rule_frame(sides[0], sides[1], {x: supports.measure(x) for x in ALL_METRICS} | added)
+    def to_ruleset(self, labels: Sequence[Hashable], n: int) -> RuleSet:
+        consequent = np.full(self.antecedent.shape, -1)
+        consequent[:, -1] = self.consequent
+        sides = np.vstack([self.antecedent, consequent])
+        distinct, rows = np.unique(sides, axis=0, return_inverse=True)
+        counts = RuleCounts.among(n, *self.counts.T)
+        tests = {"count": counts.both, "improvement": self.improvement, "p_value": self.p_value}
+        left, right = rows.reshape(2, -1)
+        itemsets = ItemsetMatrix.of_padded(distinct, labels)
+        return RuleSet.of(itemsets, left, right, counts.measures(ALL_METRICS) | tests, counts)
 
     def _arrays(self) -> list[Any]:
         return [getattr(self, field.name) for field in fields(self)]

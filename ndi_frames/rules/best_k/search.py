@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...engine.answers.overlap import different
 from ...engine.answers.rule_itemsets import RuleItemsets
@@ -18,9 +17,10 @@ from ...engine.evidence import Data, Evidence
 from ...engine.levels import Level, items_of
 from ...engine.search import Search
 from ...results.items import Items
-from ...results.metadata import KEY, Metadata
+from ...results.metadata import Metadata
+from ..found_rules import check_rule_count
 from ..pruning import pruned
-from ..rule_table import check_rule_count
+from ..ruleset import RuleSet
 from .pool import Pool
 from .query import RuleQuery
 from .ranking import ROUNDING
@@ -70,7 +70,7 @@ class BestRules:
         self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
         self._floor = -np.inf  # No rule that scores less can be among the best.
 
-    def find(self) -> pd.DataFrame:
+    def find(self) -> RuleSet:
         k, items = self._query.k, self._ground.items
         min_count = self._lowest if k is None else self._first_threshold()
         while True:
@@ -83,12 +83,11 @@ class BestRules:
             min_count = max(needed, min_count // self._query.ranking.step)
         check_rule_count(len(best), self._query.max_rules, ADVICE)
         self._search.progress("building the frame", None)
-        rules = best.to_frame(items.shown, self._n)
         metadata = replace(
             metadata, min_count=self._lowest, min_support=None, max_len=self._search.max_len
         )
-        rules.attrs[KEY] = replace(metadata, depth=0, selection="the best rules").to_attrs("")
-        return rules
+        metadata = replace(metadata, depth=0, selection="the best rules")
+        return best.to_ruleset(items.shown, self._n).described_by(metadata)
 
     def _first_threshold(self) -> int:
         """Start where a rule is possible at all, and no higher than where dense data has many."""

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from operator import or_
 from typing import Any
 
 import numpy as np
@@ -25,10 +24,9 @@ from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
 from ...sources.opening import reusable
 from ...sources.transactions import Transactions
-from ..applying.evaluate import evaluate
-from ..applying.scopes import single_valued_columns
+from ..applying.evaluate import measured_again
 from ..pruning import itemset_limit
-from ..readable import spelled
+from ..ruleset import ANTECEDENTS, SIDES, RuleSet
 from .query import RuleQuery
 from .search import ADVICE, BestRules, Ground
 from .why_empty import why_empty
@@ -135,7 +133,7 @@ def top_rules(
         rules = _found(best, query, ground, search)
     if best.significance:
         _warn_of_skipped_questions(rules, transactions, best.significance)
-    return rules
+    return rules.to_frame()
 
 
 def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search) -> pd.DataFrame:
@@ -147,38 +145,41 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
     opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
     ground = Ground(metadata.items, counts, n, metadata.min_count, lambda _: opened)
-    return _found(BestRules(query, ground, search), query, ground, search, metadata.max_len)
+    return _found(
+        BestRules(query, ground, search), query, ground, search, metadata.max_len
+    ).to_frame()
 
 
 def _found(
     best: BestRules, query: RuleQuery, ground: Ground, search: Search, longest: int | None = None
-) -> pd.DataFrame:
-    if (rules := best.find()).empty:
+) -> RuleSet:
+    rules = best.find()
+    if not len(rules):
         warn(why_empty(query, ground, search, longest), NoRulesWarning)
     return rules
 
 
 def _warn_of_skipped_questions(
-    rules: pd.DataFrame, transactions: Transactions, significance: Significance
+    rules: RuleSet, transactions: Transactions, significance: Significance
 ) -> None:
     """People who skip two questions make the answers to those look connected."""
     tally, filled = transactions.tally, Counter[Hashable]()
-    columns = single_valued_columns(tally.facts)
+    columns = {x: y for x, y in tally.facts.columns.items() if y not in tally.facts.categories}
     for label, count in zip(tally.labels, tally.item_counts.tolist(), strict=True):
         if label in columns:
             filled[columns[label]] += count
     gappy = {x for x, column in columns.items() if filled[column] < tally.n_transactions}
-    if not gappy or rules.empty:
+    if not gappy or not len(rules):
         return
-    rules = rules[
-        [not gappy.isdisjoint(x) for x in map(or_, rules["antecedents"], rules["consequents"])]
-    ]
-    p_values = evaluate(
-        rules[["antecedents", "consequents", "lift", "p_value"]], transactions, missing="skip"
-    )
-    critical = [significance.critical_value(len(x), 1) for x in rules["antecedents"]]
-    if len(weak := rules[p_values["p_value"].to_numpy() > critical]):
-        left, right = (", ".join(spelled(weak[x][:1])[0]) for x in ("antecedents", "consequents"))
+    is_gappy = np.array([label in gappy for label in rules.vocabulary.labels])
+    touched = sum(rules.side(name).to_sparse() @ is_gappy for name in SIDES)
+    rules = rules.take(np.flatnonzero(touched))
+    rules = replace(rules, columns=rules.columns[["lift", "p_value"]])
+    p_values = measured_again(rules, transactions, None, None, "skip").numbers("p_value")
+    critical = [significance.critical_value(x, 1) for x in rules.side(ANTECEDENTS).lengths.tolist()]
+    weak = rules.take(np.flatnonzero(p_values > critical))
+    if len(weak):
+        left, right = (", ".join(weak.texts(name)[0]) for name in SIDES)
         warn(
             f"{len(weak):,} of the rules, such as {left} -> {right}, are not significant among the "
             "rows that have a value in all their columns, and may show only who left cells empty. "

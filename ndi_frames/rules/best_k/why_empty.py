@@ -35,7 +35,7 @@ def why_empty(query: RuleQuery, ground: Ground, search: Search, longest: int | N
         loose = replace(probe, **{name: loosened[name][1] for name in some})
         found = BestRules(loose, ground, replace(search, max_len=length)).find()
         if len(found):
-            count, confidence = found["count"].iloc[0], found["confidence"].iloc[0]
+            count, confidence = found.counts.both[0], found.numbers("confidence")[0]
             causes = [_CAUSES[name] for name in some] + ["none is so short"] * too_short
             ways = {
                 "min_confidence": f"`min_confidence={math.floor(100 * confidence - 1e-9) / 100}`",

@@ -1,6 +1,6 @@
 """`association_rules`: mlxtend's function, with ways to narrow the result."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from numbers import Real
 from typing import Any
@@ -17,9 +17,9 @@ from ...errors import InvalidInputError
 from ...results.linking import LinkedItemsets
 from ...results.metadata import KEY, Metadata
 from ...results.parsing import check_columns
+from ..found_rules import FoundRules, at_most, ruleset_of
 from ..metrics import ALL_METRICS, FALLING, METRICS, Supports
-from ..pruning import checked_alpha, itemset_limit
-from ..rule_table import FoundRules, RuleTable, at_most
+from ..pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, checked_alpha, itemset_limit
 from .by_mlxtend import rules_by_mlxtend
 from .pruned_frames import SEARCH_ADVICE, pruned_rules, significance_for
 from .support_only import rules_by_support
@@ -111,8 +111,11 @@ def association_rules(
         return Supports(both, antecedent, consequent, scale).measure(metric) >= min_threshold
 
     linked = LinkedItemsets.of(df)
-    if KEY in df.attrs and "columns" in df.attrs[KEY] and (mined := Metadata.from_attrs(df.attrs)):
-        linked = replace(linked, items=replace(linked.items, columns=mined.items.columns))
+    # Decoding many labels takes time, and plain rules over plain items need none of them.
+    needs_metadata = pruning or "columns" in df.attrs.get(KEY, ())
+    metadata = Metadata.from_attrs(df.attrs) if needs_metadata else None
+    if metadata:
+        linked = replace(linked, items=replace(linked.items, columns=metadata.items.columns))
     antecedents, consequents = map(once, (antecedents, consequents))
     constraints = RuleConstraints(
         test,
@@ -132,21 +135,26 @@ def association_rules(
             df, (*arguments, return_metrics), linked.items, constraints, max_rules
         )
     elif support_only:
-        rules = rules_by_support(linked, constraints, return_metrics, max_rules)
+        rules = rules_by_support(linked, constraints, return_metrics, max_rules).to_frame()
     else:
         with search_context(
             SEARCH_ADVICE, verbose=verbose, max_itemsets=itemset_limit(max_rules)
         ) as search:
             search.progress("rules", len(df))
+            found: Iterable[FoundRules]
             if pruning:
                 sides = (antecedents, consequents)
-                level = significance_for(alpha, df, linked, *sides) if alpha else None
-                table = pruned_rules(df, linked, constraints, level, scale, search, max_rules)
+                level = significance_for(alpha, df, metadata, linked, *sides) if alpha else None
+                linked, found = pruned_rules(
+                    df, metadata, linked, constraints, level, scale, search
+                )
+                further = TESTED_COLUMNS if level else NON_REDUNDANT_COLUMNS
             else:
                 splits = splits_of(linked.levels, [np.ones(1), *linked.supports], constraints)
-                table = RuleTable.of(linked, at_most(max_rules, map(FoundRules, splits)), {})
+                found, further = map(FoundRules, splits), {}
+            ruleset = ruleset_of(linked, at_most(max_rules, found), further, return_metrics, scale)
             search.progress("building the frame", None)
-            rules = table.by_itemset().to_frame(return_metrics, scale)
+            rules = ruleset.to_frame()
     if KEY in df.attrs:
         rules.attrs[KEY] = dict(df.attrs[KEY]) | ({"depth": 0} if pruning else {})
     return rules

@@ -10,7 +10,7 @@ from ...engine.answers.splits import RuleConstraints
 from ...results.items import Items
 from ...results.itemset_columns import pandas_column
 from ...results.parsing import itemsets_of
-from ..rule_table import check_rule_count
+from ..found_rules import check_rule_count
 
 
 def rules_by_mlxtend(

@@ -1,5 +1,6 @@
 """Pruning the rules of a frame of itemsets, which is right only if the frame lacks none."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -20,8 +21,8 @@ from ...errors import InvalidInputError, InvalidSummaryError
 from ...results.linking import LinkedItemsets
 from ...results.metadata import Metadata
 from ...results.summaries import counts_of, is_whole, load_summary, ranked_levels
-from ..pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, pruned
-from ..rule_table import RuleTable, at_most
+from ..found_rules import FoundRules
+from ..pruning import pruned
 
 SEARCH_ADVICE = (
     "The rules cannot be found among so many. Set `max_consequent_len=1`, name the `consequents`, "
@@ -34,10 +35,10 @@ _DERIVE_FIRST = (
 
 
 def significance_for(
-    alpha: float, df: pd.DataFrame, linked: LinkedItemsets, *sides: Any
+    alpha: float, df: pd.DataFrame, metadata: Metadata | None, linked: LinkedItemsets, *sides: Any
 ) -> Significance:
     """Spread ``alpha`` over all items that were mined, though the frame has lost some since."""
-    items, metadata = linked.items, Metadata.from_attrs(df.attrs)
+    items = linked.items
     if metadata and not metadata.is_condensed and not is_whole(df, metadata):
         lost = [x for x in metadata.items.shown if items.number_of(x) < 0]
         # Renamed items are not counted twice.
@@ -48,15 +49,17 @@ def significance_for(
 
 def pruned_rules(
     df: pd.DataFrame,
+    metadata: Metadata | None,
     linked: LinkedItemsets,
     constraints: RuleConstraints,
     significance: Significance | None,
     num_itemsets: float,
     search: Search,
-    max_rules: int | None,
-) -> RuleTable:
-    """Prune the rules of a frame, or those of all that a summary stands for."""
-    metadata = Metadata.from_attrs(df.attrs)
+) -> tuple[LinkedItemsets, Iterator[FoundRules]]:
+    """Prune the rules of a frame, or those of all that a summary stands for.
+
+    With them come the itemsets that they index.
+    """
     if metadata is None:
         levels = _counted_levels(linked, _given_size(num_itemsets))
         if _lacks_some_at_its_edge(linked, levels, search) and _none_is_derivable(levels):
@@ -87,8 +90,7 @@ def pruned_rules(
         )
     supports = [level.count / max(1, levels[0].count[0]) for level in levels]
     splits = splits_of(levels, supports, constraints)
-    found = at_most(max_rules, pruned(levels, splits, significance, search))
-    return RuleTable.of(linked, found, TESTED_COLUMNS if significance else NON_REDUNDANT_COLUMNS)
+    return linked, pruned(levels, splits, significance, search)
 
 
 def _given_size(num_itemsets: float) -> int:

@@ -1,21 +1,21 @@
 """Rules by support alone, from a frame that may lack subsets."""
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...engine.answers.splits import RuleConstraints
+from ...results.itemset_matrix import ItemsetMatrix
 from ...results.linking import LinkedItemsets
-from ..rule_table import check_rule_count, rule_frame
+from ..found_rules import check_rule_count
+from ..ruleset import RuleSet
 
 
 def rules_by_support(
     linked: LinkedItemsets, constraints: RuleConstraints, metrics: list[str], max_rules: int | None
-) -> pd.DataFrame:
+) -> RuleSet:
     """Split every frequent enough itemset in every way. No subset's support is looked up."""
     plans, n_rules = [], 0
     for plan in _plans(linked, constraints):
@@ -24,8 +24,8 @@ def rules_by_support(
         check_rule_count(n_rules, max_rules)
         plans.append(plan)
 
-    sides, supports = np.empty((2, n_rules), object), np.empty(n_rules)
-    shared: dict[frozenset[Any], frozenset[Any]] = {}
+    sides, supports = np.empty((2, n_rules), np.int64), np.empty(n_rules)
+    rows: dict[frozenset[int], int] = {}
     splits = (
         (itemset, forced.union(moved), support)
         for itemset, support, forced, optional, sizes in plans
@@ -33,33 +33,30 @@ def rules_by_support(
         for moved in combinations(optional, size)
     )
     for row, (itemset, right, support) in enumerate(splits):
-        left = itemset - right
-        sides[0, row], sides[1, row] = (
-            shared.setdefault(left, left),
-            shared.setdefault(right, right),
-        )
+        sides[0, row] = rows.setdefault(itemset - right, len(rows))
+        sides[1, row] = rows.setdefault(right, len(rows))
         supports[row] = support
     columns = {name: np.full(n_rules, np.nan) for name in metrics} | {"support": supports}
-    return rule_frame(sides[0], sides[1], columns)
+    lengths = np.fromiter(map(len, rows), np.int64, len(rows))
+    codes = np.fromiter(chain.from_iterable(rows), np.int32, lengths.sum())
+    itemsets = ItemsetMatrix(lengths, codes, linked.items.shown)
+    return RuleSet.of(itemsets, sides[0], sides[1], columns)
 
 
 def _plans(
     linked: LinkedItemsets, constraints: RuleConstraints
-) -> Iterator[tuple[frozenset[Any], float, frozenset[Any], list[Any], range]]:
+) -> Iterator[tuple[frozenset[int], float, frozenset[int], list[int], range]]:
     """Yield itemset, support, the items that must move, those that may, and how many of them."""
-    labels = linked.items.shown
     for listing, supports in zip(linked.listings, linked.supports, strict=True):
         possible = (constraints.in_antecedent | constraints.in_consequent)[listing.items].all(
             axis=1
         )
         rows = possible & constraints.test(supports, supports, supports)
         for items, support in zip(listing.items[rows].tolist(), supports[rows], strict=True):
-            forced = frozenset(labels[i] for i in items if not constraints.in_antecedent[i])
+            forced = frozenset(i for i in items if not constraints.in_antecedent[i])
             optional = [
-                labels[i]
-                for i in items
-                if constraints.in_antecedent[i] and constraints.in_consequent[i]
+                i for i in items if constraints.in_antecedent[i] and constraints.in_consequent[i]
             ]
             most = min(constraints.max_consequent_len, len(items) - 1) - len(forced)
             sizes = range(0 if forced else 1, most + 1)
-            yield frozenset(labels[i] for i in items), support, forced, optional, sizes
+            yield frozenset(items), support, forced, optional, sizes

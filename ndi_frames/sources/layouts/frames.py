@@ -58,13 +58,13 @@ def baskets_of(frame: pd.DataFrame) -> "pd.Series[Any]":
 def basket_column_of(frame: pd.DataFrame) -> "pd.Series[Any] | None":
     """Return the frame's column of lists, if it has one."""
     nested = [i for i, dtype in enumerate(frame.dtypes.tolist()) if dtype.kind == "O"]
-    lists = {frame.columns[i]: i for i in nested if _holds_lists(frame.iloc[:, i])}
+    lists = {frame.columns[i]: i for i in nested if holds_lists(frame.iloc[:, i])}
     if not lists:
         return None
     return frame.iloc[:, lists[basket_column(list(frame), list(lists), "The frame")]]
 
 
-def _holds_lists(column: "pd.Series[Any]") -> bool:
+def holds_lists(column: "pd.Series[Any]") -> bool:
     if isinstance(column.dtype, pd.ArrowDtype):
         return is_list_type(column.dtype.pyarrow_dtype)
     first = next((cell for cell in column if pd.isna(cell) is not True), None)

@@ -158,6 +158,15 @@ def _dense_columns(frame: pd.DataFrame, items: Ints) -> Columns:
     return columns_of_bits(bits, items, len(slab))
 
 
+def column_bits(column: "pd.Series[Any] | pa.ChunkedArray", label: Hashable) -> Bits:
+    """Read one column, of pandas or of Arrow, as a row of bits."""
+    return (
+        _extension_bits(column, label)
+        if isinstance(column, pd.Series)
+        else arrow_bits(column, label)
+    )
+
+
 def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
     if isinstance(column.dtype, pd.ArrowDtype):
         return arrow_bits(pa.chunked_array(pa.array(column)), label)

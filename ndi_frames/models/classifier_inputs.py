@@ -1,0 +1,136 @@
+"""What a classifier is given: rows in any of four forms, and their classes."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import column_or_1d, validate_data
+
+from ..common.labels import check_distinct, preview_labels
+from ..common.messages import warn
+from ..engine.arrays import Bits, Ints
+from ..errors import InvalidInputError
+from ..results.model_record import ARRAY, MATRIX, TABLE, TRANSACTIONS, ModelRecord
+from ..rules.matching.bind import bind, bind_table
+from ..rules.matching.tables import goes_by_position
+from ..rules.vocabulary import Vocabulary
+from ..sources.alignment import aligned, is_row_numbers
+from ..sources.table import Table
+from ..sources.transactions import Transactions
+from .slots import Slots
+
+#: A sparse matrix with more columns is not made dense, and only tells whether a cell is 0.
+DENSE_COLUMNS = 256
+
+
+def training_data(model: Any, X: Any, min_count: int) -> tuple[str, Slots]:
+    """Return which form the rows have, and their slots. The model learns their features' names."""
+    if isinstance(X, Transactions):
+        return TRANSACTIONS, Slots.of_transactions(X, min_count)
+    X = X.to_pandas() if hasattr(X, "to_pandas") else X
+    if isinstance(X, pd.DataFrame):
+        check_distinct(list(X))
+        model.n_features_in_ = X.shape[1]
+        if X.shape[1] and all(isinstance(name, str) for name in X):
+            model.feature_names_in_ = np.array(list(X), object)
+        return TABLE, Slots.of_table(X, min_count)
+    array = _checked_array(model, X, reset=True)
+    if sparse.issparse(array) and array.shape[1] > DENSE_COLUMNS:
+        return MATRIX, Slots.of_matrix(sparse.csr_array(array) != 0)
+    names: list[Hashable] = [f"x{position}" for position in range(array.shape[1])]
+    return ARRAY, Slots.of_table(_as_frame(array, names), min_count)
+
+
+def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Index[Any]"]:
+    """Return for each of a model's conditions a row of bits, and the ids of the rows of ``X``."""
+    record = vocabulary.model
+    assert record is not None
+    if isinstance(X, Transactions) != (record.takes == TRANSACTIONS):
+        kind = "`Transactions`" if record.takes == TRANSACTIONS else "a table"
+        raise InvalidInputError(f"The model was fitted on {kind}. Pass the same kind.")
+    if record.takes in (TABLE, ARRAY):
+        table = Table.of_frame(_with_names(model, record, X))
+        return bind_table(vocabulary, table, outcomes=False, to_predict=True).bits()
+    rows = X
+    if record.takes == MATRIX:
+        rows = sparse.csr_array(_checked_array(model, X, reset=False)) != 0
+    with bind(vocabulary, rows, outcomes=False) as binding:
+        if record.takes == TRANSACTIONS:
+            binding.warn_if_nothing_is_shared()
+        bits, ids = binding.bits()
+    return bits, X.index if isinstance(X, pd.DataFrame) else ids
+
+
+def _with_names(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
+    """Return rows as a frame. Only an array's columns go by their positions."""
+    X = X.to_pandas() if hasattr(X, "to_pandas") else X
+    if not isinstance(X, pd.DataFrame):
+        return _as_frame(_checked_array(model, X, reset=False), list(record.columns))
+    if not goes_by_position(list(X), record):
+        return X
+    if record.takes == TABLE or not is_row_numbers(X.columns):
+        warn(
+            f"The data has the columns {preview_labels(X, 3)}, and the model was fitted on "
+            f"{preview_labels(record.columns, 3)}, so they go by position. Name them alike."
+        )
+    return X.set_axis(pd.Index(record.columns, object, tupleize_cols=False), axis=1)
+
+
+def _checked_array(model: Any, X: Any, reset: bool) -> Any:
+    X = np.array(X, object) if isinstance(X, list) else X  # Keep numbers beside text.
+    return validate_data(
+        model, X, reset=reset, accept_sparse="csr", dtype=None, ensure_all_finite=False
+    )
+
+
+def _as_frame(array: Any, names: list[Hashable]) -> pd.DataFrame:
+    columns = pd.Index(names, object, tupleize_cols=False)
+    dense = array.toarray() if sparse.issparse(array) else array
+    return pd.DataFrame(dense, columns=columns, copy=False).infer_objects()
+
+
+def in_order(entries: Any, X: Any, argument: str) -> Any:
+    """Put an entry per row in the rows' order. Beside a table they are, as in scikit-learn."""
+    if not (isinstance(X, Transactions) and isinstance(entries, pd.Series)):
+        return entries
+    numbers = entries.index
+    if is_row_numbers(numbers) and len(numbers) == len(X):
+        are_ids = set(map(str, X.ids)) == set(map(str, numbers))
+        if not are_ids:
+            warn(
+                f"`{argument}` is numbered from 0, and the transactions have other ids, so it is "
+                "taken in their order. Index it by their ids, or pass `.to_numpy()`."
+            )
+            return entries
+    return aligned(entries, X.ids, argument)
+
+
+def classes_in_order(y: Any, X: Any) -> Any:
+    """Return the classes in the order of the rows, and in a plain type."""
+    if not isinstance(y, pd.Series):
+        return y
+    y = in_order(y, X, "y").astype(object).infer_objects()
+    return y.astype(str) if isinstance(y.dtype, pd.IntervalDtype) and not y.hasnans else y
+
+
+def coded_classes(y: Any, X: Any, size: int) -> tuple[Any, Ints]:
+    """Return the classes, and each row's place among them."""
+    if y is None:
+        raise InvalidInputError("It requires y to be passed, but the target y is None.")
+    y = column_or_1d(classes_in_order(y, X), warn=True)
+    if len(y) != size or pd.isna(y).any() or (y.dtype.kind == "f" and np.isinf(y).any()):
+        raise InvalidInputError(
+            f"`y` needs a class for each of the {size:,} rows, and has "
+            f"{np.count_nonzero(pd.notna(y)):,}. Drop the rows whose class is NaN or inf."
+        )
+    y = pd.Series(y).infer_objects().to_numpy() if y.dtype == object else y
+    check_classification_targets(y)
+    classes, codes = np.unique(y, return_inverse=True)
+    if len(classes) < 2:
+        raise InvalidInputError(
+            f"`y` has only one class or none, in {size:,} rows. Pass rows of two or more."
+        )
+    return classes, codes

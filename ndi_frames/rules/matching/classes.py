@@ -1,0 +1,89 @@
+"""A classifier's consequents, which are values of its target's column."""
+
+from collections.abc import Collection, Hashable, Mapping
+
+from ...common.labels import preview_labels
+from ...common.messages import warn
+from ...errors import InvalidInputError
+from ...results.conditions import Condition, equalities
+from ..vocabulary import Vocabulary
+from .cells import DistinctCells
+from .items import ItemData
+from .lacking import lacks_columns
+from .tables import TableData
+
+#: A column with more distinct values is not tried as the target.
+MAX_CLASSES = 1000
+
+
+def class_conditions(
+    vocabulary: Vocabulary,
+    data: TableData | ItemData,
+    others: Mapping[int, Condition],
+    required: bool,
+) -> dict[int, Condition]:
+    """Return the conditions of the consequents, if the rules are a classifier's.
+
+    ``others`` are the conditions of the other items. If the target is ``required``, data without
+    it is an error.
+    """
+    model = vocabulary.model
+    if not vocabulary.outcomes or not (model or _are_bare_classes(vocabulary, data, others)):
+        return {}
+    labels = {number: vocabulary.labels[number] for number in vocabulary.outcomes}
+    classes = model.classes if model else ()
+    if model and model.target is not None:
+        if data.has_column(model.target):
+            return _on_column(model.target, labels, classes)
+        if required:
+            raise InvalidInputError(
+                f"{lacks_columns([model.target], data.columns)}, which the rules predict. Pass a "
+                f"table that has it, as in `X.assign(**{{{model.target!r}: y}})`."
+            )
+        return {}
+    features = {*(x.column for x in others.values()), *(model.columns if model else ())}
+    fitting = [x for x in data.columns if x not in features and _holds_some(data, x, labels)]
+    if len(fitting) != 1 and not required:
+        return {}
+    return _on_column(_only_target(fitting, labels.values()), labels, classes)
+
+
+def _are_bare_classes(
+    vocabulary: Vocabulary, data: TableData | ItemData, others: Mapping[int, Condition]
+) -> bool:
+    """Rules from CSV record nothing. A table in which no consequent means anything tells."""
+    if vocabulary.mined.labels or not data.columns:
+        return False
+    meaningful = {*others, *vocabulary.conditions(vocabulary.labels, None, ())}
+    return meaningful.isdisjoint(vocabulary.outcomes)
+
+
+def _on_column(
+    target: Hashable, labels: Mapping[int, Hashable], classes: Collection[Hashable]
+) -> dict[int, Condition]:
+    """All ``classes`` tell how they are read, as "1.1" is no number beside "1.10"."""
+    by_label = equalities(target, {x: x for x in (*classes, *labels.values())})
+    return {number: by_label[label] for number, label in labels.items()}
+
+
+def _holds_some(
+    data: TableData | ItemData, column: Hashable, labels: Mapping[int, Hashable]
+) -> bool:
+    values = data.distinct_values(column)
+    conditions = _on_column(column, labels, ()).values() if len(values) <= MAX_CLASSES else ()
+    return any(DistinctCells(column, values, x.reading).meeting(x).any() for x in conditions)
+
+
+def _only_target(fitting: list[Hashable], classes: Collection[Hashable]) -> Hashable:
+    cause = f"The rules predict {preview_labels(classes)}, and do not say in which column"
+    way_out = "Fit the classifier on a `y` that has a name, and save its rules as Parquet."
+    if len(fitting) != 1:
+        found = f"it could be {preview_labels(fitting)}" if fitting else "no other column has that"
+        raise InvalidInputError(
+            f"{cause}; {found}. Pass a table in which just one column can be the target. {way_out}"
+        )
+    warn(
+        f"{cause}. They are applied to {preview_labels(fitting)}, the only other one that has such "
+        f"a value. {way_out}"
+    )
+    return fitting[0]

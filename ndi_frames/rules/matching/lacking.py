@@ -1,0 +1,61 @@
+"""What to say when the data lacks what the rules need."""
+
+from collections.abc import Collection, Hashable, Sequence
+
+from ...common.labels import close_labels, preview_labels
+from ...common.messages import warn
+from ...errors import InvalidInputError
+from ...results.conditions import ITEM, Condition
+
+
+def lacks_columns(lacking: Collection[Hashable], columns: Collection[Hashable]) -> str:
+    """Name the columns that the data lacks, each with its closest match."""
+    described = []
+    for name in list(lacking)[:5]:
+        close = close_labels(name, columns)[:1]
+        hint = f" (did you mean {preview_labels(close)}?)" if close else ""
+        described.append(preview_labels([name]) + hint)
+    more = f" and {len(lacking) - 5:,} more" if len(lacking) > 5 else ""
+    return f"The data has no column {', '.join(described)}{more}"
+
+
+def warn_of_lacking_columns(lacking: Collection[Hashable], columns: Collection[Hashable]) -> None:
+    if lacking:
+        warn(
+            f"{lacks_columns(lacking, columns)}, so no row meets a condition on it. Add the "
+            "column, or rename it."
+        )
+
+
+def check_has_some_item(conditions: Sequence[Condition], columns: Collection[Hashable]) -> None:
+    """Order lines have the columns of their attributes, and would pass for a table."""
+    items = [x.values[0] for x in conditions if x.test == ITEM]
+    if items and not any(item in columns for item in items):
+        raise InvalidInputError(
+            f"{lacks_columns(items, columns)}, nor any other item of the rules. For a row per "
+            "item, use `Transactions.from_long(df, transaction, item, attributes=...)`."
+        )
+
+
+def warn_of_unclear_negations(absent: Sequence[Hashable]) -> None:
+    unclear = [x for x in absent if isinstance(x, str) and x.startswith("not ")]
+    if unclear:
+        warn(
+            f"{preview_labels(unclear, 3)} is taken for an item that no basket holds. If it is a "
+            "classifier's condition, load the rules from Parquet, which records that."
+        )
+
+
+def warn_of_other_types(sought: Sequence[Hashable], present: Collection[Hashable]) -> None:
+    """Warn of items that the data has only in another type, as it has "7" for 7."""
+    kinds = set(map(type, sought)) | set(map(type, present))
+    if len(kinds) < 2:
+        return
+    by_text = {str(label): label for label in set(present).difference(sought)}
+    alike = [label for label in sought if label not in present and str(label) in by_text]
+    if alike:
+        theirs = [by_text[str(label)] for label in alike]
+        warn(
+            f"The rules have {preview_labels(alike, 3)} where the data has "
+            f"{preview_labels(theirs, 3)}, and those are different items. Give them one type."
+        )

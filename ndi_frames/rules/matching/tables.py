@@ -1,0 +1,145 @@
+"""A raw table as the data that rules are applied to: conditions are tested on its cells."""
+
+import os
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from scipy import sparse
+
+from ...common.labels import preview_labels, repeated
+from ...common.values import Reading
+from ...engine.arrays import Bits, Flags
+from ...engine.counting.bit_rows import pack
+from ...errors import InvalidInputError
+from ...results.conditions import ITEM, Condition
+from ...results.model_record import ARRAY, TABLE, ModelRecord
+from ...sources.blocks import Block, Columns
+from ...sources.dask_source import is_dask
+from ...sources.layouts.frames import holds_lists
+from ...sources.layouts.matrices import column_bits
+from ...sources.readers.arrow import is_arrow, table_of_arrow
+from ...sources.readers.files import table_of_path
+from ...sources.source import MemorySource, Source
+from ...sources.streaming import StreamedSource
+from ...sources.table import Batch, Table, distinct_cells, row_namer
+from .cells import Cells
+
+
+def table_of(df: Any) -> Table | None:
+    """Return data that has named columns as a table, without reading it. None for other data."""
+    if isinstance(df, pd.DataFrame):
+        return Table.of_frame(df)
+    if is_dask(df):
+        return _table_of_dask(df) if df.ndim == 2 else None
+    if isinstance(df, str | os.PathLike):
+        return table_of_path(df)
+    is_column = type(df).__name__ == "Series" or isinstance(df, pa.Array | pa.ChunkedArray)
+    return table_of_arrow(df) if is_arrow(df) and not is_column else None
+
+
+def _table_of_dask(frame: Any) -> Table:
+    names = list(frame.columns)
+
+    def read(positions: Sequence[int]) -> Iterator[Batch]:
+        for partition in frame[[names[i] for i in positions]].partitions:
+            part = partition.compute()
+            yield Batch([column for _, column in part.items()], len(part), row_namer(0), part.index)
+
+    return Table("The frame", names, read)
+
+
+def has_baskets(df: Any, table: Table) -> bool:
+    """Return whether a table has a column of lists."""
+    if isinstance(df, pd.DataFrame):
+        return any(holds_lists(df.iloc[:, i]) for i, x in enumerate(df.dtypes) if x.kind == "O")
+    return bool(table.lists)
+
+
+def with_model_names(df: Any, model: ModelRecord) -> Any:
+    """Name the columns of data as a classifier does, if either of the two has no names."""
+    if model.takes not in (TABLE, ARRAY):
+        return df
+    names = pd.Index(model.columns, object, tupleize_cols=False)
+    if (isinstance(df, np.ndarray) or sparse.issparse(df)) and df.shape[1:] == (len(names),):
+        return pd.DataFrame(df.toarray() if sparse.issparse(df) else df, columns=names)
+    if isinstance(df, pd.DataFrame) and goes_by_position(list(df), model):
+        return df.set_axis(names, axis=1)
+    return df
+
+
+def goes_by_position(names: Sequence[Hashable], model: ModelRecord) -> bool:
+    """Names like 0, 1, 2 that the other side lacks altogether are those of an array."""
+    numbered = list(range(len(names)))
+    if len(names) != len(model.columns) or not set(names).isdisjoint(model.columns):
+        return False
+    return model.takes == ARRAY or numbered in (list(names), list(model.columns))
+
+
+class TableData:
+    """A table. Each column can be tested, and can be an item if it is one-hot."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._positions = {name: position for position, name in enumerate(table.names)}
+        self._repeated = set(repeated(table.names))
+        self.columns: Collection[Hashable] = self._positions.keys()
+        self._readings: dict[Hashable, Reading] = {}
+
+    def series(self, name: Hashable) -> "pd.Series[Any]":
+        return self._table.series(self._position(name))
+
+    def has_column(self, name: Hashable) -> bool:
+        return name in self.columns
+
+    def distinct_values(self, name: Hashable) -> list[Hashable]:
+        return distinct_cells(self.series(name))[1]
+
+    def filled(self, name: Hashable) -> Flags:
+        """Flag the rows that have a value in a column that was tested."""
+        gap = Condition.missing(name, self._readings[name])
+        return ~Cells(name, self.series(name), gap.reading).meeting(gap)
+
+    def source(self, conditions: Mapping[int, Condition]) -> Source:
+        """Return the transactions whose items are the numbers of some conditions."""
+        names = list(dict.fromkeys(map(column_of, conditions.values())))
+        self._readings |= {x.column: x.reading for x in conditions.values()}
+        # A table tells its number of rows only with some column.
+        positions = [*map(self._position, names)] or list(range(len(self.columns)))[:1]
+        blocks = [_block(batch, names, conditions) for batch in self._table.read(positions)]
+        return MemorySource(blocks[0]) if len(blocks) == 1 else StreamedSource(lambda _: blocks)
+
+    def _position(self, name: Hashable) -> int:
+        if name in self._repeated:
+            raise InvalidInputError(
+                f"The data has several columns {preview_labels([name])}. Rename or drop one."
+            )
+        return self._positions[name]
+
+
+def column_of(condition: Condition) -> Hashable:
+    """Return the column that a table needs for a condition. An item is a column of its own."""
+    return condition.values[0] if condition.test == ITEM else condition.column
+
+
+def _block(batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Condition]) -> Block:
+    columns = dict(zip(names, batch.columns, strict=False))
+    read: dict[tuple[Hashable, Reading], Cells] = {}
+    everyone = pack(np.ones((1, batch.size), bool))[0]
+    bits: Bits = np.zeros((len(conditions), len(everyone)), np.uint64)
+    for row, condition in zip(bits, conditions.values(), strict=True):
+        name = column_of(condition)
+        if condition.test == ITEM:
+            row[:] = column_bits(columns[name], name)[0]
+        else:
+            if (name, condition.reading) not in read:
+                read[name, condition.reading] = Cells(name, columns[name], condition.reading)
+                read[name, condition.reading].warn_of_doubts()
+            row[:] = pack(read[name, condition.reading].meeting(condition)[None])[0]
+        if condition.negated:
+            row ^= everyone
+    counts = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
+    stored = Columns(np.arange(len(bits)), counts, bits)
+    return Block(list(conditions), batch.size, [stored], positional=True).with_ids(batch.index)
