@@ -11,6 +11,7 @@ from ..engine.arrays import (
     Flags,
     Floats,
     Ints,
+    lexicographic_order,
     offsets_of,
     range_values,
     ranges,
@@ -21,7 +22,7 @@ from ..rules.best_k.ranking import ROUNDING
 from .weighted import WeightedRules
 
 #: Scores to work on at once, which stay in the cache; and the least size of the head.
-SCORES, HEAD = 1 << 19, 32
+SCORES, HEAD = 1 << 19, 64
 
 
 def best_offers(
@@ -39,7 +40,7 @@ def best_offers(
         unsure = []
         for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES):
             own = rows[chunk]
-            row, target, score, sure = _best(rules, applying[own], baskets[own], k, head, n_offered)
+            row, target, score, sure = _best(rules, applying[own], k, head, n_offered)
             parts.append((own[row], target, score))
             unsure.append(own[~sure])
         rows, head = np.concatenate(unsure), min(n_offered, 8 * head)
@@ -51,15 +52,13 @@ def best_offers(
 def _best(
     rules: WeightedRules,
     applying: sparse.csr_array,
-    baskets: sparse.csr_array,
     k: int,
     head: int,
     n_offered: int,
 ) -> tuple[Ints, Ints, Floats, Flags]:
     """Also flag the baskets for which this head is long enough. Only those get offers."""
-    added, base = applying @ rules.weights, rules.base
+    added, base = applying @ rules.offering, rules.base
     dense = added[:, :head].toarray() + base[:head]
-    dense[baskets[:, :head].nonzero()] = -np.inf
     kth = np.partition(dense, -min(k, head), axis=1)[:, -min(k, head)]
     sure = np.full(len(kth), True) if head == n_offered else kth >= base[head]
     kth = np.where(sure, np.maximum(kth, -np.finfo(float).max), np.inf)
@@ -67,15 +66,25 @@ def _best(
     row, target = np.nonzero(dense >= kth[:, None])
     needed = kth - base[min(head, len(base) - 1)] - ROUNDING  # by a target beyond the head
     at = np.flatnonzero(added.data > needed.repeat(np.diff(added.indptr)))
-    others = np.searchsorted(added.indptr, at, "right") - 1, added.indices[at]
+    others = (
+        np.arange(len(kth)).repeat(np.diff(np.searchsorted(at, added.indptr))),
+        added.indices[at],
+    )
     scores = added.data[at] + base[others[1]]
     new = np.flatnonzero((others[1] >= head) & (scores > kth[others[0]]))
-    new = new[baskets[others[0][new], others[1][new]] == 0] if len(new) else new
     score = np.append(dense[row, target], scores[new])
     row, target = np.append(row, others[0][new]), np.append(target, others[1][new])
-    order = np.lexsort([target, -score, row])
+    order = _best_first(row, target, score)
     order = order[ranks_within(row[order]) < k]
     return row[order], target[order], score[order], sure
+
+
+def _best_first(row: Ints, target: Ints, score: Floats) -> Ints:
+    """Order by row, falling score and target. Ranks for the scores let it be one sort of words."""
+    order = np.argsort(-score)
+    ranks = np.empty(len(order), np.int64)
+    ranks[order] = np.cumsum(np.diff(score[order], prepend=np.inf) != 0)
+    return lexicographic_order(row, ranks, target)
 
 
 def ranks_within(rows: Ints) -> Ints:
