@@ -6,11 +6,13 @@ from os import PathLike
 from typing import Any
 from unicodedata import normalize
 
+import pandas as pd
+
 from .common.labels import preview_labels
 from .common.messages import warn
 from .common.paths import existing_path
 from .sources.cells import cell_rules, likely_separator
-from .sources.layouts.choosing import source_of
+from .sources.layouts.choosing import raw_table_of, source_of
 from .sources.options import Details, Options
 from .sources.readers.formats import read_file
 from .sources.source import Tally
@@ -98,6 +100,26 @@ def read_transactions(
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source, details)
+
+
+def read_table(
+    path: str | PathLike[str],
+    *,
+    sep: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    na_values: Any = None,
+    sheet: str | int | None = None,
+) -> pd.DataFrame:
+    """Read a file as a raw table, for the command line. Cells that came as text stay text."""
+    details, rules = Details(), cell_rules(None, na_values, "item_sep")
+    found = read_file(existing_path(path), sep, encoding, None, sheet, details)
+    table = raw_table_of(found, header, details)
+    columns = [table.series(position).reset_index(drop=True) for position in table.visible]
+    if rules.na_values:
+        absent = [*rules.na_values, *map(str, rules.na_values)]
+        columns = [x.mask(x.isin(absent) | x.astype(str).isin(absent)) for x in columns]
+    return pd.concat(columns, axis=1).set_axis([table.names[i] for i in table.visible], axis=1)
 
 
 def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:

@@ -20,8 +20,9 @@ from ..itemsets.index import ItemsetIndex
 from ..itemsets.measurements import threshold_curves
 from ..itemsets.mining import ndi
 from ..models.recommender import Recommender
-from ..reading import read_transactions
+from ..reading import read_table, read_transactions
 from ..reporting import page
+from ..results.conditions import ITEM
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
 from ..results.parquet import description_of
@@ -30,6 +31,8 @@ from ..results.workbook import holds_a_result
 from ..rules.applying import recommend as recommending
 from ..rules.best_k.top_rules import top_rules
 from ..rules.from_itemsets.association_rules import association_rules
+from ..rules.matching.bind import tests_columns
+from ..rules.ruleset import RuleSet
 from ..saving import (
     derive_to_parquet,
     read_itemsets,
@@ -50,6 +53,8 @@ from .output import Output
 
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
+#: The flags for reading that a raw table has a use for.
+_TABLE = {"sep", "header", "encoding", "na_values", "sheet"}
 #: Where `report` departs from `top`: its readers should not meet one finding in many wordings.
 REPORT_DEFAULTS: dict[str, Any] = {"max_overlap": 0.5}
 
@@ -111,7 +116,8 @@ def report(
         raise InvalidInputError("Name the page to write, as with -o report.html.")
     file = existing_path(path)
     if _is_saved(file, "antecedents") or holds_a_result(file):  # `read_rules` refuses the latter.
-        rules, transactions = read_rules(file), None if data is None else _read(data, options)
+        rules = read_rules(file)
+        transactions = None if data is None else _read_for(rules, data, options)
         if unused := options.keys() - {"verbose"}:
             raise InvalidInputError(
                 f"'{path}' holds rules, which `{min(unused)}` does not apply to. Leave it out, or "
@@ -145,13 +151,14 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
         raise InvalidInputError("Name a file of baskets, or the items of one basket.")
     output = Output.taken_from(options, path, *baskets[:is_file], for_people=True)
     known = read_rules(path)
-    labels = [x for side in sorted(_SIDES) for x in itemsets_of(known[side]).labels]
-    labels += labels_for_positions(known.attrs).values()
     if is_file:
-        given: Any = _read(baskets[0], options)
-        known = _in_terms_of(known, given.items)
+        given: Any = _read_for(known, baskets[0], options)
+        known = _in_terms_of(known, given.items) if isinstance(given, Transactions) else known
     else:
-        given = _labels(baskets, labels)
+        vocabulary = RuleSet.from_frame(known).vocabulary
+        given = _labels(
+            baskets, [*vocabulary.labels, *vocabulary.mined.labels_for_positions().values()]
+        )
     options = {name: options[name] for name in ("k", "metric") if name in options}
     if "weight" in known and "metric" not in options and 0 in map(len, known["antecedents"]):
         found = Recommender.from_rules(known).recommend(given, **options)
@@ -260,6 +267,25 @@ def _read(path: str, options: dict[str, Any]) -> Transactions:
     if options.get("verbose"):
         print(f"ndi-frames: {repr(found)[len('<Transactions: ') : -1]}", file=sys.stderr)
     return found
+
+
+def _read_for(
+    rules: pd.DataFrame, path: str, options: dict[str, Any]
+) -> Transactions | pd.DataFrame:
+    """Read the data that rules are applied to: as a raw table, if they test its columns."""
+    given = {name: options[name] for name in READING if name in options}
+    vocabulary = RuleSet.from_frame(rules).vocabulary
+    conditions = vocabulary.conditions(vocabulary.shown, None, ())
+    reasons = [x for x in range(len(vocabulary.labels)) if x not in vocabulary.outcomes]
+    are_tests = all(x in conditions and conditions[x].test != ITEM for x in reasons)
+    if are_tests and given.pop("layout", "auto") in ("auto", "table") and given.keys() <= _TABLE:
+        with suppress(InvalidInputError):  # It may be baskets. If not, that reader names the fault.
+            table = read_table(path, **given)
+            if tests_columns(vocabulary, list(table)):
+                for name in READING:
+                    options.pop(name, None)
+                return table
+    return _read(path, options)
 
 
 def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:

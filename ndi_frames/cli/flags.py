@@ -117,7 +117,10 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "page": ("the .html file to write", {"metavar": "FILE"}),
     "title": ("the page's heading", {}),
-    "data": ("with saved rules, the transactions that they are from", {"metavar": "FILE"}),
+    "data": (
+        "with saved rules, the transactions or the raw table that they are from",
+        {"metavar": "FILE"},
+    ),
     "sort": ("put the best first by this column", {"metavar": "COLUMN"}),
     "head": ("keep only the first rows", _NUMBER),
     "output": ("a .parquet, .csv or .xlsx file (default: standard output)", {"metavar": "FILE"}),

@@ -70,6 +70,13 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
     return (table_source if layout == "table" else onehot_source)(table, positions, keys, options)
 
 
+def raw_table_of(found: Table | Cells, header: bool | None, details: Details) -> Table:
+    """Read cells as a table whose columns are to be tested, and not made into items."""
+    if isinstance(found, Cells):
+        found, _ = _below_header(found, Options("table", header=header), details)
+    return without_total(found, "table", details)
+
+
 def _chosen(table: Table, options: Options) -> list[int]:
     columns = options.columns
     return table.visible if columns is None else positions_of(columns, table.names, "columns")
