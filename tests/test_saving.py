@@ -13,7 +13,7 @@ import polars as pl
 import pyarrow.parquet as pq
 import pytest
 from mlxtend.frequent_patterns import apriori, association_rules
-from pandas.testing import assert_frame_equal
+from pandas.testing import assert_frame_equal, assert_series_equal
 
 from ndi_frames import (
     InvalidInputError,
@@ -23,6 +23,7 @@ from ndi_frames import (
     TooManyItemsetsError,
     derive_all,
     derive_to_parquet,
+    evaluate,
     ndi,
     read_itemsets,
     read_rules,
@@ -203,6 +204,58 @@ def test_a_csv_that_a_spreadsheet_saved_again_is_read(tmp_path):
     text = 'Export\r\nSupport;Itemsets;\r\n0,5;"[""é"", ""b""]";\r\n1;[3];\r\n'
     (tmp_path / "x.csv").write_bytes(text.encode("cp1252"))
     assert read_itemsets(tmp_path / "x.csv").to_numpy().tolist() == [[0.5, {"é", "b"}], [1.0, {3}]]
+
+
+def through_csv(tmp_path, name, values):
+    """Save a column beside some itemsets, and return what is read back."""
+    frame = pd.DataFrame({"support": 0.5, "itemsets": [frozenset("a")] * len(values), name: values})
+    write_itemsets(frame, tmp_path / "x.csv")
+    return read_itemsets(tmp_path / "x.csv")[name]
+
+
+@pytest.mark.parametrize(
+    "groups",
+    [
+        ["1.1", "1.10"],
+        ["007", "8"],
+        ["1", "1.0"],
+        ["1", "1.5"],
+        ["-1", "2"],
+        *([text, "2"] for text in ("1_0", "+1", "-0", "\u0663", "9" * 20)),
+        *([text, "2.5"] for text in ("nan", "1e5", "1,5", "1.50", "Infinity")),
+        ["NA", "null", "None", "N/A", "TRUE"],
+        [-1, 0, 2**62],
+        [-0.5, 1.0, 1e-7, 1e22, float("inf"), float("-inf"), float("nan")],
+        [True, False],
+        pd.array([2**62 + 1, None], "Int64"),
+    ],
+    ids=lambda groups: " ".join(map(str, groups)),
+)
+def test_groups_come_back_from_csv_as_they_were(tmp_path, groups):
+    assert_series_equal(through_csv(tmp_path, "group", groups), pd.Series(groups, name="group"))
+
+
+def test_rules_by_group_come_back_from_csv(paper, tmp_path):
+    rules = association_rules(apriori(paper, 0.3, use_colnames=True), min_threshold=0)
+    by_version = evaluate(rules, paper, by=pd.Series(["1.1", "1.10"] * 5, paper.index))
+    write_rules(by_version, tmp_path / "x.csv")
+    assert_frame_equal(read_rules(tmp_path / "x.csv"), by_version)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [["007", "8"], ["-01", "2"], ["01.5", "2"], ["1.1", "1.10"], ["1", "+1"], [0.0, -0.0, 0.5]],
+    ids=str,
+)
+def test_csv_neither_merges_nor_shortens_an_added_column(tmp_path, values):
+    assert_series_equal(through_csv(tmp_path, "code", values), pd.Series(values, name="code"))
+
+
+def test_numbers_that_a_spreadsheet_spelled_stay_numbers(paper, tmp_path):
+    assert through_csv(tmp_path, "price", ["0,5", "1.50", "2", "0"]).tolist() == [0.5, 1.5, 2, 0]
+    rules = association_rules(apriori(paper, 0.3, use_colnames=True), min_threshold=0)
+    for measure in evaluate(rules, paper, value=paper["A"] * 1.0).select_dtypes("number"):
+        assert through_csv(tmp_path, measure, ["0,5", "0.50", "01"]).tolist() == [0.5, 0.5, 1]
 
 
 def test_bad_paths_and_files_are_named(paper, path, tmp_path):

@@ -24,6 +24,14 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r']")
 _SPLIT_FORMULA = re.compile(r"[;\t](?=[\s\\\"]*[=+\-@])")
 #: Columns that later steps compute with, so that text in them must not pass.
 _MEASURES = {"support", "antecedent support", "consequent support", "confidence", "lift"}
+#: Our other columns of numbers. They name nothing, so their spelling does not matter.
+_OTHER_MEASURES = {
+    *("count", "lower", "upper", "total", "mean", "weight", "score", "rank", "base rate"),
+    *("leverage", "p_value", "improvement", "representativity", "conviction", "zhangs_metric"),
+    *("jaccard", "certainty", "kulczynski"),
+}
+#: The start of a code like 007, which no program writes for a number.
+_LEADING_ZERO = re.compile(r"[+-]?0\d")
 
 
 def is_csv(path: Path) -> bool:
@@ -102,7 +110,7 @@ def parse_rows(
             ]
         elif name.casefold() in _MEASURES and set(list_names) <= set(map(str.casefold, header)):
             _check_numbers(cells, name, lines, path)
-        columns[name] = None if name in list_names else _values(cells)
+        columns[name] = None if name in list_names else _column_values(name, cells)
     return pd.DataFrame(columns, index=pd.RangeIndex(len(rows))), lists
 
 
@@ -110,9 +118,48 @@ def _from_text(cell: str) -> str:
     return re.sub(r"(?<=[;\t])'(?=[\s\\\"]*[=+\-@])", "", cell.removeprefix("'"))
 
 
-def _values(cells: Sequence[str]) -> Any:
-    """Return a column as whole numbers, floats, booleans or text: the first that fits."""
+def _column_values(name: str, cells: Sequence[str]) -> Any:
+    """Return a column as numbers or booleans, or as text if those would lose what it says."""
     texts = [_from_text(cell) for cell in cells]
+    values = _numbers_or_booleans(texts)
+    if values is None:
+        is_text = True
+    elif name.casefold() in _MEASURES or name.casefold() in _OTHER_MEASURES:
+        is_text = False
+    elif name.casefold() == "group":
+        # A group is a name, so every detail of its spelling counts.
+        values = _nullable_integers(texts, values)
+        is_text = [str(_as_text(value)) for value in values.tolist()] != list(cells)
+    else:
+        # The user's own column may hold codes, or numbers that a spreadsheet has spelled anew.
+        is_text = _are_codes(texts, values.tolist())
+    return [text or None for text in texts] if is_text else values
+
+
+def _nullable_integers(texts: Sequence[str], values: Any) -> Any:
+    """Return whole numbers with gaps as integers, not as floats, and other ``values`` unchanged."""
+    if all(texts) or not any(texts):
+        return values
+    try:
+        return pd.array([int(text) if text else None for text in texts], "Int64")
+    except (ValueError, TypeError, OverflowError):
+        return values
+
+
+def _are_codes(texts: Sequence[str], numbers: Sequence[float]) -> bool:
+    """Return whether reading texts as these numbers drops a leading zero, or merges two of them.
+
+    >>> _are_codes(["1.1", "1.10"], [1.1, 1.1]), _are_codes(["0,5", "1.50"], [0.5, 1.5])
+    (True, False)
+    """
+    number_of = dict(zip(texts, numbers, strict=True))
+    # By `repr`, so that 0.0 and -0.0 are two numbers, and every NaN is the same one.
+    n_numbers = len(set(map(repr, number_of.values())))
+    return n_numbers < len(number_of) or any(map(_LEADING_ZERO.match, number_of))
+
+
+def _numbers_or_booleans(texts: Sequence[str]) -> Any:
+    """Return booleans, whole numbers or floats: the first that fits, or None if none does."""
     if texts and set(texts) <= {"True", "False"}:
         return np.array(texts) == "True"
     try:
@@ -120,7 +167,7 @@ def _values(cells: Sequence[str]) -> Any:
             return np.array([int(text) for text in texts], np.int64)
         return np.array([float(text.replace(",", ".") or "nan") for text in texts], np.float64)
     except (ValueError, OverflowError):
-        return [text or None for text in texts]
+        return None
 
 
 def _check_numbers(cells: Sequence[str], name: str, lines: Sequence[int], path: Path) -> None:
