@@ -256,7 +256,8 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
 
 def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[int]]:
     """Return a CSV file's header, the first row that has ``heading``; its rows; and their lines."""
-    grid = Delimited(TextFile(path, encoding=None), sep=None).whole()
+    file = TextFile(path, encoding=None)
+    grid = Delimited(file, sep=None).whole()
     rows = [grid.row(row) for row in range(len(grid))]
     start = next((i for i, row in enumerate(rows) if heading in map(str.casefold, row)), 0)
     header, rows = (rows[start], rows[start + 1 :]) if rows else ([], [])
@@ -267,4 +268,8 @@ def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[i
             f"There are more cells on {grid.place(row)} than the header names. If the file holds "
             "transactions, use `read_transactions`; otherwise write it again."
         )
-    return header, rows, grid.lines[start + 1 :].tolist()
+    lines = grid.lines.tolist()[start:]
+    # The grid trims every cell, which suits transactions but would merge "York" and "York ".
+    text = (chunk.data.decode() for chunk in file.chunks())
+    csv_files.restore_spaces(header, rows, lines, text, grid.sep)
+    return header, rows, lines[1:]

@@ -235,6 +235,31 @@ def test_groups_come_back_from_csv_as_they_were(tmp_path, groups):
     assert_series_equal(through_csv(tmp_path, "group", groups), pd.Series(groups, name="group"))
 
 
+@pytest.mark.parametrize("name", ["group", "note"])
+def test_csv_keeps_the_spaces_around_text(tmp_path, name):
+    texts = ["York", " York", "York ", " ", "a,\nb ", " =1", "York\t", "York\xa0"]
+    assert through_csv(tmp_path, name, texts).tolist() == texts
+
+
+def test_a_space_tells_groups_apart_that_look_like_numbers(tmp_path):
+    assert through_csv(tmp_path, "group", ["1", " 1", "1 "]).tolist() == ["1", " 1", "1 "]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'support, itemsets, group, n\n0.5, "[1, 2]", York, 3\n',
+        "support ;itemsets ;group ;n\n0.5     ;[1, 2]   ;York  ;3\n",
+        'sep=;\nsupport;itemsets;group;n\n\n 0.5 ;"[1, 2]";York; 3\n',
+    ],
+)
+def test_spaces_that_only_lay_out_a_csv_are_dropped(tmp_path, text):
+    (tmp_path / "x.csv").write_text(text)
+    loaded = read_itemsets(tmp_path / "x.csv")
+    assert loaded.to_numpy().tolist() == [[0.5, {1, 2}, "York", 3]]
+    assert loaded["n"].dtype == "int64"
+
+
 def test_rules_by_group_come_back_from_csv(paper, tmp_path):
     rules = association_rules(apriori(paper, 0.3, use_colnames=True), min_threshold=0)
     by_version = evaluate(rules, paper, by=pd.Series(["1.1", "1.10"] * 5, paper.index))

@@ -1,10 +1,12 @@
 """Itemsets and rules as CSV: itemsets are JSON arrays, and no cell can run as a formula."""
 
 import csv
+import io
 import json
 import math
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -91,6 +93,53 @@ def write_rows(
         progress("writing", chunk.stop)
 
 
+def restore_spaces(
+    header: Sequence[str],
+    rows: Sequence[list[str]],
+    lines: Sequence[int],
+    text: Iterable[str],
+    sep: str,
+) -> None:
+    """Give trimmed ``rows`` back the spaces that their cells have in ``text``, in place.
+
+    ``lines`` has the line on which the header starts, and then that of each row.
+    """
+    positions = [i for i, name in enumerate(header) if _may_hold_text(name)]
+    if not positions:
+        return
+    row_on_line = dict(zip(lines[1:], rows, strict=True))
+    for line, cells in _untrimmed_rows(text, sep):
+        if line == lines[0] and cells[: len(header)] != list(header):
+            return  # Even the header is padded, so the spaces are only the file's layout.
+        if line not in row_on_line:
+            continue
+        row = row_on_line[line]
+        row.extend([""] * (len(header) - len(row)))  # Cells of only spaces were cut off its end.
+        for position in positions:
+            if position < len(cells) and cells[position].strip() == row[position]:
+                row[position] = cells[position]
+
+
+def _is_measure(name: str) -> bool:
+    return name.casefold() in _MEASURES or name.casefold() in _OTHER_MEASURES
+
+
+def _may_hold_text(name: str) -> bool:
+    holds_itemsets = name.casefold() in ("itemsets", "antecedents", "consequents")
+    return not holds_itemsets and not _is_measure(name)
+
+
+def _untrimmed_rows(text: Iterable[str], sep: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row's first line and its cells, from pieces of text that hold whole lines."""
+    reader = csv.reader((line for piece in text for line in io.StringIO(piece)), delimiter=sep)
+    first_line = 1
+    # Padding before a quote can make a cell run on beyond the limit. We never write such a file.
+    with suppress(csv.Error):
+        for cells in reader:
+            yield first_line, cells
+            first_line = reader.line_num + 1
+
+
 def parse_rows(
     header: Sequence[str],
     rows: Sequence[Sequence[str]],
@@ -121,10 +170,11 @@ def _from_text(cell: str) -> str:
 def _column_values(name: str, cells: Sequence[str]) -> Any:
     """Return a column as numbers or booleans, or as text if those would lose what it says."""
     texts = [_from_text(cell) for cell in cells]
-    values = _numbers_or_booleans(texts)
+    trimmed = [text.strip() for text in texts]
+    values = _numbers_or_booleans(trimmed)
     if values is None:
         is_text = True
-    elif name.casefold() in _MEASURES or name.casefold() in _OTHER_MEASURES:
+    elif _is_measure(name):
         is_text = False
     elif name.casefold() == "group":
         # A group is a name, so every detail of its spelling counts.
@@ -132,7 +182,7 @@ def _column_values(name: str, cells: Sequence[str]) -> Any:
         is_text = [str(_as_text(value)) for value in values.tolist()] != list(cells)
     else:
         # The user's own column may hold codes, or numbers that a spreadsheet has spelled anew.
-        is_text = _are_codes(texts, values.tolist())
+        is_text = _are_codes(trimmed, values.tolist())
     return [text or None for text in texts] if is_text else values
 
 
