@@ -9,7 +9,6 @@ from typing import IO, Any
 import pandas as pd
 
 from .common.arguments import wants_arrow
-from .common.arrow_types import is_list_type
 from .common.context import ADVICE, search_context
 from .common.labels import preview_labels
 from .common.paths import as_path, atomic_write, existing_file, replaceable_path
@@ -17,9 +16,9 @@ from .engine.answers.everything import all_listings
 from .engine.search import Progress
 from .errors import InvalidInputError
 from .results import csv_files, parquet
-from .results.itemset_columns import arrow_column, in_item_order, pandas_column
+from .results.itemset_columns import in_item_order, pandas_column
 from .results.metadata import Metadata
-from .results.parsing import check_columns, itemsets_of, itemsets_of_arrow
+from .results.parsing import check_columns, itemsets_of
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
 from .rules.glossary import meanings
@@ -73,7 +72,8 @@ def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -
     path
         A Parquet or CSV file.
     dtype_backend
-        ``"pyarrow"`` gives Arrow lists in the place of frozensets.
+        ``"pyarrow"`` gives Arrow lists in the place of frozensets. The labels must then be
+        of one type.
 
     Returns
     -------
@@ -208,12 +208,8 @@ def write_frame(
         ):
             write_csv(frame, kind, file, progress)
         return
-    metadata = Metadata.from_attrs(frame.attrs)
-    lists = {
-        name: arrow_column(*in_item_order(itemsets_of(frame[name]), metadata))
-        for name in LIST_COLUMNS[kind]
-    }
-    parquet.write_frame(frame, lists, kind, path)
+    itemsets = {name: itemsets_of(frame[name]) for name in LIST_COLUMNS[kind]}
+    parquet.write_frame(frame, itemsets, kind, path)
 
 
 def _origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
@@ -240,8 +236,7 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
         frame, lists = csv_files.parse_rows(*_cells(path, names[0]), names, path)
         parsed = {x: itemsets_of(pd.Series(lists[x], dtype=object, name=x)) for x in lists}
     else:
-        frame, lists = parquet.read_frame(path, names)
-        parsed = {x: itemsets_of_arrow(lists[x], x) for x in lists if is_list_type(lists[x].type)}
+        frame, parsed = parquet.read_frame(path, names)
     if len(parsed) < len(names) or (kind == "itemsets" and "support" not in frame):
         raise InvalidInputError(
             f"'{path}' holds no {kind}: its columns are {preview_labels(frame) or 'none'}. Use "

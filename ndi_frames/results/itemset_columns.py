@@ -24,9 +24,9 @@ def in_item_order(
     return ItemsetMatrix(itemsets.lengths, codes, list(items.shown)), items
 
 
-def arrow_column(itemsets: ItemsetMatrix, items: Items) -> pa.ChunkedArray:
-    """Return the result of `in_item_order` as Arrow lists."""
-    values, offsets = arrow_values(items), offsets_of(itemsets.lengths)
+def arrow_column(itemsets: ItemsetMatrix, values: pa.Array) -> pa.ChunkedArray:
+    """Return the result of `in_item_order` as Arrow lists. ``values`` has one for each item."""
+    offsets = offsets_of(itemsets.lengths)
     chunks = []
     for chunk in weighted_slices(itemsets.lengths, ARROW_CHUNK):
         edges = offsets[chunk.start : chunk.stop + 1]
@@ -38,7 +38,8 @@ def arrow_column(itemsets: ItemsetMatrix, items: Items) -> pa.ChunkedArray:
 def pandas_column(itemsets: ItemsetMatrix, metadata: Metadata | None, arrow: bool) -> Any:
     """Return frozensets or Arrow lists, as an array to put in a frame."""
     if arrow:
-        return pd.arrays.ArrowExtensionArray(arrow_column(*in_item_order(itemsets, metadata)))
+        ordered, items = in_item_order(itemsets, metadata)
+        return pd.arrays.ArrowExtensionArray(arrow_column(ordered, arrow_values(items)))
     items, numbers = itemsets.items(metadata)
     sets = np.full(len(itemsets.lengths), frozenset(), object)
     for listing in itemsets.listings(numbers):

@@ -11,7 +11,7 @@ from uuid import UUID
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import plain, preview_labels
+from ..common.labels import is_missing, plain, preview_labels
 from ..errors import InvalidInputError
 
 
@@ -86,6 +86,39 @@ def is_opaque(label: Hashable) -> bool:
     return isinstance(label, Opaque) or (isinstance(label, tuple) and any(map(is_opaque, label)))
 
 
+def are_mixed(labels: Sequence[Hashable]) -> bool:
+    """Return whether labels are single values of several types, which `encode` records exactly."""
+    return len(set(map(type, labels))) > 1 and all(map(_is_recordable_scalar, labels))
+
+
+def _is_recordable_scalar(label: Hashable) -> bool:
+    if isinstance(label, tuple | Opaque) or is_missing(label):
+        return False
+    restored = decode(encode(label))
+    return type(restored) is type(label) and restored == label
+
+
+def labels_as_text(labels: Sequence[Hashable]) -> tuple[pa.Array, dict[str, Any]]:
+    """Return mixed labels as strings, and the encoded label of each string that stands for one.
+
+    >>> texts, typed = labels_as_text([7, "store=York"])
+    >>> texts.to_pylist(), typed
+    (['7', 'store=York'], {'7': 7})
+    """
+    label_of: dict[str, Hashable] = {}
+    for label in labels:
+        text = str(label)
+        if text in label_of:
+            raise InvalidInputError(
+                f"The labels {preview_labels([label_of[text], label])} cannot both be stored "
+                "faithfully in Parquet, where labels of several types are kept as their text. "
+                "Rename one of them."
+            )
+        label_of[text] = label
+    typed = {text: encode(label) for text, label in label_of.items() if type(label) is not str}
+    return pa.array(list(label_of), pa.string()), typed
+
+
 def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
     """Return labels as an Arrow array, provided that it gives back the very same labels."""
     kinds = {type(label): label for label in labels}
@@ -102,10 +135,16 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
                 return array
     except (pa.ArrowException, OverflowError):
         pass
+    if are_mixed(labels):
+        raise InvalidInputError(
+            f"Labels like {preview_labels(kinds.values())} cannot be stored faithfully in an Arrow "
+            "column, which holds one type. Leave out `dtype_backend` to get frozensets, or make "
+            "all items text before mining, as with `astype(str)`."
+        )
     raise InvalidInputError(
         f"Labels like {preview_labels(kinds.values())} cannot be stored faithfully in Arrow or "
-        "Parquet, which need labels of one plain type. Rename the items, as with `df.columns = "
-        "df.columns.map(str)`, or mine with `use_colnames=False`."
+        "Parquet, which need plain labels such as text or numbers. Rename the items, as with "
+        "`df.columns = df.columns.map(str)`, or mine with `use_colnames=False`."
     )
 
 

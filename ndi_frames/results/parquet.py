@@ -3,7 +3,8 @@
 import json
 import re
 from base64 import b64encode
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ..common.arrow_types import is_list_type
 from ..common.labels import preview_labels
 from ..common.messages import warn
 from ..common.paths import as_path, atomic_write, read_errors
@@ -19,10 +21,16 @@ from ..engine.listings import Listing
 from ..errors import InvalidInputError
 from .checksum import Checksum
 from .frames import ARROW_CHUNK, arrow_lists, arrow_values
-from .label_codec import Opaque
+from .items import Items
+from .itemset_columns import arrow_column, in_item_order
+from .itemset_matrix import ItemsetMatrix
+from .label_codec import Opaque, are_mixed, decode, labels_as_text
 from .metadata import KEY, Metadata
+from .parsing import itemsets_of_arrow
 
 FORMAT_VERSION = 1
+#: The description's field that says, per column, which strings stand for labels of other types.
+_TYPED_LABELS = "typed_labels"
 
 _OTHER_SUFFIX = re.compile(
     r"\.(arrows?|ipc|orc|avro|te?xt|dat|data|tab|arff|md|html?|xml|ya?ml|(nd)?jsonl?|pkl|pickle|"
@@ -40,7 +48,17 @@ def _warn_of_misleading_name(path: Any) -> None:
         )
 
 
-def _description(kind: str, attrs: Mapping[Any, Any], columns: list[str]) -> dict[str, str]:
+def _stored_values(items: Items) -> tuple[pa.Array, dict[str, Any]]:
+    """Return what the file holds for each item, and the labels that it holds only as text."""
+    # A Parquet list has one type, and text is the one that other programs can still show.
+    if are_mixed(items.shown):
+        return labels_as_text(items.shown)
+    return arrow_values(items), {}
+
+
+def _description(
+    kind: str, attrs: Mapping[Any, Any], columns: list[str], typed_labels: Mapping[str, Any]
+) -> dict[str, str]:
     """Return the file's metadata. pandas restores ``attrs`` from the second key by itself."""
     try:
         text = json.dumps(attrs)
@@ -53,26 +71,43 @@ def _description(kind: str, attrs: Mapping[Any, Any], columns: list[str]) -> dic
             "only strings, numbers, lists and dicts there."
         )
     described = {"format_version": FORMAT_VERSION, "kind": kind, "attrs": attrs, "columns": columns}
+    mixed_columns = {name: labels for name, labels in typed_labels.items() if labels}
+    if mixed_columns:
+        described[_TYPED_LABELS] = mixed_columns
     return {KEY: json.dumps(described), "PANDAS_ATTRS": text}
 
 
-def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: Any) -> None:
-    """Write a frame, with Arrow ``lists`` in the place of its columns of itemsets."""
+def write_frame(
+    frame: pd.DataFrame, itemsets: Mapping[str, ItemsetMatrix], kind: str, path: Any
+) -> None:
+    """Write a frame, given the parsed form of each of its columns of ``itemsets``."""
     if not all(isinstance(name, str) for name in frame) or not frame.columns.is_unique:
         raise InvalidInputError(
             "Parquet needs distinct strings as column names. Rename some of "
             f"{preview_labels(frame, 20)}."
         )
-    description = _description(kind, frame.attrs, columns=list(frame))
+    metadata = Metadata.from_attrs(frame.attrs)
+    lists, typed_labels = {}, {}
+    for name, column in itemsets.items():
+        ordered, items = in_item_order(column, metadata)
+        values, typed_labels[name] = _stored_values(items)
+        lists[name] = arrow_column(ordered, values)
     others = frame.drop(columns=list(lists))
     others.attrs = {}
+    if kind == "recommendations":
+        # An offer is a label too, though it stands alone and in no list.
+        offered = list(dict.fromkeys(frame["item"].tolist()))
+        if are_mixed(offered):
+            _, typed_labels["item"] = labels_as_text(offered)
+            others["item"] = [str(label) for label in frame["item"]]
+    description = _description(kind, frame.attrs, list(frame), typed_labels)
     try:
         table = pa.Table.from_pandas(others)
     except (pa.ArrowException, TypeError, OverflowError) as error:
         raise InvalidInputError(
             f"A column cannot be stored ({error}). Convert or drop it."
         ) from None
-    columns = {name: table.column(name) for name in table.column_names} | dict(lists)
+    columns = {name: table.column(name) for name in table.column_names} | lists
     names = [*frame, *(name for name in columns if name not in frame)]
     table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
     with atomic_write(path, "parquet") as temporary:
@@ -82,7 +117,8 @@ def write_frame(frame: pd.DataFrame, lists: Mapping[str, Any], kind: str, path: 
 
 def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -> int:
     """Write itemsets as they come, and return their number."""
-    values, checksum, n_rows = arrow_values(metadata.items), Checksum(metadata), 0
+    values, typed_labels = _stored_values(metadata.items)
+    checksum, n_rows = Checksum(metadata), 0
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
     # Readers take the metadata from the Arrow schema, so that has to wait for the checksum.
     options = {"store_schema": False, "write_page_checksum": True}
@@ -97,7 +133,7 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
                 writer.write_table(pa.table([supports, lists], schema))
             n_rows += len(listing)
         attrs = {KEY: metadata.to_attrs(str(checksum))}
-        description = _description("itemsets", attrs, columns=schema.names)
+        description = _description("itemsets", attrs, schema.names, {"itemsets": typed_labels})
         stored = b64encode(schema.with_metadata(description).serialize()).decode()
         writer.add_key_value_metadata(description | {"ARROW:schema": stored})
     _warn_of_misleading_name(path)
@@ -115,7 +151,7 @@ def description_of(path: Path) -> dict[str, Any]:
         version = description["format_version"]
         known = version <= FORMAT_VERSION
     except (ValueError, KeyError, TypeError):
-        raise InvalidInputError(f"The metadata of '{path}' is damaged. Write it again.") from None
+        raise _damaged(path) from None
     if not known:
         raise InvalidInputError(
             f"'{path}' has format version {version}, and this ndi-frames reads up to version "
@@ -124,7 +160,24 @@ def description_of(path: Path) -> dict[str, Any]:
     return description
 
 
-def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dict[str, Any]]:
+def _damaged(path: Path) -> InvalidInputError:
+    return InvalidInputError(f"The metadata of '{path}' is damaged. Write it again.")
+
+
+def _typed_labels(
+    description: Mapping[str, Any], column: str, path: Path
+) -> dict[Hashable, Hashable]:
+    """Return the label that each string in a column stands for, unless that is the string."""
+    try:
+        recorded = description.get(_TYPED_LABELS, {}).get(column, {})
+        return {text: decode(value) for text, value in recorded.items()}
+    except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
+        raise _damaged(path) from None
+
+
+def read_frame(
+    path: Path, list_names: Iterable[str]
+) -> tuple[pd.DataFrame, dict[str, ItemsetMatrix]]:
     """Invert `write_frame`. The frame has placeholders where the lists belong."""
     description = description_of(path)
     with read_errors(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
@@ -133,7 +186,13 @@ def read_frame(path: Path, list_names: Iterable[str]) -> tuple[pd.DataFrame, dic
     frame = _to_pandas(table.drop_columns(list(lists))).assign(**dict.fromkeys(lists))
     frame = frame[[name for name in table.column_names if name in frame]]
     frame.attrs = description.get("attrs") or _pandas_attrs(table.schema)
-    return frame, {name: _with_durations(column, frame.attrs) for name, column in lists.items()}
+    itemsets = {}
+    for name, column in lists.items():
+        if is_list_type(column.type):
+            stored = itemsets_of_arrow(_with_durations(column, frame.attrs), name)
+            typed = _typed_labels(description, name, path)
+            itemsets[name] = replace(stored, labels=[typed.get(x, x) for x in stored.labels])
+    return frame, itemsets
 
 
 def _to_pandas(table: pa.Table) -> pd.DataFrame:
