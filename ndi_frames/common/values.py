@@ -18,6 +18,8 @@ import pandas as pd
 GAP_WORDS = frozenset({"", "?", "-", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none"})
 #: As the ``zone`` of a `Reading`: each time is what its clock shows, wherever that clock is.
 ANY_CLOCK = "as shown"
+#: A float64 holds every whole number up to this one.
+EXACT_FLOATS = 2**53
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 _BOOLEANS = {"true": True, "false": False}

@@ -94,8 +94,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         intercept = fitted.intercept_.tolist()
         record = ModelRecord(plain(target), takes, slots.columns, classes, intercept, conditions)
         fitted.rules_ = rules.to_frame()
-        fitted.rules_.attrs = record.to_attrs()
-        settings = {name: x for name, x in vars(self).items() if not name.endswith("_")}
+        fitted.rules_.attrs = fitted._attrs = record.to_attrs()
+        settings = {name: x for name, x in vars(self).items() if "_" not in (name[0], name[-1])}
         self.__dict__ = vars(fitted) | settings
         return self
 
@@ -195,11 +195,16 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def _rules(self) -> RuleSet:
         """Read ``rules_`` for each call, as it is the model, and a user may sort or edit it."""
         check_is_fitted(self, "rules_")
-        rules = RuleSet.from_frame(self.rules_, SIDES)
-        if rules.vocabulary.model is None or rules.vocabulary.model.takes is None:
+        frame = self.rules_.copy(deep=False)
+        frame.attrs = self._attrs  # A `merge` into `rules_` would have dropped them.
+        rules = RuleSet.from_frame(frame, SIDES)
+        outcomes = rules.side(CONSEQUENTS)
+        named = {rules.vocabulary.labels[number] for number in rules.vocabulary.classes}
+        has_classes = (outcomes.lengths == 1).all() and named <= set(plain_labels(self.classes_))
+        if not has_classes or not np.isfinite(rules.numbers("weight")).all():
             raise InvalidInputError(
-                "`rules_` has lost its `attrs`, as it does in a `merge`, and with them what its "
-                "conditions mean. Put them back, or fit the model again."
+                "Each rule of a classifier has one of its classes as the consequent, and a number "
+                "as its `weight`. Undo the change to the rules; to reword them, edit a copy."
             )
         return rules
 

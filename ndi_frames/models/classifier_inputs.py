@@ -9,13 +9,13 @@ from scipy import sparse
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d, validate_data
 
-from ..common.labels import check_distinct, preview_labels
+from ..common.labels import check_distinct
 from ..common.messages import warn
 from ..engine.arrays import Bits, Ints
 from ..errors import InvalidInputError
 from ..results.model_record import ARRAY, MATRIX, TABLE, TRANSACTIONS, ModelRecord
 from ..rules.matching.bind import bind, bind_table
-from ..rules.matching.tables import goes_by_position
+from ..rules.matching.tables import with_model_names
 from ..rules.vocabulary import Vocabulary
 from ..sources.alignment import aligned, is_row_numbers
 from ..sources.table import Table
@@ -69,14 +69,7 @@ def _with_names(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
     X = X.to_pandas() if hasattr(X, "to_pandas") else X
     if not isinstance(X, pd.DataFrame):
         return _as_frame(_checked_array(model, X, reset=False), list(record.columns))
-    if not goes_by_position(list(X), record):
-        return X
-    if record.takes == TABLE or not is_row_numbers(X.columns):
-        warn(
-            f"The data has the columns {preview_labels(X, 3)}, and the model was fitted on "
-            f"{preview_labels(record.columns, 3)}, so they go by position. Name them alike."
-        )
-    return X.set_axis(pd.Index(record.columns, object, tupleize_cols=False), axis=1)
+    return with_model_names(X, record)
 
 
 def _checked_array(model: Any, X: Any, reset: bool) -> Any:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.values import (
+    EXACT_FLOATS,
     Reading,
     comparison_key,
     decimal_mark,
@@ -35,6 +36,8 @@ from .edges import number_edges, time_edges
 MAX_VALUES = 100
 #: A column is cut if this share of its cells is numbers, or times. The rest are values beside.
 MOSTLY = 0.9
+#: That share, if those are too many to be values each.
+MOSTLY_IF_MANY = 0.5
 #: What a condition costs, in plain ones. Of conditions with the same rows, the cheapest is taken.
 NEGATION, INTERVAL = 1.5, 1.6
 #: The slots that every column has. Its values follow, and then its intervals.
@@ -121,7 +124,8 @@ def _by_kind(
     kinds = np.array([*map(_scale_of, cells, typed)])
     kind = max(("number", "duration", "time"), key=lambda x: counts[kinds == x].sum())
     is_cut, is_gap = kinds == kind, np.array([*map(is_gap_word, cells)])
-    if counts[is_cut].sum() <= MOSTLY * counts[~is_gap].sum():
+    share = MOSTLY if is_cut.sum() <= MAX_VALUES else MOSTLY_IF_MANY
+    if counts[is_cut].sum() <= share * counts[~is_gap].sum():
         return _by_values(name, cells, counts, min_count)
 
     others = np.flatnonzero(~is_cut & ~is_gap)
@@ -150,15 +154,17 @@ def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: In
         )
     else:
         points = np.array(typed, float)
+        if (np.abs(points) > EXACT_FLOATS).any():
+            points = np.array(typed, object)
         edges = number_edges(points, counts)
-        cuts = np.array(edges)
+        cuts = np.array(edges, points.dtype)
     slots = _FIRST_VALUE + np.searchsorted(cuts, points, "right")
     return CutColumn(name, reading, slots, edges=edges)
 
 
 def _by_values(name: Hashable, cells: list[Any], counts: Ints, min_count: float) -> CutColumn:
     """The slots are those of the distinct cells. Those that are spelled alike are one value."""
-    texts = [_text(cell) for cell in cells]
+    texts = _with_one_spelling_of_booleans([_text(cell) for cell in cells], counts)
     times: Counter[str] = Counter()
     for text, count in zip(texts, counts.tolist(), strict=True):
         times[text] += count
@@ -175,6 +181,13 @@ def _by_values(name: Hashable, cells: list[Any], counts: Ints, min_count: float)
     is_two_valued = len(times) == len(common) == 2
     reading = values[0].reading if values else Reading()
     return CutColumn(name, reading, slots, values, with_negations=not is_two_valued)
+
+
+def _with_one_spelling_of_booleans(texts: list[str], counts: Ints) -> list[str]:
+    """A stray "true" among "TRUE" is no value of its own."""
+    places = [place for place, text in enumerate(texts) if text.casefold() in ("true", "false")]
+    commonest = {texts[x].casefold(): texts[x] for x in sorted(places, key=counts.__getitem__)}
+    return [commonest.get(text.casefold(), text) for text in texts] if places else texts
 
 
 def _text(cell: Any) -> str:

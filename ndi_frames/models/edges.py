@@ -1,9 +1,11 @@
 """Where a classifier cuts numbers and times: at round values near their quantiles."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..common.values import ANY_CLOCK, NANOSECONDS, in_zone, instant
 from ..engine.arrays import Floats, Ints
@@ -18,19 +20,33 @@ _DAY = 86_400 * NANOSECONDS["s"]
 _FAR_DAYS = 100_000
 
 
-def number_edges(numbers: Floats, counts: Ints) -> list[float]:
-    """Return the edges for some distinct numbers, given how often each occurs."""
-    return sorted({_shortest(*numbers[list(places)]) for places in _gaps(numbers, counts)})
+def number_edges(numbers: NDArray[Any], counts: Ints) -> list[Any]:
+    """Return the edges for some distinct numbers, given how often each occurs.
+
+    Whole numbers that are too large for floats come as objects.
+    """
+    floats = numbers.astype(float)
+    order = (
+        floats if numbers.dtype != object else np.where(np.isinf(floats), floats, _ranks(numbers))
+    )
+    edges = set()
+    for above, near, at_most in _gaps(order, counts):
+        short = _shortest(*floats[[above, near, at_most]])
+        edges.add(short if numbers[above] < short <= numbers[at_most] else numbers[near])
+    return sorted(edges)
+
+
+def _ranks(values: Any) -> Floats:
+    """Return floats that are in the order of some values, which may be too fine for floats."""
+    return np.unique(np.array(values, object), return_inverse=True)[1].astype(float)
 
 
 def time_edges(times: Sequence[pd.Timestamp], counts: Ints, zone: str | None) -> list[pd.Timestamp]:
     """Return the edges for some distinct times. They are round on the clock of their zone."""
     clocks = [instant(in_zone(x, zone) if zone else x, ANY_CLOCK) for x in times]
     days = np.array([clock / _DAY for clock in clocks])
-    # Days as floats are good for rounding, but too coarse to order nanoseconds.
-    ranks = np.unique(np.array(clocks, object), return_inverse=True)[1].astype(float)
     edges = {}
-    for above, near, at_most in _gaps(ranks, counts):
+    for above, near, at_most in _gaps(_ranks(clocks), counts):
         is_far = max(abs(days[above]), abs(days[at_most])) > _FAR_DAYS
         wanted = round(_shortest(days[above], days[near], days[at_most]) * 86_400e6) * 1000
         edge = times[near]

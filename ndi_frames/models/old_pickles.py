@@ -43,7 +43,8 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
         {x.label: x for x in _conditions(state["_conditions"], columns, items)},
     )
     rules.attrs |= record.to_attrs()
-    return {name: x for name, x in state.items() if not name.startswith("_")} | {"rules_": rules}
+    public = {name: x for name, x in state.items() if not name.startswith("_")}
+    return public | {"rules_": rules, "_attrs": record.to_attrs()}
 
 
 def _conditions(old: list[Any], columns: Any, items: Any) -> Iterator[Condition]:
@@ -63,8 +64,8 @@ def _on_column(column: Any, slots: list[int]) -> Condition:
     if slots == [0]:
         return Condition.missing(column.name, Reading() if column.edges is None else reading)
     if column.edges is None:
-        equal = equalities(column.name, {x: x for x in column.values})[column.values[slots[-1] - 2]]
-        return replace(equal, test=UNEQUAL if 0 in slots else EQUAL)
+        equal = equalities(column.name, {x: x for x in column.values}, are_all=False)
+        return replace(equal[column.values[slots[-1] - 2]], test=UNEQUAL if 0 in slots else EQUAL)
     edges = column.edges
     if column.is_date:  # They were days since 1970, by each time's own clock.
         edges = [pd.Timestamp(round(days * 86_400e6), unit="us") for days in edges]

@@ -14,6 +14,8 @@ EQUAL, UNEQUAL, INTERVAL, MISSING, ITEM = "=", "!=", "interval", "missing", "ite
 #: How any column is read of which nothing is known.
 AS_TEXT = Reading()
 
+#: A column is of the kind of this share of its distinct cells, if the others are this few.
+_MOST, _FEW_WORDS = 0.75, 10
 #: Text like ``007`` is a code, and another code than ``7``.
 _LEADING_ZERO = re.compile(r"\s*[-+]?0\d+\s*")
 _OPERATOR = re.compile(r"!=|>=|<|=")
@@ -82,10 +84,13 @@ def _edge_text(edge: Any) -> str:
     return str(edge).removesuffix(" 00:00:00").removesuffix(".0")
 
 
-def equalities(column: Hashable, cells: Mapping[Hashable, Any]) -> dict[Hashable, Condition]:
+def equalities(
+    column: Hashable, cells: Mapping[Hashable, Any], are_all: bool = True
+) -> dict[Hashable, Condition]:
     """Make a condition of each distinct cell of a column. ``cells`` gives them by their labels.
 
     Text gets the value that it reads as, unless that would merge it with another of the cells.
+    Only if they ``are_all`` of the column's cells do they tell what kind it is.
 
     >>> cells = {x: x for x in ("2", "1.1", "1.10", "007", "TRUE")}
     >>> [x.values[0] for x in equalities("code", cells).values()]
@@ -96,9 +101,8 @@ def equalities(column: Hashable, cells: Mapping[Hashable, Any]) -> dict[Hashable
     verbatim = "" in trimmed or len(trimmed) < len(texts)
     decimal = decimal_mark(texts)
     typed = {label: typed_value(cell, decimal) for label, cell in cells.items()}
-    kinds = {kind_of(cell, typed[label]) for label, cell in cells.items()}
-    kind = kinds.pop() if len(kinds) == 1 and not texts else "text"
-    reading = Reading(kind, bool(texts), decimal, zone_of(typed.values()), verbatim)
+    kind, words = _kind_and_words(cells, typed) if are_all else ("text", ())
+    reading = Reading(kind, bool(texts), decimal, zone_of(typed.values()), verbatim, words)
     keys = {label: comparison_key(value, reading.zone) for label, value in typed.items()}
     times = Counter(keys.values())
 
@@ -112,6 +116,17 @@ def equalities(column: Hashable, cells: Mapping[Hashable, Any]) -> dict[Hashable
             value = str(cell) if verbatim else str(cell).strip()
         conditions[label] = Condition(label, column, EQUAL, (value,), reading)
     return conditions
+
+
+def _kind_and_words(
+    cells: Mapping[Hashable, Any], typed: Mapping[Hashable, Any]
+) -> tuple[str, tuple[str, ...]]:
+    """Return the kind of most of a column's distinct cells, and the text of the few others."""
+    kinds = {label: kind_of(cell, typed[label]) for label, cell in cells.items()}
+    [(kind, times)] = Counter(kinds.values()).most_common(1) or [("text", 0)]
+    if kind == "text" or times < _MOST * len(cells) or len(cells) - times > _FEW_WORDS:
+        return "text", ()
+    return kind, tuple(sorted(str(cells[x]).strip() for x in cells if kinds[x] != kind))
 
 
 def read_labels(
@@ -144,7 +159,7 @@ def read_labels(
 
     # A value's text is read beside the others of its column, which tell codes from numbers.
     for column, own in compared.items():
-        by_text = equalities(column, {text: text for _, text in own.values()})
+        by_text = equalities(column, {text: text for _, text in own.values()}, are_all=False)
         for label, (test, text) in own.items():
             conditions[label] = replace(by_text[text], label=label, test=test)
     return _with_kinds_of_intervals(conditions)

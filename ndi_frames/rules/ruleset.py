@@ -66,8 +66,10 @@ class RuleSet:
 
         lengths = np.concatenate([side.lengths for side in parsed.values()])
         outcomes = range(len(labels) if first_outcome is None else first_outcome, len(labels))
+        mined = metadata.items if metadata else Items([])
+        may_negate = bool(model) or (not metadata and _could_be_a_classifiers(frame, parsed))
         return cls(
-            Vocabulary(labels, metadata.items if metadata else Items([]), model, outcomes),
+            Vocabulary(labels, mined, model, outcomes, may_negate),
             ItemsetMatrix(lengths, np.concatenate(codes), labels),
             {name: np.arange(len(frame)) + i * len(frame) for i, name in enumerate(sides)},
             frame,
@@ -146,3 +148,10 @@ class RuleSet:
         if "group" not in self.columns:
             return False
         return not (self.metadata and (self.counts.total == self.metadata.n_transactions).all())
+
+
+def _could_be_a_classifiers(frame: pd.DataFrame, sides: Mapping[str, ItemsetMatrix]) -> bool:
+    """Mined rules have supports and no weights, and a recommender offers each of its items."""
+    offered = sides[CONSEQUENTS].labels if CONSEQUENTS in sides else ()
+    offers_a_not = any(isinstance(x, str) and x.startswith("not ") for x in offered)
+    return ("weight" in frame or "support" not in frame) and not offers_a_not

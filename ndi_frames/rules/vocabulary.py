@@ -22,12 +22,15 @@ class Vocabulary:
     outcomes
         The numbers of the items that are in no antecedent. A classifier's classes are always
         items of their own, even if a condition has the same label.
+    may_negate
+        Whether a label like ``not tea`` that the data lacks can be a classifier's negation.
     """
 
     labels: Sequence[Hashable]
     mined: Items = field(default_factory=lambda: Items([]))
     model: ModelRecord | None = None
     outcomes: Collection[int] = ()
+    may_negate: bool = False
 
     @cached_property
     def shown(self) -> Sequence[Hashable]:
@@ -69,7 +72,7 @@ class Vocabulary:
             return found
 
         names = None if columns is None else {*columns, *self.mined.columns.values()}
-        if self.mined.labels:
+        if not self.may_negate:
             read = read_labels(unread.values(), names) if names != set() else {}
         else:
             read = self._read_with_negations(list(unread.values()), names, [*items, *cells])
@@ -92,6 +95,6 @@ class Vocabulary:
                 continue  # The column's name starts with "not".
             if rest in read:
                 read[label] = replace(read[rest], label=label, negated=True)
-            elif rest in by_text or self.model:
+            else:
                 read[label] = Condition.of_item(by_text.get(rest, rest)).negation()
         return read

@@ -21,12 +21,15 @@ def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any
     index = entries.index
     if index.equals(ids):
         return entries
-    if is_row_numbers(index) and len(index) != len(ids):
+    is_misfit = _is_unnamed_numbers(index) and len(index) != len(ids)
+    # A frame that was cut from a larger one keeps its row numbers, and those are its ids.
+    is_cut_from_a_frame = _is_unnamed_numbers(ids) and not is_row_numbers(ids)
+    if is_misfit and is_row_numbers(index.sort_values()) and not is_cut_from_a_frame:
         raise InvalidInputError(
             f"`{argument}` has {len(index):,} rows, numbered from 0, for {len(ids):,} "
             "transactions, so it looks like a column of the order lines. Give it one entry per "
             f"transaction, as with {_groupby(entries, ids, argument)}. If those numbers are the "
-            "ids, name its index, as with `.rename_axis('id')`."
+            "ids, select the transactions' own with `.loc`."
         )
     if ids.inferred_type == "string" and index.inferred_type == "integer":
         index = index.astype(str)  # Ids from a text file are text.
@@ -41,10 +44,10 @@ def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any
             f"`{argument}` lacks the transactions {preview_labels(ids[places < 0])}. Index it by "
             "their ids, or pass `.to_numpy()` if it is in their order."
         )
-    if _is_unnamed_numbers(entries.index) and len(index) > len(ids) and ids.name is not None:
+    if is_misfit:
         warn(
             f"`{argument}` is longer than the transactions, and the numbers in its index are taken "
-            f"for their {ids.name!r}. If they are, name the index. If it is a column of the order "
+            "for their ids. If they are, select those with `.loc`. If it is a column of the order "
             f"lines, pass {_groupby(entries, ids, argument)}."
         )
     return entries.iloc[places]

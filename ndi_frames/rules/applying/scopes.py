@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...common.labels import in_label_order, preview_labels
+from ...common.values import is_gap_word
 from ...engine.arrays import Counts, Floats, Ints, offsets_of, range_values, slices, stable_order
 from ...engine.counting.bit_rows import bits_of_columns, set_bits
 from ...errors import InvalidInputError
@@ -126,6 +127,8 @@ def _numbers_in(entries: "pd.Series[Any]") -> Floats:
     try:
         if entries.dtype.kind in "mM":
             raise TypeError("it holds dates or durations")
+        if entries.dtype.kind == "O":
+            entries = entries.mask(entries.astype(object).map(is_gap_word).astype(bool))
         return entries.to_numpy(np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise InvalidInputError(f"`value` must hold numbers ({error}). Convert it.") from None

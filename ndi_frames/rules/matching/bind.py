@@ -78,6 +78,8 @@ def raw_table_or_transactions(
 
 def _is_raw(vocabulary: Vocabulary, df: Any, table: Table, named: Collection[Hashable]) -> bool:
     """Only names and types decide whether a table is raw, and never what its rows happen to be."""
+    if not vocabulary.labels:  # No rule tells, and as a table any data can be read.
+        return True
     if not (tests_columns(vocabulary, table.names) or set(table.names).intersection(named)):
         return False
     if not has_baskets(df, table):
@@ -180,8 +182,8 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     data.warn_of_doubts(_needed(vocabulary, conditions, outcomes))
     if shares_an_item:
         warn_of_other_types([x for x in sought if x is not _NOWHERE], data.items)
-    if not vocabulary.mined.labels and not tally.positional:
-        warn_of_unclear_negations([x for x in sought if x not in data.items])
+    if vocabulary.may_negate and not vocabulary.model:
+        warn_of_unclear_negations(conditions.values(), {*data.items, *found})
     return Binding(source, tally, labels, sought, unions, columns, shares_an_item=shares_an_item)
 
 

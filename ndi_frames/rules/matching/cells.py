@@ -15,6 +15,7 @@ from ...common.labels import is_missing, preview_labels
 from ...common.messages import warn
 from ...common.values import (
     ANY_CLOCK,
+    EXACT_FLOATS,
     NANOSECONDS,
     Reading,
     comparison_key,
@@ -27,8 +28,6 @@ from ...engine.arrays import Flags, gather
 from ...results.conditions import EQUAL, INTERVAL, MISSING, Condition
 from ...sources.table import Column, distinct_cells
 
-#: A float64 holds every whole number up to this one.
-_EXACT = 2**53
 _KIND_WORDS = {"boolean": "true or false", "time": "ISO dates or times"}
 
 
@@ -87,7 +86,7 @@ class DistinctCells:
             return is_missing(cell)
         if self._reading.kind == "text":
             return not self._reading.verbatim and not cell.strip()
-        return is_gap_word(cell)
+        return is_gap_word(cell) and cell.strip() not in self._reading.words
 
     def _equal_to(self, value: Any) -> list[int]:
         """Text meets text as it is spelled. Anything else is compared by its typed value."""
@@ -131,7 +130,7 @@ class DistinctCells:
         known = [x is not None and isinstance(x, pd.Timestamp) == is_time for x in self._typed]
         kept = [x if is_known else None for x, is_known in zip(self._typed, known, strict=True)]
         points = [point or 0 for point in self._on_scale(kept)]
-        are_huge = any(isinstance(x, int) and abs(x) > _EXACT for x in points)
+        are_huge = any(isinstance(x, int) and abs(x) > EXACT_FLOATS for x in points)
         return np.array(known, bool), np.array(points, object if are_huge else float)
 
     def _on_scale(self, values: Sequence[Any]) -> list[Any]:

@@ -34,6 +34,8 @@ def class_conditions(
     classes = model.classes if model else ()
     if model and model.target is not None:
         if data.has_column(model.target):
+            if required and classes:
+                _warn_of_other_classes(data, model.target, classes)
             return _on_column(model.target, labels, classes)
         if required:
             raise InvalidInputError(
@@ -46,6 +48,17 @@ def class_conditions(
     if len(fitting) != 1 and not required:
         return {}
     return _on_column(_only_target(fitting, labels.values()), labels, classes)
+
+
+def _warn_of_other_classes(
+    data: TableData | ItemData, target: Hashable, classes: Collection[Hashable]
+) -> None:
+    values = data.distinct_values(target)
+    if values and not _holds_some(data, target, dict(enumerate(classes))):
+        warn(
+            f"The column {preview_labels([target])} has {preview_labels(values, 3)}, and none of "
+            f"the classes {preview_labels(classes, 3)}, so no rule holds. Spell them alike."
+        )
 
 
 def _are_bare_classes(

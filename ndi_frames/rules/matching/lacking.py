@@ -1,6 +1,6 @@
 """What to say when the data lacks what the rules need."""
 
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 
 from ...common.labels import close_labels, preview_labels
 from ...common.messages import warn
@@ -37,12 +37,13 @@ def check_has_some_item(conditions: Sequence[Condition], columns: Collection[Has
         )
 
 
-def warn_of_unclear_negations(absent: Sequence[Hashable]) -> None:
-    unclear = [x for x in absent if isinstance(x, str) and x.startswith("not ")]
+def warn_of_unclear_negations(conditions: Iterable[Condition], known: Collection[Hashable]) -> None:
+    """Warn where only a label says that an item is negated, and nothing else shows that item."""
+    unclear = [x.label for x in conditions if x.test == ITEM and x.values[0] not in known]
     if unclear:
         warn(
-            f"{preview_labels(unclear, 3)} is taken for an item that no basket holds. If it is a "
-            "classifier's condition, load the rules from Parquet, which records that."
+            f"{preview_labels(unclear, 3)} is read as the absence of an item, so it holds for all "
+            "these baskets. If it is an item itself, apply rules that were saved as Parquet."
         )
 
 

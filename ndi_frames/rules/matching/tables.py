@@ -10,6 +10,7 @@ import pyarrow as pa
 from scipy import sparse
 
 from ...common.labels import preview_labels, repeated
+from ...common.messages import warn
 from ...common.values import Reading
 from ...engine.arrays import Bits, Flags
 from ...engine.counting.bit_rows import pack
@@ -65,17 +66,24 @@ def with_model_names(df: Any, model: ModelRecord) -> Any:
     names = pd.Index(model.columns, object, tupleize_cols=False)
     if (isinstance(df, np.ndarray) or sparse.issparse(df)) and df.shape[1:] == (len(names),):
         return pd.DataFrame(df.toarray() if sparse.issparse(df) else df, columns=names)
-    if isinstance(df, pd.DataFrame) and goes_by_position(list(df), model):
-        return df.set_axis(names, axis=1)
-    return df
+    if not isinstance(df, pd.DataFrame) or not set(df).isdisjoint(model.columns):
+        return df
+    by_text = {str(name): name for name in model.columns}
+    if any(str(name) in by_text for name in df):  # Through CSV, the name 0 becomes "0".
+        own = [by_text.get(str(name), name) for name in df]
+        return df.set_axis(pd.Index(own, object, tupleize_cols=False), axis=1)
 
-
-def goes_by_position(names: Sequence[Hashable], model: ModelRecord) -> bool:
-    """Names like 0, 1, 2 that the other side lacks altogether are those of an array."""
+    # Names like 0, 1, 2 that the other side lacks altogether are those of an array.
     numbered = list(range(len(names)))
-    if len(names) != len(model.columns) or not set(names).isdisjoint(model.columns):
-        return False
-    return model.takes == ARRAY or numbered in (list(names), list(model.columns))
+    is_array, was_array = list(df) == numbered, model.takes == ARRAY
+    if df.shape[1] != len(names) or not (is_array or was_array or list(names) == numbered):
+        return df
+    if not (is_array and was_array):
+        warn(
+            f"The data has the columns {preview_labels(df, 3)}, and the model was fitted on "
+            f"{preview_labels(names, 3)}, so they go by position. Name them alike."
+        )
+    return df.set_axis(names, axis=1)
 
 
 class TableData:
