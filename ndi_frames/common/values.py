@@ -24,6 +24,7 @@ NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 _BOOLEANS = {"true": True, "false": False}
 _WHOLE = re.compile(r"[-+]?\d{1,300}", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _INFINITE = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
 #: Per decimal mark: the mark that groups thousands, and the numbers that are written so.
 _NOTATIONS = {
@@ -116,7 +117,7 @@ def number_in(text: str, decimal: str | None) -> int | float | None:
     """Read trimmed text as a number. None if it is none, or has two readings and no ``decimal``."""
     if _WHOLE.fullmatch(text):
         return int(text)
-    if decimal != "," and "," not in text and _NOTATIONS["."][1].fullmatch(text):
+    if decimal != "," and _PLAIN.fullmatch(text):
         return float(text)
     marks = _possible_marks(text)
     if not marks:
@@ -125,6 +126,11 @@ def number_in(text: str, decimal: str | None) -> int | float | None:
     if mark is None:
         return None
     return float(text.replace(_NOTATIONS[mark][0], "").replace(mark, "."))
+
+
+def is_number(text: str) -> bool:
+    """Return whether trimmed text is a number with either decimal mark."""
+    return bool(_PLAIN.fullmatch(text)) or number_in(text, ".") is not None
 
 
 def _possible_marks(text: str) -> list[str]:
@@ -148,8 +154,15 @@ def decimal_marks(values: Iterable[Hashable]) -> set[str]:
     >>> decimal_marks(["1,200", "1,200.50"]), decimal_marks(["1,200", "7", 2.5])
     ({'.'}, set())
     """
-    marked = (x.strip() for x in values if isinstance(x, str) and ("," in x or "." in x))
-    return {marks[0] for marks in map(_possible_marks, marked) if len(marks) == 1}
+    proven: set[str] = set()
+    for text in values:
+        if not isinstance(text, str):
+            continue
+        # Once the point is proven, a single one has nothing more to tell.
+        if "," in text or text.count(".") > ("." in proven):
+            marks = _possible_marks(text.strip())
+            proven.update(marks if len(marks) == 1 else ())
+    return proven
 
 
 def decimal_mark(values: Iterable[Hashable]) -> str | None:

@@ -148,7 +148,7 @@ class Recommender:
         columns = {
             "basket": ids.to_flat_index()[row],
             "rank": ranks_within(row) + 1,
-            "item": pd.Index(binding.labels, tupleize_cols=False)[target],
+            "item": self._shown(binding)[target],
             "score": score,
             "because": pd.Series(self._reasons[reason], dtype=object),
         }
@@ -208,7 +208,12 @@ class Recommender:
         outcomes = set(range(size)).difference(np.unique(left.indices).tolist())
         self._vocabulary = replace(vocabulary, labels=labels, outcomes=outcomes)
         self._rules, self._reasons, self._n_offered = weighted, reasons, int(is_offered.sum())
-        self.rules_ = rules.to_frame()
+        self._labels, self.rules_ = pd.Index(labels, tupleize_cols=False), rules.to_frame()
+
+    def _shown(self, binding: Binding) -> "pd.Index[Any]":
+        if binding.labels is self._vocabulary.labels:
+            return self._labels
+        return pd.Index(binding.labels, tupleize_cols=False)
 
     @contextmanager
     def _bound(self, baskets: Any) -> Iterator[Binding]:

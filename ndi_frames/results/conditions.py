@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ..common.values import Reading, comparison_key, decimal_mark, kind_of, typed_value, zone_of
@@ -215,7 +215,7 @@ def conditions_to_json(conditions: Iterable[Condition]) -> str:
         }
         for x in conditions
     ]
-    return json.dumps({"readings": [asdict(x) for x in readings], "conditions": rows})
+    return json.dumps({"readings": [vars(x) for x in readings], "conditions": rows})
 
 
 def conditions_from_json(text: str) -> dict[Hashable, Condition]:

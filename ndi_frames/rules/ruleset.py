@@ -101,12 +101,11 @@ class RuleSet:
         if all(name in self.columns for name in self.rows):
             return self.columns
         sets = self.itemsets.frozensets()
-        sides = {
-            name: pd.Series(gather(sets, rows), self.columns.index, object, copy=False)
-            for name, rows in self.rows.items()
-        }
-        frame = pd.DataFrame(sides | dict(self.columns.items()), copy=False)
-        frame.attrs = self.columns.attrs
+        frame = self.columns.copy(deep=False)
+        for place, (name, rows) in enumerate(self.rows.items()):
+            frame.insert(
+                place, name, pd.Series(gather(sets, rows), frame.index, object, copy=False)
+            )
         return frame
 
     def __len__(self) -> int:

@@ -59,6 +59,9 @@ class Vocabulary:
         a one-hot frame's are, and ``cells`` of those columns. A label that it has means that
         label, unless the rules record better.
         """
+        has_columns = columns is None or len(columns) or self.mined.columns
+        if not (has_columns or self.may_negate):  # A recommender has thousands of plain items.
+            return {}
         found, unread = {}, {}
         recorded, classes = self.recorded, self.classes
         for number, label in enumerate(labels):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -123,7 +124,7 @@ class Block:
     def items_for(self, labels: Iterable[Hashable]) -> Ints:
         """Return the item that each label names here, or -1."""
         items = {label: item for item, label in enumerate(self.labels)}
-        return np.array([items.get(label, -1) for label in labels], np.int64)
+        return np.fromiter(map(items.get, labels, repeat(-1)), np.int64)
 
     def rows(self, items: Ints, workers: Workers) -> Rows:
         """Prepare just ``items``, renumbered from 0, for counting."""

@@ -53,8 +53,9 @@ def as_data(baskets: Any, in_rules: Callable[[Hashable], bool]) -> tuple[Any, bo
 
 def warn_of_unknown(binding: Binding, mined: Iterable[Hashable] = ()) -> None:
     """Warn of one basket's items that neither the rules have, nor the data that was mined."""
-    pairs = zip(binding.tally.labels, binding.item_numbers().tolist(), strict=True)
-    unknown = [item for item, number in pairs if number < 0]
+    members = (x for union in binding.unions.values() for x in union.labels)
+    strangers = set(binding.tally.labels).difference(binding.sought, members)
+    unknown = [item for item in binding.tally.labels if item in strangers]
     known = {*binding.labels, *mined} if unknown else set()
     unknown = [item for item in unknown if item not in known]
     if unknown:

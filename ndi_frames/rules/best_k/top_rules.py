@@ -27,6 +27,7 @@ from ...sources.transactions import Transactions
 from ..applying.evaluate import measured_again
 from ..pruning import itemset_limit
 from ..ruleset import ANTECEDENTS, SIDES, RuleSet
+from ..vocabulary import Vocabulary
 from .query import RuleQuery
 from .search import ADVICE, BestRules, Ground
 from .why_empty import why_empty
@@ -174,7 +175,9 @@ def _warn_of_skipped_questions(
     is_gappy = np.array([label in gappy for label in rules.vocabulary.labels])
     touched = sum(rules.side(name).to_sparse() @ is_gappy for name in SIDES)
     rules = rules.take(np.flatnonzero(touched))
-    rules = replace(rules, columns=rules.columns[["lift", "p_value"]])
+    # These labels are the data's own, so their conditions need not be looked for in it.
+    asked = pd.DataFrame({name: rules.numbers(name) for name in ("lift", "p_value")})
+    rules = RuleSet(Vocabulary(rules.vocabulary.labels), rules.itemsets, rules.rows, asked)
     p_values = measured_again(rules, transactions, None, None, "skip").numbers("p_value")
     critical = [significance.critical_value(x, 1) for x in rules.side(ANTECEDENTS).lengths.tolist()]
     weak = rules.take(np.flatnonzero(p_values > critical))

@@ -155,8 +155,9 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     labels, found = shown_and_sought(vocabulary.labels, vocabulary.mined, tally)
     conditions = vocabulary.conditions(found, data.columns, data.items, data.cells)
     conditions = _with_own_objects(conditions, [*data.columns, *data.items])
+    is_a_table = bool(data.cells) and not data.items
     if vocabulary.model or (
-        not data.items and data.cells.isdisjoint(found[x] for x in vocabulary.outcomes)
+        is_a_table and data.cells.isdisjoint(found[x] for x in vocabulary.outcomes)
     ):
         conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
 
@@ -169,7 +170,8 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
             unions[number] = union
         sought[number] = _NOWHERE if number in unions or not union.labels else union.labels[0]
 
-    columns = {i: tally.facts.columns[x] for i, x in enumerate(sought) if x in data.cells}
+    cells = enumerate(sought) if data.cells else ()
+    columns = {i: tally.facts.columns[x] for i, x in cells if x in data.cells}
     columns |= {
         i: x.column for i, x in conditions.items() if x.test != ITEM and data.has_column(x.column)
     }
@@ -181,7 +183,7 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
 
     data.warn_of_doubts(_needed(vocabulary, conditions, outcomes))
     if shares_an_item:
-        warn_of_other_types([x for x in sought if x is not _NOWHERE], data.items)
+        warn_of_other_types(sought, data.items)
     if vocabulary.may_negate and not vocabulary.model:
         warn_of_unclear_negations(conditions.values(), {*data.items, *found})
     return Binding(source, tally, labels, sought, unions, columns, shares_an_item=shares_an_item)

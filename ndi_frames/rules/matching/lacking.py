@@ -49,8 +49,7 @@ def warn_of_unclear_negations(conditions: Iterable[Condition], known: Collection
 
 def warn_of_other_types(sought: Sequence[Hashable], present: Collection[Hashable]) -> None:
     """Warn of items that the data has only in another type, as it has "7" for 7."""
-    kinds = set(map(type, sought)) | set(map(type, present))
-    if len(kinds) < 2:
+    if len({*map(type, sought), *map(type, present)}) < 2:
         return
     by_text = {str(label): label for label in set(present).difference(sought)}
     alike = [label for label in sought if label not in present and str(label) in by_text]

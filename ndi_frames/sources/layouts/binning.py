@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...common.labels import plain, preview_labels
-from ...common.values import decimal_marks, has_two_readings, is_gap_word, number_in
+from ...common.values import decimal_marks, has_two_readings, is_gap_word, is_number, number_in
 from ...errors import InvalidInputError
 from ...results.conditions import interval_label
 
@@ -23,7 +23,7 @@ def could_be_numbers(values: Collection[Hashable]) -> bool:
     kinds = set(map(type, values)) - {type(None), type(pd.NA)}
     if kinds == {str}:
         texts = (x.strip() for x in values if isinstance(x, str))
-        return all(number_in(x, ".") is not None or is_gap_word(x) for x in texts)
+        return all(is_number(x) or is_gap_word(x) for x in texts)
     return bool not in kinds and all(issubclass(kind, Real | Decimal) for kind in kinds)
 
 
