@@ -32,9 +32,9 @@ _METRICS = (
 #: What has been released stays: entries here may be added to, and never changed.
 SIGNATURES = {
     "ndi": f"{_MINING}, depth=None, bounds=False, {_OUTPUT}, engine='auto'",
-    "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}, engine='auto'",
+    "frequent_itemsets": f"{_MINING}, must_contain=None, {_OUTPUT}, engine='auto', only=None",
     "derive_all": f"ndi_df, min_support=None, use_colnames=None, {_SEARCH}, n_transactions=None, "
-    f"must_contain=None, {_OUTPUT}",
+    f"must_contain=None, {_OUTPUT}, engine='auto'",
     "Transactions.from_baskets": "baskets, *, sep=None, na_values=None",
     "Transactions.from_long": f"frame, transaction, item, *, {_LINES}",
     "Transactions.drop": "self, items",

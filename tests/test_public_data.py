@@ -14,11 +14,15 @@ def test_summary_and_full_result_have_the_published_digests(case, engine):
     summary = ndi(matrix, support, engine=engine)
     assert summary.attrs["ndi_frames"]["min_count"] == case["min_count"]
     assert digest(summary, n, labels) == case["ndi_sha256"]
-    result = derive_all(summary, dtype_backend="pyarrow")
+    result = derive_all(summary, dtype_backend="pyarrow", engine=engine, n_jobs=2)
     assert digest(result, n, labels) == case["frequent_sha256"]
     assert frequent_itemsets(
         matrix, support, n_jobs=2, engine=engine, dtype_backend="pyarrow"
     ).equals(result)
+    for only in {"closed", "maximal"} & case.keys():
+        tops = frequent_itemsets(matrix, support, engine=engine, only=only, dtype_backend="pyarrow")
+        assert len(tops) == case[only]
+        assert f"{only}_sha256" not in case or digest(tops, n, labels) == case[f"{only}_sha256"]
 
 
 @public_data.each("cases")

@@ -17,9 +17,13 @@ import numpy as np
 from scipy import sparse
 
 from .arrays import Counts, Ints, gather, offsets_of, ranges, stable_order
-from .evidence import Evidence
+from .compiled.choice import MAX_ENTRIES, compiled_rows
+from .evidence import Data, Evidence, Summary
 from .levels import Leaves, Level
 from .search import Ascent, Search
+
+#: A row of a summary is as much work for the numpy engine as this many items in transactions.
+WORK_PER_SUMMARY_ROW = 8
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,8 @@ class Cubes:
 
     def compact(self) -> "Cubes":
         """Return the form to keep: with fewer subsets, and with the leaves in order."""
+        if len(self.subsets) < self.length:
+            return self
         order = stable_order(self.leaf_parent)
         parents, items = self.leaf_parent[order], self.leaf_item[order]
         return replace(self, subsets=self.subsets[-1:].copy(), leaf_parent=parents, leaf_item=items)
@@ -66,7 +72,22 @@ class Cubes:
 
 
 def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
-    """Yield the cubes by length, from the empty core's on. The limit counts cubes."""
+    """Yield the cubes by length, from the empty core's on. The limit counts cubes.
+
+    Those of the compiled engine are compact already.
+    """
+    n, found = evidence.n_transactions, None
+    if isinstance(evidence, Data):
+        found = evidence.counter.cubes(search, n)
+    elif isinstance(evidence, Summary) and n < MAX_ENTRIES:
+        tree = evidence.levels[1:]
+        work = WORK_PER_SUMMARY_ROW * sum(len(level.item) for level in tree)
+        compiled = compiled_rows(search.workers.engine, min(work, MAX_ENTRIES - 1))
+        found = compiled.derived_cubes(tree, evidence.item_counts, n, search) if compiled else None
+    yield from found or _level_by_level(evidence, search)
+
+
+def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     counts, n = evidence.item_counts, evidence.n_transactions
     is_core = (counts >= search.min_count) & (counts < n)
     universal = np.flatnonzero((counts >= search.min_count) & (counts == n)).astype(np.int32)

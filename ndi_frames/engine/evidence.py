@@ -1,6 +1,6 @@
 """Where a count comes from when no deduction rule gives it: the data, or a summary."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
-from .counting.counters import ItemsetCounter, Survey
+from .counting.counters import ItemsetCounter
 from .levels import Level, empty_level, find, items_of, pair_level
 
 
@@ -30,11 +30,6 @@ class Evidence(Protocol):
 
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
         """See `ItemsetCounter.frequent_triples`."""
-
-    def survey(
-        self, min_count: int, max_len: int | None, tick: Callable[[], None]
-    ) -> Survey | None:
-        """See `ItemsetCounter.survey`."""
 
     def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         """Return the count of each frequent candidate, and less than ``min_count`` otherwise."""
@@ -59,11 +54,6 @@ class Data:
 
     def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
         return self.counter.frequent_triples(pairs.subsets[::-1], min_count)
-
-    def survey(
-        self, min_count: int, max_len: int | None, tick: Callable[[], None]
-    ) -> Survey | None:
-        return self.counter.survey(min_count, max_len, tick)
 
     def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         if not self.costly:  # Counting is then cheaper than bounding.
@@ -121,9 +111,6 @@ class Summary:
         return counts
 
     def triples(self, pairs: Level, min_count: int) -> None:
-        return None
-
-    def survey(self, *_: object) -> None:
         return None
 
     def _level(self, length: int) -> Level:

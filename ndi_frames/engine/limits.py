@@ -41,11 +41,13 @@ class Limit:
     """The most itemsets to find, and what to advise when there are more.
 
     ``already`` is the number of itemsets in the result that the search does not find itself.
+    ``is_on_all`` tells a search for cubes that all the itemsets in them will count.
     """
 
     max_itemsets: int | None = None
     advice: str = "Raise `min_support` or set `max_len`."
     already: int = 0
+    is_on_all: bool = False
 
     def check(self, n_itemsets: int, nbytes: int = 0) -> None:
         if self.max_itemsets is not None and self.already + n_itemsets > self.max_itemsets:

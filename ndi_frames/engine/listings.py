@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import Counts, Flags, Ints, gather, lexicographic_order
+from .arrays import Counts, Flags, Ints, gather, lexicographic_order, slices
 from .levels import Level, find, new_level, root_level
+from .workers import Workers
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,28 @@ class UserOrder:
         self._place = np.empty(len(order), np.int32)
         self._place[order] = np.arange(len(order), dtype=np.int32)
         parent = gather(parent, order)
-        widened = np.empty((len(self._items), self._items.shape[1] + 1), self._items.dtype)
-        widened[:, :-1] = self._items
-        self._items = gather(widened, parent, axis=0)
-        self._items[:, -1] = gather(highest, order)
+        self._items = with_last_items(self._items, parent, gather(highest, order), Workers())
         return Listing(self._items, gather(count, order), parent), order
+
+
+def with_last_items(items: Ints, rows: Ints, last: Ints, workers: Workers) -> Ints:
+    """Return some ``rows`` of a matrix of items, each with one item more. The rows ascend.
+
+    >>> items, rows = np.array([[1], [2]]), np.array([0, 0])
+    >>> with_last_items(items, rows, np.array([2, 3]), Workers()).tolist()
+    [[1, 2], [1, 3]]
+    """
+    longer = np.empty((len(rows), items.shape[1] + 1), items.dtype)
+
+    def fill(chunk: slice) -> None:
+        first, stop = int(rows[chunk.start]), int(rows[chunk.stop - 1]) + 1
+        widened = np.empty((stop - first, longer.shape[1]), items.dtype)
+        widened[:, :-1] = items[first:stop]
+        widened.take(rows[chunk] - first, axis=0, out=longer[chunk], mode="wrap")
+        longer[chunk, -1] = last[chunk]
+
+    list(workers.map(fill, slices(len(rows))))
+    return longer
 
 
 def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[Listing, Ints]]:

@@ -2,14 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
 from .arrays import CHUNK, Counts, Flags, nth_pairs, offsets_of, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
-from .counting.counters import Survey
 from .evidence import Evidence
 from .inheritance import inherited_cells, with_inherited_counts
 from .levels import (
@@ -18,8 +16,6 @@ from .levels import (
     concatenate,
     empty_level,
     item_level,
-    items_of,
-    pair_level,
     root_level,
 )
 from .limits import Limit
@@ -53,7 +49,6 @@ class Ascent:
     def __init__(self, evidence: Evidence, search: Search) -> None:
         self.levels = [root_level(evidence.n_transactions)]
         self._evidence, self._search, self._found = evidence, search, 0
-        self._survey: Survey | None = None
 
     @property
     def last(self) -> Level:
@@ -73,13 +68,7 @@ class Ascent:
 
     def _pairs(self, extendable: Flags) -> Iterator[Level]:
         search, items = self._search, np.flatnonzero(extendable).tolist()
-        if search.max_len != 2:
-            tick = partial(search.progress, "counting", None)
-            self._survey = self._evidence.survey(search.min_count, search.max_len, tick)
-        if self._survey:
-            pairs: Iterable[Level] = (pair_level(*part) for part in self._survey.pairs())
-        else:
-            pairs = self._evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
+        pairs = self._evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
 
@@ -90,8 +79,7 @@ class Ascent:
         if (known := self._known_unions(join.level)) is not None:
             parts = (join.counted(x[:, part]) for x in known for part in slices(x.shape[1]))
             for batch in _batches(parts, size):
-                cells = inherited_cells(levels[-1], batch.subsets) if self._deduces else None
-                yield batch if cells is None else replace(batch, zero_cell=cells)
+                yield replace(batch, zero_cell=inherited_cells(levels[-1], batch.subsets))
             return
         chunks = _candidates(levels, join, extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
@@ -107,11 +95,6 @@ class Ascent:
 
     def _known_unions(self, level: Level) -> Iterable[Counts] | None:
         """Return the frequent unions of siblings, if the evidence has them without candidates."""
-        if self._survey:
-            known = self._survey.unions(items_of(self.levels, level), level.later_siblings)
-            if known is not None:
-                return known
-            self._survey = None
         if (
             level.length > 2
             or (triples := self._evidence.triples(level, self._search.min_count)) is None
@@ -119,10 +102,6 @@ class Ascent:
             return None
         offsets = offsets_of(level.later_siblings)
         return (np.stack([*nth_pairs(offsets, numbers), counts]) for numbers, counts in triples)
-
-    @property
-    def _deduces(self) -> bool:
-        return not (self._survey and self._survey.is_whole)
 
     def add(self, batches: Iterable[Level]) -> bool:
         """Make the batches the next level. Return False, and add none, if they are empty."""
@@ -144,7 +123,7 @@ class Ascent:
         """Look for an empty cell in the itemsets that have inherited none."""
         fresh = batch.off_bounds
         has_heirs = batch.length != self._search.max_len
-        if fresh.any() and has_heirs and self._deduces:
+        if fresh.any() and has_heirs:
             batch.zero_cell[fresh], _ = zero_cells_of(self.levels, batch.where(fresh), None)
         return batch
 

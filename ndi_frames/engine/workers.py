@@ -35,6 +35,17 @@ class Workers:
         if self._pool is not None:
             self._pool.shutdown(cancel_futures=True)
 
+    def start(self, task: Callable[[], Result]) -> Callable[[], Result]:
+        """Do a task beside the caller's work, and return the function that waits for its result."""
+        if self.n_jobs > 1:
+            return self._started().submit(task).result
+        result = task()
+        return lambda: result
+
+    def _started(self) -> ThreadPoolExecutor:
+        self._pool = self._pool or ThreadPoolExecutor(self.n_jobs, initializer=self._prepare)
+        return self._pool
+
     def map(
         self, function: Callable[[Task], Result], tasks: Iterable[Task], ahead: int = 4
     ) -> Iterator[Result]:
@@ -42,7 +53,7 @@ class Workers:
         if self.n_jobs == 1:
             yield from map(function, tasks)
             return
-        pool = self._pool = self._pool or ThreadPoolExecutor(self.n_jobs, initializer=self._prepare)
+        pool = self._started()
         running: deque[Future[Result]] = deque()
         for task in tasks:
             running.append(pool.submit(function, task))

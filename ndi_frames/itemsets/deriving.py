@@ -24,6 +24,7 @@ def derive_all(
     must_contain: Any = None,
     dtype_backend: str | None = None,
     max_itemsets: int | None = MAX_ITEMSETS,
+    engine: str = "auto",
 ) -> pd.DataFrame:
     """Derive every frequent itemset, with its exact support, from a summary alone.
 
@@ -41,10 +42,8 @@ def derive_all(
         With ``min_support``, it stands in for metadata that the frame has lost.
     must_contain
         Keep only the itemsets that hold all these items. The others cost nothing.
-    verbose, low_memory, dtype_backend, max_itemsets
+    verbose, low_memory, n_jobs, dtype_backend, max_itemsets, engine
         As in `ndi`.
-    n_jobs
-        Accepted as in `ndi`. Deriving counts nothing, and so uses one thread.
 
     Returns
     -------
@@ -68,7 +67,7 @@ def derive_all(
     """
     arrow = wants_arrow(dtype_backend)
     with search_context(
-        EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets
+        EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
     ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len, n_transactions)
         del ndi_df  # In derive_all(ndi(df)), the result can now reuse the summary's memory.

@@ -1,4 +1,4 @@
-"""The frame of all frequent itemsets, from the data or from a summary."""
+"""The frame of all frequent itemsets, or of the closed or maximal ones."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..common.context import default_search
+from ..engine.answers.closures import closed_tops
 from ..engine.answers.conditional import supersets
 from ..engine.answers.everything import all_listings
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Ints
+from ..engine.cubes import cubes_of
 from ..engine.evidence import Data, Summary
 from ..engine.search import Search
+from ..errors import InvalidSummaryError
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
 
@@ -40,7 +44,7 @@ def frequent_frame(
             all_listings(evidence, search, numbers, evidence.n_transactions),
             metadata,
             arrow,
-            progress=search.progress,
+            search=search,
         )
 
     metadata = replace(metadata, selection="the itemsets that have the `must_contain` items")
@@ -52,5 +56,34 @@ def frequent_frame(
         supersets(counter, required, numbers, search, evidence.n_transactions),
         metadata,
         arrow,
-        progress=search.progress,
+        search=search,
     )
+
+
+def tops_frame(
+    evidence: Data | Summary,
+    numbers: Ints,
+    metadata: Metadata,
+    search: Search,
+    only: str,
+    must_contain: Any = None,
+    arrow: bool = False,
+) -> pd.DataFrame:
+    """Return ``only`` the "closed" or the "maximal" itemsets. The limit is on those alone."""
+    cubes = cubes_of(evidence, replace(search, limit=default_search().limit))
+    tops = closed_tops(cubes, len(numbers), only == "maximal", search.workers)
+    max_len = metadata.max_len
+    if max_len is not None and tops.longest >= max_len < len(metadata.items.labels):
+        raise InvalidSummaryError(
+            f"The search was cut off at `max_len={max_len}`. Whether its longest itemsets are "
+            f"{only} depends on longer ones, which it lacks. Mine without `max_len`."
+        )
+    wanted = [] if must_contain is None else metadata.items.find(must_contain, "must_contain")
+    if not wanted:
+        search.limit.check(len(tops))
+    listings = list(tops.listings(numbers))
+    for item in wanted:
+        listings = [x.take((x.items == item).any(axis=1)) for x in listings]
+    search.limit.check(sum(map(len, listings)))
+    metadata = replace(metadata, depth=0, selection=f"the {only} itemsets")
+    return result_frame(listings, metadata, arrow, search=search)

@@ -57,8 +57,8 @@ def compare_representations(df: Any, min_support: float, *, verbose: int = 0) ->
         sizes = {
             "frequent": sum(level_sizes(cubes, None)),
             "ndi": sum(map(len, summary.levels[1:])),
-            "closed": len(closed_tops(cubes, n_items, only_maximal=False)),
-            "maximal": len(closed_tops(cubes, n_items, only_maximal=True)),
+            "closed": len(closed_tops(cubes, n_items, False, search.workers)),
+            "maximal": len(closed_tops(cubes, n_items, True, search.workers)),
         }
         del cubes
         for name, depth in (

@@ -8,13 +8,18 @@ import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, wants_arrow
 from ..common.context import ADVICE, MAX_ITEMSETS, search_context
+from ..engine.answers.everything import listed
 from ..engine.cells import bounds_of
 from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
 from ..engine.search import mine
+from ..errors import InvalidInputError
 from ..jobs import Job, mining_job
 from ..results.frames import result_frame
-from .frequent_frame import EXPANDING_ADVICE, frequent_frame
+from .frequent_frame import EXPANDING_ADVICE, frequent_frame, tops_frame
+
+ONLY = ("closed", "maximal")
+TOPS_ADVICE = "Raise `min_support`, or raise `max_itemsets` (None lifts it)."
 
 
 def ndi(
@@ -52,7 +57,7 @@ def ndi(
     low_memory
         Work in smaller batches, and read files once per level instead of keeping their items.
     n_jobs
-        Threads to count with; -1 is all cores. They help on millions of order lines.
+        Threads to work with; -1 is all cores. They help most in the compiled engine.
     min_count
         The threshold as a number of transactions. It replaces ``min_support``.
     depth
@@ -93,15 +98,10 @@ def ndi(
         ) as search,
         mining_job(df, threshold, search, use_colnames, depth, arrow) as job,
     ):
-        levels = list(mine(job.data, job.search, depth))
         if not bounds:
-            return result_frame(
-                listings_of(levels, job.numbers), job.metadata, arrow, progress=search.progress
-            )
-        listings = _with_bounds(levels, job)
-        return result_frame(
-            listings, job.metadata, arrow, ["count", "lower", "upper"], search.progress
-        )
+            return result_frame(_summary(job), job.metadata, arrow, search=search)
+        listings = _with_bounds(list(mine(job.data, job.search, depth)), job)
+        return result_frame(listings, job.metadata, arrow, ["count", "lower", "upper"], search)
 
 
 def frequent_itemsets(
@@ -118,6 +118,7 @@ def frequent_itemsets(
     dtype_backend: str | None = None,
     max_itemsets: int | None = MAX_ITEMSETS,
     engine: str = "auto",
+    only: str | None = None,
 ) -> pd.DataFrame:
     """Mine all frequent itemsets: ``derive_all(ndi(df))``, with no frame in between.
 
@@ -129,6 +130,9 @@ def frequent_itemsets(
         Keep only the itemsets that hold all these items.
     verbose, low_memory, n_jobs, dtype_backend, max_itemsets, engine
         As in `ndi`.
+    only
+        ``"closed"`` or ``"maximal"`` gives what `closed_itemsets` or `maximal_itemsets` would,
+        with no summary and no list of the others. ``max_itemsets`` then counts just those.
 
     Returns
     -------
@@ -146,13 +150,28 @@ def frequent_itemsets(
     """
     threshold = Threshold.checked(min_support, min_count)
     arrow = wants_arrow(dtype_backend)
+    if only not in (None, *ONLY):
+        raise InvalidInputError(f"`only` must be 'closed', 'maximal' or None. Got {only!r}.")
+    advice = EXPANDING_ADVICE if only is None else TOPS_ADVICE
     with (
         search_context(
-            EXPANDING_ADVICE, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
+            advice, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
         ) as search,
         mining_job(df, threshold, search, use_colnames, arrow=arrow) as job,
     ):
-        return frequent_frame(job.data, job.numbers, job.metadata, job.search, must_contain, arrow)
+        searched = (job.data, job.numbers, job.metadata, job.search)
+        if only is None:
+            return frequent_frame(*searched, must_contain, arrow)
+        return tops_frame(*searched, only, must_contain, arrow)
+
+
+def _summary(job: Job) -> Iterator[Listing]:
+    """The depth-first search skips what any deduction rule gives, so it serves no lesser depth."""
+    data, depth = job.data, job.metadata.depth
+    found = data.counter.summary(job.search, data.n_transactions) if depth is None else None
+    if found is None:
+        return listings_of(list(mine(data, job.search, depth)), job.numbers)
+    return listed(found, job.numbers, [len(level) for level in found[1:]], job.search)
 
 
 def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:

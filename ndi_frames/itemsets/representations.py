@@ -9,16 +9,14 @@ import pandas as pd
 from ..common.arguments import optional_number
 from ..common.context import ADVICE, MAX_ITEMSETS, cube_search, default_search
 from ..engine.answers import condensed
-from ..engine.answers.closures import closed_tops
 from ..engine.arrays import Flags, Ints
-from ..engine.cubes import cubes_of
 from ..engine.levels import Level
 from ..engine.limits import Limit
 from ..engine.listings import Listing, in_user_order
-from ..errors import InvalidSummaryError
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
 from ..results.summaries import load_summary
+from .frequent_frame import tops_frame
 
 
 def closed_itemsets(
@@ -126,17 +124,9 @@ def _by_supersets(
     ndi_df: pd.DataFrame, name: str, max_itemsets: int | None, verbose: int
 ) -> pd.DataFrame:
     loaded, limit = load_summary(ndi_df), _limit(max_itemsets)
-    max_len, n_items = loaded.metadata.max_len, len(loaded.numbers)
     with cube_search(loaded.search(default_search()), verbose) as search:
-        tops = closed_tops(cubes_of(loaded.summary, search), n_items, name == "maximal")
-        if max_len is not None and tops.longest >= max_len < len(loaded.metadata.items.labels):
-            raise InvalidSummaryError(
-                f"The summary was cut off at `max_len={max_len}`. Whether its longest itemsets are "
-                f"{name} depends on longer ones, which it lacks. Mine without `max_len`."
-            )
-        limit.check(len(tops))
-        metadata = replace(loaded.metadata, depth=0, selection=f"the {name} itemsets")
-        return result_frame(tops.listings(loaded.numbers), metadata, progress=search.progress)
+        search = replace(search, limit=limit)
+        return tops_frame(loaded.summary, loaded.numbers, loaded.metadata, search, name)
 
 
 def _by_cells(

@@ -9,9 +9,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ..common.process import collector_paused
-from ..engine.arrays import CHUNK, Ints, gather, slices
+from ..engine.arrays import CHUNK, Floats, Ints, gather, slices
 from ..engine.listings import Listing
-from ..engine.search import Progress
+from ..engine.search import Search
+from ..engine.workers import Workers
 from .checksum import Checksum
 from .items import Items
 from .label_codec import arrow_labels
@@ -28,17 +29,27 @@ def result_frame(
     metadata: Metadata,
     arrow: bool = False,
     extra: Sequence[str] = (),
-    progress: Progress | None = None,
+    search: Search | None = None,
 ) -> pd.DataFrame:
-    """Return ``support``, ``itemsets`` and the ``extra`` integer columns, with ``attrs``."""
-    checksum = Checksum(metadata)
-    listings = list(checksum.through(listings))  # Any limit is met here, with integers only.
-    if progress:
-        progress("building the frame", None)
-    columns: dict[str, Any] = {
-        "support": _joined([listing.count for listing in listings]) / metadata.n_transactions,
-        "itemsets": itemset_column(listings, metadata.items, arrow),
-    }
+    """Return ``support``, ``itemsets`` and the ``extra`` integer columns, with ``attrs``.
+
+    The ``search`` lends its progress bar and its threads.
+    """
+    search, checksum = search or Search(1), Checksum(metadata)
+    listings = list(listings)  # Any limit is met here, with integers only.
+    search.progress("building the frame", None)
+
+    def supports() -> Floats:
+        for listing in listings:
+            checksum.add(listing)
+        counts = [np.empty(0), *(listing.count for listing in listings)]
+        shares = np.concatenate(counts, dtype=np.float64)
+        shares /= metadata.n_transactions
+        return shares
+
+    support = search.workers.start(supports)
+    itemsets = itemset_column(listings, metadata.items, arrow, search.workers)
+    columns: dict[str, Any] = {"support": support(), "itemsets": itemsets}
     for name in extra:
         columns[name] = _joined([listing.extra[name] for listing in listings])
     frame = pd.DataFrame(columns, copy=False)
@@ -55,11 +66,14 @@ def _joined(arrays: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, np.int64), *arrays])
 
 
-def itemset_column(listings: Sequence[Listing], items: Items, arrow: bool) -> "pd.Series[Any]":
+def itemset_column(
+    listings: Sequence[Listing], items: Items, arrow: bool, workers: Workers
+) -> "pd.Series[Any]":
     if not arrow:
         return pd.Series(frozensets(listings, items.shown), dtype=object, copy=False)
     values = arrow_values(items)
-    chunks = [chunk for listing in listings for chunk in _arrow_chunks(listing.items, values)]
+    parts = workers.map(lambda listing: _arrow_chunks(listing.items, values), listings, ahead=64)
+    chunks = [chunk for part in parts for chunk in part]
     lists = pa.chunked_array(chunks, pa.list_(values.type))
     return pd.Series(pd.arrays.ArrowExtensionArray(lists), copy=False)
 

@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ..engine.arrays import Counts, Ints
-from ..engine.counting.counters import ItemsetCounter, MemoryCounter
+from ..engine.counting.counters import ItemsetCounter, counter_of
 from ..engine.workers import Workers
 from .blocks import Block
 from .facts import Facts
@@ -72,7 +72,7 @@ class MemorySource:
     tally: Block
 
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
-        return MemoryCounter(self.tally.rows(items, workers), workers)
+        return counter_of(self.tally.rows(items, workers), workers)
 
     def blocks(self) -> Iterator[Block]:
         yield self.tally

@@ -9,7 +9,7 @@ import numpy as np
 from ..common.labels import in_label_order
 from ..engine.arrays import Ints
 from ..engine.compiled.choice import compiled_rows
-from ..engine.counting.counters import BlockCounter, ItemsetCounter, MemoryCounter, Rows, is_dense
+from ..engine.counting.counters import BlockCounter, ItemsetCounter, Rows, counter_of, is_dense
 from ..engine.limits import memory_budget
 from ..engine.workers import Workers
 from ..errors import InvalidInputError
@@ -73,7 +73,7 @@ class StreamedSource:
         )
         if compiled and not (dense or workers.low_memory) and entries < memory_budget() / 16:
             matrices = (block.matrix(own) for block, own in self._checked(items))
-            return MemoryCounter(compiled.CompiledRows(matrices, counts, n, workers), workers)
+            return counter_of(compiled.CompiledRows(matrices, counts, n, workers), workers)
 
         def rows() -> Iterator[Rows]:
             serial = Workers(engine=workers.engine)
@@ -83,7 +83,7 @@ class StreamedSource:
         if workers.low_memory or not len(items) or size > MEMORY_BUDGET:
             return BlockCounter(rows, workers, costly=True)
         if len(kept := list(rows())) == 1:
-            return MemoryCounter(kept[0], workers)
+            return counter_of(kept[0], workers)
         return BlockCounter(lambda: kept, workers, costly=False)
 
     def release(self) -> None:

@@ -22,7 +22,7 @@ from ndi_frames.engine.arrays import later_in_run, nth_pairs, offsets_of, run_of
 from ndi_frames.engine.compiled import rows as compiled
 from ndi_frames.engine.counting import bit_rows, counters, memo, sparse_rows, tails
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
-from ndi_frames.engine.counting.counters import BlockCounter, MemoryCounter
+from ndi_frames.engine.counting.counters import BlockCounter, counter_of
 from ndi_frames.engine.counting.sparse_rows import SparseRows
 from ndi_frames.engine.search import Search
 from ndi_frames.engine.workers import Workers
@@ -43,7 +43,7 @@ ROWS = {
 
 
 def in_memory(make, values, workers):
-    return MemoryCounter(make(values), workers)
+    return counter_of(make(values), workers)
 
 
 def in_blocks(make, values, workers):
@@ -112,29 +112,6 @@ def ask_triples(counter, values, rng):
         assert found == [(number, n) for number, n in enumerate(expected) if n >= least]
 
 
-def ask_survey(counter, values, rng):
-    width, least, max_len = values.shape[1], rng.integers(1, 4), rng.choice([3, 4, None])
-    if (survey := counter.survey(int(least), max_len, lambda: None)) is None:
-        return
-    for length in range(1, width):
-        itemsets = np.array(list(combinations(range(width), length)))
-        kept = np.array(plain_counts(values, itemsets)) >= least
-        itemsets = itemsets[kept & ((length == 1) | (rng.random(len(kept)) < 0.7))]
-        later = np.array(
-            [(itemsets[i + 1 :, :-1] == x[:-1]).all(axis=1).sum() for i, x in enumerate(itemsets)],
-            int,
-        )
-        pairs = [(i, i + 1 + j) for i, size in enumerate(later) for j in range(size)]
-        counts = plain_counts(values, [[*itemsets[i], itemsets[j, -1]] for i, j in pairs])
-        names = itemsets[:, 0] if length == 1 else range(len(itemsets))
-        expected = [
-            [names[i], names[j], n] for (i, j), n in zip(pairs, counts, strict=True) if n >= least
-        ]
-        parts = survey.pairs() if length == 1 else survey.unions(itemsets.T, later)
-        assert parts is not None or length > 2
-        assert parts is None or np.hstack(list(parts)).T.tolist() == expected
-
-
 @pytest.mark.parametrize("name", COUNTERS)
 @settings(max_examples=60)
 @given(seed=st.integers(0, 2**32))
@@ -142,7 +119,8 @@ def test_any_questions_in_any_order_get_plain_counts(name, seed):
     rng = np.random.default_rng(seed)
     shape = (rng.choice([1, 7, 64, 65, 300]), rng.integers(2, 10))
     values = rng.random(shape) < rng.choice([0, 0.02, 0.2, 0.6, 0.9, 1], shape[1])
-    if name == "summary":  # It has only items that occur, ascending in count.
+    # A summary has only items that occur, ascending in count. So has a search for a tree.
+    if name == "summary" or seed % 2:
         values[0] = True
         values = values[:, np.argsort(values.sum(axis=0), kind="stable")]
     with (
@@ -156,7 +134,7 @@ def test_any_questions_in_any_order_get_plain_counts(name, seed):
     ):
         counter = COUNTERS[name](values, workers)
         for ask in rng.choice(
-            [ask_counts] * 4 + [ask_pairs, ask_triples, ask_survey], 5 if name == "dask" else 20
+            [ask_counts] * 4 + [ask_pairs, ask_triples], 5 if name == "dask" else 20
         ):
             ask(counter, values, rng)
 

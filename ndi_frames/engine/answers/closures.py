@@ -6,14 +6,18 @@ that item in its core. The same holds for the items that leave T's count as it i
 to drop each item from each core, and to look for the top that results.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from ..arrays import Bits, Flags, Ints, gather, lexicographic_order, slices
+from ..compiled.choice import MAX_ENTRIES, compiled_rows
 from ..cubes import Cubes, spelled
 from ..listings import Listing
+from ..workers import Workers
 
 #: Slots per top in the table that rules out most look-ups.
 SLOTS_PER_TOP = 16
@@ -21,10 +25,14 @@ SLOTS_PER_TOP = 16
 
 @dataclass(frozen=True)
 class Tops:
-    """Compact cubes by length, and flags on those whose top is chosen."""
+    """Compact cubes by length, and flags on those whose top is chosen.
+
+    ``spell`` is the compiled way to list the tops of some cubes, given their lengths.
+    """
 
     cubes: Sequence[Cubes]
     chosen: Sequence[Flags]
+    spell: Callable[[Ints, Ints, Ints], Iterator[Listing]] | None = None
 
     def __len__(self) -> int:
         """Count the chosen tops, but not the empty set."""
@@ -37,6 +45,13 @@ class Tops:
 
     def listings(self, renumbered: Ints) -> Iterator[Listing]:
         """List the chosen tops, in the order of `listings_of`."""
+        if self.spell is None:
+            return self._by_sparse_matrices(renumbered)
+        lengths = np.concatenate([level.length + level.n_optional for level in self.cubes])
+        cubes = np.flatnonzero(np.concatenate(self.chosen) & (lengths > 0))
+        return self.spell(cubes, lengths[cubes], renumbered)
+
+    def _by_sparse_matrices(self, renumbered: Ints) -> Iterator[Listing]:
         parts: dict[int, list[Listing]] = {}
         for level, flags in zip(self.cubes, self.chosen, strict=True):
             chosen = np.flatnonzero(flags)
@@ -57,7 +72,28 @@ class Tops:
             yield Listing(items, counts).take(lexicographic_order(*items.T))
 
 
-def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool) -> Tops:
+def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, workers: Workers) -> Tops:
+    """Choose the tops that are closed, or only those that are maximal.
+
+    Tops are known by two sums of random 64-bit numbers, one per item. Two different tops agree in
+    both with a chance of one in 2**128.
+    """
+    weights = np.random.default_rng(0).integers(0, 1 << 64, (2, n_items + 1), np.uint64)
+    levels = iter(found)
+    root = next(levels)  # By now the search has loaded the compiled loops, if it uses them.
+    compiled = compiled_rows(workers.engine, 0) if root.count[0] < MAX_ENTRIES else None
+    if compiled is None:
+        cubes, flags = _sifted(chain([root], levels), weights, only_maximal)
+        spell = None
+    else:
+        cubes = [level.compact() for level in chain([root], levels)]
+        tree = compiled.joined(cubes)
+        flags = compiled.chosen_tops(tree, len(cubes) - 1, weights.T.copy(), only_maximal, workers)
+        spell = partial(compiled.listings_of_tops, tree, workers=workers)
+    return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])), spell)
+
+
+def _sifted(found: Iterable[Cubes], weights: Bits, only_maximal: bool) -> tuple[list[Cubes], Flags]:
     cubes: list[Cubes] = []
     chosen: list[Flags] = []
     for level in found:
@@ -70,17 +106,15 @@ def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool) -> Top
         cubes.append(level.compact())
         chosen.append(np.ones(len(level), bool))
     flags = np.concatenate(chosen)
-    flags[_outdone(cubes, np.flatnonzero(flags), n_items, only_maximal)] = False
-    return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])))
+    flags[_outdone(cubes, np.flatnonzero(flags), weights, only_maximal)] = False
+    return cubes, flags
 
 
-def _outdone(cubes: Sequence[Cubes], open_tops: Ints, n_items: int, any_count: bool) -> Ints:
+def _outdone(cubes: Sequence[Cubes], open_tops: Ints, weights: Bits, any_count: bool) -> Ints:
     """Return those of ``open_tops`` that are another top without one item of its core.
 
-    Tops are numbered through the lengths, and are known by two sums of random 64-bit numbers, one
-    per item. Two different tops agree in both with a chance of one in 2**128.
+    Tops are numbered through the lengths.
     """
-    weights = np.random.default_rng(0).integers(0, 1 << 64, (2, n_items), np.uint64)
     sums = [_sums(cubes, row, any_count) for row in weights]
     first, second = (gather(np.concatenate(x), open_tops) for x in sums)
     order = np.argsort(first)

@@ -1,13 +1,14 @@
 """All frequent itemsets, or an error that says which threshold would fit."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import inf
 
 from ...errors import TooManyItemsetsError
 from ..arrays import Ints
-from ..cubes import cubes_of
+from ..compiled.choice import MAX_ENTRIES, compiled_rows
+from ..cubes import Cubes, cubes_of
 from ..evidence import Evidence
 from ..expansion import listings_of_cubes
 from ..limits import Limit, TooManyForMemoryError, memory_budget
@@ -30,7 +31,7 @@ def all_listings(
     """
     limit, cubes, sizes = search.limit, [], Sizes(search.max_len)
     try:
-        for level in cubes_of(evidence, search):
+        for level in cubes_of(evidence, replace(search, limit=replace(limit, is_on_all=True))):
             cubes.append(level.compact())
             sizes.add(level)
             held = sum(map(len, cubes)) + max(sizes.by_length(), default=0)
@@ -41,7 +42,7 @@ def all_listings(
         if isinstance(error, TooManyForMemoryError):
             room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return _reported(listings_of_cubes(cubes, renumbered, sizes.by_length()), search.progress)
+        return _reported(listed(cubes, renumbered, sizes.by_length(), search), search.progress)
     cubes.clear()  # Outside the handler, the levels of the failed search are free too.
     unlimited = replace(search, limit=Limit())
     min_count, size = lowest_threshold(evidence, unlimited, room, ADVICE_CUBES)
@@ -51,6 +52,17 @@ def all_listings(
         support = _short_support(min_count, n_transactions)
         fitting = f"With `min_support={support}` there are {size:,}."
     raise TooManyItemsetsError(f"{cause}{fitting} {limit.advice}")
+
+
+def listed(
+    cubes: Sequence[Cubes], renumbered: Ints, sizes: Sequence[int], search: Search
+) -> Iterator[Listing]:
+    """List compact cubes with the search's engine. ``sizes`` counts their itemsets by length."""
+    fits = int(cubes[0].count[0]) < MAX_ENTRIES
+    compiled = compiled_rows(search.workers.engine, sum(sizes)) if fits else None
+    if compiled:
+        return compiled.listings_of_cubes(cubes, renumbered, len(sizes), search.workers)
+    return listings_of_cubes(cubes, renumbered, sizes)
 
 
 def _reported(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:

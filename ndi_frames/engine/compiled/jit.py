@@ -28,9 +28,14 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             super().save_overload(*arguments)
 
 
-def compiled(loop: Loop) -> Loop:
+def in_place(loop: Loop) -> Loop:
+    """`compiled`, for a loop that allocates nothing, and so need not count references to arrays."""
+    return compiled(loop, _nrt=False, error_model="numpy", forceinline=True)
+
+
+def compiled(loop: Loop, **options: Any) -> Loop:
     """Compile on first use, to run without the GIL. The code is kept wherever that is possible."""
-    function = numba.njit(nogil=True)(loop)
+    function = numba.njit(nogil=True, **options)(loop)
     with suppress(RuntimeError):  # No folder can be written.
         function._cache = _Cache(loop)  # as `cache=True` does with numba's own
     return function

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bits, Counts, Ints
-from .jit import compiled, popcount, prefetch
+from .jit import compiled, in_place, popcount, prefetch
 
 #: Tails lie all over the memory, so each is asked for this many turns early.
 AHEAD = 12
@@ -59,7 +59,21 @@ def arrange(
             tails[entry + shifts[item]] = cursors[row]
 
 
-@compiled
+@in_place
+def sort_in_place(values: Any) -> None:
+    """Shell's sort, which is quick on the few values that most calls have, and to compile."""
+    gap = len(values)
+    while gap > 1:
+        gap = 1 if gap < 16 else gap // 3 + 1
+        for start in range(gap, len(values)):
+            place, value = start, values[np.uint64(start)]
+            while place >= gap and values[np.uint64(place - gap)] > value:
+                values[np.uint64(place)] = values[np.uint64(place - gap)]
+                place -= gap
+            values[np.uint64(place)] = value
+
+
+@in_place
 def tally(items: Ints, tails: Ints, end: int, counts: Any, seen: Ints) -> int:
     """Count the items of some tails. List in ``seen`` those that occur, and return how many."""
     n_seen = np.uint64(0)

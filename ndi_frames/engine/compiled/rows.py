@@ -1,31 +1,33 @@
-"""The compiled loops behind the counting seam."""
+"""The compiled loops behind the counting seam. The engine reaches all loops from here."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from ..arrays import CHUNK, Bits, Counts, Ints, offsets_of, ranges, slices, weighted_slices
+from ..arrays import CHUNK, Bits, Counts, Ints, offsets_of, slices, weighted_slices
 from ..counting.bit_rows import BitRows
+from ..counting.counters import MemoryCounter
+from ..cubes import Cubes
+from ..levels import pair_level
 from ..limits import memory_budget
+from ..search import Search
 from ..workers import Workers
-from . import loops, trees
-from .trees import COUNT, FIRST_CHILD, ITEM, N_CHILDREN
+from . import loops
+from .deduction import Nodes, cubes_from, summary_of
+from .listing import chosen_tops, joined, listings_of_cubes, listings_of_tops
+from .search import NODE_BYTES, Branches, Transactions, tree_of
+from .search_loops import CUBES, EVERYTHING, SUMMARY, Data
+
+__all__ = ["chosen_tops", "joined", "listings_of_cubes", "listings_of_tops"]
 
 #: Transactions that are arranged together, in the cache; and tails per call of a loop, which has
 #: to return before Python can see Ctrl-C.
 ROWS, TAILS = CHUNK, 2 * CHUNK
-#: Itemsets that a survey may hold, of 16 bytes each: with more it stops at triples, or gives up.
-#: Large data raises that to one per tail, or per eight tails beyond triples.
+#: Nodes of a tree that is only a means to an end, or one per entry of large data. With more, the
+#: search goes level by level.
 BUDGET = 4_000_000
-#: Bytes per itemset while a tree grows.
-GROWING = 64
-#: Items that one call may walk over, and more for each of its tails. Long transactions need more,
-#: and would keep Ctrl-C waiting. The search counts those faster, on bits.
-STEPS, STEPS_PER_TAIL = 1 << 27, 64
 
 
 class CompiledBitRows(BitRows):
@@ -36,6 +38,12 @@ class CompiledBitRows(BitRows):
         for part in slices(len(rows), bits.shape[1], 1024 * CHUNK):
             loops.common_bits(np.ascontiguousarray(bits), bits.shape[1], rows[part], counts[part])
         return counts
+
+    def counter(self, workers: Workers) -> "CompiledCounter":
+        n_items, words = self.bits.shape
+        data = Data(np.empty(0, np.uint16), np.empty(0, np.uint32), self.bits.ravel())
+        counts, offsets = np.array(self._holders, np.int64), words * np.arange(n_items + 1)
+        return CompiledCounter(self, Transactions(data, counts, offsets, words), workers)
 
 
 class CompiledRows:
@@ -60,7 +68,8 @@ class CompiledRows:
             block.sort_indices()
             indptr, rows = block.indptr.astype(np.int64), block.indices.astype(np.int32, copy=False)
             arrange = partial(self._arrange, indptr, rows, filled - indptr[:-1], place)
-            list(workers.map(arrange, slices(block.shape[0], 1, max(ROWS, 2 * self._end))))
+            share = min(ROWS, block.shape[0] // workers.n_jobs + 1)
+            list(workers.map(arrange, slices(block.shape[0], 1, max(share, 2 * self._end))))
             filled, place = filled + np.diff(indptr), place + block.nnz + block.shape[0]
 
     def _arrange(self, indptr: Counts, rows: Ints, shifts: Counts, place: int, part: slice) -> None:
@@ -91,69 +100,97 @@ class CompiledRows:
         return counts
 
     def frequent_triples(self, pairs: Ints, min_count: int, workers: Workers) -> None:
-        """A survey has them."""
+        """`CompiledCounter` has them."""
 
-    def survey(
-        self, min_count: int, max_len: int | None, workers: Workers, tick: Callable[[], None]
-    ) -> "Trees | None":
-        """See `ItemsetCounter`."""
-        wanted = longest = max_len or 1 << 30
-        room = max(BUDGET, len(self._tails)) // (1 + 7 * workers.low_memory)
-        room, found = int(min(room, memory_budget() / GROWING)), list[Ints]()
-        deep_room = min(room, max(BUDGET, len(self._tails) // 8))
-
-        def tree_of(part: slice) -> Ints:
-            nonlocal longest
-            firsts, length = np.arange(part.start, part.stop), longest
-            budget = deep_room if length > 3 else room
-            steps = STEPS + STEPS_PER_TAIL * (self._offsets[part.stop] - self._offsets[part.start])
-            tree = trees.tree_of(*self._arrays, firsts, min_count, length, budget, steps)
-            if len(tree) or length <= 3:
-                return tree
-            longest = 3
-            return tree_of(part)
-
-        for tree in workers.map(tree_of, weighted_slices(np.diff(self._offsets) + 1, TAILS)):
-            found.append(tree)
-            room, deep_room = room - len(tree), deep_room - len(tree)
-            if not len(tree) or room < 0:
-                return None
-            longest = min(longest, 3) if deep_room < 0 else longest
-            tick()
-        return Trees(found, self._end, longest, longest == wanted, workers)
+    def counter(self, workers: Workers) -> "CompiledCounter":
+        data = Data(self._items, self._tails, np.empty(0, np.uint64))
+        transactions = Transactions(data, np.diff(self._offsets), self._offsets, 0)
+        return CompiledCounter(self, transactions, workers)
 
 
-@dataclass(frozen=True)
-class Trees:
-    """A `Survey` in trees over consecutive first items, which reach up to a ``longest`` length."""
+class CompiledCounter(MemoryCounter):
+    """One compiled block, which can be searched depth first. Its items ascend in count."""
 
-    trees: Sequence[Ints]
-    n_items: int
-    longest: int
-    is_whole: bool
-    workers: Workers
+    def __init__(
+        self, rows: CompiledRows | CompiledBitRows, transactions: Transactions, workers: Workers
+    ) -> None:
+        super().__init__(rows, workers)
+        self._transactions, self._all_workers = transactions, workers
+        budget = max(BUDGET, len(transactions.data.tails)) // (1 + 7 * workers.low_memory)
+        self._budget = min(budget, memory_budget() / NODE_BYTES)
+        self._can_search = bool((np.diff(transactions.item_counts) >= 0).all())
 
-    def pairs(self) -> Iterator[Counts]:
-        for tree, (start, stop) in zip(self.trees, self._firsts(), strict=True):
-            first, rows = ranges(
-                *tree[: stop - start, [FIRST_CHILD, N_CHILDREN]].T.astype(np.int64)
-            )
-            yield np.stack([first + start, tree[rows, ITEM], tree[rows, COUNT]])
+    def cubes(self, search: Search, n: int) -> Iterator[Cubes] | None:
+        tree = self._tree(search, CUBES, n, self._budget if search.workers.low_memory else np.inf)
+        counts = self._transactions.item_counts
+        return None if tree is None else _as_cubes(tree, counts, n, search.min_count)
 
-    def unions(self, itemsets: Ints, later: Ints) -> list[Counts] | None:
-        if len(itemsets) >= self.longest:
+    def summary(self, search: Search, n: int) -> list[Cubes] | None:
+        tree = self._tree(search, SUMMARY, n, self._budget)
+        if tree is None:
             return None
-        later = later.astype(np.int32, copy=False)
+        counts, none = self._transactions.item_counts, np.empty(0, np.int32)
+        search.limit.check(len(counts))
+        items = np.arange(len(counts), dtype=np.int32)
+        levels = [(items, counts, np.zeros_like(items)), *summary_of(tree, counts, n, search)]
+        return list(_as_cubes((Branches(*x, none, none) for x in levels), none, n, 1))
 
-        def look_up(task: tuple[Ints, tuple[int, int]]) -> Counts:
-            rows = slice(*np.searchsorted(itemsets[0], task[1]))
-            own = np.ascontiguousarray(itemsets[:, rows].T, np.int32)
-            found = trees.unions(task[0], own, later[rows])
-            found[:2] += rows.start
-            return found
+    def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
+        tree = self._all_up_to(2, min_count)
+        if tree is None:
+            return super().frequent_pairs(firsts, n_items, min_count)
+        if len(tree) < 2:
+            return []
+        pairs = np.array([tree[0].item[tree[1].parent], tree[1].item, tree[1].count], np.int64)
+        return [pairs[:, slice(*np.searchsorted(pairs[0], [firsts.start, firsts.stop]))]]
 
-        parts = list(self.workers.map(look_up, zip(self.trees, self._firsts(), strict=True)))
-        return parts if all(map(len, parts)) else None
+    def frequent_triples(
+        self, pairs: Ints, min_count: int
+    ) -> Iterable[tuple[Counts, Counts]] | None:
+        tree = self._all_up_to(3, min_count)
+        if tree is None or len(tree) < 3:
+            return None if tree is None else []
+        asked, (items, found, triples) = pair_level(*pairs, np.zeros(pairs.shape[1])), tree
+        first = items.item[found.parent[triples.parent]]
+        left, right = asked.find(first, found.item[triples.parent]), asked.find(first, triples.item)
+        kept = np.flatnonzero((left >= 0) & (right >= 0))
+        numbers = offsets_of(asked.later_siblings)[left[kept]] + right[kept] - left[kept] - 1
+        return [(numbers, triples.count[kept].astype(np.int64))]
 
-    def _firsts(self) -> Iterator[tuple[int, int]]:
-        return pairwise([*(int(tree[0, ITEM]) for tree in self.trees), self.n_items])
+    def _all_up_to(self, length: int, min_count: int) -> list[Branches] | None:
+        """On bits, counting candidates is as quick."""
+        if self._transactions.words:
+            return None
+        search = Search(min_count, length, workers=self._all_workers)
+        return self._tree(search, EVERYTHING, 1 << 31, self._budget)
+
+    def _tree(self, search: Search, mode: int, n: int, budget: float) -> list[Branches] | None:
+        return tree_of(self._transactions, search, mode, n, budget) if self._can_search else None
+
+
+def derived_cubes(
+    summary: list[Nodes], item_counts: Counts, n: int, search: Search
+) -> Iterator[Cubes]:
+    """Do as `cubes_of` does, for a summary's levels from length 1 on."""
+    return _as_cubes(cubes_from(summary, item_counts, n, search), item_counts, n, search.min_count)
+
+
+def _as_cubes(
+    tree: Iterable[Branches], item_counts: Ints, n: int, min_count: int
+) -> Iterator[Cubes]:
+    """Yield compact cubes, from the empty core's on."""
+    universal = np.flatnonzero((item_counts == n) & (item_counts >= min_count)).astype(np.int32)
+    n_optional, none = np.array([len(universal)], np.int32), np.empty((0, 1), np.int32)
+    yield Cubes(
+        0, np.array([-1], np.int32), np.array([n]), none, n_optional, 0 * universal, universal
+    )
+    for length, level in enumerate(tree, start=1):
+        if not len(level.item):
+            return
+        n_optional = n_optional.take(level.parent)
+        if len(level.leaf_item):
+            n_optional += np.bincount(level.leaf_parent, minlength=len(n_optional)).astype(np.int32)
+        count, parents = level.count.astype(np.int64), level.parent[None]
+        yield Cubes(
+            length, level.item, count, parents, n_optional, level.leaf_parent, level.leaf_item
+        )

@@ -132,9 +132,6 @@ class BitRows:
         counts[plain] = self._common_bits(self.bits, itemsets[:, plain])
         return counts
 
-    def survey(self, *_: object) -> None:
-        """Dense data is cheaper to deduce."""
-
     def _common_bits(self, bits: Bits, rows: Ints) -> Counts:
         return common_bits(bits, rows)
 

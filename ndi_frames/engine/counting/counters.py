@@ -7,34 +7,21 @@ answers for them all, be they in memory, in files or on a cluster.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from operator import methodcaller
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from ..arrays import CHUNK, Counts, Ints, run_offsets, weighted_slices
 from ..workers import Workers
 
+if TYPE_CHECKING:
+    from ..cubes import Cubes
+    from ..search import Search
+
 #: From this share of ones, ANDing whole bit rows beats walking lists of items.
 DENSE_FROM = 1 / 24
 #: Bytes of a block. In a smaller one numpy's calls are so short that threads only wait for the GIL.
 THREADS_FROM = 16 << 20
-
-
-class Survey(Protocol):
-    """Counts that were taken ahead of the search, in one walk through the data."""
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether it reaches as far as the search does, so that nothing needs to be deduced."""
-
-    def pairs(self) -> Iterable[Counts]:
-        """Give all frequent pairs, as `ItemsetCounter.frequent_pairs` does."""
-
-    def unions(self, itemsets: Ints, later: Ints) -> Iterable[Counts] | None:
-        """Give the frequent unions of sorted itemsets with their ``later`` siblings, or None.
-
-        They come in order, in parts of three rows: the places of the two, and the count.
-        """
 
 
 class Rows(Protocol):
@@ -57,11 +44,6 @@ class Rows(Protocol):
         self, pairs: Ints, min_count: int, workers: Workers
     ) -> Iterable[tuple[Counts, Counts]] | None:
         """See `ItemsetCounter.frequent_triples`."""
-
-    def survey(
-        self, min_count: int, max_len: int | None, workers: Workers, tick: Callable[[], None]
-    ) -> Survey | None:
-        """See `ItemsetCounter.survey`."""
 
 
 Question = Callable[[Rows], Counts]
@@ -118,10 +100,12 @@ class ItemsetCounter(ABC):
         """
         return None
 
-    def survey(
-        self, min_count: int, max_len: int | None, tick: Callable[[], None]
-    ) -> Survey | None:
-        """Count ahead, to a ``max_len`` above 2, or return None. It calls ``tick`` as it goes."""
+    def cubes(self, search: "Search", n: int) -> "Iterator[Cubes] | None":
+        """Search all ``n`` transactions depth first, for what `cubes_of` yields; or return None."""
+        return None
+
+    def summary(self, search: "Search", n: int) -> "list[Cubes] | None":
+        """Do so for the non-derivable itemsets, as cubes without an optional item."""
         return None
 
 
@@ -129,7 +113,7 @@ class MemoryCounter(ItemsetCounter):
     """One block in memory. If it is large, threads share the first items out."""
 
     def __init__(self, rows: Rows, workers: Workers) -> None:
-        self._rows, self._all_workers = rows, workers
+        self._rows = rows
         self._workers = workers if rows.nbytes >= THREADS_FROM else Workers()
 
     def count(self, itemsets: Ints) -> Counts:
@@ -156,10 +140,11 @@ class MemoryCounter(ItemsetCounter):
     ) -> Iterable[tuple[Counts, Counts]] | None:
         return self._rows.frequent_triples(pairs, min_count, self._workers)
 
-    def survey(
-        self, min_count: int, max_len: int | None, tick: Callable[[], None]
-    ) -> Survey | None:
-        return self._rows.survey(min_count, max_len, self._all_workers, tick)
+
+def counter_of(rows: Rows, workers: Workers) -> ItemsetCounter:
+    """Return the counter for one block in memory. A compiled block brings its own."""
+    own = getattr(rows, "counter", None)
+    return own(workers) if own else MemoryCounter(rows, workers)
 
 
 class PassCounter(ItemsetCounter):

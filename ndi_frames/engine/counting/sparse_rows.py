@@ -129,9 +129,6 @@ class SparseRows:
         if walks:
             self._pruned = np.concatenate(all_keys), Tails.joined(firsts[families], walks, n_items)
 
-    def survey(self, *_: object) -> None:
-        """numpy is quicker level by level."""
-
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`. Each itemset is counted among the holders of its first item."""
         if len(itemsets) == 1:

@@ -1,0 +1,153 @@
+"""From cubes to listings in the user's order: of all their itemsets, or of some of their tops."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..arrays import (
+    CHUNK,
+    Bits,
+    Flags,
+    Ints,
+    lexicographic_order,
+    offsets_of,
+    run_offsets,
+    slices,
+    stable_order,
+)
+from ..cubes import Cubes
+from ..listings import Listing, with_last_items
+from ..workers import Workers
+from . import listing_loops as loops
+from .listing_loops import Tops, Tree
+
+#: Itemsets or tops in one call of a loop, at the most and at the least.
+MOST, LEAST = 16 * CHUNK, CHUNK // 8
+
+
+def joined(cubes: Sequence[Cubes]) -> Tree:
+    """Number compact cubes through the lengths."""
+    firsts = offsets_of(np.array([len(level) for level in cubes])).tolist()
+    item = np.concatenate([level.item for level in cubes], dtype=np.int32)
+    count = np.concatenate([level.count for level in cubes], dtype=np.int32, casting="unsafe")
+    parents = [level.parent + first for level, first in zip(cubes[1:], firsts, strict=False)]
+    parent = np.concatenate([[0], *parents], dtype=np.int32, casting="unsafe")
+    children = offsets_of(np.bincount(parent[1:], minlength=len(item))) + 1
+    n_leaves = [np.bincount(level.leaf_parent, minlength=len(level)) for level in cubes]
+    leaf_item = np.concatenate([level.leaf_item for level in cubes], dtype=np.int32)
+    return Tree(item, count, parent, children, offsets_of(np.concatenate(n_leaves)), leaf_item)
+
+
+def _shares(size: int, workers: Workers) -> Iterator[slice]:
+    return slices(size, 1, min(MOST, max(LEAST, size // (4 * workers.n_jobs - 3) + 1)))
+
+
+def listings_of_cubes(
+    cubes: Sequence[Cubes], renumbered: Ints, n_lengths: int, workers: Workers
+) -> Iterator[Listing]:
+    """See `expansion.listings_of_cubes`."""
+    if not n_lengths:
+        return
+    edges, n_first = _edges_of(cubes, n_lengths)
+    numbers = renumbered.astype(np.int32)
+    level = below = np.array([[0, n_first, -1, 0, 0]], np.int32)
+    places, offsets = np.zeros(1, np.int32), np.zeros(2, np.int64)
+    items = np.empty((1, 0), np.min_scalar_type(int(renumbered.max(initial=0))))
+    for _ in range(n_lengths):
+        below_offsets, offsets = offsets, np.empty(len(level) + 1, np.int64)
+        loops.number_children(level, offsets)
+        arrays = (edges, numbers, below, below_offsets, level, offsets, places)
+        below, (level, parents) = level, _children(arrays, workers)
+        del arrays, below_offsets
+        places, (parent, highest), counts = _in_order(level, parents, len(below), workers)
+        items = with_last_items(items, parent, highest, workers)
+        yield Listing(items, counts, parent)
+
+
+def _edges_of(cubes: Sequence[Cubes], n_lengths: int) -> tuple[Ints, int]:
+    """Return the edges of the cubes that are shorter than the longest itemsets."""
+    tree, short = joined(cubes), cubes[:n_lengths]
+    n_optional = sum(int(level.n_optional.sum()) for level in short)
+    spans, optional = np.zeros((len(tree.item), 3), np.int32), np.empty(n_optional, np.int32)
+    edges = np.empty((len(tree.item) + n_optional, 4), np.int32)
+    return edges, loops.make_edges(tree, sum(map(len, short)), spans, optional, edges)
+
+
+def _children(arrays: tuple[Ints, ...], workers: Workers) -> tuple[Ints, Ints]:
+    offsets = arrays[-2]
+    size = int(offsets[-1])
+    children, parents = np.empty((size, 5), np.int32), np.empty(size, np.int32)
+
+    def expand(share: slice) -> None:
+        start, stop = np.searchsorted(offsets[:-1], [share.start, share.stop]).tolist()
+        loops.expand(*arrays, start, stop, children, parents)  # type: ignore[call-arg]
+
+    list(workers.map(expand, _shares(size, workers)))
+    return children, parents
+
+
+def _in_order(
+    children: Ints, parents: Ints, n_parents: int, workers: Workers
+) -> tuple[Ints, tuple[Ints, Ints], Ints]:
+    size = len(children)
+    keys, places = np.empty(size, np.uint64), np.empty(size, np.int32)
+    listed, counts = np.empty((2, size), np.int32), np.empty(size, np.int64)
+
+    def sort(share: slice) -> None:
+        ends = np.zeros(share.stop - share.start, np.int32)
+        loops.put_in_order(children, parents, share.start, ends, keys, places, listed, counts)
+
+    # Each share reads all parents, so there are no more of them than threads.
+    share = n_parents if size < 2 * LEAST else n_parents // workers.n_jobs + 1
+    list(workers.map(sort, slices(n_parents, 1, share)))
+    return places, (listed[0].copy(), listed[1]), counts
+
+
+def chosen_tops(
+    tree: Tree, longest: int, weights: Bits, only_maximal: bool, workers: Workers
+) -> Flags:
+    """Flag the cubes whose tops are closed, or maximal.
+
+    ``longest`` is the length of the longest core. ``weights`` has two numbers per item, and to spare.
+    """
+    sums = np.empty((len(tree.item), 2), np.uint64)
+    loops.fingerprint(tree, weights, sums)
+    # A cube with children is not maximal, and is not the top that shows another is not.
+    chosen = np.diff(tree.children) == 0 if only_maximal else np.ones(len(sums), bool)
+    cubes = np.flatnonzero(chosen).astype(np.int32)
+    n_slots = 2 << len(cubes).bit_length()
+    marks = np.zeros(min(max(n_slots // 8, 1), 1 << 26), np.uint64)
+    per_count = 0 if only_maximal else int(weights[-1, 0] >> np.uint64(1)) | 1
+    tops = Tops(sums, per_count, np.full(n_slots, -1, np.int32), marks)
+    for share in slices(len(cubes), 1, MOST):
+        loops.enter(tree, tops, cubes[share])
+
+    def strike_out(share: slice) -> None:
+        sought = np.empty((LEAST * longest + 1, 2), np.uint64)
+        for part in slices(share.stop - share.start, 1, LEAST):
+            size = loops.likely_subsets(tree, tops, weights, cubes[share][part], sought)
+            loops.strike_out(tree, tops, sought[:size], chosen)
+
+    list(workers.map(strike_out, _shares(len(cubes), workers)))
+    return chosen
+
+
+def listings_of_tops(
+    tree: Tree, cubes: Ints, lengths: Ints, renumbered: Ints, workers: Workers
+) -> Iterator[Listing]:
+    """List the tops of some cubes, which have these ``lengths``."""
+    order, numbers = stable_order(lengths), renumbered.astype(np.int32)
+    cubes, lengths = cubes[order].astype(np.int32), lengths[order]
+    offsets, kind = run_offsets(lengths), np.min_scalar_type(int(renumbered.max(initial=0)))
+
+    def listing(run: int) -> Listing:
+        own = cubes[offsets[run] : offsets[run + 1]]
+        items = np.empty((len(own), lengths[offsets[run]]), kind)
+        for share in slices(len(own), items.shape[1]):
+            part = np.empty(items[share].shape, np.int32)
+            loops.spell_tops(tree, numbers, own[share], part)
+            items[share] = part
+        rows = lexicographic_order(*np.ascontiguousarray(items.T))
+        return Listing(items.take(rows, axis=0), tree.count[own[rows]].astype(np.int64))
+
+    return workers.map(listing, range(len(offsets) - 1 if len(cubes) else 0))
