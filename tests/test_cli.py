@@ -311,3 +311,12 @@ def test_no_message_names_a_function_without_saying_that_it_is_python():
     shown = [as_flags(message).partition("In Python:")[0] for message in messages()]
     assert len(shown) > 100
     assert [message for message in shown if functions.search(message)] == []
+
+
+def test_mine_gives_only_the_maximal_itemsets_and_then_takes_no_depth(tmp_path, capsys):
+    (tmp_path / "x.csv").write_text("tea,milk\ntea\ntea,milk,jam\n")
+    command = ["mine", str(tmp_path / "x.csv"), "--layout", "baskets", "--only", "maximal"]
+    assert main(command) == 0
+    assert capsys.readouterr().out.splitlines()[1:] == ['0.6666666666666666,"[""milk"", ""tea""]"']
+    assert main([*command, "--depth", "1"]) == 2
+    assert "--depth" in capsys.readouterr().err

@@ -18,7 +18,7 @@ from ..errors import InvalidInputError, InvalidSummaryError
 from ..itemsets.deriving import derive_all
 from ..itemsets.index import ItemsetIndex
 from ..itemsets.measurements import threshold_curves
-from ..itemsets.mining import ndi
+from ..itemsets.mining import frequent_itemsets, ndi
 from ..models.recommender import Recommender
 from ..reading import read_table, read_transactions
 from ..reporting import page
@@ -61,8 +61,12 @@ REPORT_DEFAULTS: dict[str, Any] = {"max_overlap": 0.5}
 
 def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
     output = Output.taken_from(options, path)
+    of_summaries = options.keys() & {"depth", "bounds"}
+    if "only" in options and of_summaries:
+        raise InvalidInputError(f"`{min(of_summaries)}` is for a summary. Leave it out, or `only`.")
     transactions = _read(path, options)
-    summary = ndi(transactions, use_colnames=use_colnames, **options)
+    miner = frequent_itemsets if "only" in options else ndi
+    summary = miner(transactions, use_colnames=use_colnames, **options)
     output.emit(summary, "itemsets")
     if summary.empty:
         say("note", why_no_itemsets(transactions, "min_count" in options))

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..engine.compiled.choice import ENGINES
 from ..errors import InvalidInputError
+from ..itemsets.mining import ONLY
 from ..rules.metrics import METRICS
 from ..sources.options import LAYOUTS
 
@@ -73,6 +74,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "max_len": ("the most items in an itemset or a rule; 'none' is no limit", _LIMIT),
     "depth": ("use only deduction rules up to this depth", _NUMBER),
     "bounds": ("add the columns count, lower and upper", _SWITCH),
+    "only": ("give just these itemsets, and no summary", {"choices": ONLY}),
     "use_colnames": ("give one-hot items by name, as by default, or by position", _EITHER),
     "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
     "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
@@ -104,7 +106,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "top": ("list this many most frequent itemsets instead", _NUMBER),
     "min_len": ("with --top, the shortest itemset", _NUMBER),
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
-    "engine": ("numba counts in compiled loops, and needs the fast extra", {"choices": ENGINES}),
+    "engine": ("numba works in compiled loops, and needs the fast extra", {"choices": ENGINES}),
     "n_jobs": ("threads; -1 is all cores", _NUMBER),
     "verbose": ("show progress (default: on a terminal)", _EITHER),
     "baskets": (
