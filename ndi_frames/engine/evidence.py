@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +10,9 @@ import numpy as np
 from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
 from .cells import bounds_of
 from .counting.counters import ItemsetCounter
-from .levels import Level, empty_level, find, items_of, pair_level
+from .levels import Level, concatenate, items_of, pair_level
+from .tree import Branches, levels_of_tree, rows_in, tree_of_levels
+from .triples import frequent_triples
 
 
 class Evidence(Protocol):
@@ -64,43 +67,64 @@ class Data:
         return upper
 
 
-@dataclass(frozen=True)
 class Summary:
     """Evidence from levels that hold every frequent non-derivable itemset.
 
     Items ascend in count.
     """
 
-    levels: Sequence[Level]
     costly = False
+
+    def __init__(self, levels: Sequence[Level]) -> None:
+        self.levels = levels
+
+    @classmethod
+    def of_tree(cls, tree: Sequence[Branches]) -> "Summary":
+        """Take a tree that holds every subset of its itemsets, and link no `levels` yet."""
+        summary = cls.__new__(cls)
+        summary.tree = tree
+        return summary
+
+    @cached_property
+    def tree(self) -> Sequence[Branches]:
+        """The itemsets by length, from length 0. Deriving needs no more."""
+        return tree_of_levels(self.levels)
+
+    @cached_property
+    def levels(self) -> Sequence[Level]:
+        return levels_of_tree(self.tree)
 
     @property
     def n_transactions(self) -> int:
-        return int(self.levels[0].count[0])
+        return int(self.tree[0].count[0])
 
     @property
     def item_counts(self) -> Counts:
-        return self._level(1).count
+        return self._branches(1).count
 
     def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
         # A pair is derivable exactly if one of its items is in every transaction. Those are last.
-        counts, stored = self.item_counts, self._level(2)
+        counts, stored = self.item_counts, self._branches(2)
         n_plain = int(np.count_nonzero(counts < self.n_transactions))
-        stored = stored[np.searchsorted(stored.parent, firsts.start) :]
-        stored = stored.where((stored.count >= min_count) & (stored.item < n_plain))
+        later = slice(np.searchsorted(stored.parent, firsts.start), None)
+        plain = pair_level(stored.parent[later], stored.item[later], stored.count[later])
+        plain = plain.where((plain.count >= min_count) & (plain.item < n_plain))
+        if n_plain == len(counts):
+            yield plain
+            return
         starts = np.maximum(np.arange(firsts.start, firsts.stop) + 1, n_plain)
         first, second = ranges(starts, len(counts) - starts)
-        count = np.concatenate([stored.count, counts[first + firsts.start]])
-        first = np.concatenate([stored.parent, first + firsts.start])
-        second = np.concatenate([stored.item, second])
+        count = np.concatenate([plain.count, counts[first + firsts.start]])
+        first = np.concatenate([plain.parent, first + firsts.start])
+        second = np.concatenate([plain.item, second])
         order = lexicographic_order(first, second)
         yield pair_level(first[order], second[order], count[order])
 
     def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
         families = run_offsets(candidates.parent)
         parents = levels[-1].take(candidates.parent[families[:-1]])
-        parent_rows = find(self.levels, items_of(levels, parents)).repeat(np.diff(families))
-        stored = self._level(candidates.length)
+        parent_rows = rows_in(self.tree, items_of(levels, parents)).repeat(np.diff(families))
+        stored = self._branches(candidates.length)
         rows = stored.find(parent_rows, candidates.item)
         absent = rows < 0
         counts = np.empty(len(candidates), np.int64)
@@ -110,8 +134,13 @@ class Summary:
         counts[absent] = np.where(lower == upper, lower, 0)
         return counts
 
-    def triples(self, pairs: Level, min_count: int) -> None:
-        return None
+    def triples(self, pairs: Level, min_count: int) -> Iterable[tuple[Counts, Counts]] | None:
+        all_pairs = concatenate(list(self.pairs(range(len(self.item_counts)), min_count)))
+        all_pairs = all_pairs.where(all_pairs.count >= min_count)
+        found = frequent_triples(self.tree, all_pairs, pairs, min_count)
+        return None if found is None else [found]
 
-    def _level(self, length: int) -> Level:
-        return self.levels[length] if length < len(self.levels) else empty_level(length)
+    def _branches(self, length: int) -> Branches:
+        if length < len(self.tree):
+            return self.tree[length]
+        return Branches(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))
