@@ -71,6 +71,16 @@ class Items:
             return self._numbers_by_text.get(json.dumps(encode(label)), -1)
         return number
 
+    def number_of_each(self, labels: Sequence[Hashable]) -> list[int]:
+        try:
+            return list(map(self._numbers.__getitem__, labels))
+        except KeyError:
+            return list(map(self.number_of, labels))
+
+    def begins_with(self, labels: Sequence[Hashable]) -> bool:
+        """Return whether each of some labels has its index as its number."""
+        return self.number_of_each(labels) == list(range(len(labels)))
+
     def labels_for_positions(self) -> dict[Hashable, Hashable]:
         """Return the label of each position, if positions are shown and labels can replace them."""
         if self.shown is self.labels or repeated(self.labels) or any(map(is_opaque, self.labels)):

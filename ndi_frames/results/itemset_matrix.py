@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..common.labels import in_label_order, label_places
-from ..engine.arrays import Ints, gather, index_type, offsets_of, range_values
+from ..engine.arrays import Ints, gather, index_type, offsets_of, range_values, run_offsets
 from ..engine.listings import Listing, renumber
 from .frames import Objects, frozensets
 from .items import Items
@@ -81,6 +81,16 @@ class ItemsetMatrix:
 
     def _by_length(self) -> Iterator[tuple[Ints, Ints]]:
         """Yield the rows of each length but 0, and a matrix of their codes."""
+        if (self.lengths[1:] >= self.lengths[:-1]).all():
+            # As in a mined frame, the codes of one length lie together, and need no copy.
+            start = 0
+            for first, last in pairwise(run_offsets(self.lengths).tolist()):
+                length = int(self.lengths[first])
+                stop = start + (last - first) * length
+                if length:
+                    yield np.arange(first, last), self.codes[start:stop].reshape(-1, length)
+                start = stop
+            return
         starts = offsets_of(self.lengths)
         for length in (np.flatnonzero(np.bincount(self.lengths)[1:]) + 1).tolist():
             rows = np.flatnonzero(self.lengths == length)
@@ -95,10 +105,17 @@ class ItemsetMatrix:
             count = np.zeros(len(rows), np.int64) if counts is None else counts[rows]
             yield renumber(Listing(codes, count.astype(np.int64), extra={"row": rows}), numbers)
 
+    def unsorted_listings(self, counts: Ints) -> list[Listing]:
+        """Return a listing of codes per length but 0, with rows and codes in the order they had."""
+        return [
+            Listing(codes, gather(counts, rows).astype(np.int64, copy=False))
+            for rows, codes in self._by_length()
+        ]
+
     def items(self, metadata: Metadata | None) -> tuple[Items, Ints]:
         """Return the items in the user's order, as far as it is known, and each code's number."""
         if metadata is not None:
-            numbers = np.array([metadata.items.number_of(x) for x in self.labels], np.int64)
+            numbers = np.array(metadata.items.number_of_each(self.labels), np.int64)
             if (numbers >= 0).all():
                 return _with_own_labels(metadata.items, numbers, self.labels), numbers
         # Rows that still run from short to long begin with the single items, in column order.
@@ -115,7 +132,7 @@ class ItemsetMatrix:
 
 def _with_own_labels(items: Items, numbers: Ints, found: Sequence[Hashable]) -> Items:
     """Put the frame's own objects in the place of labels that metadata cannot restore."""
-    if items.shown is not items.labels:
+    if items.shown is not items.labels or set(map(type, items.labels)) <= {str, int}:
         return items
     labels = list(items.labels)
     for number, label in zip(numbers.tolist(), found, strict=True):

@@ -74,6 +74,18 @@ def encode(label: Any) -> Any:
     return {_TAGS[kind]: _TAGGED[_TAGS[kind]][1](label)}
 
 
+def encode_each(labels: Sequence[Hashable]) -> list[Any]:
+    """`encode` many labels. Strings and integers, the usual ones, stand for themselves."""
+    if set(map(type, labels)) <= {str, int}:
+        return list(labels)
+    return list(map(encode, labels))
+
+
+def decode_each(values: Sequence[Any]) -> list[Hashable]:
+    """Invert `encode_each`."""
+    return list(map(decode, values) if dict in map(type, values) else values)
+
+
 def decode(value: Any) -> Hashable:
     """Invert `encode`."""
     if isinstance(value, dict):

@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InvalidSummaryError
 from .conditions import conditions_from_json, conditions_to_json
 from .items import Items
-from .label_codec import decode, encode
+from .label_codec import decode, decode_each, encode, encode_each
 
 KEY = "ndi_frames"
 
@@ -60,7 +60,7 @@ class Metadata:
             "depth": self.depth,
             "selection": self.selection,
             "use_colnames": self.items.use_colnames,
-            "labels": json.dumps([encode(label) for label in self.items.labels]),
+            "labels": json.dumps(encode_each(self.items.labels)),
             "positions": None if positions is None else json.dumps(list(positions)),
             "checksum": checksum,
         } | rare
@@ -71,7 +71,7 @@ class Metadata:
             return None
         try:
             stored = attrs[KEY]
-            labels = [decode(value) for value in json.loads(stored["labels"])]
+            labels = decode_each(json.loads(stored["labels"]))
             positions = stored["positions"] and json.loads(stored["positions"])
             pairs = zip(labels, map(decode, json.loads(stored.get("columns", "[]"))), strict=False)
             columns = {label: column for label, column in pairs if column is not None}

@@ -13,6 +13,7 @@ from ..engine.evidence import Summary
 from ..engine.levels import Level, items_of
 from ..engine.listings import Listing, MissingSubsetError, levels_of, renumber
 from ..engine.search import Search
+from ..engine.tree import Branches, tree_of_listings
 from ..errors import InvalidInputError, InvalidSummaryError
 from .checksum import Checksum
 from .items import Items
@@ -61,19 +62,22 @@ def load_summary(
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)
     counts = counts_of(supports_of(frame), mined.n_transactions, exact=stored is not None)
-    listings = list(itemsets.listings(numbers, counts))
     if stored is None:
+        listings = list(itemsets.listings(numbers, counts))
         _check_no_repeats(listings, items)
-    elif not _adds_up(listings, items, stored, frame):
+        levels, numbers = ranked_levels(listings, wanted, items)
+        _check_cells(levels, numbers, items)
+        return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
+
+    listings = itemsets.unsorted_listings(counts)
+    if not _adds_up(listings, numbers, items, stored, frame):
         raise InvalidSummaryError(
             "The summary is not as it was mined: rows were removed or added, or supports or items "
             f"were changed. Deriving from it would give wrong answers. {_WAY_OUT}"
         )
-
-    levels, numbers = ranked_levels(listings, wanted, items)
-    if stored is None:
-        _check_cells(levels, numbers, items)
-    return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
+    # As it was mined, it has every subset of its itemsets, so they need not be looked for.
+    tree, numbers = _ranked_tree(listings, numbers, wanted, items)
+    return LoadedSummary(Summary.of_tree(tree), numbers, replace(wanted, items=items))
 
 
 def _stand_in(min_support: float | None, max_len: int | None, n: int | None) -> Metadata:
@@ -140,14 +144,16 @@ def is_whole(frame: Any, stored: Metadata) -> bool:
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)
     counts = np.rint(supports_of(frame) * stored.n_transactions)
-    return _adds_up(list(itemsets.listings(numbers, counts)), items, stored, frame)
+    return _adds_up(itemsets.unsorted_listings(counts), numbers, items, stored, frame)
 
 
-def _adds_up(listings: list[Listing], items: Items, stored: Metadata, frame: Any) -> bool:
-    known = all(stored.items.number_of(x) == number for number, x in enumerate(items.shown))
-    if not known:
+def _adds_up(
+    listings: list[Listing], numbers: Ints, items: Items, stored: Metadata, frame: Any
+) -> bool:
+    """Test listings of codes against the frame's checksum. ``numbers`` gives each code its item."""
+    if not stored.items.begins_with(items.shown):
         return False
-    checksum = Checksum(stored)
+    checksum = Checksum(stored, numbers)
     for listing in listings:
         checksum.add(listing)
     return str(checksum) == frame.attrs[KEY].get("checksum")
@@ -165,25 +171,53 @@ def ranked_levels(
     listings: list[Listing], wanted: Metadata, items: Items
 ) -> tuple[list[Level], Ints]:
     """Link the wanted rows into levels, with the items ascending in count."""
-    listings = [
-        listing.take(listing.count >= wanted.min_count)
-        for listing in listings
-        if listing.length <= (wanted.max_len or listing.length)
-    ]
-    counts = np.full(len(items.labels), wanted.n_transactions + 1)  # Absent items go last.
-    if listings and listings[0].length == 1:
-        counts[listings[0].items[:, 0]] = listings[0].count
-    numbers = np.argsort(counts, kind="stable")
+    listings = _wanted_rows(listings, wanted)
+    numbers, n_frequent = _by_count(listings, np.arange(len(items.labels)), wanted, items)
     ranks = np.argsort(numbers)
     try:
-        ranked = [renumber(listing, ranks) for listing in listings if len(listing)]
-        levels = levels_of(ranked, wanted.n_transactions)
+        levels = levels_of([renumber(x, ranks) for x in listings], wanted.n_transactions)
     except MissingSubsetError as gap:
-        raise InvalidSummaryError(
-            f"The summary holds {items.name(numbers[gap.itemset])} but not its subset "
-            f"{items.name(numbers[gap.subset])}: rows were removed or changed. {_WAY_OUT}"
-        ) from None
-    return levels, numbers[: np.count_nonzero(counts <= wanted.n_transactions)]
+        raise _missing_subset(gap, numbers, items) from None
+    return levels, numbers[:n_frequent]
+
+
+def _ranked_tree(
+    listings: list[Listing], of_codes: Ints, wanted: Metadata, items: Items
+) -> tuple[list[Branches], Ints]:
+    """Do as `ranked_levels` does for unsorted listings of codes, but link only the parents."""
+    listings = _wanted_rows(listings, wanted)
+    numbers, n_frequent = _by_count(listings, of_codes, wanted, items)
+    try:
+        tree = tree_of_listings(listings, np.argsort(numbers)[of_codes], wanted.n_transactions)
+    except MissingSubsetError as gap:
+        raise _missing_subset(gap, numbers, items) from None
+    return tree, numbers[:n_frequent]
+
+
+def _wanted_rows(listings: list[Listing], wanted: Metadata) -> list[Listing]:
+    kept = []
+    for listing in listings:
+        frequent = listing.count >= wanted.min_count
+        if frequent.any() and listing.length <= (wanted.max_len or listing.length):
+            kept.append(listing if frequent.all() else listing.take(frequent))
+    return kept
+
+
+def _by_count(
+    listings: list[Listing], of_codes: Ints, wanted: Metadata, items: Items
+) -> tuple[Ints, int]:
+    """Return the items' numbers by ascending count, and how many of them are listed."""
+    counts = np.full(len(items.labels), wanted.n_transactions + 1)  # Absent items go last.
+    if listings and listings[0].length == 1:
+        counts[of_codes[listings[0].items[:, 0]]] = listings[0].count
+    return np.argsort(counts, kind="stable"), int(np.count_nonzero(counts <= wanted.n_transactions))
+
+
+def _missing_subset(gap: MissingSubsetError, numbers: Ints, items: Items) -> InvalidSummaryError:
+    return InvalidSummaryError(
+        f"The summary holds {items.name(numbers[gap.itemset])} but not its subset "
+        f"{items.name(numbers[gap.subset])}: rows were removed or changed. {_WAY_OUT}"
+    )
 
 
 def _check_cells(levels: list[Level], numbers: Ints, items: Items) -> None:
