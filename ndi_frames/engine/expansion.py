@@ -1,8 +1,7 @@
 """From cubes to a list of every itemset in them, with no join and no counting.
 
-An itemset grows by a later item in one of two ways: the item is optional, and the itemset stays in
-its cube; or the item makes a longer core. Each such move is an *edge*. A cube's edges ascend by
-item, so an itemset's children are a range of edges, and a whole level is one gather.
+A cube's `edges` ascend by item, so an itemset's children are a range of edges, and a whole level is
+one gather. Each level is then sorted into the user's order, unless `user_edges` can spare that.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,30 +10,12 @@ from itertools import islice
 
 import numpy as np
 
-from .arrays import Counts, Flags, Ints, gather, index_type, offsets_of, ranges, weighted_slices
+from .arrays import Counts, Ints, gather, index_type, offsets_of, ranges, weighted_slices
 from .cubes import Cubes
+from .edges import Edges, edges_of
 from .listings import Listing, UserOrder
 from .lookup import Lookup
-
-
-@dataclass(frozen=True)
-class _Edges:
-    """The edges of all cubes, cube after cube. Cubes are numbered through the lengths.
-
-    Attributes
-    ----------
-    offsets : (n_cubes + 1,) integers
-        Where each cube's edges start.
-    item, target : (n_edges,) integers
-        The item that an edge adds, and the cube that it leads to.
-    stays : (n_edges,) bool
-        Whether that is its own cube.
-    """
-
-    offsets: Ints
-    item: Ints
-    target: Ints
-    stays: Flags
+from .user_edges import listings_along, user_edges_of
 
 
 @dataclass(frozen=True)
@@ -63,14 +44,18 @@ def listings_of_cubes(
 ) -> Iterator[Listing]:
     """List compact cubes as `listings_of` does, for as many lengths as ``sizes`` has numbers."""
     counts, order = np.concatenate([level.count for level in cubes]), UserOrder(renumbered)
-    for level in islice(
-        _Expansion(_edges_of(cubes), order.renumbered, sum(sizes)).levels(), len(sizes)
-    ):
+    edges = edges_of(cubes)
+    user_edges = user_edges_of(cubes, edges, order.renumbered, sum(sizes))
+    if user_edges is not None:
+        del edges
+        yield from islice(listings_along(user_edges, counts), len(sizes))
+        return
+    for level in islice(_Expansion(edges, order.renumbered, sum(sizes)).levels(), len(sizes)):
         yield order.listing(level.rest, level.highest, gather(counts, level.cube))[0]
 
 
 class _Expansion:
-    def __init__(self, edges: _Edges, renumbered: Ints, total: int) -> None:
+    def __init__(self, edges: Edges, renumbered: Ints, total: int) -> None:
         self._edges, self._renumbered = edges, renumbered
         after = np.arange(1, len(edges.item) + 1, dtype=edges.offsets.dtype)
         self._next = np.where(edges.stays, after, gather(edges.offsets, edges.target))
@@ -117,32 +102,10 @@ class _Expansion:
             children.highest[rows] = np.maximum(last, before)
             if below:
                 # Without its highest item a child is its parent, or a child of the parent's rest.
-                row, base = (gather(gather(x, level.rest[chunk]), parent) for x in below)
-                base += self._places[row + item]
-                children.rest[rows] = np.where(last > before, parent + chunk.start, base)
+                inner = np.flatnonzero(last < before)
+                rests = gather(level.rest[chunk], gather(parent, inner)).astype(np.intp)
+                row, base = (gather(x, rests) for x in below)
+                parent += chunk.start
+                parent[inner] = base + self._places[row + gather(item, inner)]
+                children.rest[rows] = parent
         return children
-
-
-def _edges_of(cubes: Sequence[Cubes]) -> _Edges:
-    first_cube = offsets_of(np.array([len(level) for level in cubes]))
-    none: Ints = np.empty(0, np.int32)
-    parts, handed_to, handed_item = [], none, none
-    for level, above in zip(cubes, [*cubes[1:], None], strict=True):
-        core_parent, core_item = (above.parent, above.item) if above else (none, none)
-        source = np.concatenate([core_parent, level.leaf_parent, handed_to], dtype=np.int64)
-        item = np.concatenate([core_item, level.leaf_item, handed_item])
-        order = np.argsort(source << 32 | item, kind="stable")  # fast on runs that are sorted
-        source, item, stays = gather(source, order), gather(item, order), order >= len(core_item)
-        own, longer = first_cube[level.length : level.length + 2]
-        target = np.where(stays, source + own, order + longer).astype(index_type(first_cube[-1]))
-        n_edges = np.bincount(source, minlength=len(level))
-        parts.append((n_edges, item, target, stays))
-
-        # A longer core takes over the optional items that come after its own.
-        n_before = offsets_of(stays)
-        starts = gather(n_before, np.flatnonzero(~stays))
-        stops = gather(gather(n_before, n_edges.cumsum()), core_parent)
-        handed_to, optional = ranges(starts, stops - starts)
-        handed_item = gather(gather(item, np.flatnonzero(stays)), optional)
-    n_edges, item, target, stays = map(np.concatenate, zip(*parts, strict=True))
-    return _Edges(offsets_of(n_edges).astype(index_type(len(item))), item, target, stays)
