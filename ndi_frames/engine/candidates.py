@@ -100,8 +100,11 @@ class Join:
         subsets[-1] = gather(gather(self._members, lefts), left)
         others = subsets[: shared - 1].min(axis=0, initial=0)
         self._note_leaves(others, lefts, left, right)
+        if others.min(initial=0) < 0:
+            whole = np.flatnonzero(others >= 0)
+            subsets, right, kept = (gather(x, whole) for x in (subsets, right, kept))
         counts = None if counts is None else gather(counts, kept)
-        return new_level(gather(level.item, right), subsets, counts).where(others >= 0)
+        return new_level(gather(level.item, right), subsets, counts)
 
     def _note_leaves(self, found: Ints, lefts: Ints, left: Ints, right: Ints) -> None:
         if self._leaves:

@@ -13,8 +13,9 @@ from itertools import combinations
 from math import comb
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from .arrays import CHUNK, Counts, Flags, Ints, gather, slices
+from .arrays import CHUNK, Counts, Flags, Ints, gather, index_type, slices
 from .levels import NO_ZERO_CELL, Level
 
 #: A cell's code keeps its depth above this bit and its mask below, so shallow cells sort first.
@@ -73,10 +74,12 @@ def deduction_rules_for(length: int, depth: int | None = None) -> DeductionRules
     return DeductionRules(length, masks, np.bitwise_count(masks) % 2 == 1, by_depth)
 
 
-def subset_counts(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Counts:
+def subset_counts(
+    levels: Sequence[Level], level: Level, rules: DeductionRules, dtype: DTypeLike = np.int64
+) -> Counts:
     """Return count(J - Y), with a row for each rule's Y and a column for each J in ``level``."""
     length = level.length
-    counts = np.empty((len(rules), len(level)), np.int64)
+    counts = np.empty((len(rules), len(level)), dtype)
     counts[0] = level.count
     subsets = level.subsets[::-1]
     for depth, rows in enumerate(rules.by_depth[1:], start=1):
@@ -88,7 +91,8 @@ def subset_counts(levels: Sequence[Level], level: Level, rules: DeductionRules) 
                 [
                     gather(above[position], subsets[: comb(length - 1 - position, depth - 1)])
                     for position in range(length - depth, -1, -1)
-                ]
+                ],
+                dtype=np.intp,  # Each gather that uses them would widen them again.
             )
         counts[rows] = gather(levels[length - depth].count, subsets)
     return counts
@@ -118,6 +122,12 @@ def cells_of(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Co
     return cells_from(subset_counts(levels, level, rules), rules)
 
 
+def _narrow_cells(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Ints:
+    """Return `cells_of` in half the bytes, if no sum of a count per rule can overflow."""
+    dtype = index_type(int(levels[0].count[0]) * len(rules))
+    return cells_from(subset_counts(levels, level, rules, dtype), rules)
+
+
 def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple[Counts, Counts]:
     """Return the best lower and upper bounds. They do not depend on ``level.count``.
 
@@ -128,7 +138,7 @@ def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple
     upper = np.full(len(level), levels[0].count[0])
 
     for chunk in slices(len(level), len(rules), CELLS) if depth != 0 else ():
-        cells = cells_of(levels, level[chunk], rules)
+        cells = _narrow_cells(levels, level[chunk], rules)
         lower[chunk] = level.count[chunk] - cells[~rules.odd].min(axis=0)
         upper[chunk] = level.count[chunk] + cells[rules.odd].min(axis=0)
     return lower, upper
@@ -147,7 +157,7 @@ def zero_cells_of(levels: Sequence[Level], level: Level, depth: int | None) -> t
     derivable = np.zeros(len(level), bool)
 
     for chunk in slices(len(level), len(rules), CELLS):
-        empty = (cells_of(levels, level[chunk], rules) == 0)[shallow_first]
+        empty = (_narrow_cells(levels, level[chunk], rules) == 0)[shallow_first]
         on_upper, on_lower = empty[odd].any(axis=0), empty[~odd].any(axis=0)
         derivable[chunk] = on_upper & on_lower
         rows = np.flatnonzero(on_upper | on_lower)

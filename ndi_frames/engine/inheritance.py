@@ -28,9 +28,16 @@ def inherited_cells(below: Level, subsets: Ints) -> Counts:
     left, right = gather(below.zero_cell, subsets[-1]), gather(below.zero_cell, subsets[-2])
     codes = np.minimum(left, with_gap(right, length - 2))
     deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
-    others = gather(below.zero_cell, gather(subsets[:-2], deep))
-    others = with_gap(others, np.arange(length - 2)[:, None])
-    codes[deep] = np.minimum(codes[deep], others.min(axis=0))
+    if 4 * len(deep) > 3 * len(codes):  # Picking most of them out would cost more than it saves.
+        return _shallowest(codes, below, subsets[:-2])
+    codes[deep] = _shallowest(gather(codes, deep), below, gather(subsets[:-2], deep))
+    return codes
+
+
+def _shallowest(codes: Counts, below: Level, subsets: Ints) -> Counts:
+    """Improve ``codes``, in place, by the cells of the subsets that lack the first items."""
+    for position, rows in enumerate(subsets):
+        np.minimum(codes, with_gap(gather(below.zero_cell, rows), position), out=codes)
     return codes
 
 
@@ -52,10 +59,12 @@ def deduced_counts(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Co
         for size in range(len(reached) - 2, -1, -1):
             table = tables[size]
             sources = np.concatenate(reached[size]) if len(reached[size]) > 1 else reached[size][0]
-            smaller = gather(table.ravel(), sources + position * table.shape[1])
+            # Widened once here, these indices are not widened by each gather that uses them.
+            smaller = gather(table.ravel(), sources + position * table.shape[1]).astype(np.intp)
             reached[size + 1].append(smaller)
-            terms = gather(levels[length - size - 1].count, smaller).sum(axis=0)
-            values += -terms if size % 2 else terms
+            add = np.subtract if size % 2 else np.add
+            for terms in gather(levels[length - size - 1].count, smaller):
+                add(values, terms, out=values)
     return values
 
 
@@ -65,7 +74,8 @@ def _highest_bit(masks: Counts) -> Counts:
     >>> _highest_bit(np.array([0b1, 0b110]))
     array([0, 2])
     """
-    return np.frexp(masks)[1].astype(np.int64) - 1
+    # That is the exponent of the mask as a float, which holds it exactly. `np.frexp` is slower.
+    return (masks.astype(np.float64).view(np.int64) >> 52) - 1023
 
 
 def with_inherited_counts(levels: Sequence[Level], candidates: Level) -> Level:
