@@ -28,6 +28,8 @@ from .levels import Level
 from .lookup import Lookup
 from .tree import Branches
 
+#: A try costs about as much as a candidate of the join does.
+TRIES_PER_CANDIDATE = 1
 #: Triples found here are all held before any limit is checked, so only so many are tried.
 MOST_TRIES = 1 << 23
 
@@ -61,7 +63,7 @@ def frequent_triples(
         return None
     offsets = offsets_of(pairs.later_siblings)
     spokes = _spokes_of(all_pairs, tree[1].count, min_count)
-    if spokes.n_partners.sum() > min(offsets[-1], MOST_TRIES):
+    if spokes.n_partners.sum() > min(TRIES_PER_CANDIDATE * int(offsets[-1]), MOST_TRIES):
         return None
 
     derived = _derivable_triples(spokes, all_pairs, tree[1].count, n_transactions)
