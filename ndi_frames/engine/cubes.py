@@ -80,7 +80,7 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     if isinstance(evidence, Data):
         found = evidence.counter.cubes(search, n)
     elif isinstance(evidence, Summary) and n < MAX_ENTRIES:
-        tree = evidence.levels[1:]
+        tree = evidence.tree[1:]
         work = WORK_PER_SUMMARY_ROW * sum(len(level.item) for level in tree)
         compiled = compiled_rows(search.workers.engine, min(work, MAX_ENTRIES - 1))
         found = compiled.derived_cubes(tree, evidence.item_counts, n, search) if compiled else None

@@ -9,7 +9,7 @@ from ..arrays import Ints, offsets_of, run_offsets, slices
 from ..search import Search
 from . import deduction_loops as loops
 from .deduction_loops import CELL, COUNT, ITEM, NODE, RANK, STOP, SUBSETS, Known, Scratch
-from .search import Branches
+from .search import Cores
 
 #: Records that are extended in one task, which has to end before Python can see Ctrl-C; and the
 #: new records that a call has room for.
@@ -43,7 +43,7 @@ def summary_of(
 
 def cubes_from(
     summary: Sequence[Nodes], item_counts: Ints, n: int, search: Search
-) -> Iterator[Branches]:
+) -> Iterator[Cores]:
     """Yield the cores with their leaves, from length 1 on. So does the summary start."""
     pool = _Pool(summary, item_counts, n, search)
     pool.rank_items()
@@ -53,7 +53,7 @@ def cubes_from(
         pool.extend(loops.sift if pool.length == 1 else loops.derive, with_leaves=True)
         if pool.length == 2:
             pool.note_strongest_pairs()
-        yield Branches(*cores, *pool.leaves)
+        yield Cores(*cores, *pool.leaves)
 
 
 class _Pool:

@@ -17,7 +17,7 @@ from ..workers import Workers
 from . import loops
 from .deduction import Nodes, cubes_from, summary_of
 from .listing import chosen_tops, joined, listings_of_cubes, listings_of_tops
-from .search import NODE_BYTES, Branches, Transactions, tree_of
+from .search import NODE_BYTES, Cores, Transactions, tree_of
 from .search_loops import CUBES, EVERYTHING, SUMMARY, Data
 
 __all__ = ["chosen_tops", "joined", "listings_of_cubes", "listings_of_tops"]
@@ -133,7 +133,7 @@ class CompiledCounter(MemoryCounter):
         search.limit.check(len(counts))
         items = np.arange(len(counts), dtype=np.int32)
         levels = [(items, counts, np.zeros_like(items)), *summary_of(tree, counts, n, search)]
-        return list(_as_cubes((Branches(*x, none, none) for x in levels), none, n, 1))
+        return list(_as_cubes((Cores(*x, none, none) for x in levels), none, n, 1))
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
         tree = self._all_up_to(2, min_count)
@@ -157,14 +157,14 @@ class CompiledCounter(MemoryCounter):
         numbers = offsets_of(asked.later_siblings)[left[kept]] + right[kept] - left[kept] - 1
         return [(numbers, triples.count[kept].astype(np.int64))]
 
-    def _all_up_to(self, length: int, min_count: int) -> list[Branches] | None:
+    def _all_up_to(self, length: int, min_count: int) -> list[Cores] | None:
         """On bits, counting candidates is as quick."""
         if self._transactions.words:
             return None
         search = Search(min_count, length, workers=self._all_workers)
         return self._tree(search, EVERYTHING, 1 << 31, self._budget)
 
-    def _tree(self, search: Search, mode: int, n: int, budget: float) -> list[Branches] | None:
+    def _tree(self, search: Search, mode: int, n: int, budget: float) -> list[Cores] | None:
         return tree_of(self._transactions, search, mode, n, budget) if self._can_search else None
 
 
@@ -176,7 +176,7 @@ def derived_cubes(
 
 
 def _as_cubes(
-    tree: Iterable[Branches], item_counts: Ints, n: int, min_count: int
+    tree: Iterable[Cores], item_counts: Ints, n: int, min_count: int
 ) -> Iterator[Cubes]:
     """Yield compact cubes, from the empty core's on."""
     universal = np.flatnonzero((item_counts == n) & (item_counts >= min_count)).astype(np.int32)

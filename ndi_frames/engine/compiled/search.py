@@ -36,7 +36,7 @@ class Transactions:
 
 
 @dataclass(frozen=True)
-class Branches:
+class Cores:
     """The nodes of one length, in lexicographic order, and the leaves that extend them."""
 
     item: Ints
@@ -52,7 +52,7 @@ class _GiveUpError(Exception):
 
 def tree_of(
     transactions: Transactions, search: Search, mode: int, n: int, budget: float = np.inf
-) -> list[Branches] | None:
+) -> list[Cores] | None:
     """Return the tree from length 1 on, or None if it has more nodes than the ``budget``.
 
     Its first level has the frequent items that are not in all ``n`` transactions.
@@ -190,7 +190,7 @@ class _Stacks:
         self.data, self.waiting = Data(*arrays[:3]), arrays[3]
 
 
-def _joined(parts: list[_Part], firsts: Ints, counts: Counts, search: Search) -> list[Branches]:
+def _joined(parts: list[_Part], firsts: Ints, counts: Counts, search: Search) -> list[Cores]:
     """Sort the streams of all shares by length."""
     sizes = np.array([np.zeros((2, DEEPEST + 2), np.int64), *(part.sizes for part in parts)])
     before = sizes.cumsum(axis=0)
@@ -208,5 +208,5 @@ def _joined(parts: list[_Part], firsts: Ints, counts: Counts, search: Search) ->
         own = nodes[:, slice(*starts[0, length : length + 2])]
         if length == 1:
             own = np.array([firsts, counts[firsts], np.zeros_like(firsts)], np.int32)
-        tree.append(Branches(*own, *leaves[:, slice(*starts[1, length : length + 2])]))
+        tree.append(Cores(*own, *leaves[:, slice(*starts[1, length : length + 2])]))
     return tree
