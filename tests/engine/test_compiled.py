@@ -1,12 +1,7 @@
-"""The compiled engine gives the frames of the other, and is a good guest."""
+"""The compiled engine gives the frames of the other."""
 
-import os
-import shutil
-import subprocess
-import sys
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from unittest import mock
 
 import dask.dataframe as dd
@@ -35,7 +30,6 @@ from ndi_frames.engine.workers import Workers
 from ndi_frames.jobs import mining_job
 
 from .. import oracle
-from ..processes import run_python
 from ..strategies import problems, random_frame
 
 pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")
@@ -181,69 +175,3 @@ def test_the_limit_and_the_progress_bar_work(capsys):
     assert "counting" in capsys.readouterr().err
     with pytest.raises(InvalidInputError, match="`engine`"):
         ndi(baskets, engine="fast")
-
-
-def test_numba_is_loaded_only_where_it_is_wanted_and_leaves_the_warnings_alone():
-    script = """
-        import sys, warnings
-        from ndi_frames import datasets, ndi
-        from ndi_frames.engine.compiled import choice
-        df, loaded = datasets.paper_example(), []
-        filters = list(warnings.filters)
-        for size in (choice.REPAID_FROM, 0):
-            choice.REPAID_FROM = size
-            ndi(df, 0.1)
-            loaded.append("numba" in sys.modules)
-        print(loaded, filters == warnings.filters)
-    """
-    assert run_python(script) == "[False, True] True"
-
-
-def error_after(breaking_numba, *arguments):
-    """Mine with "auto", which has to work, and return the error that naming numba gives."""
-    script = f"""
-        import sys
-        {breaking_numba}
-        from ndi_frames import InvalidInputError, datasets, ndi
-        from ndi_frames.engine.compiled import choice
-        choice.REPAID_FROM = 0
-        ndi(datasets.paper_example(), 0.1)
-        try:
-            ndi(datasets.paper_example(), engine="numba")
-        except InvalidInputError as error:
-            print(error)
-    """
-    return run_python(script, *arguments)
-
-
-def test_without_numba_auto_works_and_its_name_is_an_error():
-    assert "'fast' extra" in error_after("sys.modules['numba'] = None")
-
-
-def test_the_code_is_cached_and_needs_no_folder_to_write_to(tmp_path):
-    ignored = shutil.ignore_patterns("__pycache__")
-    copy = shutil.copytree(
-        Path(ndi_frames.__file__).parent, tmp_path / "ndi_frames", ignore=ignored
-    )
-    script = (
-        "import ndi_frames as n; n.ndi(n.datasets.paper_example(), 0.1, engine='numba');"
-        "print(len(n.engine.compiled.loops.common_bits.stats.cache_hits))"
-    )
-    # A file in the place of a folder stops even root from writing there.
-    (blocked := copy / "engine" / "compiled" / "__pycache__").touch()
-    hits = []
-    for home in (blocked, tmp_path / "home", tmp_path / "home"):
-        places = {"HOME": str(home), "XDG_CACHE_HOME": str(home), "NUMBA_CACHE_DIR": ""}
-        command = [sys.executable, "-c", script]
-        hits.append(int(subprocess.check_output(command, cwd=tmp_path, env=os.environ | places)))
-    assert hits == [0, 0, 1]
-
-    for index in (tmp_path / "home").rglob("*.nbi"):
-        index.write_bytes(b"")
-    run = partial(subprocess.check_output, command, cwd=tmp_path, env=os.environ | places)
-    assert [int(run()), int(run())] == [0, 1]  # A damaged cache is made again.
-
-
-def test_a_numba_that_does_not_load_is_passed_over_or_its_reason_given(tmp_path):
-    (tmp_path / "numba.py").write_text("raise OSError('no LLVM here')")
-    assert "no LLVM here" in error_after("sys.path.insert(0, sys.argv[1])", tmp_path)

@@ -1,0 +1,127 @@
+"""When numba is loaded, how its code is kept, and that it is a good guest."""
+
+import os
+import shutil
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+import ndi_frames
+
+from ..processes import run_python
+
+#: Stands in for `rows`, with two loops that are quick to compile. One calls into another file.
+ROWS = """
+from .called import step
+from .jit import compiled
+
+@compiled
+def twice(x):
+    return step(step(x))
+
+def warm_up():
+    twice(1)
+"""
+CALLED = """
+from .jit import compiled
+
+@compiled
+def step(x):
+    return x + {}
+"""
+PRELUDE = """
+import os, sys
+from loops import choice
+
+def result():
+    rows = choice.compiled_rows("numba", 0)
+    return rows.twice(0), "loaded" if rows.twice.stats.cache_hits else "compiled"
+"""
+
+
+class Package:
+    """The code that loads and keeps loops, around the stand-in. It spares importing pandas too."""
+
+    def __init__(self, root):
+        self.root, self.folder = root, root / "loops"
+        real = Path(ndi_frames.__file__).parent / "engine" / "compiled"
+        shutil.copytree(real, self.folder, ignore=shutil.ignore_patterns("__pycache__"))
+        (self.folder / "rows.py").write_text(ROWS)
+        self.set_step(1)
+
+    def set_step(self, step):
+        (self.folder / "called.py").write_text(CALLED.format(step))
+
+    def run(self, script="print(*result())", home="home"):
+        home = str(self.root / home)
+        places = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], home)
+        environment = os.environ | places | {"NUMBA_CACHE_DIR": ""}
+        command = [sys.executable, "-B", "-c", PRELUDE + textwrap.dedent(script)]
+        done = subprocess.run(
+            command, cwd=self.root, env=environment, capture_output=True, text=True, timeout=100
+        )
+        assert (done.returncode, done.stderr) == (0, "")
+        return done.stdout.strip()
+
+    def damage_cache(self):
+        for file in self.root.rglob("*.nb?"):
+            file.write_bytes(b"")
+
+
+@pytest.fixture
+def package(tmp_path):
+    return Package(tmp_path)
+
+
+def test_numba_is_loaded_only_where_it_is_wanted_and_leaves_the_warnings_alone():
+    script = """
+        import sys, warnings
+        from ndi_frames import datasets, ndi
+        from ndi_frames.engine.compiled import choice
+        df, loaded = datasets.paper_example(), []
+        filters = list(warnings.filters)
+        for size in (choice.REPAID_FROM, 0):
+            choice.REPAID_FROM = size
+            ndi(df, 0.1)
+            loaded.append("numba" in sys.modules)
+        print(loaded, filters == warnings.filters)
+    """
+    assert run_python(script) == "[False, True] True"
+
+
+def error_after(breaking_numba, *arguments):
+    """Mine with "auto", which has to work, and return the error that naming numba gives."""
+    script = f"""
+        import sys
+        {breaking_numba}
+        from ndi_frames import InvalidInputError, datasets, ndi
+        from ndi_frames.engine.compiled import choice
+        choice.REPAID_FROM = 0
+        ndi(datasets.paper_example(), 0.1)
+        try:
+            ndi(datasets.paper_example(), engine="numba")
+        except InvalidInputError as error:
+            print(error)
+    """
+    return run_python(script, *arguments)
+
+
+def test_without_numba_auto_works_and_its_name_is_an_error():
+    assert "'fast' extra" in error_after("sys.modules['numba'] = None")
+
+
+def test_a_numba_that_does_not_load_is_passed_over_or_its_reason_given(tmp_path):
+    (tmp_path / "numba.py").write_text("raise OSError('no LLVM here')")
+    assert "no LLVM here" in error_after("sys.path.insert(0, sys.argv[1])", tmp_path)
+
+
+def test_the_code_is_cached_and_needs_no_folder_to_write_to(package):
+    # A file in the place of a folder stops even root from writing there.
+    (blocked := package.folder / "__pycache__").touch()
+    assert package.run(home=blocked) == "2 compiled"
+    assert [package.run(), package.run()] == ["2 compiled", "2 loaded"]
+    package.damage_cache()
+    assert [package.run(), package.run()] == ["2 compiled", "2 loaded"]
