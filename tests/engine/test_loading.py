@@ -125,3 +125,16 @@ def test_the_code_is_cached_and_needs_no_folder_to_write_to(package):
     assert [package.run(), package.run()] == ["2 compiled", "2 loaded"]
     package.damage_cache()
     assert [package.run(), package.run()] == ["2 compiled", "2 loaded"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="It has no limit on the size of files.")
+def test_a_write_that_fails_leaves_no_wrong_code_behind(package):
+    package.run()
+    (package.folder / "rows.py").write_text(ROWS.replace("step(step(x))", "step(step(x)) + 5"))
+    nearly_full_disk = """
+        import resource
+        resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
+        print(*result())
+    """
+    assert package.run(nearly_full_disk) == "7 compiled"
+    assert package.run() == "7 compiled"

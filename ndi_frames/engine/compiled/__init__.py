@@ -1,1 +1,1 @@
-"""Counting in loops that numba compiles. Only `choice` may be imported without it."""
+"""Counting in loops that numba compiles. Only `choice` and `store` may be imported without it."""

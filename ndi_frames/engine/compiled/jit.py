@@ -1,43 +1,63 @@
-"""How loops are compiled, and two instructions that numba has no function for."""
+"""How loops are compiled and kept, and two instructions that numba has no function for."""
 
+import inspect
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from llvmlite import ir
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
 from numba.extending import intrinsic
+
+from .store import digest, find_store
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
-
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """A damaged cache or a full disk costs a compilation, and not the user's job."""
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # Unpickling can raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+_STORE = find_store()
 
 
-def in_place(loop: Loop) -> Loop:
-    """`compiled`, for a loop that allocates nothing, and so need not count references to arrays."""
-    return compiled(loop, _nrt=False, error_model="numpy", forceinline=True)
+class _Cache(NullCache):  # type: ignore[misc]
+    """One loop's code, in a file per signature and processor.
+
+    numba's own cache writes an index before the code, so after a failed write the index leads to
+    older code. Here a damaged file or a full disk costs a compilation, and not the user's job.
+    """
+
+    def __init__(self, loop: Callable[..., Any]) -> None:
+        self._loop = loop.__module__, loop.__qualname__, Path(inspect.getfile(loop)).read_bytes()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()  # The code links to numba's runtime, which this sets up.
+        if _STORE:
+            with suppress(Exception):  # Unpickling can raise anything.
+                data = _STORE.read(self._name(signature, context.codegen()))
+                return CompileResult._rebuild(context, *pickle.loads(data))
+        return None
+
+    def save_overload(self, signature: Any, code: Any) -> None:
+        # Dynamic globals are addresses, which mean nothing in another process.
+        if _STORE and not code.library.has_dynamic_globals:
+            with suppress(Exception):
+                _STORE.write(self._name(signature, code.codegen), dumps(code._reduce()))
+
+    def _name(self, signature: Any, codegen: Any) -> str:
+        return f"{digest(self._loop, str(signature), codegen.magic_tuple())}.nbc"
 
 
-def compiled(loop: Loop, **options: Any) -> Loop:
+def compiled(loop: Loop) -> Loop:
     """Compile on first use, to run without the GIL. The code is kept wherever that is possible."""
+    return _compiled_with(loop)
+
+
+def _compiled_with(loop: Loop, **options: Any) -> Loop:
+    """Do as `compiled` does, with further options of ``numba.njit``."""
     function = numba.njit(nogil=True, **options)(loop)
-    with suppress(RuntimeError):  # No folder can be written.
-        function._cache = _Cache(loop)  # as `cache=True` does with numba's own
+    function._cache = _Cache(loop)  # as `cache=True` does with numba's own
     return function
 
 
