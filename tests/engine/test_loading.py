@@ -138,3 +138,9 @@ def test_a_write_that_fails_leaves_no_wrong_code_behind(package):
     """
     assert package.run(nearly_full_disk) == "7 compiled"
     assert package.run() == "7 compiled"
+
+
+def test_the_cache_is_renewed_when_a_called_file_changes(package):
+    assert package.run() == "2 compiled"
+    package.set_step(10)
+    assert package.run() == "20 compiled"

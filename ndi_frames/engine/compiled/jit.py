@@ -1,10 +1,8 @@
 """How loops are compiled and kept, and two instructions that numba has no function for."""
 
-import inspect
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
@@ -29,7 +27,7 @@ class _Cache(NullCache):  # type: ignore[misc]
     """
 
     def __init__(self, loop: Callable[..., Any]) -> None:
-        self._loop = loop.__module__, loop.__qualname__, Path(inspect.getfile(loop)).read_bytes()
+        self._loop = loop.__module__, loop.__qualname__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()  # The code links to numba's runtime, which this sets up.

@@ -46,9 +46,13 @@ def find_store() -> Store | None:
     """Return the store in the first folder that can be written, if there is one."""
     try:
         versions = [metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
-    except metadata.PackageNotFoundError:
+        # A loop's code includes that of the loops it calls, so every file counts for all.
+        sources = [(x.name, x.read_bytes()) for x in sorted(_SOURCES.glob("[!.]*.py"))]
+    except (metadata.PackageNotFoundError, OSError):
         return None
-    stamp = digest(versions)
+    if not sources:  # In an archive, nothing tells whether the code is still theirs.
+        return None
+    stamp = digest(versions, sources)
     # Installs, Pythons and settings that are used side by side have a folder each.
     settings = [os.environ.get(f"NUMBA_{name}") for name in _SETTINGS]
     name = f"ndi_frames-{digest(str(_SOURCES), sys.implementation.cache_tag, settings)}"
