@@ -7,7 +7,7 @@ from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any
 
-from ..engine.compiled.choice import ENGINES, compiled_rows
+from ..engine.compiled.choice import ENGINES, compiled_rows, is_jit_disabled
 from ..errors import InvalidInputError
 from .extras import import_extra
 
@@ -45,6 +45,11 @@ def checked_engine(engine: Any) -> str:
         raise InvalidInputError(f"`engine` must be 'auto', 'numpy' or 'numba'. Got {engine!r}.")
     if engine == "numba" and compiled_rows(engine, 0) is None:
         import_extra("numba", "fast", "`engine='numba'`")
+        if is_jit_disabled():
+            raise InvalidInputError(
+                "`engine='numba'` needs numba's compiler, which NUMBA_DISABLE_JIT turns off. "
+                "Unset that variable, or pass `engine='numpy'`."
+            )
     return str(engine)
 
 

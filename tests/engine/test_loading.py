@@ -144,3 +144,7 @@ def test_the_cache_is_renewed_when_a_called_file_changes(package):
     assert package.run() == "2 compiled"
     package.set_step(10)
     assert package.run() == "20 compiled"
+
+
+def test_with_the_jit_disabled_auto_works_and_the_name_of_numba_is_an_error():
+    assert "NUMBA_DISABLE_JIT" in error_after("import os; os.environ['NUMBA_DISABLE_JIT'] = '1'")

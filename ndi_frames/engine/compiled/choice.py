@@ -26,6 +26,11 @@ def compiled_rows(engine: str, n_entries: int) -> ModuleType | None:
     return _loaded()
 
 
+def is_jit_disabled() -> bool:
+    """Return whether numba, which has to be imported, would leave the loops as Python."""
+    return bool(sys.modules["numba"].config.DISABLE_JIT)
+
+
 def _is_loaded() -> bool:
     return _ROWS in sys.modules
 
@@ -34,6 +39,7 @@ def _is_loaded() -> bool:
 def _loaded() -> ModuleType | None:
     with _LOADING, warnings.catch_warnings():  # numba adds filters of its own.
         try:
-            return import_module(_ROWS)
+            import_module("numba")
+            return None if is_jit_disabled() else import_module(_ROWS)
         except (ImportError, OSError):  # It is absent, or does not fit this numpy or this system.
             return None
