@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..common.labels import check_distinct
 from ..engine.arrays import Counts, Ints
-from ..engine.compiled.choice import REPAID_FROM, compiled_rows
+from ..engine.compiled.choice import COMPILED_FROM, compiled_rows
 from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
 from .blocks import Block
@@ -77,7 +77,7 @@ class DaskSource:
         run, tally = self._run(), self.tally
         labels = _shared([tally.labels[item] for item in items.tolist()])
         is_compiled = compiled_rows(
-            workers.engine, min(int(tally.item_counts[items].sum()), REPAID_FROM)
+            workers.engine, min(int(tally.item_counts[items].sum()), COMPILED_FROM)
         )
         engine = "numba" if is_compiled else "numpy"
         run.hold([_task(_rows, block, labels, engine) for block in run.held])

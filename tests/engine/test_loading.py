@@ -39,6 +39,9 @@ from loops import choice
 def result():
     rows = choice.compiled_rows("numba", 0)
     return rows.twice(0), "loaded" if rows.twice.stats.cache_hits else "compiled"
+
+def auto(size):
+    return "numba" if choice.compiled_rows("auto", size) else "numpy"
 """
 
 
@@ -84,7 +87,7 @@ def test_numba_is_loaded_only_where_it_is_wanted_and_leaves_the_warnings_alone()
         df, loaded = datasets.paper_example(), []
         filters = list(warnings.filters)
         for size in (choice.REPAID_FROM, 0):
-            choice.REPAID_FROM = size
+            choice.REPAID_FROM = choice.COMPILED_FROM = size
             ndi(df, 0.1)
             loaded.append("numba" in sys.modules)
         print(loaded, filters == warnings.filters)
@@ -99,7 +102,7 @@ def error_after(breaking_numba, *arguments):
         {breaking_numba}
         from ndi_frames import InvalidInputError, datasets, ndi
         from ndi_frames.engine.compiled import choice
-        choice.REPAID_FROM = 0
+        choice.REPAID_FROM = choice.COMPILED_FROM = 0
         ndi(datasets.paper_example(), 0.1)
         try:
             ndi(datasets.paper_example(), engine="numba")
@@ -137,14 +140,33 @@ def test_a_write_that_fails_leaves_no_wrong_code_behind(package):
         print(*result())
     """
     assert package.run(nearly_full_disk) == "7 compiled"
+    assert package.run("print(auto(choice.REPAID_FROM), 'numba' in sys.modules)") == "numpy False"
     assert package.run() == "7 compiled"
 
 
 def test_the_cache_is_renewed_when_a_called_file_changes(package):
     assert package.run() == "2 compiled"
     package.set_step(10)
-    assert package.run() == "20 compiled"
+    files = set(package.root.rglob("*.nbc"))
+    assert package.run("print(auto(choice.REPAID_FROM), *result())") == "numpy 20 compiled"
+    assert not any(file.exists() for file in files)
 
 
 def test_with_the_jit_disabled_auto_works_and_the_name_of_numba_is_an_error():
     assert "NUMBA_DISABLE_JIT" in error_after("import os; os.environ['NUMBA_DISABLE_JIT'] = '1'")
+
+
+def test_auto_loads_for_a_large_job_and_compiles_only_for_a_far_larger_one(package):
+    without_cache = """
+        print(auto(choice.COMPILED_FROM - 1), "numba" in sys.modules)
+        import loops.rows
+        print(auto(0), auto(choice.COMPILED_FROM), auto(0))
+    """
+    assert package.run(without_cache) == "numpy False\nnumpy numba numba"
+    with_cache = """
+        print(auto(choice.REPAID_FROM - 1), "numba" in sys.modules)
+        print(auto(choice.REPAID_FROM), auto(0))
+    """
+    assert package.run(with_cache) == "numpy False\nnumba numba"
+    package.damage_cache()
+    assert package.run(with_cache) == "numpy False\nnumpy numpy"

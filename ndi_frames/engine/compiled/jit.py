@@ -3,6 +3,7 @@
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numba
@@ -17,6 +18,21 @@ from .store import digest, find_store
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 
 _STORE = find_store()
+
+
+class _Refused(BaseException):
+    """Ends a warm-up. numba would take an `Exception` for a fault in the loop that it is typing."""
+
+
+@dataclass
+class _State:
+    #: Is asked before each loop that has to be compiled.
+    may_compile: Callable[[], bool] = lambda: True
+    #: Whether this process has compiled code that the store lacks.
+    has_unsaved_code: bool = False
+
+
+_STATE = _State()
 
 
 class _Cache(NullCache):  # type: ignore[misc]
@@ -35,6 +51,8 @@ class _Cache(NullCache):  # type: ignore[misc]
             with suppress(Exception):  # Unpickling can raise anything.
                 data = _STORE.read(self._name(signature, context.codegen()))
                 return CompileResult._rebuild(context, *pickle.loads(data))
+        if not _STATE.may_compile():
+            raise _Refused
         return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
@@ -42,6 +60,8 @@ class _Cache(NullCache):  # type: ignore[misc]
         if _STORE and not code.library.has_dynamic_globals:
             with suppress(Exception):
                 _STORE.write(self._name(signature, code.codegen), dumps(code._reduce()))
+                return
+        _STATE.has_unsaved_code = True
 
     def _name(self, signature: Any, codegen: Any) -> str:
         return f"{digest(self._loop, str(signature), codegen.magic_tuple())}.nbc"
@@ -57,6 +77,26 @@ def _compiled_with(loop: Loop, **options: Any) -> Loop:
     function = numba.njit(nogil=True, **options)(loop)
     function._cache = _Cache(loop)  # as `cache=True` does with numba's own
     return function
+
+
+def load_loops(warm_up: Callable[[], None], may_compile: Callable[[], bool]) -> bool:
+    """Run ``warm_up``, which calls every loop, and return whether they are all in memory now.
+
+    It is given up at a loop that is not in the store, unless ``may_compile()`` is true.
+    """
+    usual, _STATE.may_compile = _STATE.may_compile, may_compile
+    is_loaded = False
+    try:
+        with suppress(_Refused):
+            warm_up()
+            is_loaded = True
+    finally:
+        _STATE.may_compile = usual
+    if _STORE and is_loaded and not _STATE.has_unsaved_code:
+        _STORE.mark_complete()
+    elif _STORE:
+        _STORE.mark_incomplete()
+    return is_loaded
 
 
 def _popcount(_: Any, word: Any) -> Any:

@@ -12,6 +12,7 @@ from importlib import metadata
 from pathlib import Path
 
 _SOURCES = Path(__file__).parent
+_MARKER = "complete"
 #: Variables of the environment that change the code that numba makes.
 _SETTINGS = ("BOUNDSCHECK", "CPU_FEATURES", "CPU_NAME", "DISABLE_JIT", "OPT")
 
@@ -37,6 +38,22 @@ class Store:
             draft.replace(self._path(name))
         finally:
             draft.unlink(missing_ok=True)
+
+    def is_complete(self) -> bool:
+        """Return whether every loop was here when they were last loaded."""
+        return self._path(_MARKER).exists()
+
+    def mark_complete(self) -> None:
+        """Note that every loop is here, and remove the code of other sources."""
+        with suppress(OSError):
+            self._path(_MARKER).touch()
+            for file in self.folder.iterdir():
+                if not file.name.startswith(self.stamp):
+                    file.unlink()
+
+    def mark_incomplete(self) -> None:
+        with suppress(OSError):
+            self._path(_MARKER).unlink()
 
     def _path(self, name: str) -> Path:
         return self.folder / f"{self.stamp}-{name}"
