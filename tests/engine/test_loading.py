@@ -170,3 +170,31 @@ def test_auto_loads_for_a_large_job_and_compiles_only_for_a_far_larger_one(packa
     assert package.run(with_cache) == "numpy False\nnumba numba"
     package.damage_cache()
     assert package.run(with_cache) == "numpy False\nnumpy numpy"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="A signal would end the process.")
+@pytest.mark.parametrize("module", ["numba.core.types.scalars", "numba.np.arraymath"])
+def test_ctrl_c_while_loading_is_seen_at_once_and_spares_later_jobs(package, module):
+    """numba imports the first module with itself, and the second when it starts to compile."""
+    script = f"""
+        import signal, threading, warnings
+        import scipy.sparse  # as the library does; it adds filters, and so does numpy
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        seen, filters = threading.Event(), list(warnings.filters)
+
+        class Interrupter:
+            def find_spec(self, name, *_):
+                if name == {module!r} and not seen.is_set():
+                    os.kill(os.getpid(), signal.SIGINT)
+                    assert seen.wait(20)
+
+        sys.meta_path.insert(0, Interrupter())
+        try:
+            result()
+        except KeyboardInterrupt:
+            seen.set()
+        for thread in set(threading.enumerate()) - {{threading.current_thread()}}:
+            thread.join()
+        print(seen.is_set(), auto(0), *result(), filters == warnings.filters)
+    """
+    assert package.run(script) == "True numpy 2 compiled True"

@@ -3,7 +3,8 @@
 import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
@@ -19,6 +20,8 @@ COMPILED_FROM = 25_000_000
 #: The loops use 32 bits for a place among those items.
 MAX_ENTRIES = 1 << 31
 
+#: On Windows a wait does not see Ctrl-C, so it is made of short ones.
+_WAIT_SECONDS = 0.1
 _LOADING = threading.Lock()
 
 
@@ -41,7 +44,7 @@ def compiled_rows(engine: str, n_entries: int) -> ModuleType | None:
     if not (is_worth_compiling or _is_loaded() or (n_entries >= REPAID_FROM and _is_cached())):
         return None
     if _STATE.rows is None:
-        _load(lambda: is_worth_compiling)
+        _load_in_thread(is_worth_compiling)
     return _STATE.rows
 
 
@@ -59,9 +62,43 @@ def _is_cached() -> bool:
     return store is not None and store.is_complete()
 
 
+def _load_in_thread(is_worth_compiling: bool) -> None:
+    """Wait for `_load` in a thread that Ctrl-C does not reach.
+
+    An import or a compilation that is cut short leaves numba broken for the whole process. So the
+    caller gets the interrupt at once, and the thread goes on up to the next loop to compile.
+    """
+    is_over = threading.Event()
+    errors: list[BaseException] = []
+
+    def may_compile() -> bool:
+        return is_worth_compiling and not is_over.is_set()
+
+    def load() -> None:
+        try:
+            _load(may_compile)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            is_over.set()
+
+    try:
+        try:
+            # Python waits for it before it exits, and so does not take LLVM away under it.
+            threading.Thread(target=load, name="ndi_frames loading", daemon=False).start()
+        except RuntimeError:  # No thread can be started.
+            load()
+        while not is_over.wait(_WAIT_SECONDS):
+            pass
+    finally:
+        is_over.set()
+    if errors:
+        raise errors[0]
+
+
 def _load(may_compile: Callable[[], bool]) -> None:
     """Import numba and get all loops at once, so that no later job has to compile one."""
-    with _LOADING, warnings.catch_warnings():  # numba adds filters of its own.
+    with _LOADING, _without_numbas_filters():
         if _STATE.rows is not None:  # Another thread was first.
             return
         rows = _import_rows()
@@ -80,3 +117,18 @@ def _import_rows() -> ModuleType | None:
         return None if is_jit_disabled() else import_module(f"{__package__}.rows")
     except (ImportError, OSError):  # It is absent, or does not fit this numpy or this system.
         return None
+
+
+@contextmanager
+def _without_numbas_filters() -> Iterator[None]:
+    """Take away the warning filters that numba adds for its own warnings.
+
+    ``catch_warnings`` would also undo what the caller has set since an interrupt.
+    """
+    before = list(warnings.filters)
+    try:
+        yield
+    finally:
+        for added in [x for x in warnings.filters if x not in before]:
+            if added[2].__module__.startswith("numba"):
+                warnings.filters.remove(added)  # type: ignore[attr-defined]
