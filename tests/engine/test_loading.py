@@ -198,3 +198,17 @@ def test_ctrl_c_while_loading_is_seen_at_once_and_spares_later_jobs(package, mod
         print(seen.is_set(), auto(0), *result(), filters == warnings.filters)
     """
     assert package.run(script) == "True numpy 2 compiled True"
+
+
+def test_a_first_compile_says_so_once_on_a_terminal(package):
+    """`Package.run` checks in every other test that nothing is said elsewhere."""
+    script = """
+        import io
+        sys.stderr = io.StringIO()
+        sys.stderr.isatty = lambda: True
+        result()
+        print(sys.stderr.getvalue())
+    """
+    [line] = package.run(script).splitlines()
+    assert "compiling" in line
+    assert package.run(script) == ""

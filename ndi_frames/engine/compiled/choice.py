@@ -4,8 +4,9 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 
@@ -71,8 +72,13 @@ def _load_in_thread(is_worth_compiling: bool) -> None:
     is_over = threading.Event()
     errors: list[BaseException] = []
 
+    announce_once = cache(_announce_compiling)
+
     def may_compile() -> bool:
-        return is_worth_compiling and not is_over.is_set()
+        if not is_worth_compiling or is_over.is_set():
+            return False
+        announce_once()
+        return True
 
     def load() -> None:
         try:
@@ -109,6 +115,14 @@ def _load(may_compile: Callable[[], bool]) -> None:
 
         if load_loops(rows.warm_up, may_compile):
             _STATE.rows = rows
+
+
+def _announce_compiling() -> None:
+    """Explain the wait to someone who watches. A log or a pipe gets nothing."""
+    with suppress(AttributeError, OSError, ValueError):  # The stream may be None, or closed.
+        if sys.stderr.isatty():
+            message = "ndi_frames: compiling the numba engine, which takes ten seconds or more."
+            print(message, file=sys.stderr, flush=True)
 
 
 def _import_rows() -> ModuleType | None:
