@@ -36,6 +36,14 @@ def with_pandas(path: str) -> Trial:
     return lambda: Transactions.from_long(pd.read_csv(path), "order_id", "product"), _digest
 
 
+def named(path: str) -> Trial:
+    return lambda: read_transactions(path, transaction="order_id", item="product"), _digest
+
+
+def parsing_alone(path: str) -> Trial:
+    return lambda: pd.read_csv(path), lambda x: str(len(x))
+
+
 def with_calamine(path: str) -> Trial:
     def work() -> Transactions:
         return Transactions.from_long(pd.read_excel(path, engine="calamine"), "order_id", "product")
@@ -66,6 +74,36 @@ def _write_lines(lines: pd.DataFrame, path: Path, copies: int) -> None:
         shifted.to_csv(path, index=False, header=not copy, mode="a")
 
 
+def _with_further_columns(lines: pd.DataFrame) -> pd.DataFrame:
+    """Return order lines as a shop exports them."""
+    orders, products = lines["order_id"].to_numpy(), lines["product"]
+    days = pd.date_range("2024-01-01", periods=365).strftime("%Y-%m-%d").to_numpy()
+    columns = {
+        "order_id": orders + data.MILLION,
+        "date": days[orders // 1000 % len(days)],
+        "store": np.char.add("store", (orders % 50).astype(str)),
+        "product": "sku" + products.astype(str),
+        "quantity": np.random.default_rng(0).integers(1, 6, len(lines)),
+        "price": (products % 997 / 20 + 0.99).round(2),
+    }
+    return pd.DataFrame(columns)
+
+
+def further_columns(lines: pd.DataFrame, path: Path, repeats: int) -> None:
+    """Compare with `read_csv` alone. Each run is the first call in a new process."""
+    export, rows = _with_further_columns(lines), []
+    ids = {"integers": export["order_id"], "text": "A" + export["order_id"].astype(str)}
+    ways = {"read_csv": parsing_alone, "named": named, "detected": ours}
+    for kind, column in ids.items():
+        export.assign(order_id=column).to_csv(path, index=False)
+        tasks = {name: (way, str(path)) for name, way in ways.items()}
+        peer, *own = compare(tasks, repeats, equal=["named", "detected"]).values()
+        ratio = times(max(run.seconds for run in own) / peer.seconds)
+        rows.append([kind, seconds(peer), *map(seconds, own), ratio])
+    header = ["ids", *(f"{name} s" for name in ways), "slower by"]
+    print_table("3 million order lines with six columns", header, rows)
+
+
 def main() -> None:
     repeats = repeats_from_command_line(__doc__, default=3)
     lines, rows = data.million_baskets(), []
@@ -88,6 +126,7 @@ def main() -> None:
             rows.append([name, seconds(peer), seconds(own), ratio, megabytes(peer), megabytes(own)])
         header = ["file", "peer s", "ours s", "faster by", "peer MB", "ours MB"]
         print_table("Reading the million baskets", header, rows)
+        further_columns(lines[:3_000_000], short, repeats)
 
         rows = []
         for width in (50_000, 200_000):

@@ -38,6 +38,18 @@ def test_a_quoted_cell_may_span_chunks_and_labels_stay_as_typed(read, small_chun
     assert read(content) == [{"tea"}, {"NA", "007"}, set(), set(), {"x\ny"}]
 
 
+def test_line_ends_may_change_far_down(read, small_chunks):
+    content = LINES + "2,,café\r\n" * 20 + "3,,jam\r" * 20 + "\ufeff4,,thé\n"
+    assert read(content.encode()) == [{"tea"}, {"café"}, {"jam"}, {"thé"}]
+
+
+def test_cells_may_span_the_blocks_that_arrow_parses(read, small_chunks, monkeypatch):
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 16)
+    monkeypatch.setattr(delimited, "BLOCK_LINES", 1)
+    content = LINES + f"2,{'x' * 40},jam\n" + '3,"a, b","c, ""d"""\n1,,tea\n' * 20
+    assert read(content) == [{"tea"}, {"jam"}, {'c, "d"'}]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -39,6 +40,8 @@ _OTHER_FORMATS = {
 #: The line that opens a block of code in Markdown, as when a table was copied from a chat.
 _FENCE = re.compile(r"\s*```\w*[ \t]*\n")
 _SAMPLE = 1 << 16
+#: Bytes that are looked through at a time, few enough to stay in the processor's cache.
+_SCANNED = 1 << 18
 #: What Western text does not have: four bytes beyond ASCII in a row; a rare sign, like a dagger,
 #: inside a word; or a letter like the ligature oe before another byte beyond ASCII.
 _NOT_WESTERN = re.compile(
@@ -89,9 +92,10 @@ def _utf8_or_windows(path: Path) -> str:
     """Choose UTF-8 if the whole file is valid in it, and else the code page of Western Windows."""
     invalid, beyond_ascii, n_bytes, foreign = 0, 0, 0, 0
     with read_errors(path), open_bytes(path) as file:
-        while data := file.read(CHUNK_CHARACTERS) + file.readline(MAX_LINE):
+        while data := file.read(_SCANNED):
             if data.isascii():
                 continue
+            data += file.readline(MAX_LINE)  # No character is to be cut in two.
             n_ascii = int(np.count_nonzero(np.frombuffer(data, np.uint8) < 128))
             valid = data.decode("utf-8", "ignore")
             if lost := len(data) - len(valid.encode()):
@@ -115,16 +119,19 @@ def _utf8_or_windows(path: Path) -> str:
 def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
     line, is_fenced = 1, False
     try:
-        with read_errors(path), io.TextIOWrapper(open_bytes(path), encoding) as file:
-            while text := file.read(1 + CHUNK_CHARACTERS // (8 if line == 1 else 1)):
-                text += file.readline(MAX_LINE + 1)
-                if len(text) - text.rfind("\n", 0, -1) - 1 > MAX_LINE:
-                    raise _line_too_long(line + text.count("\n", 0, -1), path)
-                # Files that were joined have a byte-order mark each.
-                text = text.removeprefix("\ufeff").replace("\n\ufeff", "\n")
-                if is_fenced := is_fenced or (line == 1 and bool(_FENCE.match(text))):
-                    text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
-                data = (text if text.endswith("\n") else text + "\n").encode()
+        with read_errors(path), open_bytes(path) as file:
+            for data in _pieces_of(file, encoding):
+                if _ends_in_long_line(data):
+                    raise _line_too_long(line + data.count(b"\n", 0, -1), path)
+                if (
+                    codecs.BOM_UTF8[:1] in data
+                ):  # Files that were joined have a byte-order mark each.
+                    data = data.removeprefix(codecs.BOM_UTF8).replace(
+                        b"\n" + codecs.BOM_UTF8, b"\n"
+                    )
+                if is_fenced := is_fenced or (line == 1 and bool(_FENCE.match(data.decode()))):
+                    data = re.sub(r"(?m)^```\w*[ \t]*$", "", data.decode()).encode()
+                data = data if data.endswith(b"\n") else data + b"\n"
                 chunk = Chunk(data, line, _n_lines(data, line, path))
                 line += chunk.n_lines
                 yield chunk
@@ -134,12 +141,47 @@ def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
         ) from None
 
 
+def _pieces_of(file: IO[bytes], encoding: str) -> Iterator[bytes]:
+    """Yield UTF-8 with plain newlines, up to the end of a line or to beyond `MAX_LINE`."""
+    size = 1 + CHUNK_CHARACTERS // 8
+    # UTF-8 is passed on as it is. Decoding and encoding it would take as long as parsing does.
+    while codecs.lookup(encoding).name == "utf-8":
+        start, data = file.tell(), file.read(size)
+        if not data:
+            return
+        rest = file.readline(MAX_LINE)
+        piece = data + rest
+        if b"\r" in piece:
+            piece = piece.replace(b"\r\n", b"\n")
+        if len(rest) == MAX_LINE or b"\r" in piece:  # Only the decoder can tell where lines end.
+            file.seek(start)
+            break
+        if not piece.isascii():
+            piece.decode()  # Raises if it is not UTF-8.
+        yield piece
+        size = 1 + CHUNK_CHARACTERS
+    with io.TextIOWrapper(file, encoding) as decoded:
+        while text := decoded.read(size):
+            yield (text + decoded.readline(MAX_LINE + 1)).encode()
+            size = 1 + CHUNK_CHARACTERS
+
+
+def _ends_in_long_line(data: bytes) -> bool:
+    last_line = data[data.rfind(b"\n", 0, -1) + 1 :]
+    return len(last_line) > MAX_LINE and len(last_line.decode()) > MAX_LINE
+
+
 def _n_lines(data: bytes, first_line: int, path: Path) -> int:
     """Count the newlines, and refuse the control characters that no text has."""
     octets = np.frombuffer(data, np.uint8)
-    n_lines = int(np.count_nonzero(octets == ord("\n")))
-    low = octets[: 0 if np.count_nonzero(octets < 0x1A) == n_lines else None]
-    low = low[low < 0x1A]
+    n_lines = n_low = 0
+    for start in range(0, len(octets), _SCANNED):
+        part = octets[start : start + _SCANNED]
+        n_lines += int(np.count_nonzero(part == ord("\n")))
+        n_low += int(np.count_nonzero(part < 0x1A))
+    if n_low == n_lines:
+        return n_lines
+    low = octets[octets < 0x1A]
     if (wrong := (low < ord("\t")) | (low > ord("\r"))).any():
         line = first_line + np.count_nonzero(low[: wrong.argmax()] == ord("\n"))
         raise InvalidInputError(

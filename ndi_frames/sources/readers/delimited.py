@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
+from ...engine.workers import Workers
 from ...errors import InvalidInputError
 from ..grid import Grid, grid_of_rows, joined
 from ..table import Batch, Column, batch_of
@@ -23,6 +24,11 @@ from .separators import NO_SEPARATOR, Dialect, checked_separator, declared_separ
 MAX_CELL = 1 << 17
 #: Lines that a sample has at least, unless the file has fewer. The separator is chosen by these.
 SAMPLE_LINES = 1000
+#: Threads that parse chunks ahead. More would only wait for the one that takes their columns.
+MAX_THREADS = 3
+#: Arrow parses fastest in blocks that stay in the processor's cache. It refuses a line that is
+#: longer than a block, and has costs per column and block, so wide tables get larger ones.
+BLOCK_BYTES, BLOCK_LINES = 1 << 18, 1000
 
 _ASCII_SPACES = b" \t\v\f\x1c\x1d\x1e\x1f"
 _END = "\x02"  # A last line of our own. It goes missing if a quote is never closed.
@@ -67,11 +73,18 @@ class Delimited:
 
     def later(self, positions: Sequence[int], width: int) -> Iterator[Batch]:
         """See `Cells`."""
-        for chunk in (chunks := self.file.chunks(self._n_sampled)):
-            if columns := self._columns_of(chunk, positions, width):
-                yield Batch(columns, chunk.n_lines, partial(self._place, chunk.first_line))
-            else:
-                grid, _ = self._grid_of(chunk, chunks)
+
+        def parse(chunk: Chunk) -> tuple[Chunk, list[Column] | None]:
+            return chunk, self._columns_of(chunk, positions, width)
+
+        with Workers(min(pa.cpu_count(), MAX_THREADS)) as workers:
+            parsed = workers.map(parse, self.file.chunks(self._n_sampled), ahead=1)
+            for chunk, columns in parsed:
+                if columns:
+                    yield Batch(columns, chunk.n_lines, partial(self._place, chunk.first_line))
+                    continue
+                # Chunks that an open quote runs into were parsed amiss, and only their text counts.
+                grid, _ = self._grid_of(chunk, (following for following, _ in parsed))
                 grid.check_width(width)
                 yield batch_of(grid, positions)
 
@@ -129,12 +142,15 @@ class Delimited:
             [first] = csv.reader([data[: data.index(10)].decode()], delimiter=sep)
             names = [*map(str, range(max(len(first), width)))]
             wanted, surplus = [names[i] for i in positions], names[width:]
+            has_quotes = b'"' in data
+            text = data + (sep * (len(names) - 1) + _END).encode() if has_quotes else data
+            block_size = max(BLOCK_BYTES, BLOCK_LINES * len(text) // chunk.n_lines)
             table = arrow_csv.read_csv(
-                pa.py_buffer(data + (sep * (len(names) - 1) + _END).encode()),
+                pa.py_buffer(text),
                 arrow_csv.ReadOptions(
-                    use_threads=False, block_size=len(data) + len(names), column_names=names
+                    use_threads=False, block_size=min(block_size, len(text)), column_names=names
                 ),
-                arrow_csv.ParseOptions(delimiter=sep, newlines_in_values=True),
+                arrow_csv.ParseOptions(delimiter=sep, newlines_in_values=has_quotes),
                 arrow_csv.ConvertOptions(
                     check_utf8=False,
                     column_types=dict.fromkeys(names, pa.large_string()),
@@ -143,11 +159,12 @@ class Delimited:
             )
         except (pa.ArrowInvalid, csv.Error):
             return None
-        if table.num_rows != chunk.n_lines + 1:
+        if table.num_rows != chunk.n_lines + has_quotes:
             return None
         table = table.slice(0, chunk.n_lines)
         if any(pc.any(pc.not_equal(table.column(name), "")).as_py() for name in surplus):
             return None
+        table = table.combine_chunks()
         columns = [table.column(name) for name in wanted]
         if not data.isascii() or any(x in data for x in _ASCII_SPACES if x != ord(sep)):
             columns = list(map(pc.utf8_trim_whitespace, columns))
