@@ -212,3 +212,27 @@ def test_a_first_compile_says_so_once_on_a_terminal(package):
     [line] = package.run(script).splitlines()
     assert "compiling" in line
     assert package.run(script) == ""
+
+
+def test_no_job_compiles_a_loop_after_the_warm_up():
+    script = """
+        import gc
+        import numpy as np
+        from numba.core.dispatcher import Dispatcher
+        from scipy import sparse
+        from ndi_frames import frequent_itemsets, ndi
+        from ndi_frames.engine.compiled import choice
+
+        def signatures():
+            loops = [x for x in gc.get_objects() if issubclass(type(x), Dispatcher)]
+            return {(x.__name__, str(signature)) for x in loops for signature in x.signatures}
+
+        choice.compiled_rows("numba", 0)
+        warm, rng = signatures(), np.random.default_rng(0)
+        dense, thin = rng.random((200, 8)) < 0.6, sparse.csr_array(rng.random((3000, 300)) < 0.01)
+        for data in (dense, thin, sparse.eye_array(70_000, dtype=bool, format="csr")):
+            for mine in (ndi, frequent_itemsets):
+                mine(data, min_count=1, max_len=4, engine="numba")
+        print(sorted(signatures() - warm))
+    """
+    assert run_python(script) == "[]"
