@@ -38,6 +38,17 @@ def test_a_quoted_cell_may_span_chunks_and_labels_stay_as_typed(read, small_chun
     assert read(content) == [{"tea"}, {"NA", "007"}, set(), set(), {"x\ny"}]
 
 
+@pytest.mark.parametrize("ids", [(8, 9, 10), (9, 10, 9), (3, 4, 3)])
+def test_an_order_is_one_transaction_whether_or_not_the_ids_ascend(read, monkeypatch, ids):
+    monkeypatch.setattr(decoding, "CHUNK_CHARACTERS", 60)
+    monkeypatch.setattr(delimited, "SAMPLE_LINES", 65)
+    monkeypatch.setattr(grouping, "JOINED_SHARE", 0)
+    content = LINES + "".join(f"{x},,item{i}\n" * 30 for i, x in enumerate(ids))
+    apart = [{"item0"}, {"item1"}, {"item2"}]
+    together = [{"item0", "item2"}, {"item1"}]
+    assert read(content) == [{"tea"}, *(together if ids[0] == ids[2] else apart)]
+
+
 def test_line_ends_may_change_far_down(read, small_chunks):
     content = LINES + "2,,café\r\n" * 20 + "3,,jam\r" * 20 + "\ufeff4,,thé\n"
     assert read(content.encode()) == [{"tea"}, {"café"}, {"jam"}, {"thé"}]

@@ -21,6 +21,8 @@ from ..table import Batch, Column, factorized
 
 #: Runs up to this size are grouped in memory. More of them go through temporary files.
 LONG_BYTES = 128 << 20
+#: The share of that up to which batches are joined before they are shrunk to runs.
+JOINED_SHARE = 1 / 8
 #: Files to spread a long table's transactions over; well below the usual limit on open files.
 N_BUCKETS = 128
 #: Small files are read together, as one block of about this size.
@@ -51,8 +53,25 @@ def _coded_key(key: Column) -> tuple[Ints, "pd.Index[Any]"]:
         return codes, distinct.to_flat_index()
     if not len(key):
         return np.empty(0, np.int32), pd.Index([])
+    if key.type == pa.large_string() and _ascends(key):  # Equal ids are neighbours: no hashing.
+        offsets = _run_offsets([key])
+        codes = np.arange(len(offsets) - 1, dtype=index_type(len(key))).repeat(np.diff(offsets))
+        return codes, pd.Index(key.take(offsets[:-1]).combine_chunks().to_pandas())
     encoded = pc.dictionary_encode(stored_values(key)).combine_chunks()
     return encoded.indices.to_numpy(), pd.Index(encoded.dictionary.cast(key.type).to_pandas())
+
+
+def _ascends(texts: pa.ChunkedArray) -> bool:
+    """Return whether texts are in order of length and then of spelling, as serial numbers are.
+
+    >>> [_ascends(pa.chunked_array([x])) for x in (["A9", "A9", "A10"], ["9", "10", "9"])]
+    [True, False]
+    """
+    if texts.null_count or len(texts) < 2:
+        return False
+    growth = np.diff(pc.binary_length(texts).to_numpy())
+    is_later = pc.greater_equal(texts[1:], texts[:-1]).to_numpy()
+    return bool(np.where(growth == 0, is_later, growth > 0).all())
 
 
 def _coded_runs(key: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
@@ -97,8 +116,8 @@ def _runs(
 ) -> Iterator[pa.Table]:
     """Shrink each run of rows with equal keys to the keys, lists of its cells, and its row."""
     first_row = 0
-    for batch in batches:
-        keys, others = batch.columns[:n_keys], batch.columns[n_keys:]
+    for lines in _joined(batches):
+        keys, others = lines.columns[:n_keys], lines.columns[n_keys:]
         vocabularies[:] = vocabularies or [defaultdict(count().__next__) for _ in others]
         offsets = _run_offsets(keys)
         columns = [key.take(offsets[:-1]) for key in keys]
@@ -107,7 +126,22 @@ def _runs(
             columns.append(pa.LargeListArray.from_arrays(offsets, gather(numbers, codes)))
         columns.append(offsets[:-1] + first_row)
         yield pa.table(columns, names=[*map(str, range(len(columns)))])
-        first_row += batch.size
+        first_row += lines.num_rows
+
+
+def _joined(batches: Iterable[Batch]) -> Iterator[pa.Table]:
+    """Join small batches, as each one's labels are looked up in Python, however often they came."""
+    held: list[pa.Table] = []
+    size = 0
+    for batch in batches:
+        table = pa.table(batch.columns, names=[*map(str, range(len(batch.columns)))])
+        size += table.nbytes
+        if held and (size > LONG_BYTES * JOINED_SHARE or table.schema != held[0].schema):
+            yield pa.concat_tables(held)
+            held, size = [], table.nbytes
+        held.append(table)
+    if held:
+        yield pa.concat_tables(held)
 
 
 def _run_offsets(keys: Sequence[pa.ChunkedArray]) -> Ints:

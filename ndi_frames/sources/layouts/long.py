@@ -190,6 +190,11 @@ def _checked(batches: Iterable[Batch], lines: Lines) -> Iterator[Batch]:
 
 
 def has_negatives(column: Column) -> bool:
+    if isinstance(column, pa.ChunkedArray) and column.type == pa.large_string():
+        # Looking for the sign in the bytes is far quicker than finding the distinct values.
+        texts = (chunk.buffers()[2] for chunk in column.chunks)
+        if not any(text and b"-" in text.to_pybytes() for text in texts):
+            return False
     with suppress(TypeError, pa.ArrowException):  # It may hold anything.
         values = (
             column.unique().tolist()
