@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..results.conditions import ITEM
 from ..rules.counts import UNKNOWN, numbers
 from ..rules.glossary import counted, percent
 from ..rules.readable import table_with_base_rates
@@ -44,8 +45,14 @@ class Shown:
     @cached_property
     def units(self) -> str:
         """What to call the transactions. A table has items like ``age<30`` or ``pet=cat``."""
-        labels = {label for side in (*self.antecedents, *self.consequents) for label in side}
-        from_table = bool(labels) and all("=" in label or "<" in label for label in labels)
+        vocabulary = self.ruleset.vocabulary
+        conditions = vocabulary.conditions(vocabulary.shown, None, ())
+        tests = {number for number, x in conditions.items() if x.test != ITEM}
+        reasons = set(range(len(vocabulary.labels))).difference(vocabulary.outcomes)
+        # A classifier's classes are no conditions, but an attribute can lead to any item.
+        has_classes = vocabulary.may_negate and "weight" in self.frame
+        from_table = bool(tests) and reasons <= tests
+        from_table &= has_classes or len(tests) == len(vocabulary.labels)
         return "rows" if from_table or self.target is not None else "orders"
 
 

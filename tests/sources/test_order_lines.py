@@ -105,7 +105,7 @@ def test_intervals_with_other_edges_get_a_warning():
     ages = pd.DataFrame({"age": range(20, 60), "pet": "cat"})
     train = Transactions.from_table(ages, bins=4)
     mined = frequent_itemsets(train, 0.2)
-    for bins in (4, None):
-        with pytest.warns(NDIWarning, match="'age'.*`bins"):
-            evaluate(mined, Transactions.from_table(ages[:9], bins=bins))
+    with pytest.warns(NDIWarning, match="'age'.*`bins"):
+        evaluate(mined, Transactions.from_table(ages[:9], bins=4))
+    assert evaluate(mined, Transactions.from_table(ages[:9])).equals(evaluate(mined, ages[:9]))
     assert evaluate(mined, Transactions.from_table(ages[:9], bins=train.bins))["count"].max() == 9
