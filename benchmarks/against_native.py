@@ -4,10 +4,11 @@ A trial run of each of a peer's algorithms picks its fastest. Ours gives Arrow o
 two threads, rusket has two as well.
 """
 
+import argparse
 import os
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import combinations
 from statistics import geometric_mean, median
@@ -15,21 +16,12 @@ from typing import Any
 
 import pandas as pd
 
-from ndi_frames import Transactions, frequent_itemsets
+from ndi_frames import Transactions, derive_all, frequent_itemsets, ndi
 from ndi_frames.common.arguments import least_count
 
 from . import data
 from .digests import frame_digest, pairs_digest
-from .harness import (
-    Trial,
-    compare,
-    measure,
-    megabytes,
-    print_table,
-    repeats_from_command_line,
-    seconds,
-    times,
-)
+from .harness import Task, Trial, compare, measure, print_table, seconds, times
 
 #: Each peer's algorithms for all frequent itemsets. PyFIM's others find only closed ones.
 ALGORITHMS = {
@@ -42,12 +34,27 @@ WIDE = ("census", "retail")
 LONG_ENOUGH = 0.15
 #: Our contenders: the engine, and the threads.
 OURS = {"numba": ("numba", 1), "numpy": ("numpy", 1), "two threads": ("numba", 2)}
+BY_SUMMARY = "derive_all(ndi)"
+#: Per contest: the peer, the itemsets that are wanted, and our contenders.
+CONTESTS = {
+    "all": ("PyFIM", None, ["numba", BY_SUMMARY, "two threads", "numpy"]),
+    "closed": ("PyFIM", "closed", ["numba"]),
+    "maximal": ("PyFIM", "maximal", ["numba"]),
+    "rusket": ("rusket", None, ["numba", "two threads", "numpy"]),
+}
+
+
+def by_summary(data: Any, min_support: float = 0.5, **options: Any) -> pd.DataFrame:
+    means: dict[str, Any] = {"engine": "numba", "dtype_backend": "pyarrow"}
+    return derive_all(ndi(data, min_support, **options, **means), **means)
 
 
 def miner_for(name: str) -> Callable[..., pd.DataFrame]:
     """Load whatever is imported or compiled on first use, for dense and for sparse data."""
-    engine, n_jobs = OURS[name]
-    miner = partial(frequent_itemsets, n_jobs=n_jobs, engine=engine, dtype_backend="pyarrow")
+    miner: Callable[..., pd.DataFrame] = by_summary
+    if name in OURS:
+        engine, n_jobs = OURS[name]
+        miner = partial(frequent_itemsets, n_jobs=n_jobs, engine=engine, dtype_backend="pyarrow")
     for n_empty in (0, 500):
         baskets = Transactions.from_baskets([*combinations(range(14), 13), *[()] * n_empty])
         miner(baskets, min_count=1)
@@ -55,10 +62,10 @@ def miner_for(name: str) -> Callable[..., pd.DataFrame]:
     return miner
 
 
-def from_lists(algorithm: str, name: str, support: float) -> Trial:
+def from_lists(algorithm: str, name: str, support: float, only: str | None) -> Trial:
     baskets = data.baskets(name)
-    if algorithm in OURS:
-        miner = miner_for(algorithm)
+    if algorithm in (*OURS, BY_SUMMARY):
+        miner = partial(miner_for(algorithm), **({"only": only} if only else {}))
         return lambda: miner(Transactions.from_baskets(baskets), support), frame_digest
 
     import fim
@@ -67,15 +74,15 @@ def from_lists(algorithm: str, name: str, support: float) -> Trial:
         # Most of PyFIM's algorithms leave out the itemsets of just the items of every transaction.
         always = set(baskets[0]).intersection(*baskets)
         left_out = [x for size in range(len(always)) for x in combinations(always, size + 1)]
+        left_out = {None: left_out, "closed": left_out[-1:], "maximal": []}[only]
         found = [pair for pair in found if not always.issuperset(pair[0])]
         return pairs_digest([*found, *((x, len(baskets)) for x in left_out)], len(baskets))
 
-    return partial(
-        getattr(fim, algorithm), baskets, supp=-least_count(support, len(baskets))
-    ), digest
+    options = {"supp": -least_count(support, len(baskets)), "target": (only or "sets")[0]}
+    return partial(getattr(fim, algorithm), baskets, **options), digest
 
 
-def from_frame(algorithm: str, name: str, support: float) -> Trial:
+def from_frame(algorithm: str, name: str, support: float, _: None) -> Trial:
     df = data.one_hot(name)
     if algorithm in OURS:
         miner = miner_for(algorithm)
@@ -108,37 +115,53 @@ def summary_of(ratios: Iterable[float]) -> str:
     return "geometric mean {}, median {}, from {} to {}".format(*figures)
 
 
-def against(peer: str, task: Callable[..., Trial], repeats: int) -> None:
+def _rivals(peer: str, algorithm: str, ours: list[str]) -> Mapping[str, str]:
+    """Return the peer's run that each of our contenders is held against."""
+    has_threads = peer == "rusket"
+    return {x: f"{algorithm} 2" if has_threads and x == "two threads" else algorithm for x in ours}
+
+
+def against(contest: str, groups: list[str], algorithms: list[str] | None, repeats: int) -> None:
+    peer, only, ours = CONTESTS[contest]
+    task = from_frame if peer == "rusket" else from_lists
+    tried = [x for x in ALGORITHMS[peer] if algorithms is None or x in algorithms]
     rows, ratios = [], defaultdict(list)
-    for cases in data.GROUPS.values():
-        for name, support in cases:
-            if peer == "rusket" and name in WIDE:
-                continue
-            algorithm = fastest(ALGORITHMS[peer], task, name, support)
-            rivals = {"numba": algorithm, "numpy": algorithm}
-            if peer == "rusket":
-                rivals["two threads"] = f"{algorithm} 2"
-            names = dict.fromkeys([*rivals.values(), *rivals])
-            runs = compare({x: (task, x, name, support) for x in names}, repeats)
-            gains = {x: runs[y].seconds / runs[x].seconds for x, y in rivals.items()}
-            for ours, gain in gains.items():
-                ratios[f"{ours}, all cases"].append(gain)
-                if runs[algorithm].seconds >= LONG_ENOUGH and name not in WIDE:
-                    ratios[f"{ours}, from {LONG_ENOUGH} s and not very wide"].append(gain)
-            case = [f"{name}, support {support:.5f}".rstrip("0"), algorithm]
-            sizes = map(megabytes, (runs[algorithm], runs["numba"]))
-            rows.append([*case, seconds(runs[algorithm]), *map(times, gains.values()), *sizes])
-    header = ["case", "algorithm", f"{peer} s", *rivals, f"{peer} MB", "numba MB"]
-    print_table(f"How many times as fast as {peer}", header, rows)
-    print(
-        "", *(f"{x} ({len(y)}): {summary_of(y)}" for x, y in ratios.items()), sep="\n", flush=True
-    )
+    for name, support in (case for group in groups for case in data.GROUPS[group]):
+        if peer == "rusket" and name in WIDE:
+            continue
+        algorithm = fastest(tried, task, name, support, only)
+        rivals = _rivals(peer, algorithm, ours)
+        tasks: dict[str, Task] = {
+            x: (task, x, name, support, only) for x in [*rivals.values(), *ours]
+        }
+        runs = compare(tasks, repeats)
+        gains = {x: runs[y].seconds / runs[x].seconds for x, y in rivals.items()}
+        if "two threads" in runs:
+            gains["second thread"] = runs["numba"].seconds / runs["two threads"].seconds
+        for own, gain in gains.items():
+            ratios[f"{own}, all cases"].append(gain)
+            if runs[algorithm].seconds >= LONG_ENOUGH:
+                ratios[f"{own}, from {LONG_ENOUGH} s"].append(gain)
+        case = [f"{name}, support {support:.5f}".rstrip("0"), algorithm, seconds(runs[algorithm])]
+        sizes = (f"{runs[x].megabytes:,.0f}" for x in (algorithm, "numba"))
+        rows.append([*case, *map(times, gains.values()), *sizes])
+    header = ["case", "algorithm", f"{peer} s", *gains, f"{peer} MB", "numba MB"]
+    print_table(f"{only or 'all'} itemsets: how many times as fast as {peer}", header, rows)
+    lines = (f"{x} ({len(y)}): {summary_of(y)}" for x, y in sorted(ratios.items()))
+    print("", *lines, sep="\n", flush=True)
 
 
 def main() -> None:
-    repeats = repeats_from_command_line(__doc__, default=3)
-    against("PyFIM", from_lists, repeats)
-    against("rusket", from_frame, repeats)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=3, help="runs to take the median of")
+    parser.add_argument("--contests", nargs="+", choices=CONTESTS, default=list(CONTESTS))
+    parser.add_argument("--groups", nargs="+", choices=data.GROUPS, default=list(data.GROUPS))
+    parser.add_argument(
+        "--algorithms", nargs="+", help="the peers' algorithms to try (default: all)"
+    )
+    given = parser.parse_args()
+    for contest in given.contests:
+        against(contest, given.groups, given.algorithms, given.repeats)
 
 
 if __name__ == "__main__":

@@ -40,6 +40,7 @@ class Cubes:
     n_optional : (size,) int32
     leaf_parent, leaf_item : (n_leaves,) int32
         The core that each leaf extends, and by which item.
+    is_compact : bool
     """
 
     length: int
@@ -49,6 +50,7 @@ class Cubes:
     n_optional: Ints
     leaf_parent: Ints
     leaf_item: Ints
+    is_compact: bool = False
 
     def __len__(self) -> int:
         return len(self.item)
@@ -59,11 +61,12 @@ class Cubes:
 
     def compact(self) -> "Cubes":
         """Return the form to keep: with fewer subsets, and with the leaves in order."""
-        if len(self.subsets) < self.length:
+        if self.is_compact:
             return self
         order = stable_order(self.leaf_parent)
         parents, items = self.leaf_parent[order], self.leaf_item[order]
-        return replace(self, subsets=self.subsets[-1:].copy(), leaf_parent=parents, leaf_item=items)
+        subsets = self.subsets[-1:].copy()
+        return replace(self, subsets=subsets, leaf_parent=parents, leaf_item=items, is_compact=True)
 
     @cached_property
     def leaf_offsets(self) -> Counts:
@@ -79,7 +82,8 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     n, found = evidence.n_transactions, None
     if isinstance(evidence, Data):
         found = evidence.counter.cubes(search, n)
-    elif isinstance(evidence, Summary) and n < MAX_ENTRIES:
+    elif isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.is_on_all:
+        # For more itemsets than can be listed, whose cores are long, numpy's levels are leaner.
         tree = evidence.tree[1:]
         work = WORK_PER_SUMMARY_ROW * sum(len(level.item) for level in tree)
         compiled = compiled_rows(search.workers.engine, min(work, MAX_ENTRIES - 1))

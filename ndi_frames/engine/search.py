@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import CHUNK, Counts, Flags, nth_pairs, offsets_of, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
-from .evidence import Evidence
+from .evidence import Data, Evidence
 from .inheritance import inherited_cells, with_inherited_counts
 from .levels import (
     Leaves,
@@ -68,6 +68,8 @@ class Ascent:
 
     def _pairs(self, extendable: Flags) -> Iterator[Level]:
         search, items = self._search, np.flatnonzero(extendable).tolist()
+        if search.max_len != 2 and isinstance(self._evidence, Data):
+            self._evidence.counter.expect_triples(search.min_count)
         pairs = self._evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])

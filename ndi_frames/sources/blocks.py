@@ -129,7 +129,7 @@ class Block:
     def rows(self, items: Ints, workers: Workers) -> Rows:
         """Prepare just ``items``, renumbered from 0, for counting."""
         counts, n = self._counts[items], self.n_transactions
-        compiled = compiled_rows(workers.engine, int(counts.sum()) + n)
+        compiled = compiled_rows(workers.engine, int(counts.sum()) + n, len(items))
         if not is_dense(int(counts.sum()), n, len(items)):
             if compiled:
                 return compiled.CompiledRows([self.matrix(items)], counts, n, workers)

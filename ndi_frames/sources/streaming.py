@@ -69,7 +69,7 @@ class StreamedSource:
         entries = int(counts.sum())
         dense, compiled = (
             is_dense(entries, n, len(items)),
-            compiled_rows(workers.engine, entries + n),
+            compiled_rows(workers.engine, entries + n, len(items)),
         )
         if compiled and not (dense or workers.low_memory) and entries < memory_budget() / 16:
             matrices = (block.matrix(own) for block, own in self._checked(items))

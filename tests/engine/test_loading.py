@@ -220,7 +220,7 @@ def test_no_job_compiles_a_loop_after_the_warm_up():
         import numpy as np
         from numba.core.dispatcher import Dispatcher
         from scipy import sparse
-        from ndi_frames import frequent_itemsets, ndi
+        from ndi_frames import derive_all, frequent_itemsets, ndi, top_rules
         from ndi_frames.engine.compiled import choice
 
         def signatures():
@@ -230,9 +230,12 @@ def test_no_job_compiles_a_loop_after_the_warm_up():
         choice.compiled_rows("numba", 0)
         warm, rng = signatures(), np.random.default_rng(0)
         dense, thin = rng.random((200, 8)) < 0.6, sparse.csr_array(rng.random((3000, 300)) < 0.01)
-        for data in (dense, thin, sparse.eye_array(70_000, dtype=bool, format="csr")):
-            for mine in (ndi, frequent_itemsets):
-                mine(data, min_count=1, max_len=4, engine="numba")
+        for data in (dense, thin, dense[:, :1], thin[:1]):
+            derive_all(ndi(data, min_count=1, max_len=4))
+            top_rules(data)
+            for only in (None, "closed", "maximal"):
+                frequent_itemsets(data, min_count=2, only=only, n_jobs=2)
+        ndi(sparse.eye_array(70_000, dtype=bool, format="csr"), min_count=1, max_len=1)
         print(sorted(signatures() - warm))
     """
     assert run_python(script) == "[]"

@@ -93,6 +93,8 @@ def ask_counts(counter, values, rng):
 
 def ask_pairs(counter, values, rng):
     width, least = values.shape[1], rng.integers(1, 4)
+    if rng.random() < 0.5:
+        counter.expect_triples(least)
     firsts = range(start := rng.integers(width), rng.integers(start, width) + 1)
     pairs = [pair for pair in combinations(range(width), 2) if pair[0] in firsts]
     expected = [[*x, n] for x, n in zip(pairs, plain_counts(values, pairs), strict=True)]
@@ -103,6 +105,7 @@ def ask_pairs(counter, values, rng):
 def ask_triples(counter, values, rng):
     pairs, least = np.array(list(combinations(range(values.shape[1]), 2))), rng.integers(1, 4)
     pairs = pairs[rng.random(len(pairs)) < 0.8]
+    counter.expect_triples(least)
     parts = counter.frequent_triples(pairs.T, least) if len(pairs) else None
     if parts is not None:
         offsets = offsets_of(later_in_run(np.diff(run_offsets(pairs[:, 0]))))

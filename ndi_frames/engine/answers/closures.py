@@ -14,7 +14,7 @@ from itertools import chain
 import numpy as np
 
 from ..arrays import Bits, Flags, Ints, gather, lexicographic_order, slices
-from ..compiled.choice import MAX_ENTRIES, compiled_rows
+from ..compiled.choice import compiled_rows
 from ..cubes import Cubes, spelled
 from ..listings import Listing
 from ..workers import Workers
@@ -80,13 +80,14 @@ def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, worker
     """
     weights = np.random.default_rng(0).integers(0, 1 << 64, (2, n_items + 1), np.uint64)
     levels = iter(found)
-    root = next(levels)  # By now the search has loaded the compiled loops, if it uses them.
-    compiled = compiled_rows(workers.engine, 0) if root.count[0] < MAX_ENTRIES else None
+    root = next(levels)
+    # Cubes that have all their subsets show most tops' fate at a glance. The compiled ones do not.
+    compiled = compiled_rows("numba", 0) if root.is_compact else None
     if compiled is None:
         cubes, flags = _sifted(chain([root], levels), weights, only_maximal)
         spell = None
     else:
-        cubes = [level.compact() for level in chain([root], levels)]
+        cubes = [root, *levels]
         tree = compiled.joined(cubes)
         flags = compiled.chosen_tops(tree, len(cubes) - 1, weights.T.copy(), only_maximal, workers)
         spell = partial(compiled.listings_of_tops, tree, workers=workers)

@@ -16,10 +16,12 @@ ENGINES = ("auto", "numpy", "numba")
 #: Items in all transactions from which loading numba and the cached loops, which takes about half
 #: a second, is repaid.
 REPAID_FROM = 5_000_000
-#: Those from which compiling, which takes ten seconds or more, is repaid within a few runs.
+#: Those from which compiling, which takes about twenty seconds, is repaid within a few runs.
 COMPILED_FROM = 25_000_000
 #: The loops use 32 bits for a place among those items.
 MAX_ENTRIES = 1 << 31
+#: More frequent items need 32 bits each, and loops that are compiled only when a job has them.
+MANY_ITEMS = (1 << 16) - 1
 
 #: On Windows a wait does not see Ctrl-C, so it is made of short ones.
 _WAIT_SECONDS = 0.1
@@ -37,11 +39,13 @@ class _State:
 _STATE = _State()
 
 
-def compiled_rows(engine: str, n_entries: int) -> ModuleType | None:
+def compiled_rows(engine: str, n_entries: int, n_items: int = 0) -> ModuleType | None:
     """Return the module `rows`, with all its loops ready, if the job is to use it."""
     if engine == "numpy" or n_entries >= MAX_ENTRIES or _STATE.is_unusable:
         return None
     is_worth_compiling = engine == "numba" or n_entries >= COMPILED_FROM
+    if not is_worth_compiling and n_items > MANY_ITEMS:
+        return None
     if not (is_worth_compiling or _is_loaded() or (n_entries >= REPAID_FROM and _is_cached())):
         return None
     if _STATE.rows is None:
@@ -121,7 +125,7 @@ def _announce_compiling() -> None:
     """Explain the wait to someone who watches. A log or a pipe gets nothing."""
     with suppress(AttributeError, OSError, ValueError):  # The stream may be None, or closed.
         if sys.stderr.isatty():
-            message = "ndi_frames: compiling the numba engine, which takes ten seconds or more."
+            message = "ndi_frames: compiling the numba engine, which takes about twenty seconds."
             print(message, file=sys.stderr, flush=True)
 
 

@@ -116,12 +116,10 @@ class _Pool:
         most = self._n_items  # children of one record
 
         def extended(records: slice) -> list[Ints]:
-            cells, cursors = np.empty((2, 2 << length), np.int64), np.empty((2, length), np.int64)
-            scratch, span, found = (
-                Scratch(*cells, *cursors, items),
-                np.array([records.start, records.stop]),
-                [],
-            )
+            cells, places = np.empty((2, 2 << length), np.int64)
+            cursors, stops = np.empty((2, length), np.int64)
+            scratch = Scratch(cells, places, cursors, stops, items)
+            span, found = np.array([records.start, records.stop]), list[Ints]()
             while span[0] < span[1]:
                 out = np.empty((most + ROOM, width), np.int32)
                 size = loop(self._pool, starts, length, span, known, search.min_count, scratch, out)

@@ -19,6 +19,8 @@ U = np.uint64
 #: its length, or `LEAF`.
 COUNT, ITEM, CELL, NODE, FIRST, STOP, RANK, SUBSETS = range(8)
 ABSENT = LEAF = -1
+#: An item within this many steps of a cursor is quicker to walk to than to search for.
+NEAR = 16
 #: Once there are pairs, two fields of an item a hold other things: the greatest count(ac) of its
 #: later items c, and the least count(c) - count(ac).
 MOST_WITH, LEAST_WITHOUT = NODE, CELL
@@ -29,7 +31,7 @@ class Known(NamedTuple):
 
     offsets: Ints
     item: Ints
-    count: Ints
+    counts: Ints
 
 
 class Scratch(NamedTuple):
@@ -63,16 +65,16 @@ def _aim(pool: Ints, starts: Counts, length: int, left: int, scratch: Scratch) -
 def _seek(scratch: Scratch, position: int, item: int) -> int:
     """Move a cursor on to an item. Return its index, or `ABSENT`."""
     items, low, stop = scratch.items, scratch.cursors[position], scratch.stops[position]
-    size = stop - low
-    while size > 1:  # Halving without a branch, as its outcome cannot be foreseen.
-        half = size >> 1
-        low += half * (items[U(low + half)] <= item)
-        size -= half
-    if size == 1 and items[U(low)] == item:
-        scratch.cursors[position] = low + 1
-        return low
+    if stop - low > NEAR and items[U(low + NEAR)] < item:
+        size = stop - low
+        while size > 1:  # Halving without a branch, as its outcome cannot be foreseen.
+            half = size >> 1
+            low += half * (items[U(low + half)] <= item)
+            size -= half
+    while low < stop and items[U(low)] < item:
+        low += 1
     scratch.cursors[position] = low
-    return ABSENT
+    return low if low < stop and items[U(low)] == item else ABSENT
 
 
 @in_place
@@ -111,32 +113,40 @@ def _settle(pool: Ints, starts: Counts, record: Ints, scratch: Scratch) -> bool:
     """
     length, cells = len(record) - SUBSETS, scratch.cells
     size = _subset_counts(pool, starts, record, (1 << length) - 1, scratch)
+    half = U(size >> 1)
     for position in range(length):
-        bit = U(1 << position)
-        for low in range(U(0), U(size), bit + bit):
-            for part in range(low, low + bit):
-                cells[part + bit] -= cells[part]
+        low = U(1 << position) - U(1)
+        for pair in range(half):  # Each part without the position, and the same part with it.
+            part = (pair & low) | (pair & ~low) << U(1)
+            cells[part + low + U(1)] -= cells[part]
 
-    # These are the cells for a count of 0. Each transaction more adds to the even ones, and takes
-    # from the odd ones. The depth below a cell's value makes the least one the shallowest.
-    even, odd, even_part, odd_part = 0, 1 << 62, 0, 0
-    for part in range(1, size):
-        depth = popcount(U(part))
-        key = cells[part] * 64 + depth
-        if depth & 1:
-            if key < odd:
-                odd, odd_part = key, part
-        elif key < even:
-            even, even_part = key, part
-    lower, upper = -(even >> 6), odd >> 6
+    # These are the cells for a count of 0. Each transaction more adds one to the even ones, and
+    # takes one from the odd ones.
+    lower, upper = 0, 1 << 62
+    for pair in range(half):
+        is_odd = U(popcount(pair) & 1)
+        lower = max(lower, -cells[pair + pair + is_odd])
+        upper = min(upper, cells[pair + pair + U(1) - is_odd])
     if not record[COUNT] and lower == upper:
         record[COUNT] = lower
-    on_lower, on_upper = record[COUNT] == lower, record[COUNT] == upper
-    part = odd_part if on_upper and (not on_lower or odd & 63 < even & 63) else even_part
-    record[CELL] = 0
-    for position in range(length if on_lower or on_upper else 0):  # The parts' bits are reversed.
-        record[CELL] |= (part >> position & 1) << (length - 1 - position)
+    count, record[CELL] = record[COUNT], 0
+    if count and (count == lower or count == upper):
+        record[CELL] = _shallowest_empty_cell(cells[:size], count, length)
     return lower == upper
+
+
+@in_place
+def _shallowest_empty_cell(cells: Counts, count: int, length: int) -> int:
+    """Return its mask. The parts that ``cells`` is indexed by have their bits in reverse."""
+    best, least = 0, length + 1
+    for part in range(1, len(cells)):
+        depth = popcount(U(part))
+        if depth < least and cells[part] == (count if depth & 1 else -count):
+            best, least = part, depth
+    mask = 0
+    for position in range(length):
+        mask |= (best >> position & 1) << (length - 1 - position)
+    return mask
 
 
 @in_place
@@ -164,7 +174,7 @@ def sift(
                 break
             _aim(pool, starts, length, left, scratch)
             for child in range(known.offsets[node], known.offsets[node + 1]):
-                record, is_open = out[size], known.count[child] >= min_count
+                record, is_open = out[size], known.counts[child] >= min_count
                 position = length - 1
                 while is_open and position >= 0:
                     subset = _seek(scratch, position, known.item[child])
@@ -172,7 +182,7 @@ def sift(
                     record[SUBSETS + position] = subset
                     position -= 1
                 if is_open:
-                    record[COUNT], record[ITEM] = known.count[child], known.item[child]
+                    record[COUNT], record[ITEM] = known.counts[child], known.item[child]
                     record[NODE], record[SUBSETS + length] = child, span[0]
                     record[RANK] = LEAF if record[COUNT] == pool[left] else 0
                     size += not _settle(pool, starts, record, scratch)
@@ -225,7 +235,7 @@ def derive(
             if pool[right + U(RANK)] == LEAF or not (is_known or pool[right] >= needed):
                 continue
             record = out[U(size)]
-            record[COUNT] = known.count[U(place)] if is_known else 0
+            record[COUNT] = known.counts[U(place)] if is_known else 0
             record[ITEM], record[NODE] = item, place if is_known else ABSENT
             record[SUBSETS + length - 1], record[SUBSETS + length] = sibling, span[0]
             _count_union(pool, starts, left, right, record, scratch)

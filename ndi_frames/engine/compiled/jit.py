@@ -72,6 +72,14 @@ def compiled(loop: Loop) -> Loop:
     return _compiled_with(loop)
 
 
+def in_place(loop: Loop) -> Loop:
+    """`compiled`, for a loop that allocates nothing, and so need not count references to arrays.
+
+    Such loops are small steps of each other, and are inlined.
+    """
+    return _compiled_with(loop, _nrt=False, error_model="numpy", forceinline=True)
+
+
 def _compiled_with(loop: Loop, **options: Any) -> Loop:
     """Do as `compiled` does, with further options of ``numba.njit``."""
     function = numba.njit(nogil=True, **options)(loop)

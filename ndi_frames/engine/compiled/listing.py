@@ -1,12 +1,14 @@
 """From cubes to listings in the user's order: of all their itemsets, or of some of their tops."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import (
     CHUNK,
     Bits,
+    Counts,
     Flags,
     Ints,
     lexicographic_order,
@@ -23,6 +25,13 @@ from .listing_loops import Tops, Tree
 
 #: Itemsets or tops in one call of a loop, at the most and at the least.
 MOST, LEAST = 16 * CHUNK, CHUNK // 8
+
+
+class _Itemsets(NamedTuple):
+    """Those of one length, as `listing_loops` has them, and where the children of each start."""
+
+    rows: Ints
+    offsets: Counts
 
 
 def joined(cubes: Sequence[Cubes]) -> Tree:
@@ -50,16 +59,15 @@ def listings_of_cubes(
         return
     edges, n_first = _edges_of(cubes, n_lengths)
     numbers = renumbered.astype(np.int32)
-    level = below = np.array([[0, n_first, -1, 0, 0]], np.int32)
-    places, offsets = np.zeros(1, np.int32), np.zeros(2, np.int64)
-    items = np.empty((1, 0), np.min_scalar_type(int(renumbered.max(initial=0))))
+    root = np.array([[0, n_first, -1, 0, 0]], np.int32)
+    below = level = _Itemsets(root, np.array([0, n_first]))
+    places: Ints = np.zeros(1, np.int32)
+    items: Ints = np.empty((1, 0), np.min_scalar_type(int(renumbered.max(initial=0))))
     for _ in range(n_lengths):
-        below_offsets, offsets = offsets, np.empty(len(level) + 1, np.int64)
-        loops.number_children(level, offsets)
-        arrays = (edges, numbers, below, below_offsets, level, offsets, places)
-        below, (level, parents) = level, _children(arrays, workers)
-        del arrays, below_offsets
-        places, (parent, highest), counts = _in_order(level, parents, len(below), workers)
+        children, parents = _children(edges, numbers, below, level, places, workers)
+        below, level = level, _Itemsets(children, np.empty(len(children) + 1, np.int64))
+        loops.number_children(*level)
+        places, (parent, highest), counts = _in_order(children, parents, len(places), workers)
         items = with_last_items(items, parent, highest, workers)
         yield Listing(items, counts, parent)
 
@@ -73,14 +81,16 @@ def _edges_of(cubes: Sequence[Cubes], n_lengths: int) -> tuple[Ints, int]:
     return edges, loops.make_edges(tree, sum(map(len, short)), spans, optional, edges)
 
 
-def _children(arrays: tuple[Ints, ...], workers: Workers) -> tuple[Ints, Ints]:
-    offsets = arrays[-2]
-    size = int(offsets[-1])
+def _children(
+    edges: Ints, numbers: Ints, below: _Itemsets, level: _Itemsets, places: Ints, workers: Workers
+) -> tuple[Ints, Ints]:
+    """Return the itemsets that are one item longer, and the user's place of the rest of each."""
+    size = int(level.offsets[-1])
     children, parents = np.empty((size, 5), np.int32), np.empty(size, np.int32)
 
     def expand(share: slice) -> None:
-        start, stop = np.searchsorted(offsets[:-1], [share.start, share.stop]).tolist()
-        loops.expand(*arrays, start, stop, children, parents)  # type: ignore[call-arg]
+        start, stop = np.searchsorted(level.offsets[:-1], [share.start, share.stop]).tolist()
+        loops.expand(edges, numbers, *below, *level, places, start, stop, children, parents)
 
     list(workers.map(expand, _shares(size, workers)))
     return children, parents
@@ -88,7 +98,7 @@ def _children(arrays: tuple[Ints, ...], workers: Workers) -> tuple[Ints, Ints]:
 
 def _in_order(
     children: Ints, parents: Ints, n_parents: int, workers: Workers
-) -> tuple[Ints, tuple[Ints, Ints], Ints]:
+) -> tuple[Ints, tuple[Ints, Ints], Counts]:
     size = len(children)
     keys, places = np.empty(size, np.uint64), np.empty(size, np.int32)
     listed, counts = np.empty((2, size), np.int32), np.empty(size, np.int64)
@@ -108,7 +118,7 @@ def chosen_tops(
 ) -> Flags:
     """Flag the cubes whose tops are closed, or maximal.
 
-    ``longest`` is the length of the longest core. ``weights`` has two numbers per item, and to spare.
+    ``longest`` is the length of the longest core. ``weights`` has a row per item, and one more.
     """
     sums = np.empty((len(tree.item), 2), np.uint64)
     loops.fingerprint(tree, weights, sums)
@@ -148,6 +158,6 @@ def listings_of_tops(
             loops.spell_tops(tree, numbers, own[share], part)
             items[share] = part
         rows = lexicographic_order(*np.ascontiguousarray(items.T))
-        return Listing(items.take(rows, axis=0), tree.count[own[rows]].astype(np.int64))
+        return Listing(items.take(rows, axis=0), tree.counts[own[rows]].astype(np.int64))
 
     return workers.map(listing, range(len(offsets) - 1 if len(cubes) else 0))

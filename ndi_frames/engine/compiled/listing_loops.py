@@ -23,7 +23,7 @@ ITEM, TO_FIRST, TO_STOP, TO_COUNT = range(4)
 
 class Tree(NamedTuple):
     item: Ints
-    count: Ints
+    counts: Ints
     parent: Ints
     children: Counts
     leaves: Counts
@@ -60,11 +60,11 @@ def make_edges(tree: Tree, n_cubes: int, spans: Ints, optional: Ints, edges: Int
         while n_edges < stop:
             edge = edges[U(n_edges)]
             if start == top or (child < last_child and tree.item[U(child)] < optional[U(start)]):
-                edge[ITEM], edge[TO_COUNT] = tree.item[U(child)], tree.count[U(child)]
+                edge[ITEM], edge[TO_COUNT] = tree.item[U(child)], tree.counts[U(child)]
                 edge[TO_FIRST], edge[TO_STOP], spans[U(child), 0] = 0, 0, n_edges
                 child += 1
             else:
-                edge[ITEM], edge[TO_COUNT] = optional[U(start)], tree.count[cube]
+                edge[ITEM], edge[TO_COUNT] = optional[U(start)], tree.counts[cube]
                 edge[TO_FIRST], edge[TO_STOP] = n_edges + 1, stop
                 start += 1
             n_edges += 1
@@ -199,7 +199,7 @@ class Tops(NamedTuple):
 
 @in_place
 def _key(tree: Tree, tops: Tops, cube: int) -> int:
-    return tops.sums[U(cube), 0] + U(tops.per_count) * U(tree.count[U(cube)])
+    return tops.sums[U(cube), 0] + U(tops.per_count) * U(tree.counts[U(cube)])
 
 
 @in_place
@@ -245,7 +245,7 @@ def strike_out(tree: Tree, tops: Tops, sought: Bits, chosen: Flags) -> None:
             prefetch(tops.slots, sought[place + 2 * AHEAD, 0] & mask)
             likely = max(tops.slots[sought[place + AHEAD, 0] & mask], 0)
             prefetch(tops.sums, 2 * likely)
-            prefetch(tree.count, likely)
+            prefetch(tree.counts, likely)
         slot = sought[place, 0] & mask
         while tops.slots[slot] >= 0:
             other = tops.slots[slot]

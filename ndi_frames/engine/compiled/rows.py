@@ -1,13 +1,13 @@
 """The compiled loops behind the counting seam. The engine reaches all loops from here."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 from scipy import sparse
 
 from ..arrays import CHUNK, Bits, Counts, Ints, offsets_of, slices, weighted_slices
-from ..counting.bit_rows import BitRows
+from ..counting.bit_rows import BitRows, pack
 from ..counting.counters import MemoryCounter
 from ..cubes import Cubes
 from ..levels import pair_level
@@ -15,6 +15,7 @@ from ..limits import memory_budget
 from ..search import Search
 from ..workers import Workers
 from . import loops
+from .choice import MANY_ITEMS
 from .deduction import Nodes, cubes_from, summary_of
 from .listing import chosen_tops, joined, listings_of_cubes, listings_of_tops
 from .search import NODE_BYTES, Cores, Transactions, tree_of
@@ -28,6 +29,8 @@ ROWS, TAILS = CHUNK, 2 * CHUNK
 #: Nodes of a tree that is only a means to an end, or one per entry of large data. With more, the
 #: search goes level by level.
 BUDGET = 4_000_000
+#: On dense data the tree outgrows the summary sooner, and gets this many times fewer.
+DENSE_SHARE = 10
 
 
 class CompiledBitRows(BitRows):
@@ -59,7 +62,7 @@ class CompiledRows:
         self, blocks: Iterable[sparse.csc_array], item_counts: Counts, n_rows: int, workers: Workers
     ) -> None:
         self._offsets = offsets_of(item_counts)
-        kind = np.uint16 if len(item_counts) < (1 << 16) else np.uint32
+        kind = np.uint16 if len(item_counts) <= MANY_ITEMS else np.uint32
         self._items = np.empty(self._offsets[-1] + n_rows, kind)
         self._tails, self._end = np.empty(self._offsets[-1], np.uint32), len(item_counts)
         self.nbytes = self._items.nbytes + self._tails.nbytes
@@ -118,6 +121,7 @@ class CompiledCounter(MemoryCounter):
         self._transactions, self._all_workers = transactions, workers
         budget = max(BUDGET, len(transactions.data.tails)) // (1 + 7 * workers.low_memory)
         self._budget = min(budget, memory_budget() / NODE_BYTES)
+        self._up_to_triples: dict[int, list[Cores] | None] = {}
         self._can_search = bool((np.diff(transactions.item_counts) >= 0).all())
 
     def cubes(self, search: Search, n: int) -> Iterator[Cubes] | None:
@@ -126,7 +130,8 @@ class CompiledCounter(MemoryCounter):
         return None if tree is None else _as_cubes(tree, counts, n, search.min_count)
 
     def summary(self, search: Search, n: int) -> list[Cubes] | None:
-        tree = self._tree(search, SUMMARY, n, self._budget)
+        budget = self._budget / DENSE_SHARE if self._transactions.words else self._budget
+        tree = self._tree(search, SUMMARY, n, budget)
         if tree is None:
             return None
         counts, none = self._transactions.item_counts, np.empty(0, np.int32)
@@ -135,8 +140,14 @@ class CompiledCounter(MemoryCounter):
         levels = [(items, counts, np.zeros_like(items)), *summary_of(tree, counts, n, search)]
         return list(_as_cubes((Cores(*x, none, none) for x in levels), none, n, 1))
 
+    def expect_triples(self, min_count: int) -> None:
+        """One walk through lists counts both. On bits, counting candidates is as quick."""
+        if not self._transactions.words:
+            search = Search(min_count, 3, workers=self._all_workers)
+            self._up_to_triples = {min_count: self._tree(search, EVERYTHING, 1 << 31, self._budget)}
+
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
-        tree = self._all_up_to(2, min_count)
+        tree = self._up_to_triples.get(min_count)
         if tree is None:
             return super().frequent_pairs(firsts, n_items, min_count)
         if len(tree) < 2:
@@ -147,43 +158,33 @@ class CompiledCounter(MemoryCounter):
     def frequent_triples(
         self, pairs: Ints, min_count: int
     ) -> Iterable[tuple[Counts, Counts]] | None:
-        tree = self._all_up_to(3, min_count)
+        tree = self._up_to_triples.pop(min_count, None)
         if tree is None or len(tree) < 3:
             return None if tree is None else []
-        asked, (items, found, triples) = pair_level(*pairs, np.zeros(pairs.shape[1])), tree
+        asked, (items, found, triples) = pair_level(pairs[0], pairs[1], 0 * pairs[0]), tree
         first = items.item[found.parent[triples.parent]]
         left, right = asked.find(first, found.item[triples.parent]), asked.find(first, triples.item)
         kept = np.flatnonzero((left >= 0) & (right >= 0))
         numbers = offsets_of(asked.later_siblings)[left[kept]] + right[kept] - left[kept] - 1
         return [(numbers, triples.count[kept].astype(np.int64))]
 
-    def _all_up_to(self, length: int, min_count: int) -> list[Cores] | None:
-        """On bits, counting candidates is as quick."""
-        if self._transactions.words:
-            return None
-        search = Search(min_count, length, workers=self._all_workers)
-        return self._tree(search, EVERYTHING, 1 << 31, self._budget)
-
     def _tree(self, search: Search, mode: int, n: int, budget: float) -> list[Cores] | None:
         return tree_of(self._transactions, search, mode, n, budget) if self._can_search else None
 
 
 def derived_cubes(
-    summary: list[Nodes], item_counts: Counts, n: int, search: Search
+    summary: Sequence[Nodes], item_counts: Counts, n: int, search: Search
 ) -> Iterator[Cubes]:
     """Do as `cubes_of` does, for a summary's levels from length 1 on."""
     return _as_cubes(cubes_from(summary, item_counts, n, search), item_counts, n, search.min_count)
 
 
-def _as_cubes(
-    tree: Iterable[Cores], item_counts: Ints, n: int, min_count: int
-) -> Iterator[Cubes]:
+def _as_cubes(tree: Iterable[Cores], item_counts: Ints, n: int, min_count: int) -> Iterator[Cubes]:
     """Yield compact cubes, from the empty core's on."""
     universal = np.flatnonzero((item_counts == n) & (item_counts >= min_count)).astype(np.int32)
-    n_optional, none = np.array([len(universal)], np.int32), np.empty((0, 1), np.int32)
-    yield Cubes(
-        0, np.array([-1], np.int32), np.array([n]), none, n_optional, 0 * universal, universal
-    )
+    n_optional, item = np.array([len(universal)], np.int32), np.array([-1], np.int32)
+    leaves, no_parent = (0 * universal, universal), np.empty((0, 1), np.int32)
+    yield Cubes(0, item, np.array([n]), no_parent, n_optional, *leaves, is_compact=True)
     for length, level in enumerate(tree, start=1):
         if not len(level.item):
             return
@@ -191,6 +192,21 @@ def _as_cubes(
         if len(level.leaf_item):
             n_optional += np.bincount(level.leaf_parent, minlength=len(n_optional)).astype(np.int32)
         count, parents = level.count.astype(np.int64), level.parent[None]
-        yield Cubes(
-            length, level.item, count, parents, n_optional, level.leaf_parent, level.leaf_item
-        )
+        leaves = (level.leaf_parent, level.leaf_item)
+        yield Cubes(length, level.item, count, parents, n_optional, *leaves, is_compact=True)
+
+
+def warm_up() -> None:
+    """Call every loop with the types that a job gives it, if it has at most `MANY_ITEMS`."""
+    values, workers, search = ~np.eye(4, dtype=bool), Workers(), Search(1)
+    counts, numbers = values.sum(axis=0), np.arange(4)
+    lists = CompiledRows([sparse.csc_array(values)], counts, 4, workers)
+    for rows in (lists, CompiledBitRows(pack(values))):
+        rows.count(numbers[:2, None])
+        rows.count_pairs(slice(0, 1))
+    summary = lists.counter(workers).summary(search, 4) or []
+    cubes = list(derived_cubes(summary[1:], counts, 4, search))
+    list(listings_of_cubes(cubes, numbers, 3, workers))
+    tree = joined(cubes)
+    chosen_tops(tree, 3, np.arange(10, dtype=np.uint64).reshape(5, 2), True, workers)
+    list(listings_of_tops(tree, numbers[1:2], numbers[1:2], numbers, workers))

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -158,7 +159,7 @@ class _Stacks:
 
     def __init__(self, transactions: Transactions, firsts: Ints) -> None:
         shared, n_items = transactions.data, len(transactions.item_counts)
-        self.data = Data(*(np.empty(STACK, array.dtype) for array in shared))
+        self.data = Data._make(np.empty(STACK, array.dtype) for array in shared)
         counts, cursors = np.zeros(n_items + 1, np.int32), np.zeros(n_items + 1, np.uint32)
         self.scratch = Scratch(counts, cursors, np.empty(n_items + 1, shared.items.dtype))
         self.waiting = np.empty((2 * len(firsts) + STACK // 16, loops.SIBLING + 1), np.int64)
@@ -179,7 +180,7 @@ class _Stacks:
         return filled
 
     def grow(self, wanted: Counts, n_threads: int) -> None:
-        arrays = [*self.data, self.waiting]
+        arrays: list[Any] = [*self.data, self.waiting]
         for place, (array, size) in enumerate(zip(arrays, wanted.tolist(), strict=True)):
             if size > len(array):
                 # The loop keeps a place in these in 32 bits.

@@ -312,8 +312,8 @@ def _lists_to_bits(
     cursors, words = scratch.cursors, (len(tails) + 63) >> 6
     # The first row takes the bits of all other items, whose cursors are 0.
     rows = bits[below[BITS_TOP] : below[BITS_TOP] + (len(children) + 1) * words]
-    for word in range(len(rows)):
-        rows[word] = 0
+    for at in range(len(rows)):
+        rows[at] = 0
     for child in range(len(children)):
         cursors[children[child, ITEM]] = (child + 1) * words
         children[child, START] = below[BITS_TOP] + (child + 1) * words

@@ -100,6 +100,10 @@ class ItemsetCounter(ABC):
         """
         return None
 
+    def expect_triples(self, min_count: int) -> None:
+        """Hear that the frequent pairs will be asked for, and then the triples."""
+        return
+
     def cubes(self, search: "Search", n: int) -> "Iterator[Cubes] | None":
         """Search all ``n`` transactions depth first, for what `cubes_of` yields; or return None."""
         return None
