@@ -16,7 +16,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .arrays import Counts, Ints, gather, offsets_of, ranges, stable_order
+from .arrays import Counts, Ints, gather, lexicographic_order, offsets_of, ranges
 from .compiled.choice import MAX_ENTRIES, compiled_rows
 from .evidence import Data, Evidence, Summary
 from .levels import Leaves, Level
@@ -63,7 +63,7 @@ class Cubes:
         """Return the form to keep: with fewer subsets, and with the leaves in order."""
         if self.is_compact:
             return self
-        order = stable_order(self.leaf_parent)
+        order = lexicographic_order(self.leaf_parent, self.leaf_item)
         parents, items = self.leaf_parent[order], self.leaf_item[order]
         subsets = self.subsets[-1:].copy()
         return replace(self, subsets=subsets, leaf_parent=parents, leaf_item=items, is_compact=True)

@@ -1,5 +1,6 @@
 """The compiled engine gives the frames of the other."""
 
+import warnings
 from contextlib import contextmanager
 from functools import partial
 from unittest import mock
@@ -117,6 +118,22 @@ def test_wide_bits_narrowed_bits_and_lists_agree(n_rows, density):
     values[:, 1] |= values[:, 0]
     values[:40, 3:12] = np.random.default_rng(1).random((40, 9)) < 0.8
     assert_engines_agree(values, min_count=3)
+
+
+@given(problems(8), st.integers(0, 7))
+def test_cubes_from_the_search_by_levels_are_listed_alike(problem, item):
+    df, min_count = problem
+    mine = partial(frequent_itemsets, df, min_count=min_count, must_contain=item % df.shape[1])
+    with warnings.catch_warnings(action="ignore"):  # The item may be infrequent.
+        assert_frame_equal(mine(engine="numba"), mine(engine="numpy"))
+
+
+def test_a_summary_whose_itemsets_lack_subsets_is_refused():
+    rows = ["1111", "0110", "1110", "1100", "1010", "1111"]
+    summary = ndi(np.array([[x == "1" for x in row] for row in rows]), min_count=1)
+    summary.attrs = {}
+    with pytest.raises(InvalidSummaryError, match="subsets"):
+        derive_all(summary.drop(4), min_support=1 / 6, n_transactions=6, engine="numba")
 
 
 def test_many_items_long_baskets_and_items_of_every_row():

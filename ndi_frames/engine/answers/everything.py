@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import inf
 
-from ...errors import TooManyItemsetsError
+from ...errors import InvalidSummaryError, TooManyItemsetsError
 from ..arrays import Ints
 from ..compiled.choice import MAX_ENTRIES, compiled_rows
 from ..cubes import Cubes, cubes_of
@@ -67,9 +67,15 @@ def listed(
 
 def _reported(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:
     n_listed = 0
-    for listing in listings:
-        progress("listing", n_listed := n_listed + len(listing))
-        yield listing
+    try:
+        for listing in listings:
+            progress("listing", n_listed := n_listed + len(listing))
+            yield listing
+    except IndexError as error:  # Cubes from data, or from a whole summary, lack no subset.
+        raise InvalidSummaryError(
+            "The summary gives an itemset without one of its subsets, so rows were removed or "
+            "changed. Use it as `ndi` returned it."
+        ) from error
 
 
 def _short_support(min_count: int, n: int) -> float:

@@ -130,7 +130,7 @@ def _settle(pool: Ints, starts: Counts, record: Ints, scratch: Scratch) -> bool:
     if not record[COUNT] and lower == upper:
         record[COUNT] = lower
     count, record[CELL] = record[COUNT], 0
-    if count and (count == lower or count == upper):
+    if count and count in (lower, upper):
         record[CELL] = _shallowest_empty_cell(cells[:size], count, length)
     return lower == upper
 

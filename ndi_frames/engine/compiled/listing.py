@@ -88,11 +88,12 @@ def _children(
     size = int(level.offsets[-1])
     children, parents = np.empty((size, 5), np.int32), np.empty(size, np.int32)
 
-    def expand(share: slice) -> None:
+    def expand(share: slice) -> bool:
         start, stop = np.searchsorted(level.offsets[:-1], [share.start, share.stop]).tolist()
-        loops.expand(edges, numbers, *below, *level, places, start, stop, children, parents)
+        return loops.expand(edges, numbers, *below, *level, places, start, stop, children, parents)
 
-    list(workers.map(expand, _shares(size, workers)))
+    if not all(list(workers.map(expand, _shares(size, workers)))):
+        raise IndexError("An itemset lacks a subset.")
     return children, parents
 
 

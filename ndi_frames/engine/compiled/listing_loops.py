@@ -92,8 +92,11 @@ def expand(
     stop: int,
     children: Ints,
     parents: Ints,
-) -> None:
-    """Make the children of some itemsets. ``parents`` gets the ``places`` of their rests."""
+) -> bool:
+    """Make the children of some itemsets. ``parents`` gets the ``places`` of their rests.
+
+    Return False if a rest is in no cube, which no data could give.
+    """
     for row in range(U(start), U(stop)):
         own, at = level[row], U(offsets[row])
         if own[FIRST] == own[STOP]:
@@ -109,11 +112,14 @@ def expand(
                 child[HIGHEST], child[REST] = item, row
             else:
                 other = _edge_of(edges, other, last, edge[ITEM])
+                if other >= last or edges[U(other), ITEM] != edge[ITEM]:
+                    return False
                 child[HIGHEST], child[REST] = own[HIGHEST], base + other
                 other += 1
             child[FIRST], child[STOP], child[COUNT] = edge[TO_FIRST], edge[TO_STOP], edge[TO_COUNT]
             parents[at] = places[U(child[REST])]
             at += U(1)
+    return True
 
 
 @in_place

@@ -183,7 +183,8 @@ def _as_cubes(tree: Iterable[Cores], item_counts: Ints, n: int, min_count: int) 
     """Yield compact cubes, from the empty core's on."""
     universal = np.flatnonzero((item_counts == n) & (item_counts >= min_count)).astype(np.int32)
     n_optional, item = np.array([len(universal)], np.int32), np.array([-1], np.int32)
-    leaves, no_parent = (0 * universal, universal), np.empty((0, 1), np.int32)
+    leaves: tuple[Ints, Ints] = (0 * universal, universal)
+    no_parent = np.empty((0, 1), np.int32)
     yield Cubes(0, item, np.array([n]), no_parent, n_optional, *leaves, is_compact=True)
     for length, level in enumerate(tree, start=1):
         if not len(level.item):
