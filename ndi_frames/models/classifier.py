@@ -95,8 +95,10 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         record = ModelRecord(plain(target), takes, slots.columns, classes, intercept, conditions)
         fitted.rules_ = rules.to_frame()
         fitted.rules_.attrs = fitted._attrs = record.to_attrs()
-        settings = {name: x for name, x in vars(self).items() if "_" not in (name[0], name[-1])}
-        self.__dict__ = vars(fitted) | settings
+        for name in ("n_features_in_", "feature_names_in_"):
+            self.__dict__.pop(name, None)
+        self.__dict__.update({name: x for name, x in vars(fitted).items() if name.endswith("_")})
+        self._attrs = fitted._attrs
         return self
 
     def decision_function(self, X: Any) -> Floats:

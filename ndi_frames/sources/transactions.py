@@ -222,7 +222,7 @@ class Transactions:
 
     def __getitem__(self, rows: Any) -> NoReturn:
         raise _NoRowsError(
-            "`Transactions` cannot be split into rows, as scikit-learn's cross-validation does. "
+            "Transactions cannot be split into rows, as scikit-learn's cross-validation does. "
             "Pass `transactions.to_frame(sparse=True)`, with `y` in the order of their `ids`."
         )
 
