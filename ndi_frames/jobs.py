@@ -54,7 +54,7 @@ def mining_job(
             facts = tally.facts
             columns = {x: facts.columns[x] for x in labels if x in facts.columns}
             conditions = facts.conditions(labels)
-            items = Items(labels, columns=columns, related=facts.related, conditions=conditions)
+            items = replace(facts.items(labels), columns=columns, conditions=conditions)
         if arrow:
             arrow_values(items)  # Refuse labels that Arrow cannot hold before the work, not after.
 

@@ -31,6 +31,7 @@ LIST_COLUMNS = {
     "itemsets": ("itemsets",),
     "rules": ("antecedents", "consequents"),
     "recommendations": ("because",),
+    "predictions": (),
 }
 
 
@@ -193,6 +194,9 @@ def write_frame(
     form = file_kind(path)
     if form == "workbook":
         check_fits_a_sheet(len(frame))
+        if not LIST_COLUMNS[kind]:
+            write_workbook(frame, kind, path)
+            return
         rules = parse_result(frame)
         table = table_with_base_rates(rules)
         about = {

@@ -64,6 +64,8 @@ class Reading:
         Whether spaces count, so that a blank cell is a value too.
     words
         Cells that are not of its kind, but are known values, such as ``5+`` among numbers.
+    is_narrow
+        Whether it was stored as float32. Only a database needs to be told.
     """
 
     kind: str = "text"
@@ -72,6 +74,7 @@ class Reading:
     zone: str | None = None
     verbatim: bool = False
     words: tuple[str, ...] = ()
+    is_narrow: bool = False
 
 
 def typed_value(cell: Any, decimal: str | None = None) -> Any:

@@ -185,7 +185,7 @@ def _from_edges(
     kinds = {kind_of(text, edge) for text, edge in zip(texts, edges, strict=True) if text}
     if test == INTERVAL and kinds not in ({"number"}, {"time"}):
         return None
-    reading = Reading(next(iter(kinds), "text"), zone=zone_of(edges))
+    reading = Reading(next(iter(kinds), "text"), as_text=True, zone=zone_of(edges))  # It may be.
     return Condition(label, column, test, edges, reading)
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Number
@@ -37,6 +37,8 @@ class Items:
         Pairs of labels that are an item and its category, or two of its categories.
     conditions
         What each label in ``columns`` means. Results of earlier releases do not record that.
+    item_column
+        The name that stands for the items without a column, if there are attributes or categories.
     """
 
     labels: Sequence[Hashable]
@@ -46,6 +48,7 @@ class Items:
     columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
     related: frozenset[tuple[Hashable, Hashable]] = frozenset()
     conditions: Mapping[Hashable, Condition] = field(default_factory=dict)
+    item_column: Hashable = None
 
     @property
     def shown(self) -> Sequence[Hashable]:
@@ -63,6 +66,21 @@ class Items:
     @cached_property
     def _numbers_by_text(self) -> dict[str, int]:
         return {json.dumps(encode(label)): number for number, label in enumerate(self.shown)}
+
+    @cached_property
+    def _column_names(self) -> set[Hashable]:
+        return set(self.columns.values())
+
+    @cached_property
+    def descriptions(self) -> Collection[Hashable]:
+        """The attributes and categories of order lines, which nobody buys. A table has none."""
+        are_order_lines = self.item_column is not None or len(self.columns) < len(self.labels)
+        return self.columns.keys() if are_order_lines else ()
+
+    @cached_property
+    def categories(self) -> set[Hashable]:
+        names = {self.columns[label] for _, label in self.related if label in self.columns}
+        return {label for label, name in self.columns.items() if name in names}
 
     def number_of(self, label: Hashable) -> int:
         """Return a label's number, or -1. NaN and opaque labels are found by their encoding."""
@@ -123,8 +141,12 @@ class Items:
             fits = [isinstance(x, str) and selector.search(x) is not None for x in self.labels]
         elif callable(selector):
             fits = [bool(selector(x)) for x in self.labels]
-        else:
+        elif selector in self._column_names:
             fits = [x in self.columns and self.columns[x] == selector for x in self.labels]
+        elif selector is not None and selector == self.item_column:
+            fits = [x not in self.columns for x in self.labels]
+        else:
+            return []
         return np.flatnonzero(fits).tolist()
 
     def chosen(self, selectors: Any) -> tuple[Flags, list[Hashable]]:

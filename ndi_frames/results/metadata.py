@@ -50,6 +50,8 @@ class Metadata:
             rare["columns"] = json.dumps([encode(columns.get(x)) for x in self.items.labels])
         if self.items.related:
             rare["related"] = json.dumps(self.items.related_numbers().tolist())
+        if self.items.item_column is not None:
+            rare["item_column"] = json.dumps(encode(self.items.item_column))
         if self.items.conditions:
             rare["conditions"] = conditions_to_json(self.items.conditions.values())
         return {
@@ -92,6 +94,7 @@ class Metadata:
                     columns,
                     related,
                     conditions_from_json(stored["conditions"]) if "conditions" in stored else {},
+                    decode(json.loads(stored.get("item_column", "null"))),
                 ),
                 stored["selection"],
             )

@@ -7,8 +7,10 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from ..common.labels import plain_labels
 from ..common.values import Reading
 from ..results.conditions import Condition, equalities
+from ..results.items import Items
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,12 @@ class Facts:
         Transactions that were left out, as no line has a quantity above 0.
     names
         The columns, also those whose cells are all missing.
-    decimals
-        Pairs of a column that was cut and the decimal mark of its text, or None.
+    readings
+        Pairs of a column that was cut and how its cells were read.
     orders
         Pairs of a column and its categories in order, which are none unless it is ordered.
+    item_column
+        In order lines with attributes or categories, the column of the items that were bought.
     """
 
     columns: Mapping[Hashable, Hashable] = field(default_factory=dict)
@@ -41,8 +45,9 @@ class Facts:
     related: frozenset[tuple[Hashable, Hashable]] = frozenset()
     n_without_purchase: int = 0
     names: tuple[Hashable, ...] = ()
-    decimals: tuple[tuple[Hashable, str | None], ...] = ()
+    readings: tuple[tuple[Hashable, Reading], ...] = ()
     orders: tuple[tuple[Hashable, tuple[Hashable, ...]], ...] = ()
+    item_column: Hashable = None
 
     def __add__(self, other: "Facts") -> "Facts":
         return Facts(
@@ -52,8 +57,9 @@ class Facts:
             self.related | other.related,
             self.n_without_purchase + other.n_without_purchase,
             self.names or other.names,
-            self.decimals or other.decimals,
+            self.readings or other.readings,
             self.orders or other.orders,
+            other.item_column if self.item_column is None else self.item_column,
         )
 
     @cached_property
@@ -68,6 +74,15 @@ class Facts:
         """The columns that describe items, so that a transaction can have several values."""
         return {self.columns[label] for _, label in self.related if label in self.columns}
 
+    def items(self, labels: Iterable[Hashable]) -> Items:
+        """Return some labels as items that a user can select, also by their columns."""
+        return Items(
+            plain_labels(labels),
+            columns=self.columns,
+            related=self.related,
+            item_column=self.item_column,
+        )
+
     def conditions(self, labels: Iterable[Hashable]) -> dict[Hashable, Condition]:
         """Return the condition of each of some labels that has a column."""
         return {x: self.conditions_on(self.columns[x])[x] for x in labels if x in self.columns}
@@ -77,7 +92,7 @@ class Facts:
         if column in self._conditions:
             return self._conditions[column]
         if column in self.bins:
-            reading = Reading("number", decimal=dict(self.decimals).get(column))
+            reading = dict(self.readings).get(column, Reading("number"))
             ends = pairwise([None, *self.bins[column], None])
             intervals = (Condition.interval(column, low, high, reading) for low, high in ends)
             found = {x.label: x for x in intervals}

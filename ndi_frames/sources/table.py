@@ -173,13 +173,21 @@ def _comparable(cell: Any) -> Any:
 
 def as_printed(values: list[Hashable], column: Column) -> list[Hashable]:
     """Undo the widening of a column's narrow floats, which makes 0.699999988079071 of 0.7."""
+    narrow = _narrow_type(column)
+    return values if narrow is None else np.array(values, narrow).astype(str).astype(float).tolist()
+
+
+def is_narrow(column: Column) -> bool:
+    return _narrow_type(column) is not None
+
+
+def _narrow_type(column: Column) -> type | None:
     if isinstance(column, pa.ChunkedArray):
         kind: Any = plain_type(column.type)
     else:
         kind = getattr(column.dtype, "categories", column).dtype
         kind = getattr(kind, "numpy_dtype", getattr(kind, "subtype", kind))
-    narrow = _NARROW_FLOATS.get(str(kind))
-    return values if narrow is None else np.array(values, narrow).astype(str).astype(float).tolist()
+    return _NARROW_FLOATS.get(str(kind))
 
 
 def ordered_categories(column: Column) -> tuple[Hashable, ...]:

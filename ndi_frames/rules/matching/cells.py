@@ -208,16 +208,16 @@ def _within(points: NDArray[Any], edges: Sequence[Any]) -> Flags:
     low, high = edges
     inside = np.ones(len(points), bool)
     if low is not None:
-        inside &= points >= _least_from(low, points.dtype)
+        inside &= points >= least_from(low, points.dtype)
     if high is not None:
-        inside &= points < _least_from(high, points.dtype)
+        inside &= points < least_from(high, points.dtype)
     return inside
 
 
-def _least_from(edge: Any, dtype: np.dtype[Any]) -> Any:
+def least_from(edge: Any, dtype: np.dtype[Any]) -> Any:
     """Return the least value of a type that is not below an edge, so that they compare exactly.
 
-    >>> bool(np.float32(0.7) >= _least_from(0.7, np.dtype("f4"))), _least_from(2.5, np.dtype(int))
+    >>> bool(np.float32(0.7) >= least_from(0.7, np.dtype("f4"))), least_from(2.5, np.dtype(int))
     (True, 3)
     """
     if dtype.kind in "iu" and math.isfinite(edge):

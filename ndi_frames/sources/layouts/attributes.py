@@ -1,7 +1,7 @@
 """Tables of attributes: each cell gives an item, such as "pet=cat" or "age<28"."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from ...common.arguments import whole_number
 from ...common.labels import CodedLabels, is_missing, preview_labels, repeated
 from ...common.messages import warn
-from ...common.values import decimal_mark
+from ...common.values import Reading, decimal_mark
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ...results.conditions import equality_label
@@ -19,7 +19,7 @@ from ..column_names import position_of
 from ..facts import Facts
 from ..options import Options
 from ..source import Source
-from ..table import Batch, Table, as_printed, code_column, ordered_categories
+from ..table import Batch, Table, as_printed, code_column, is_narrow, ordered_categories
 from .baskets import block_of_entries
 from .binning import (
     Edges,
@@ -44,10 +44,12 @@ def table_source(
     names, rules = [table.names[i] for i in positions], options.rules
     values: dict[Hashable, Counter[Hashable] | None] = {name: Counter() for name in names}
     unknown: dict[Hashable, set[Hashable]] = {name: set() for name in names}
+    narrow: set[Hashable] = set()
     for batch in table.read(positions):
         for name, column in zip(names, batch.columns, strict=True):
             codes, found = code_column(column)
             found, times = rules.blanked(as_printed(found, column)), values[name]
+            narrow.update([name] if is_narrow(column) else [])
             unknown[name].update(set(_UNKNOWN).intersection(found))
             if times is None or not could_be_numbers(found):
                 values[name] = None
@@ -60,7 +62,7 @@ def table_source(
         name: dict(zip(interval_labels(name, np.array(x), edges[name]), x, strict=True))
         for name, x in lows.items()
     }
-    decimals = tuple((name, decimal_mark(values[name] or ())) for name in edges)
+    readings = tuple((name, _reading(values[name] or (), name in narrow)) for name in edges)
     words = {word for name, found in unknown.items() if name not in edges for word in found}
     if words and rules.blanks and not rules.na_values:
         warn(
@@ -77,10 +79,15 @@ def table_source(
             parts.append((name, rows, (codes, labels)))
             shown.update(starts.get(name) or zip(labels, found, strict=True))
         orders = tuple(zip(names, map(ordered_categories, batch.columns), strict=True))
-        facts = Facts(values=shown, bins=edges, decimals=decimals, orders=orders)
+        facts = Facts(values=shown, bins=edges, readings=readings, orders=orders)
         return block_of_columns(parts, batch.size, facts)
 
     return row_source(table, positions, keys, to_block)
+
+
+def _reading(cells: Collection[Hashable], is_narrow: bool) -> Reading:
+    as_text = any(isinstance(cell, str) for cell in cells)
+    return Reading("number", as_text, decimal_mark(cells), is_narrow=is_narrow)
 
 
 def cell_labels(name: Hashable, values: Sequence[Hashable]) -> list[Hashable]:

@@ -151,7 +151,9 @@ class Lines:
                 )
             parts.append((name, np.arange(len(ids)), (own, labels)))
         related = frozenset(x for pair in combinations(on_line, 2) for x in _pairs(*pair))
-        return block_of_columns(parts, len(ids), Facts(values=shown, related=related))
+        return block_of_columns(
+            parts, len(ids), Facts(values=shown, related=related, item_column=self.names[self.item])
+        )
 
 
 def _pairs(left: CodedLabels, right: CodedLabels) -> Iterator[tuple[Hashable, Hashable]]:
