@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...common.arguments import Threshold
 from ...common.context import search_context
-from ...common.labels import check_distinct, plain_labels
+from ...common.labels import check_distinct
 from ...common.messages import warn
 from ...engine.answers.significance import Significance
 from ...engine.arrays import Ints
@@ -19,7 +19,6 @@ from ...engine.evidence import Evidence
 from ...engine.search import Search
 from ...errors import NoRulesWarning
 from ...jobs import mining_job
-from ...results.items import Items
 from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
 from ...sources.opening import reusable
@@ -127,8 +126,7 @@ def top_rules(
             with mining_job(transactions, Threshold(None, count), search, use_colnames=True) as job:
                 yield job.data, job.numbers, job.metadata
 
-        facts = tally.facts
-        items = Items(plain_labels(tally.labels), columns=facts.columns, related=facts.related)
+        items = tally.facts.items(tally.labels)
         ground = Ground(items, tally.item_counts, tally.n_transactions, 1, open_at)
         best = BestRules(query, ground, search)
         rules = _found(best, query, ground, search)

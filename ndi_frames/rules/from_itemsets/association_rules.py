@@ -70,7 +70,8 @@ def association_rules(
         Raise `TooManyItemsetsError` if there are more rules. None lifts the limit.
     drop_redundant
         Keep a rule only if it is more confident than every rule with the same consequent and a
-        part of its antecedent, the empty part included. Adds ``count`` and ``improvement``.
+        part of its antecedent, the empty part included; and if it holds no item together with
+        its own category. Adds ``count`` and ``improvement``.
     alpha
         Keep only the non-redundant rules that are significant: the chance that even one of them
         is a fluke is at most ``alpha``. Adds ``p_value`` as well.
@@ -115,7 +116,14 @@ def association_rules(
     needs_metadata = pruning or "columns" in df.attrs.get(KEY, ())
     metadata = Metadata.from_attrs(df.attrs) if needs_metadata else None
     if metadata:
-        linked = replace(linked, items=replace(linked.items, columns=metadata.items.columns))
+        mined = metadata.items
+        described = replace(
+            linked.items,
+            columns=mined.columns,
+            related=mined.related,
+            item_column=mined.item_column,
+        )
+        linked = replace(linked, items=described)
     antecedents, consequents = map(once, (antecedents, consequents))
     constraints = RuleConstraints(
         test,

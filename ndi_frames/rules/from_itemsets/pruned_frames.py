@@ -12,6 +12,7 @@ from ...engine.answers.overview import level_sizes
 from ...engine.answers.rule_itemsets import RuleItemsets
 from ...engine.answers.significance import Significance
 from ...engine.answers.splits import RuleConstraints, splits_of
+from ...engine.arrays import Flags, Ints
 from ...engine.cells import zero_cells_of
 from ...engine.cubes import cubes_of
 from ...engine.evidence import Summary
@@ -60,6 +61,7 @@ def pruned_rules(
 
     With them come the itemsets that they index.
     """
+    apart = linked.items.related_numbers()
     if metadata is None:
         levels = _counted_levels(linked, _given_size(num_itemsets))
         if _lacks_some_at_its_edge(linked, levels, search) and _none_is_derivable(levels):
@@ -76,7 +78,8 @@ def pruned_rules(
             constraints.in_consequent[numbers],
         )
         constraints = replace(constraints, in_antecedent=in_antecedent, in_consequent=in_consequent)
-        levels = RuleItemsets(loaded.summary, loaded.search(search), constraints).levels
+        apart = np.argsort(numbers)[apart]
+        levels = RuleItemsets(loaded.summary, loaded.search(search), constraints, apart).levels
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:
         levels = _counted_levels(linked, metadata.n_transactions)
@@ -90,7 +93,20 @@ def pruned_rules(
         )
     supports = [level.count / max(1, levels[0].count[0]) for level in levels]
     splits = splits_of(levels, supports, constraints)
+    if len(apart) and len(levels) > 2:
+        related = _hold_a_pair(levels, apart)
+        splits = (x.take(np.flatnonzero(~related[x.length][x.itemset])) for x in splits)
     return linked, pruned(levels, splits, significance, search)
+
+
+def _hold_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
+    """Flag, level by level, the itemsets that have both items of one of some pairs."""
+    first = levels[1].item[levels[2].parent].astype(np.int64)
+    flags: list[Flags] = [np.zeros(len(level), bool) for level in levels[:2]]
+    flags.append(np.isin(first << 32 | levels[2].item, np.sort(pairs) @ [1 << 32, 1]))
+    for level in levels[3:]:
+        flags.append(np.any(flags[-1][level.subsets], axis=0))
+    return flags
 
 
 def _given_size(num_itemsets: float) -> int:
