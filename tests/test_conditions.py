@@ -824,12 +824,10 @@ def test_a_failed_refit_leaves_the_model_as_it_was(churn, churn_model, classes):
     np.testing.assert_array_equal(churn_model.predict_proba(table), chances)
 
 
-def test_cross_validation_of_transactions_names_a_way_that_works():
+def test_transactions_can_be_cross_validated():
     orders = orders_numbered(range(100))
-    with pytest.raises((TypeError, ValueError), match=re.escape("to_frame(sparse=True)")):
-        cross_val_score(RuleClassifier(), orders, DRINKS, cv=2)
-    scores = cross_val_score(RuleClassifier(), orders.to_frame(sparse=True), DRINKS, cv=2)
-    assert scores.tolist() == [1, 1]
+    for data in (orders, orders.to_frame(sparse=True)):
+        assert cross_val_score(RuleClassifier(), data, DRINKS, cv=2).tolist() == [1, 1]
 
 
 # Groups

@@ -3,18 +3,17 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import plain_labels, preview_labels, type_name
+from ..common.labels import preview_labels, type_name
 from ..common.messages import warn
 from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
-from ..results.items import Items
-from .blocks import stacked
+from .blocks import Block, columns_of_matrix, stacked
 from .cells import CellRules, cell_rules
 from .column_names import named_in, positions_of
 from .dask_source import DaskSource, is_dask, long_partitions
@@ -27,10 +26,6 @@ from .options import Details, Options
 from .readers.arrow import is_arrow, table_of_arrow
 from .source import MemorySource, Source, Tally, Without
 from .table import Table
-
-
-class _NoRowsError(InvalidInputError, TypeError):
-    """A ``TypeError`` too, as for any object that cannot be indexed."""
 
 
 class Transactions:
@@ -220,11 +215,26 @@ class Transactions:
     def __len__(self) -> int:
         return self.tally.n_transactions
 
-    def __getitem__(self, rows: Any) -> NoReturn:
-        raise _NoRowsError(
-            "Transactions cannot be split into rows, as scikit-learn's cross-validation does. "
-            "Pass `transactions.to_frame(sparse=True)`, with `y` in the order of their `ids`."
-        )
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of transactions and of items."""
+        return len(self), len(self.tally.labels)
+
+    def __getitem__(self, rows: Any) -> "Transactions":
+        """Bring some transactions into memory, by position, as scikit-learn's searches do."""
+        rows = rows[0] if isinstance(rows, tuple) and rows[1:] == (...,) else rows
+        are_positions = np.ndim(rows) == 1 and np.asarray(rows).dtype.kind in "iub"
+        if not (isinstance(rows, slice) or are_positions):
+            raise TypeError(
+                "Transactions take a slice, a list of positions or a mask. For single rows and "
+                "columns, use `to_frame(sparse=True)`."
+            )
+        tally, places = self.tally, np.arange(len(self))[rows]
+        matrix, ids = stacked(self.source.blocks(), tally.labels)
+        columns = columns_of_matrix(matrix.tocsr()[places].tocsc())
+        block = Block(tally.labels, len(places), [columns], tally.positional).with_ids(ids[places])
+        block.facts = tally.facts
+        return Transactions(MemorySource(block), self._details)
 
     def __repr__(self) -> str:
         size = f"{len(self):,} transactions, {len(self.items):,} items"
@@ -243,7 +253,7 @@ class Transactions:
         Transactions
             The same transactions, even those that are now empty.
         """
-        known = Items(plain_labels(self.tally.labels), columns=self.tally.facts.columns)
+        known = self.tally.facts.items(self.tally.labels)
         dropped = np.flatnonzero(known.required([] if items is None else items, "items"))
         return Transactions(Without(self.source, self.tally, dropped), self._details)
 
