@@ -151,7 +151,7 @@ def test_the_command_saves_product_ids_and_a_store(lines, shop, tmp_path, monkey
         "recommend model.parquet 102 -o offers.parquet",
     ):
         assert main(line.split()) == 0, line
-    assert {"101", "store=Leeds"} <= set(pd.read_parquet("offers.parquet")["item"])
+    assert set(pd.read_parquet("offers.parquet")["item"]) == {101, 103, 104}
     assert_same_result(read_itemsets("all.parquet"), derive_all(ndi(shop, 0.1, True)))
     assert_same_result(read_rules("top.parquet"), top_rules(shop))
 

@@ -26,41 +26,40 @@ SCORES, HEAD = 1 << 19, 64
 
 
 def best_offers(
-    rules: WeightedRules, baskets: sparse.csr_array, k: int, n_offered: int
+    rules: WeightedRules, baskets: sparse.csr_array, k: int | None, allowed: Flags
 ) -> tuple[Ints, Ints, Floats]:
     """Return basket, target and score, by basket and the best first. Ties go to the earlier target.
 
-    Only the first ``n_offered`` items are offered, and none to a basket that has it.
+    Only the ``allowed`` items are offered, and none to a basket that has it.
     """
+    targets, weights = np.flatnonzero(allowed), rules.offering
+    if not allowed.all():
+        weights = weights[:, targets]
     applying, parts = rules.applying(baskets), [(np.empty(0, int), np.empty(0, int), np.empty(0))]
-    starts = rules.weights.indptr
+    starts, n_offered, k = weights.indptr, len(targets), k or len(targets)
     work = offsets_of(starts[applying.indices + 1] - starts[applying.indices])[applying.indptr]
     rows, head = np.arange(baskets.shape[0]), min(n_offered, max(HEAD, 4 * k))
+    base = rules.base[targets]
     while len(rows) and head:
         unsure = []
         for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES):
             own = rows[chunk]
-            row, target, score, sure = _best(rules, applying[own], k, head, n_offered)
+            row, target, score, sure = _best(applying[own] @ weights, base, k, head)
             parts.append((own[row], target, score))
             unsure.append(own[~sure])
         rows, head = np.concatenate(unsure), min(n_offered, 8 * head)
     row, target, score = map(np.concatenate, zip(*parts, strict=True))
     order = np.argsort(row, kind="stable")
-    return row[order], target[order], score[order]
+    return row[order], targets[target[order]], score[order]
 
 
 def _best(
-    rules: WeightedRules,
-    applying: sparse.csr_array,
-    k: int,
-    head: int,
-    n_offered: int,
+    added: sparse.csr_array, base: Floats, k: int, head: int
 ) -> tuple[Ints, Ints, Floats, Flags]:
     """Also flag the baskets for which this head is long enough. Only those get offers."""
-    added, base = applying @ rules.offering, rules.base
     dense = added[:, :head].toarray() + base[:head]
     kth = np.partition(dense, -min(k, head), axis=1)[:, -min(k, head)]
-    sure = np.full(len(kth), True) if head == n_offered else kth >= base[head]
+    sure = np.full(len(kth), True) if head == len(base) else kth >= base[head]
     kth = np.where(sure, np.maximum(kth, -np.finfo(float).max), np.inf)
 
     row, target = np.nonzero(dense >= kth[:, None])

@@ -18,6 +18,7 @@ from ..errors import InvalidInputError
 from ..jobs import mining_job
 from ..results.itemset_matrix import ItemsetMatrix
 from ..rules.applying.baskets import as_data, warn_of_unknown
+from ..rules.applying.stock import descriptions_in, offerable
 from ..rules.counts import RuleCounts
 from ..rules.matching.bind import bind
 from ..rules.matching.binding import Binding
@@ -58,13 +59,56 @@ class Recommender:
     def __repr__(self) -> str:
         return f"Recommender(rules_per_item={self.rules_per_item!r})"
 
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Give the arguments, for scikit-learn's ``clone`` and searches.
+
+        Parameters
+        ----------
+        deep
+            As in scikit-learn. There are no nested ones.
+
+        Returns
+        -------
+        dict
+            The arguments by name.
+        """
+        return {"rules_per_item": self.rules_per_item}
+
+    def set_params(self, **params: Any) -> Self:
+        """Change the arguments, for scikit-learn's searches.
+
+        Parameters
+        ----------
+        params
+            The arguments by name.
+
+        Returns
+        -------
+        Recommender
+            Itself.
+        """
+        unknown = params.keys() - self.get_params().keys()
+        if unknown:
+            raise InvalidInputError(
+                f"A recommender has no `{min(unknown)}`, only `rules_per_item`."
+            )
+        vars(self).update(params)
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        """Inheriting these would make everyone wait for scikit-learn to load."""
+        from sklearn.utils import Tags, TargetTags
+
+        return Tags(estimator_type=None, target_tags=TargetTags(required=False))
+
     def fit(self, df: Any) -> Self:
         """Learn the rules, from the counts of items and of pairs.
 
         Parameters
         ----------
         df
-            The transactions, in any form that `ndi` takes.
+            The transactions, in any form that `ndi` takes. Their attributes can be reasons for an
+            offer. Their categories are left out, as they give the items away.
 
         Returns
         -------
@@ -76,9 +120,18 @@ class Recommender:
             counts, n = job.data.item_counts, job.data.n_transactions
             if not len(counts):
                 raise InvalidInputError("The transactions hold no items to learn from. Pass some.")
-            left, right, both, weights = regressions(pair_counts(job.data), counts, n, per_item)
+            pairs = pair_counts(job.data)
+        mined = job.metadata.items
+        labels = [mined.labels[x] for x in job.numbers]
+        if mined.categories:
+            kept = np.flatnonzero([label not in mined.categories for label in labels])
+            pairs, counts, labels = pairs[kept][:, kept], counts[kept], [labels[x] for x in kept]
+        left, right, both, weights = regressions(pairs, counts, n, per_item)
+        del pairs
         base = (counts - np.bincount(right, weights * counts[left], len(counts))) / n
+        is_bought = np.array([label not in mined.descriptions for label in labels], bool)
         order, items = np.argsort(-weights, kind="stable"), np.argsort(-base, kind="stable")
+        order, items = order[is_bought[right[order]]], items[is_bought[items]]
         left, right = (
             np.append(left[order], np.full(len(items), -1)),
             np.append(right[order], items),
@@ -88,7 +141,6 @@ class Recommender:
             np.append(weights[order], base[items]),
         )
 
-        labels = [job.metadata.items.labels[x] for x in job.numbers]
         # The itemsets are each item alone, and last the empty one.
         itemsets = ItemsetMatrix.of_padded(np.append(np.arange(len(labels)), -1)[:, None], labels)
         left = left % (len(labels) + 1)
@@ -123,7 +175,9 @@ class Recommender:
         model._adopt(parsed)
         return model
 
-    def recommend(self, baskets: Any, k: int | None = 5) -> pd.DataFrame:
+    def recommend(
+        self, baskets: Any, k: int | None = 5, *, among: Any = None, exclude: Any = None
+    ) -> pd.DataFrame:
         """Offer each basket the best items that it lacks.
 
         Parameters
@@ -132,6 +186,9 @@ class Recommender:
             One basket, a list of baskets, or transactions in any form that `ndi` takes.
         k
             How many items for each. None is all.
+        among, exclude
+            Offer only these items, and never those: labels, categories, compiled regular
+            expressions or functions. Attributes and categories are never offered.
 
         Returns
         -------
@@ -143,7 +200,8 @@ class Recommender:
         with self._bound(baskets) as binding:
             columns_of_items, ids = binding.matrix()
         matrix = columns_of_items.tocsr()
-        row, target, score = best_offers(self._rules, matrix, k or self._n_offered, self._n_offered)
+        allowed = self._is_offered & offerable(binding, self._vocabulary.mined, among, exclude)
+        row, target, score = best_offers(self._rules, matrix, k, allowed)
         reason = best_reasons(self._rules, matrix, row, target)
         columns = {
             "basket": ids.to_flat_index()[row],
@@ -156,6 +214,8 @@ class Recommender:
 
     def score(self, df: Any, k: int = 10, seed: int = 0) -> float:
         """Hide one item of each basket that has two or more, and see how often it is offered.
+
+        Only what is bought is hidden, and no attribute or category.
 
         Parameters
         ----------
@@ -175,15 +235,23 @@ class Recommender:
         with self._bound(df) as binding:
             # An item that no rule has can be hidden too, and is then a miss.
             own = stacked(binding.source.blocks(), binding.tally.labels)[0].tocsr()
-        to_model = binding.item_numbers()
-        own = own[np.flatnonzero(np.diff(own.indptr) > 1)]
+        to_model, mined = binding.item_numbers(), self._vocabulary.mined
+        descriptions = descriptions_in(binding, mined)
+        is_bought = np.array([label not in descriptions for label in binding.tally.labels], bool)
+        own = own[np.flatnonzero(own @ is_bought.astype(np.int64) > 1)]
         if not own.shape[0]:
             raise InvalidInputError("No basket has two items, so none can be hidden. Pass others.")
-        places = own.indptr[:-1] + chance.integers(np.diff(own.indptr))
+        purchases = np.flatnonzero(is_bought[own.indices])
+        starts = np.searchsorted(purchases, own.indptr)
+        places = purchases[starts[:-1] + chance.integers(np.diff(starts))]
         hidden, own.data[places] = to_model[own.indices[places]], False
         rest = _renumbered(own, to_model, len(binding.labels))
-        row, target, _ = best_offers(self._rules, rest, k, self._n_offered)
+        allowed = self._is_offered & offerable(binding, mined, None, None)
+        row, target, _ = best_offers(self._rules, rest, k, allowed)
         return float(np.count_nonzero(target == hidden[row]) / len(hidden))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: x for name, x in vars(self).items() if not name.startswith("_")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """All else follows from the rules, whichever release pickled them."""
@@ -193,6 +261,7 @@ class Recommender:
 
     def _adopt(self, rules: RuleSet) -> None:
         """Number the items by base score and label, so that a saved model adds up alike."""
+        frame, rules = rules.to_frame(), _without_categories(rules)
         antecedents, targets = rules.side(ANTECEDENTS), rules.side(CONSEQUENTS).codes
         vocabulary, weights = rules.vocabulary, rules.numbers("weight")
         size, is_base = len(vocabulary.labels), antecedents.lengths == 0
@@ -207,8 +276,8 @@ class Recommender:
 
         outcomes = set(range(size)).difference(np.unique(left.indices).tolist())
         self._vocabulary = replace(vocabulary, labels=labels, outcomes=outcomes)
-        self._rules, self._reasons, self._n_offered = weighted, reasons, int(is_offered.sum())
-        self._labels, self.rules_ = pd.Index(labels, tupleize_cols=False), rules.to_frame()
+        self._rules, self._reasons, self._is_offered = weighted, reasons, is_offered[order]
+        self._labels, self.rules_ = pd.Index(labels, tupleize_cols=False), frame
 
     def _shown(self, binding: Binding) -> "pd.Index[Any]":
         if binding.labels is self._vocabulary.labels:
@@ -226,6 +295,15 @@ class Recommender:
             elif not binding.shares_an_item:
                 warn("The rules and the baskets share no item, so all get the most popular ones.")
             yield binding
+
+
+def _without_categories(rules: RuleSet) -> RuleSet:
+    """Earlier releases learnt rules that have a category for a reason."""
+    categories = rules.vocabulary.mined.categories
+    if not categories:
+        return rules
+    is_category = np.array([label in categories for label in rules.vocabulary.labels])
+    return rules.take(np.flatnonzero(~(rules.side(ANTECEDENTS).to_sparse() @ is_category)))
 
 
 def _renumbered(baskets: sparse.csr_array, numbers: Ints, n_items: int) -> sparse.csr_array:

@@ -62,6 +62,10 @@ def evaluate(
     return measured_again(rules, df, by, value, missing).to_frame()
 
 
+def was_measured_by_group(frame: pd.DataFrame) -> bool:
+    return "group" in frame and "group" in str(frame.attrs.get(_ADDED, "")).split()
+
+
 def measured_again(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
     if missing not in ("absent", "skip"):
         raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")

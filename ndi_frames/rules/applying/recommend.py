@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ...common.arguments import optional_number
 from ...common.labels import label_places, preview_labels
-from ...engine.arrays import Bits, Floats, Ints, slices
+from ...engine.arrays import Bits, Flags, Floats, Ints, slices
 from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
 from ...results.itemset_matrix import ItemsetMatrix
@@ -19,6 +19,7 @@ from ..matching.binding import WORDS, holders
 from ..metrics import BETTER_WHEN_LOW
 from ..ruleset import SIDES, RuleSet
 from .baskets import as_data, warn_of_unknown
+from .stock import offerable
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
@@ -34,7 +35,13 @@ class _Offers:
 
 
 def recommend(
-    rules: pd.DataFrame, baskets: Any, k: int | None = 5, metric: str = "confidence"
+    rules: pd.DataFrame,
+    baskets: Any,
+    k: int | None = 5,
+    metric: str = "confidence",
+    *,
+    among: Any = None,
+    exclude: Any = None,
 ) -> pd.DataFrame:
     """Recommend items that are not in a basket yet, by the rules whose antecedent it holds.
 
@@ -50,6 +57,9 @@ def recommend(
     metric
         The column of ``rules`` to score by. An item gets the best score of its rules: the highest,
         or the lowest ``p_value``. Ties go to the higher support, and then to the earlier label.
+    among, exclude
+        Offer only these items, and never those: labels, categories, compiled regular expressions
+        or functions. Attributes and categories are never offered.
 
     Returns
     -------
@@ -75,7 +85,8 @@ def recommend(
         matrix, ids = binding.matrix()
     labels = binding.labels
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
-    offers = _offers(parsed, labels, scores, supports, metric in BETTER_WHEN_LOW)
+    allowed = offerable(binding, vocabulary.mined, among, exclude)
+    offers = _offers(parsed, labels, allowed, scores, supports, metric in BETTER_WHEN_LOW)
 
     made = [np.empty((3, 0), np.int64)]
     for chunk in slices(len(ids), len(labels), BASKET_BITS):
@@ -104,12 +115,18 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
 
 
 def _offers(
-    rules: RuleSet, labels: Sequence[Hashable], scores: Floats, supports: Floats, lowest_first: bool
+    rules: RuleSet,
+    labels: Sequence[Hashable],
+    allowed: Flags,
+    scores: Floats,
+    supports: Floats,
+    lowest_first: bool,
 ) -> _Offers:
     antecedents, consequents = (rules.side(name).to_sparse() for name in SIDES)
     places = label_places(labels)
     rule, item = consequents.nonzero()
-    rule, item = rule[~np.isnan(scores[rule])], item[~np.isnan(scores[rule])]
+    kept = allowed[item] & ~np.isnan(scores[rule])
+    rule, item = rule[kept], item[kept]
     reasons = _places_of_rows(antecedents, places)
     badness = scores if lowest_first else -scores
     order = np.lexsort([reasons[rule], places[item], -supports[rule], badness[rule]])

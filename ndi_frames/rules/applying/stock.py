@@ -1,0 +1,59 @@
+"""Which items may be offered."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...common.labels import close_labels, once, preview_labels
+from ...common.messages import warn
+from ...engine.arrays import Flags
+from ...results.items import Items
+from ..matching.binding import Binding
+
+
+def descriptions_in(binding: Binding, mined: Items) -> set[Hashable]:
+    """Return the attributes and categories that the rules or the data know as such."""
+    facts = binding.tally.facts
+    return {*mined.descriptions, *(() if facts.item_column is None else facts.columns)}
+
+
+def offerable(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags:
+    """Flag the items that can be bought, and that the selectors allow."""
+    labels, descriptions = binding.labels, descriptions_in(binding, mined)
+    flags = np.ones(len(labels), bool)
+    if descriptions:
+        flags = np.array([label not in descriptions for label in labels], bool)
+    if among is None and exclude is None:
+        return flags
+
+    # A selector may well name an item of the data that no rule has.
+    facts = binding.tally.facts
+    items = replace(
+        mined,
+        labels=list(dict.fromkeys([*labels, *mined.labels, *facts.columns])),
+        positions=None,
+        columns={**facts.columns, **mined.columns},
+        related=facts.related | mined.related,
+        item_column=facts.item_column if mined.item_column is None else mined.item_column,
+    )
+    places = np.array([items.number_of(label) for label in labels], np.int64)
+    if among is not None:
+        flags &= _selected(items, once(among), "among")[places]
+    if exclude is not None:
+        flags &= ~_selected(items, once(exclude), "exclude")[places]
+    return flags
+
+
+def _selected(items: Items, selectors: Any, argument: str) -> Flags:
+    """Flag the selected items. A category that is named stands for the items in it."""
+    flags, unknown = items.chosen(selectors)
+    # A pattern or a function is about items, and may fit a category's label by accident.
+    item, category = items.related_numbers().T
+    flags[item[np.isin(category, items.numbers_of(selectors))]] = True
+    if unknown:
+        close = close_labels(unknown[0], items.labels)
+        hint = f"Did you mean {preview_labels(close, 3)}?" if close else "Check its spelling."
+        warn(f"`{argument}` names {preview_labels(unknown)}, which the rules do not know. {hint}")
+    return flags
