@@ -30,6 +30,7 @@ from .rules.applying.recommend import recommend
 from .rules.best_k.top_rules import top_rules
 from .rules.from_itemsets.association_rules import association_rules
 from .rules.readable import readable
+from .rules.sql import as_sql
 from .saving import derive_to_parquet, read_itemsets, read_rules, write_itemsets, write_rules
 from .sources.transactions import Transactions
 
@@ -47,6 +48,7 @@ __all__ = [
     "RuleClassifier",
     "TooManyItemsetsError",
     "Transactions",
+    "as_sql",
     "association_rules",
     "closed_itemsets",
     "compare_representations",

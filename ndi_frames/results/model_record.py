@@ -31,6 +31,8 @@ class ModelRecord:
         Those of the data, in order; or the common items of `Transactions`.
     conditions
         What each label in an antecedent means.
+    width
+        The number of columns, which a matrix has too.
     """
 
     target: Hashable
@@ -39,6 +41,7 @@ class ModelRecord:
     classes: Sequence[Hashable] = ()
     intercept: Sequence[float] = ()
     conditions: Mapping[Hashable, Condition] = field(default_factory=dict)
+    width: int | None = None
 
     def to_attrs(self) -> dict[str, str]:
         stored = {
@@ -48,6 +51,7 @@ class ModelRecord:
             "classes": [encode(label) for label in self.classes],
             "intercept": list(self.intercept),
             "conditions": conditions_to_json(self.conditions.values()),
+            "width": self.width,
         }
         name = self.target if isinstance(self.target, str) else ""
         return {TARGET: name, MODEL: json.dumps(stored)}
@@ -74,4 +78,5 @@ def _parsed(text: str) -> ModelRecord:
         [decode(label) for label in stored["classes"]],
         [float(number) for number in stored["intercept"]],
         conditions_from_json(stored["conditions"]),
+        stored["width"],
     )

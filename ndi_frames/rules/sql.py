@@ -1,0 +1,147 @@
+"""Itemsets and classifiers as SQL."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.arrays import offsets_of
+from ..errors import InvalidInputError
+from ..results.conditions import Condition
+from ..results.model_record import MATRIX
+from .applying.matches import parse_itemsets
+from .matching.classes import on_column
+from .ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
+from .sql_conditions import Writer
+
+#: What a classifier's statement calls its table.
+_ROWS = "t"
+#: A name with a schema before it, and perhaps a database.
+_QUALIFIED = re.compile(r"\w+(\.\w+){1,2}")
+#: How a value is worked out once for each row: the text before it and after it, and its name then.
+_PER_ROW = {
+    "sqlite": ("CROSS JOIN JSON_EACH(JSON_ARRAY(", ")) AS {0}", "{0}.value"),
+    "bigquery": ("CROSS JOIN UNNEST([", "]) AS {0}", "{0}"),
+    "tsql": ("CROSS APPLY (SELECT", "AS log_odds) AS {0}", "{0}.log_odds"),
+}
+_LATERAL = ("CROSS JOIN LATERAL (SELECT", "AS log_odds) AS {0}", "{0}.log_odds")
+
+
+def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
+    """Write itemsets as SQL conditions, for a ``WHERE`` clause. It needs the ``sql`` extra.
+
+    Parameters
+    ----------
+    itemsets
+        A column or a list of itemsets, such as ``rules["antecedents"]``.
+    dialect
+        One of sqlglot's, such as ``"duckdb"``, ``"sqlite"`` or ``"postgres"``.
+
+    Returns
+    -------
+    Series
+        An expression per itemset, with their index. It is true for the rows that `matches` marks,
+        and false for the others. An item with no column is a boolean column of its own name.
+
+    Examples
+    --------
+    >>> print(as_sql([{"tea", "jam"}])[0])
+    COALESCE("jam" = TRUE AND "tea" = TRUE, FALSE)
+    """
+    writer, parsed = Writer(dialect), parse_itemsets(itemsets)
+    [side] = parsed.rows
+    texts = [writer.text_of(writer.never_null(writer.all_of(x))) for x in _conditions(parsed, side)]
+    return pd.Series(texts, parsed.columns.index, str, name="sql")
+
+
+def _conditions(rules: RuleSet, side: str) -> list[list[Condition]]:
+    """Return the conditions on one side of each rule, in the order of their labels."""
+    vocabulary, model = rules.vocabulary, rules.vocabulary.model
+    if model and model.takes == MATRIX:
+        raise InvalidInputError(
+            "The model was fitted on a sparse matrix, whose columns have no names. Fit it on a "
+            "frame, or on `Transactions`."
+        )
+    # A mined result knows which of its items are cells. Bare labels are taken as they read.
+    labels = vocabulary.shown
+    found = vocabulary.conditions(labels, () if rules.metadata else None, ())
+    if model and side == CONSEQUENTS:
+        if model.target is None:
+            raise InvalidInputError(
+                "The rules do not say which column they predict. Fit on a `y` that has a name."
+            )
+        found |= on_column(model.target, {x: labels[x] for x in vocabulary.classes}, model.classes)
+    conditions = [found.get(number) or Condition.of_item(x) for number, x in enumerate(labels)]
+    itemsets = rules.side(side)
+    spans = pairwise(offsets_of(itemsets.lengths).tolist())
+    numbers = (sorted(itemsets.codes[a:b].tolist(), key=lambda x: str(labels[x])) for a, b in spans)
+    return [[conditions[number] for number in itemset] for itemset in numbers]
+
+
+def flags_sql(itemsets: Any, table: Any, dialect: str) -> str:
+    """Write a ``SELECT`` of a table's columns, and one more for each distinct itemset."""
+    writer, parsed = Writer(dialect, _ROWS), parse_itemsets(itemsets)
+    [side] = parsed.rows
+    names = (writer.name(", ".join(labels) or "always") for labels in parsed.texts(side))
+    tests = (writer.never_null(writer.all_of(x)) for x in _conditions(parsed, side))
+    columns = (writer.text_of(test.as_(name)) for test, name in zip(tests, names, strict=True))
+    return "\n".join(_select(list(dict.fromkeys(columns)), table, writer))
+
+
+def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
+    """Write a ``SELECT`` that adds up each class's score once, and turns those into chances."""
+    writer, model = Writer(dialect, _ROWS), rules.vocabulary.model
+    assert model is not None
+    opening, closing, reference = _PER_ROW.get(dialect, _LATERAL)
+    conditions, weights = _conditions(rules, ANTECEDENTS), rules.numbers("weight").tolist()
+    classes = rules.side(CONSEQUENTS).codes.tolist()
+    targets = np.array([list(model.classes).index(rules.vocabulary.labels[x]) for x in classes])
+
+    # With two classes the first has no intercept, and has rules only if someone gave it some.
+    intercepts = [0.0] * (len(model.classes) - len(model.intercept)) + list(model.intercept)
+    joins, scores = [], []
+    for target, intercept in enumerate(intercepts):
+        own = np.flatnonzero(targets == target).tolist()
+        if not own and not intercept:
+            scores.append("0")
+            continue
+        exp, alias = writer.exp, f"score_{target}"
+        terms = (
+            exp.case().when(writer.all_of(conditions[x]), writer.literal(weights[x])).else_("0")
+            for x in own
+        )
+        start = writer.text_of(exp.cast(writer.literal(intercept), "double"))
+        joins += [opening, f"  {start}", *(f"  + {writer.text_of(x)}" for x in terms)]
+        joins.append(closing.format(alias))
+        scores.append(reference.format(alias))
+
+    labels = [writer.text_of(writer.literal(label)) for label in model.classes]
+    total = " + ".join(f"EXP({score})" for score in scores)
+    names = (writer.text_of(writer.name(f"probability_{label}")) for label in model.classes)
+    chances = [f"EXP({x}) / ({total}) AS {name}" for x, name in zip(scores, names, strict=True)]
+    prediction = f"{_likeliest(scores, labels)} AS {writer.text_of(writer.name('prediction'))}"
+    return "\n".join([*_select([prediction, *chances], table, writer), *joins])
+
+
+def _likeliest(scores: Sequence[str], labels: Sequence[str]) -> str:
+    """A tie goes to the earlier class, as in `predict`."""
+    lines = ["CASE"]
+    for place, label in enumerate(labels[:-1]):
+        wins = " AND ".join(f"{scores[place]} >= {other}" for other in scores[place + 1 :])
+        lines.append(f"    WHEN {wins} THEN {label}")
+    return "\n".join([*lines, f"    ELSE {labels[-1]}", "  END"])
+
+
+def _select(columns: Sequence[str], table: Any, writer: Writer) -> list[str]:
+    if isinstance(table, str):
+        parts = table.split(".") if _QUALIFIED.fullmatch(table) else [table]
+    else:
+        parts = list(table) if isinstance(table, list | tuple) else []
+    if not parts or not all(isinstance(part, str) and part for part in parts):
+        raise InvalidInputError(f"`table` must be a table's name, like 'customers'. Got {table!r}.")
+    name = ".".join(writer.text_of(writer.name(part)) for part in parts)
+    listed = ",\n".join(f"  {column}" for column in (f"{_ROWS}.*", *columns))
+    return ["SELECT", listed, f"FROM {name} AS {_ROWS}"]
