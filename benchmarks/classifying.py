@@ -17,7 +17,7 @@ from sklearn.tree import DecisionTreeClassifier
 from ndi_frames import RuleClassifier
 
 from . import data
-from .harness import Run, Trial, measure, megabytes, print_table, seconds, times
+from .harness import Run, Trial, compare, measure, megabytes, print_table, seconds, times
 
 TABLES = ["telco", "adult", "phoneme", "votes", "breast_cancer"]
 MODELS = ["ours", "tree", "FIGS", "RuleFit", "boosting"]
@@ -79,11 +79,37 @@ def repeated(copies: int) -> Trial:
     return lambda: RuleClassifier().fit(X, y), lambda model: ""
 
 
+def weighted(with_weights: bool) -> Trial:
+    X, y = table("adult")
+    weights = np.random.default_rng(0).uniform(0.2, 1.8, len(y)) if with_weights else None
+    return lambda: RuleClassifier().fit(X, y, weights), lambda model: ""
+
+
+def predicting(model: str) -> Trial:
+    """Give the chances of a million rows. The peer's are encoded already."""
+    frame, y = table("adult")
+    X = frame if model == "ours" else encoded(frame)
+    fitted, rows = _model(model).fit(X, y), X.take(np.arange(data.MILLION) % len(y), axis=0)
+    return lambda: fitted.predict_proba(rows), lambda chances: ""
+
+
+def _costs() -> None:
+    without, with_them = compare({"": (weighted, False), "weights": (weighted, True)}, 3).values()
+    row = [seconds(without), seconds(with_them), times(with_them.seconds / without.seconds)]
+    print_table("Fitting adult", ["without weights, s", "with them, s", "takes"], [row])
+    peer, ours = compare({x: (predicting, x) for x in ("boosting", "ours")}, 3).values()
+    row = [seconds(peer), seconds(ours), times(peer.seconds / ours.seconds)]
+    print_table("Predicting a million rows", ["boosting, s", "ours, s", "faster by"], [row])
+
+
 def _cell(run: Run) -> str:
     return run.crash or f"{run.digest} ({run.seconds / N_FOLDS:.2g} s)"
 
 
 def main() -> None:
+    _costs()
+    if sys.argv[1:] == ["costs"]:
+        return
     models = sys.argv[1:] or MODELS
     rows = [[x, *(_cell(measure((folds, x, model))) for model in models)] for x in TABLES]
     print_table("AUC, and seconds for one fit", ["table", *models], rows)

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arguments import whole_number
@@ -16,15 +16,30 @@ from ..engine.arrays import Flags, Floats, Ints
 from ..errors import InvalidInputError
 from ..results.conditions import Condition
 from ..results.itemset_matrix import ItemsetMatrix
-from ..results.model_record import ModelRecord
+from ..results.model_record import TABLE, TRANSACTIONS, ModelRecord
+from ..results.parsing import check_columns
+from ..rules.applying.evaluate import was_measured_by_group
 from ..rules.counts import RuleCounts
 from ..rules.matching.binding import holders
 from ..rules.metrics import ALL_METRICS
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
-from .classifier_inputs import classes_in_order, coded_classes, in_order, item_bits, training_data
+from ..rules.sql import classifier_sql
+from .classifier_inputs import (
+    checked_classes,
+    checked_rows,
+    classes_in_order,
+    coded_classes,
+    in_order,
+    item_bits,
+    slots_of,
+)
 from .learning import Learner
 from .old_pickles import migrated
 from .slots import Slots
+from .weights import class_weights, sample_weights, warn_if_too_light
+
+#: What follows from ``rules_``.
+_DERIVED = ("_attrs", "classes_", "intercept_", "n_features_in_", "feature_names_in_")
 
 
 class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -43,12 +58,16 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         The most conditions in a rule.
     min_count
         The fewest training rows that a rule applies to.
+    class_weight
+        How often each class's rows count: a mapping, or ``"balanced"`` for equal totals. It moves
+        the chances towards a rare class, and changes no measure in ``rules_``.
 
     Attributes
     ----------
     rules_
         ``antecedents``, ``consequents`` (the class), ``weight``, and the usual measures on the
-        training data. The rule that moves the scores most comes first.
+        training data. The rule that moves the scores most comes first. With its ``attrs`` it is
+        the whole model: see `from_rules`.
     intercept_
         A number per class; or one, if there are two classes.
     classes_
@@ -62,18 +81,23 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     (frozenset({'plan=monthly'}), ['leaves', 'stays'])
     """
 
-    def __init__(self, max_rules: int = 20, max_len: int = 3, min_count: int = 5) -> None:
+    def __init__(
+        self, max_rules: int = 20, max_len: int = 3, min_count: int = 5, class_weight: Any = None
+    ) -> None:
         self.max_rules = max_rules
         self.max_len = max_len
         self.min_count = min_count
+        self.class_weight = class_weight
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Choose the rules and their weights.
 
         Parameters
         ----------
         X, y
             The rows, and the class of each. Beside `Transactions`, a Series goes by their ids.
+        sample_weight
+            How often each row counts. A whole weight is as good as so many copies of the row.
 
         Returns
         -------
@@ -82,24 +106,77 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         names = ("max_rules", "max_len", "min_count")
         max_rules, max_len, min_count = (whole_number(x, getattr(self, x)) for x in names)
-        fitted = clone(self)  # So a fit that fails leaves this model as it was.
-        takes, slots = training_data(fitted, X, min_count)
-        fitted.classes_, codes = coded_classes(y, X, slots.matrix.shape[0])
-        learner = Learner(slots, codes, max_len, min_count)
+        takes, rows = checked_rows(X)
+        size, width = rows.shape
+        row_classes = checked_classes(y, X, size)
+        copies = sample_weights(in_order(sample_weight, X, "sample_weight"), size)
+        weights = copies * class_weights(self.class_weight, row_classes, copies)
+        kept = weights > 0
+        classes, codes = coded_classes(row_classes[kept])
+        warn_if_too_light(weights[kept], min_count)
+        slots = slots_of(rows, kept, weights[kept], min_count)
+        learner = Learner(slots, codes, weights[kept], max_len, min_count)
         learner.fit(max_rules)
 
-        fitted.intercept_ = learner.weights[: len(learner.weights) - len(learner.rules)]
-        classes, target = plain_labels(fitted.classes_), getattr(y, "name", None)
-        rules, conditions = _learnt_rules(learner, slots, classes, codes)
-        intercept = fitted.intercept_.tolist()
-        record = ModelRecord(plain(target), takes, slots.columns, classes, intercept, conditions)
-        fitted.rules_ = rules.to_frame()
-        fitted.rules_.attrs = fitted._attrs = record.to_attrs()
-        for name in ("n_features_in_", "feature_names_in_"):
-            self.__dict__.pop(name, None)
-        self.__dict__.update({name: x for name, x in vars(fitted).items() if name.endswith("_")})
-        self._attrs = fitted._attrs
+        labels, target = plain_labels(classes), plain(getattr(y, "name", None))
+        rules, conditions = _learnt_rules(learner, slots, labels, codes, copies[kept])
+        intercept = learner.weights[: len(learner.weights) - len(learner.rules)].tolist()
+        record = ModelRecord(target, takes, slots.columns, labels, intercept, conditions, width)
+        # Only now does the model change, so a fit that fails leaves it as it was.
+        self._adopt(rules.to_frame(), record)
+        self.classes_ = classes
         return self
+
+    @classmethod
+    def from_rules(cls, rules: pd.DataFrame) -> Self:
+        """Make the model again from its ``rules_``.
+
+        Parameters
+        ----------
+        rules
+            Those of a fitted classifier, as from `read_rules` of a Parquet file. Rows may have been
+            sorted or dropped, and weights changed.
+
+        Returns
+        -------
+        RuleClassifier
+            Ready to predict.
+        """
+        check_columns(rules, *SIDES)
+        record = ModelRecord.from_attrs(rules.attrs)
+        if record is None or record.takes is None:
+            raise InvalidInputError(
+                "These rules lack a classifier's intercept and classes, which CSV, `merge` and "
+                "files from before version 0.4 do not keep. Save a fitted model's `rules_` as "
+                "Parquet, with `write_rules`."
+            )
+        if was_measured_by_group(rules):
+            raise InvalidInputError(
+                "These rules come once for each group, and would count so often. Pass the rules "
+                "as they were before they were measured by group."
+            )
+        model = cls()
+        model._adopt(rules.copy(), record)
+        model._rules()  # Rules that cannot predict are refused now.
+        return model
+
+    def as_sql(self, table: Any, dialect: str = "duckdb") -> str:
+        """Write the model as one ``SELECT``, with a rule to a line. It needs the ``sql`` extra.
+
+        Parameters
+        ----------
+        table
+            The name of the table with the rows, such as ``"customers"`` or ``"crm.customers"``.
+            A name that has a dot of its own goes in a list.
+        dialect
+            One of sqlglot's, such as ``"duckdb"``, ``"sqlite"`` or ``"postgres"``.
+
+        Returns
+        -------
+        str
+            It gives the table's columns, ``prediction``, and ``probability_<class>`` for each.
+        """
+        return classifier_sql(self._rules(), table, dialect)
 
     def decision_function(self, X: Any) -> Floats:
         """Add up the intercept and the weights.
@@ -185,8 +262,17 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         found.insert(0, "row", ids.to_flat_index()[row])
         return found
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The arguments and ``rules_`` are all of the model, in any later release too."""
+        state = {name: x for name, x in super().__getstate__().items() if name not in _DERIVED}
+        return state | ({"rules_": self._whole_rules()} if "rules_" in state else {})
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(migrated(state))
+        state = migrated(state)
+        super().__setstate__(dict(state))
+        record = ModelRecord.from_attrs(state["rules_"].attrs) if "rules_" in state else None
+        if record:
+            self._adopt(state["rules_"], record)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -194,12 +280,27 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         accepted.allow_nan = accepted.sparse = accepted.string = accepted.categorical = True
         return tags
 
+    def _adopt(self, rules: pd.DataFrame, record: ModelRecord) -> None:
+        for name in _DERIVED:
+            self.__dict__.pop(name, None)
+        self._attrs = record.to_attrs()
+        rules.attrs |= self._attrs
+        self.rules_, self.intercept_ = rules, np.array(record.intercept)
+        self.classes_ = pd.Series(record.classes).to_numpy()
+        if record.takes != TRANSACTIONS:
+            self.n_features_in_ = record.width
+        if record.takes == TABLE and {type(name) for name in record.columns} == {str}:
+            self.feature_names_in_ = np.array(record.columns, object)
+
+    def _whole_rules(self) -> pd.DataFrame:
+        frame = self.rules_.copy(deep=False)
+        frame.attrs |= self._attrs  # A `merge` into `rules_` would have dropped them.
+        return frame
+
     def _rules(self) -> RuleSet:
         """Read ``rules_`` for each call, as it is the model, and a user may sort or edit it."""
         check_is_fitted(self, "rules_")
-        frame = self.rules_.copy(deep=False)
-        frame.attrs = self._attrs  # A `merge` into `rules_` would have dropped them.
-        rules = RuleSet.from_frame(frame, SIDES)
+        rules = RuleSet.from_frame(self._whole_rules(), SIDES)
         outcomes = rules.side(CONSEQUENTS)
         named = {rules.vocabulary.labels[number] for number in rules.vocabulary.classes}
         has_classes = (outcomes.lengths == 1).all() and named <= set(plain_labels(self.classes_))
@@ -232,9 +333,12 @@ def _applying(
 
 
 def _learnt_rules(
-    learner: Learner, slots: Slots, classes: list[Hashable], codes: Ints
+    learner: Learner, slots: Slots, classes: list[Hashable], codes: Ints, copies: Floats
 ) -> tuple[RuleSet, dict[Hashable, Condition]]:
-    """Return the rules with their measures, the weightiest first, and their labels' conditions."""
+    """Return the rules with their measures, the weightiest first, and their labels' conditions.
+
+    The measures count each row as so many ``copies``.
+    """
     used = sorted({number for rule in learner.rules for number in rule.conditions})
     conditions: dict[Hashable, Condition] = {}
     for condition in (slots.candidates[number].condition for number in used):
@@ -244,13 +348,13 @@ def _learnt_rules(
 
     targets = np.array([rule.target for rule in learner.rules], int)
     weights = learner.weights[len(learner.weights) - len(targets) :]
-    by_class = [
-        np.bincount(codes[learner.rows(x.conditions)], minlength=len(classes))
-        for x in learner.rules
-    ]
-    met = np.array(by_class, np.int64).reshape(len(targets), len(classes))
+    applying = (learner.rows(rule.conditions) for rule in learner.rules)
+    by_class = [np.bincount(codes[rows], copies[rows], len(classes)) for rows in applying]
+    kind: Any = np.float64 if (copies % 1).any() else np.int64
+    met = np.array(by_class, kind).reshape(len(targets), len(classes))
+    totals = np.bincount(codes, copies).astype(kind)
     both, antecedent = met[np.arange(len(targets)), targets], met.sum(axis=1)
-    share = antecedent / len(codes)
+    share = antecedent / totals.sum()
     order = np.argsort(-(weights**2) * share * (1 - share), kind="stable")
 
     # The itemsets are each rule's antecedent, and then each class.
@@ -259,7 +363,7 @@ def _learnt_rules(
     itemsets = ItemsetMatrix(
         np.array([*map(len, sides)]), np.concatenate(sides), [*conditions, *classes]
     )
-    consequent = np.bincount(codes)[targets]
-    counts = RuleCounts.among(len(codes), both[order], antecedent[order], consequent[order])
+    consequent = totals[targets]
+    counts = RuleCounts.among(totals.sum(), both[order], antecedent[order], consequent[order])
     columns = {"weight": weights[order], **counts.measures(ALL_METRICS), "count": counts.both}
     return RuleSet.of(itemsets, order, len(targets) + targets[order], columns, counts), conditions

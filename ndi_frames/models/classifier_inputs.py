@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 from sklearn.utils.multiclass import check_classification_targets
-from sklearn.utils.validation import column_or_1d, validate_data
+from sklearn.utils.validation import check_array, column_or_1d, validate_data
 
 from ..common.labels import check_distinct
 from ..common.messages import warn
-from ..engine.arrays import Bits, Ints
+from ..engine.arrays import Bits, Flags, Floats, Ints
 from ..errors import InvalidInputError
 from ..results.model_record import ARRAY, MATRIX, TABLE, TRANSACTIONS, ModelRecord
 from ..rules.matching.bind import bind, bind_table
@@ -24,24 +24,31 @@ from .slots import Slots
 
 #: A sparse matrix with more columns is not made dense, and only tells whether a cell is 0.
 DENSE_COLUMNS = 256
+_ANY_CELLS = {"accept_sparse": "csr", "dtype": None, "ensure_all_finite": False}
 
 
-def training_data(model: Any, X: Any, min_count: int) -> tuple[str, Slots]:
-    """Return which form the rows have, and their slots. The model learns their features' names."""
+def checked_rows(X: Any) -> tuple[str, Any]:
+    """Return which form some training rows have, and them as a frame, a matrix or as they are."""
     if isinstance(X, Transactions):
-        return TRANSACTIONS, Slots.of_transactions(X, min_count)
+        return TRANSACTIONS, X
     X = X.to_pandas() if hasattr(X, "to_pandas") else X
     if isinstance(X, pd.DataFrame):
         check_distinct(list(X))
-        model.n_features_in_ = X.shape[1]
-        if X.shape[1] and all(isinstance(name, str) for name in X):
-            model.feature_names_in_ = np.array(list(X), object)
-        return TABLE, Slots.of_table(X, min_count)
-    array = _checked_array(model, X, reset=True)
+        return TABLE, X
+    array = check_array(_keeping_types(X), **_ANY_CELLS)
     if sparse.issparse(array) and array.shape[1] > DENSE_COLUMNS:
-        return MATRIX, Slots.of_matrix(sparse.csr_array(array) != 0)
-    names: list[Hashable] = [f"x{position}" for position in range(array.shape[1])]
-    return ARRAY, Slots.of_table(_as_frame(array, names), min_count)
+        return MATRIX, sparse.csr_array(array) != 0
+    return ARRAY, _as_frame(array, [f"x{position}" for position in range(array.shape[1])])
+
+
+def slots_of(rows: Any, kept: Flags, weights: Floats, min_count: int) -> Slots:
+    """Return the slots of the ``kept`` ones of some `checked_rows`, which have these weights."""
+    if isinstance(rows, pd.DataFrame):
+        return Slots.of_table(rows if kept.all() else rows[kept], weights, min_count)
+    rows = rows if kept.all() else rows[kept]
+    if isinstance(rows, Transactions):
+        return Slots.of_transactions(rows, weights, min_count)
+    return Slots.of_matrix(rows)
 
 
 def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Index[Any]"]:
@@ -56,7 +63,7 @@ def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Ind
         return bind_table(vocabulary, table, outcomes=False, to_predict=True).bits()
     rows = X
     if record.takes == MATRIX:
-        rows = sparse.csr_array(_checked_array(model, X, reset=False)) != 0
+        rows = sparse.csr_array(_checked_array(model, X)) != 0
     with bind(vocabulary, rows, outcomes=False) as binding:
         if record.takes == TRANSACTIONS:
             binding.warn_if_nothing_is_shared()
@@ -68,15 +75,17 @@ def _with_names(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
     """Return rows as a frame. Only an array's columns go by their positions."""
     X = X.to_pandas() if hasattr(X, "to_pandas") else X
     if not isinstance(X, pd.DataFrame):
-        return _as_frame(_checked_array(model, X, reset=False), list(record.columns))
+        return _as_frame(_checked_array(model, X), list(record.columns))
     return with_model_names(X, record)
 
 
-def _checked_array(model: Any, X: Any, reset: bool) -> Any:
-    X = np.array(X, object) if isinstance(X, list) else X  # Keep numbers beside text.
-    return validate_data(
-        model, X, reset=reset, accept_sparse="csr", dtype=None, ensure_all_finite=False
-    )
+def _checked_array(model: Any, X: Any) -> Any:
+    return validate_data(model, _keeping_types(X), reset=False, **_ANY_CELLS)
+
+
+def _keeping_types(X: Any) -> Any:
+    """A list would become an array of text, if it has any."""
+    return np.array(X, object) if isinstance(X, list) else X
 
 
 def _as_frame(array: Any, names: list[Hashable]) -> pd.DataFrame:
@@ -109,8 +118,8 @@ def classes_in_order(y: Any, X: Any) -> Any:
     return y.astype(str) if isinstance(y.dtype, pd.IntervalDtype) and not y.hasnans else y
 
 
-def coded_classes(y: Any, X: Any, size: int) -> tuple[Any, Ints]:
-    """Return the classes, and each row's place among them."""
+def checked_classes(y: Any, X: Any, size: int) -> Any:
+    """Return each row's class."""
     if y is None:
         raise InvalidInputError("It requires y to be passed, but the target y is None.")
     y = column_or_1d(classes_in_order(y, X), warn=True)
@@ -121,9 +130,15 @@ def coded_classes(y: Any, X: Any, size: int) -> tuple[Any, Ints]:
         )
     y = pd.Series(y).infer_objects().to_numpy() if y.dtype == object else y
     check_classification_targets(y)
+    return y
+
+
+def coded_classes(y: Any) -> tuple[Any, Ints]:
+    """Return the classes, and each row's place among them."""
     classes, codes = np.unique(y, return_inverse=True)
     if len(classes) < 2:
         raise InvalidInputError(
-            f"`y` has only one class or none, in {size:,} rows. Pass rows of two or more."
+            f"`y` has only one class or none, in {len(y):,} rows that count. Pass rows of "
+            "two classes or more."
         )
     return classes, codes

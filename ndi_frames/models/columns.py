@@ -4,7 +4,7 @@ Each cell of a column falls in one *slot*: an interval, a value, or "missing". A
 set of slots. So sums over the rows of all candidates follow from one sum per slot.
 """
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -24,12 +24,12 @@ from ..common.values import (
     typed_value,
     zone_of,
 )
-from ..engine.arrays import Ints
+from ..engine.arrays import Floats, Ints
 from ..results.conditions import UNEQUAL, Condition, equalities, equality_label
 from ..rules.matching.cells import warn_of_two_readings
 from ..sources.column_names import names_an_id
 from ..sources.grid import text_of
-from ..sources.table import distinct_cells
+from ..sources.table import distinct_cells, is_narrow
 from .edges import number_edges, time_edges
 
 #: A column has conditions for this many of its values.
@@ -98,24 +98,27 @@ def item_candidates(items: Sequence[Condition]) -> list[Candidate]:
     return present + [Candidate(x.negation(), i, [i], NEGATION, True) for i, x in enumerate(items)]
 
 
-def cut_column(name: Hashable, column: "pd.Series[Any]", min_count: int) -> CutColumn:
+def cut_column(
+    name: Hashable, column: "pd.Series[Any]", weights: Floats, min_count: int
+) -> CutColumn:
     """Decide how a column is read, and what its intervals or its values are."""
     codes, cells = distinct_cells(column)
-    counts = np.bincount(codes[codes >= 0], minlength=len(cells))
+    is_filled = codes >= 0
+    counts = np.bincount(codes[is_filled], weights[is_filled], len(cells)).astype(float)
     as_text = column.dtype.kind not in "iufbmM" and any(isinstance(x, str) for x in cells)
-    if names_an_id(name) and counts.max(initial=0) <= 1:
+    if names_an_id(name) and len(cells) == np.count_nonzero(is_filled):
         cut = _by_values(name, cells, counts, np.inf)
     elif len(cells) <= 2 or isinstance(column.dtype, pd.CategoricalDtype):
         cut = _by_values(name, cells, counts, min_count)
     elif column.dtype.kind in "iuf":
-        cut = _by_intervals(name, Reading("number"), cells, counts)
+        cut = _by_intervals(name, Reading("number", is_narrow=is_narrow(column)), cells, counts)
     else:
         cut = _by_kind(name, cells, counts, min_count, as_text)
     return replace(cut, slots=np.append(cut.slots, _MISSING).astype(np.int32)[codes])
 
 
 def _by_kind(
-    name: Hashable, cells: list[Any], counts: Ints, min_count: int, as_text: bool
+    name: Hashable, cells: list[Any], counts: Floats, min_count: int, as_text: bool
 ) -> CutColumn:
     """Cut cells of any type into intervals, if nearly all are numbers, durations or times."""
     decimal = decimal_mark(cells)
@@ -130,7 +133,10 @@ def _by_kind(
 
     others = np.flatnonzero(~is_cut & ~is_gap)
     own = _by_values(name, [cells[x] for x in others], counts[others], min_count)
-    words = [str(cells[x]).strip() for x in others[np.argsort(-counts[others])[:MAX_VALUES]]]
+    words = [
+        str(cells[x]).strip()
+        for x in others[np.argsort(-counts[others], kind="stable")[:MAX_VALUES]]
+    ]
     reading = Reading(kind, as_text, decimal, zone_of(typed), words=tuple(sorted(words)))
     cut = _by_intervals(name, reading, [typed[x] for x in np.flatnonzero(is_cut)], counts[is_cut])
     slots = np.full(len(cells), _MISSING)
@@ -144,7 +150,7 @@ def _scale_of(cell: Any, typed: Any) -> str:
     return "text" if kind == "time" and isinstance(cell, str) and cell.count("-") < 2 else kind
 
 
-def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: Ints) -> CutColumn:
+def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: Floats) -> CutColumn:
     """The slots are those of the distinct cells, whose values are ``typed``."""
     edges: Sequence[Any]
     if reading.kind == "time":
@@ -162,13 +168,13 @@ def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: In
     return CutColumn(name, reading, slots, edges=edges)
 
 
-def _by_values(name: Hashable, cells: list[Any], counts: Ints, min_count: float) -> CutColumn:
+def _by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: float) -> CutColumn:
     """The slots are those of the distinct cells. Those that are spelled alike are one value."""
     texts = _with_one_spelling_of_booleans([_text(cell) for cell in cells], counts)
-    times: Counter[str] = Counter()
+    times: dict[str, float] = defaultdict(float)
     for text, count in zip(texts, counts.tolist(), strict=True):
         times[text] += count
-    del times[""]
+    times.pop("", None)
     common = sorted((x for x in times if times[x] >= min_count), key=lambda x: (-times[x], x))
     common = common[:MAX_VALUES]
 
@@ -183,7 +189,7 @@ def _by_values(name: Hashable, cells: list[Any], counts: Ints, min_count: float)
     return CutColumn(name, reading, slots, values, with_negations=not is_two_valued)
 
 
-def _with_one_spelling_of_booleans(texts: list[str], counts: Ints) -> list[str]:
+def _with_one_spelling_of_booleans(texts: list[str], counts: Floats) -> list[str]:
     """A stray "true" among "TRUE" is no value of its own."""
     places = [place for place, text in enumerate(texts) if text.casefold() in ("true", "false")]
     commonest = {texts[x].casefold(): texts[x] for x in sorted(places, key=counts.__getitem__)}

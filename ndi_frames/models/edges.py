@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..common.values import ANY_CLOCK, NANOSECONDS, in_zone, instant
-from ..engine.arrays import Floats, Ints
+from ..engine.arrays import Floats
 
 #: A column is cut at about this many quantiles.
 N_QUANTILES = 16
@@ -20,7 +20,7 @@ _DAY = 86_400 * NANOSECONDS["s"]
 _FAR_DAYS = 100_000
 
 
-def number_edges(numbers: NDArray[Any], counts: Ints) -> list[Any]:
+def number_edges(numbers: NDArray[Any], counts: Floats) -> list[Any]:
     """Return the edges for some distinct numbers, given how often each occurs.
 
     Whole numbers that are too large for floats come as objects.
@@ -41,7 +41,9 @@ def _ranks(values: Any) -> Floats:
     return np.unique(np.array(values, object), return_inverse=True)[1].astype(float)
 
 
-def time_edges(times: Sequence[pd.Timestamp], counts: Ints, zone: str | None) -> list[pd.Timestamp]:
+def time_edges(
+    times: Sequence[pd.Timestamp], counts: Floats, zone: str | None
+) -> list[pd.Timestamp]:
     """Return the edges for some distinct times. They are round on the clock of their zone."""
     clocks = [instant(in_zone(x, zone) if zone else x, ANY_CLOCK) for x in times]
     days = np.array([clock / _DAY for clock in clocks])
@@ -59,7 +61,7 @@ def time_edges(times: Sequence[pd.Timestamp], counts: Ints, zone: str | None) ->
     return [edges[moment] for moment in sorted(edges)]
 
 
-def _gaps(numbers: Floats, counts: Ints) -> list[tuple[int, int, int]]:
+def _gaps(numbers: Floats, counts: Floats) -> list[tuple[int, int, int]]:
     """Return for each edge which number it must be above, should be near, and may be at most.
 
     They are near the quantiles; and near those of the rest, if one value abounds.

@@ -30,6 +30,8 @@ DISCOUNT = 0.88
 BROAD = 2.0
 #: What each character of a label costs more, so that a tie goes to the shorter one.
 PER_CHARACTER = 1e-4
+#: Values are rounded, so that a tie goes to the earlier condition, in any order of the rows.
+DECIMALS = 6
 #: Newton's method stops when a step would gain less than this.
 PRECISION = 1e-4
 
@@ -46,6 +48,8 @@ class Rule:
 class Learner:
     """One fit. With two classes, the score of the first stays 0.
 
+    A row counts as often as its entry in ``row_weights`` says, which is above 0.
+
     Attributes
     ----------
     weights
@@ -56,12 +60,14 @@ class Learner:
         self,
         data: Slots,
         y: Ints,
+        row_weights: Floats,
         max_len: int,
         min_count: int,
     ) -> None:
         slots, conditions = data.matrix, data.candidates
         self._slots, self._conditions, by_slot = slots.astype(float), conditions, slots.tocsc()
         self._y, self._max_len, self._min_count = y, max_len, min_count
+        self._row_weights, total = row_weights, row_weights.sum()
         self._n_classes = int(y.max()) + 1
         self._scored = [1] if self._n_classes == 2 else list(range(self._n_classes))
         self._sums = data.signs()
@@ -69,9 +75,9 @@ class Learner:
         self._repeats = np.array([x.repeats for x in conditions], bool)
         lengths = np.array([len(str(x.condition.label)) for x in conditions])
         self._cost = np.array([x.cost for x in conditions]) + PER_CHARACTER * lengths
-        shares = self._sums @ np.append(np.diff(by_slot.indptr), len(y)) / len(y)
+        shares = self._sums @ np.append(row_weights @ self._slots, total) / total
         self._cost += BROAD * np.maximum(0, 2 * shares - 1) ** 2
-        self._charge = CHARGE * np.log(len(y))
+        self._charge = CHARGE * np.log(max(total, 2))
         self._meets = cache(lambda number: rows_meeting(by_slot, conditions[number]))
         self.rules: list[Rule] = []
         self.weights: Floats = np.zeros(len(self._scored))
@@ -97,17 +103,20 @@ class Learner:
         applies = np.array([*map(self.rows, sides)], float)
         in_class = np.arange(self._n_classes)[:, None] == targets
         truth = np.arange(self._n_classes)[:, None] == self._y
+        copies = self._row_weights
         ridge = np.where(np.arange(len(targets)) < len(self._scored), 1e-6, RIDGE)
 
         def judged(weights: Floats) -> tuple[float, Floats]:
             logs = log_softmax((in_class * weights) @ applies, axis=0)
-            return ridge @ weights**2 / 2 - logs[truth].sum(), np.exp(logs)
+            return ridge @ weights**2 / 2 - (logs * copies)[truth].sum(), np.exp(logs)
 
         loss, chances = judged(self.weights)
         for _ in range(100):
             own = applies * chances[targets]
-            hessian = own @ applies.T * (targets[:, None] == targets) - own @ own.T + np.diag(ridge)
-            gradient = (applies @ (truth - chances).T)[np.arange(len(targets)), targets]
+            weighted = applies * (chances * copies)[targets]
+            hessian = weighted @ applies.T * (targets[:, None] == targets) - weighted @ own.T
+            hessian += np.diag(ridge)
+            gradient = (applies @ ((truth - chances) * copies).T)[np.arange(len(targets)), targets]
             step = np.linalg.solve(hessian, gradient - ridge * self.weights)
             if gradient @ step - ridge * self.weights @ step < PRECISION:
                 break
@@ -117,13 +126,13 @@ class Learner:
         self._losses = self.weights**2 / np.linalg.inv(hessian).diagonal()
 
         # Per class: residual, curvature, and the part of that which its rules can take over.
-        rows, self._starts = [np.ones((1, len(self._y)))], [1]
+        rows, self._starts = [copies[None]], [1]
         for target in self._scored:
-            curvature, own = chances[target] * (1 - chances[target]), targets == target
+            curvature, own = chances[target] * (1 - chances[target]) * copies, targets == target
             # Without the ridge, a rule that the others imply has nothing left to gain.
             plain = applies[own] * curvature @ applies[own].T + 1e-6 * np.eye(own.sum())
             scaled = linalg.solve_triangular(np.linalg.cholesky(plain), applies[own], lower=True)
-            overlaps, residual = scaled * curvature, truth[target] - chances[target]
+            overlaps, residual = scaled * curvature, (truth[target] - chances[target]) * copies
             rows.append(np.vstack([residual - scaled @ residual @ overlaps, curvature, overlaps]))
             self._starts.append(self._starts[-1] + len(rows[-1]))
         self._numbers = np.ascontiguousarray(np.vstack(rows).T)
@@ -173,14 +182,16 @@ class Learner:
         if conditions:
             rows = np.flatnonzero(self.rows(conditions))
             slots, numbers = slots[rows], numbers.take(rows, axis=0)
-        sums = self._sums @ np.vstack([slots.T @ numbers, np.ones(len(numbers)) @ numbers])
+        totals = np.ones(len(numbers)) @ numbers
+        sums = self._sums @ np.vstack([slots.T @ numbers, totals])
         values = np.empty((len(sums), len(self._scored)))
         for own, (start, stop) in zip(values.T, pairwise(self._starts), strict=True):
             spare = sums[:, start + 1] - (sums[:, start + 2 : stop] ** 2).sum(axis=1)
             own[:] = sums[:, start] ** 2 / (np.maximum(spare, 0) + RIDGE)
         cost = (self._cost + self._cost[list(conditions)].sum())[:, None]
-        values = values * DISCOUNT**cost - self._charge * cost
-        barred = (sums[:, 0] < self._min_count - 0.5) | (sums[:, 0] > len(numbers) - 0.5)
+        values = np.round(values * DISCOUNT**cost - self._charge * cost, DECIMALS)
+        slack = 1e-9 * totals[0]  # for the rounding in sums of weights
+        barred = (sums[:, 0] < self._min_count - slack) | (sums[:, 0] > totals[0] - slack)
         for number in conditions:
             same = self._column == self._column[number]
             barred |= same & ~(self._repeats & self._repeats[number])

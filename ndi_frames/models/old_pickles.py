@@ -41,10 +41,11 @@ def migrated(state: dict[str, Any]) -> dict[str, Any]:
         plain_labels(state["classes_"]),
         state["intercept_"].tolist(),
         {x.label: x for x in _conditions(state["_conditions"], columns, items)},
+        state.get("n_features_in_"),
     )
     rules.attrs |= record.to_attrs()
-    public = {name: x for name, x in state.items() if not name.startswith("_")}
-    return public | {"rules_": rules, "_attrs": record.to_attrs()}
+    arguments = {name: x for name, x in state.items() if "_" not in (name[0], name[-1])}
+    return arguments | {"class_weight": None, "rules_": rules}
 
 
 def _conditions(old: list[Any], columns: Any, items: Any) -> Iterator[Condition]:
@@ -60,7 +61,7 @@ def _conditions(old: list[Any], columns: Any, items: Any) -> Iterator[Condition]
 
 
 def _on_column(column: Any, slots: list[int]) -> Condition:
-    reading = Reading("time", zone=ANY_CLOCK) if column.is_date else Reading("number")
+    reading = Reading("time", zone=ANY_CLOCK) if column.is_date else Reading("number", as_text=True)
     if slots == [0]:
         return Condition.missing(column.name, Reading() if column.edges is None else reading)
     if column.edges is None:

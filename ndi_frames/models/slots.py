@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import sparse
 
 from ..common.labels import plain, plain_labels
-from ..engine.arrays import Flags
+from ..engine.arrays import Flags, Floats
 from ..results.conditions import Condition
 from ..sources.blocks import flag_matrix, stacked
 from ..sources.transactions import Transactions
@@ -26,11 +26,11 @@ class Slots:
     columns: Sequence[Hashable]
 
     @classmethod
-    def of_table(cls, table: pd.DataFrame, min_count: int) -> Self:
+    def of_table(cls, table: pd.DataFrame, weights: Floats, min_count: int) -> Self:
         slots, first = np.empty(table.shape, np.int32), 0
         candidates: list[Candidate] = []
         for position, (name, cells) in enumerate(table.items()):
-            column = cut_column(plain(name), cells, min_count)
+            column = cut_column(plain(name), cells, weights, min_count)
             slots[:, position] = first + column.slots
             candidates += column.candidates(position, first)
             first += column.n_slots
@@ -38,14 +38,16 @@ class Slots:
         return cls(matrix, candidates, plain_labels(table))
 
     @classmethod
-    def of_transactions(cls, transactions: Transactions, min_count: int) -> Self:
+    def of_transactions(cls, transactions: Transactions, weights: Floats, min_count: int) -> Self:
         tally = transactions.tally
-        common = np.flatnonzero(tally.item_counts >= min_count).tolist()
-        items = plain_labels(tally.labels[x] for x in common)
+        possible = np.flatnonzero(tally.item_counts * weights.max() >= min_count).tolist()
+        labels = plain_labels(tally.labels[x] for x in possible)
+        matrix, _ = stacked(transactions.source.blocks(), labels)
+        common = np.flatnonzero(weights @ matrix >= min_count)
+        items = [labels[x] for x in common.tolist()]
         cells = tally.facts.conditions(items)
         conditions = [cells.get(x) or replace(Condition.of_item(x), label=str(x)) for x in items]
-        matrix, _ = stacked(transactions.source.blocks(), items)
-        return cls(matrix.tocsr(), item_candidates(conditions), items)
+        return cls(matrix[:, common].tocsr(), item_candidates(conditions), items)
 
     @classmethod
     def of_matrix(cls, flags: sparse.csr_array) -> Self:

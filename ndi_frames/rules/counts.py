@@ -35,7 +35,7 @@ class RuleCounts:
     def of_frame(cls, frame: pd.DataFrame, n_transactions: int | None) -> Self:
         """Work the counts out of a frame's measures. This is the only place that does."""
         support = numbers(frame, "support")
-        both = numbers(frame, "count")
+        both = _whole(numbers(frame, "count"))  # Rows with weights need not add up to a whole.
         if "count" not in frame and n_transactions is not None:
             both = _whole(support * n_transactions)
         total = _whole(_ratios(both, support))
@@ -50,7 +50,7 @@ class RuleCounts:
         return cls(*(np.where(np.isfinite(x), x, UNKNOWN).astype(np.int64) for x in found))
 
     def measures(self, names: Iterable[str]) -> dict[str, Floats]:
-        total = np.maximum(self.total, 1)
+        total = np.where(self.total > 0, self.total, 1)
         supports = Supports(self.both / total, self.antecedent / total, self.consequent / total, 1)
         measured = {name: supports.measure(name) for name in names}
         for name in {"conviction", "certainty"} & measured.keys():
