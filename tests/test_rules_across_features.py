@@ -249,6 +249,10 @@ def assert_page(page, rules):
     table = pd.DataFrame({column["name"]: column["values"] for column in stored["columns"]})
     for side in ("antecedents", "consequents"):
         table[side] = [frozenset(stored["labels"][x] for x in codes) for codes in table[side]]
+    if "scorecard" in re.search("<h1>(.*?)</h1>", page)[1]:  # It names the class's column too.
+        table["consequents"] = [
+            frozenset(label.split("Churn=")[1] for label in side) for side in table["consequents"]
+        ]
     expected = measured(rules, "this year")
     assert sides_of(table) == sides_of(rules)
     assert_measures(table.rename(columns={"base rate": "consequent support"}), expected)

@@ -20,6 +20,7 @@ from ..rules.glossary import CAUTION, meanings
 from ..rules.matching.bind import raw_table_or_transactions
 from ..rules.ruleset import RuleSet
 from ..sources.transactions import Transactions
+from .scorecard import scorecard
 from .sentences import Shown, TableSize, about, findings
 
 #: More rules would make the page slow, and too large to send.
@@ -94,7 +95,7 @@ def report(
     if path is not None:
         check_page_path(path)
     shown = Shown(RuleSet.from_frame(rules.head(MAX_RULES)), rules)
-    page = _page(shown, _opened(data, shown), "What goes together" if title is None else str(title))
+    page = _page(shown, _opened(data, shown), _title(shown) if title is None else str(title))
     content = page.encode("utf-8", "replace")  # A label may hold half of a character.
     if path is not None:
         with atomic_write(path, "page") as temporary:
@@ -108,6 +109,12 @@ def check_page_path(path: Any) -> None:
             f"A report is a web page, and '{path}' names another format. Name an .html file."
         )
     replaceable_path(path, "page")
+
+
+def _title(rules: Shown) -> str:
+    if rules.target is None:
+        return "What goes together"
+    return f"A scorecard for {rules.target}" if rules.target else "A scorecard"
 
 
 def _opened(data: Any, rules: Shown) -> Transactions | TableSize | None:
@@ -138,6 +145,7 @@ def _page(rules: Shown, data: Transactions | TableSize | None, title: str) -> st
     return Template(_asset("page.html")).substitute(
         title=escape(title),
         about=about(rules, data),
+        scorecard=scorecard(rules),
         findings=findings(rules),
         caution=CAUTION,
         glossary="".join(f"<dt>{_heading(x)}</dt><dd>{y}</dd>" for x, y in explained.items()),

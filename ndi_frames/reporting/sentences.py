@@ -12,6 +12,7 @@ import pandas as pd
 from ..results.conditions import ITEM
 from ..rules.counts import UNKNOWN, numbers
 from ..rules.glossary import counted, percent
+from ..rules.hints import attribute_hint
 from ..rules.readable import table_with_base_rates
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
 from ..sources.transactions import Transactions
@@ -34,7 +35,12 @@ class Shown:
     def __init__(self, rules: RuleSet, frame: pd.DataFrame) -> None:
         self.ruleset, self.frame, self.by_group = rules, frame, rules.is_by_group
         self.table = table_with_base_rates(rules)
-        self.antecedents, self.consequents = rules.texts(ANTECEDENTS), rules.texts(CONSEQUENTS)
+        self.antecedents = rules.texts(ANTECEDENTS)
+        self.consequents = [list(map(self.outcome, x)) for x in rules.texts(CONSEQUENTS)]
+
+    def outcome(self, label: str) -> str:
+        """A bare class says little without the name of its column."""
+        return f"{self.target}={label}" if self.target else label
 
     @property
     def target(self) -> str | None:
@@ -81,6 +87,8 @@ def about(rules: Shown, data: Transactions | TableSize | None) -> str:
     if len(rules.table) < total:
         lines.append(f"<b>Only the first {len(rules.table):,} are shown.</b>")
     note = f'<p class="note">{remarks[0].upper()}{remarks[1:]}.</p>' if remarks else ""
+    hint = attribute_hint(rules.ruleset) if isinstance(data, Transactions) else None
+    note += f'<p class="note">{escape(hint).replace("`", "")}</p>' if hint else ""
     return f"<p>{' '.join(lines)}</p>{note}"
 
 
@@ -107,10 +115,9 @@ def _finding(rules: Shown, rows: list[int]) -> str:
     rows = rows if rules.by_group else rows[:1]
     table, units = rules.table.iloc[rows], rules.units
     sizes = rules.ruleset.counts.antecedent[rows]
-    condition, outcome = _names(rules.antecedents[rows[0]]), _names(rules.consequents[rows[0]])
+    condition, outcome = names(rules.antecedents[rows[0]]), names(rules.consequents[rows[0]])
     have, do = ("are", "are") if rules.target == "" else ("also have", "do")
-    if rules.target:
-        have, outcome = "have", _names([f"{rules.target}={x}" for x in rules.consequents[rows[0]]])
+    have = "have" if rules.target else have
     confidences, support = numbers(table, "confidence"), numbers(table, "support")[0]
     fair = ~np.isnan(confidences) & (sizes >= FAIR_SIZE)
     known = np.flatnonzero(fair if fair.any() else ~np.isnan(confidences))
@@ -147,8 +154,12 @@ def _name(label: Any) -> str:
     return f"<bdi>{escape(str(label))}</bdi>"
 
 
-def _names(labels: Iterable[str]) -> str:
-    return _listed([f"<b>{_name(label)}</b>" for label in labels])
+def names(labels: Iterable[str]) -> str:
+    return _listed(list(map(bold, labels)))
+
+
+def bold(label: str) -> str:
+    return f"<b>{_name(label)}</b>"
 
 
 def _listed(parts: Sequence[str]) -> str:

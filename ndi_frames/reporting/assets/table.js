@@ -12,11 +12,11 @@ function drawHeadings() {
       { scope: "col", class: cellStyle(column), title: column.meaning },
       html("button", { type: "button", "data-column": place }, column.heading),
     );
-  find("thead").append(html("tr", {}, ...columns.map(heading)));
+  find("#rules thead").append(html("tr", {}, ...columns.map(heading)));
 }
 
 function drawTable(rules, { order, item }, start, size) {
-  find("thead").querySelectorAll("th").forEach((heading, place) => {
+  find("#rules thead").querySelectorAll("th").forEach((heading, place) => {
     const direction = order?.descending ? "descending" : "ascending";
     heading.setAttribute("aria-sort", columns[place] === order?.column ? direction : "none");
   });
@@ -28,7 +28,7 @@ function drawTable(rules, { order, item }, start, size) {
     );
   const row = (rule) => html("tr", { "data-rule": rule }, ...columns.map((x) => cell(x, rule)));
   const end = Math.min(start + size, rules.length);
-  find("tbody").replaceChildren(...rules.slice(start, end).map(row));
+  find("#rules tbody").replaceChildren(...rules.slice(start, end).map(row));
 
   find("#pages").hidden = rules.length <= size;
   find("#pages span").textContent = `Rows ${whole(start + 1)} to ${whole(end)} of ${whole(rules.length)}`;
