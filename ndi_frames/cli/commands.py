@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from pathlib import Path
@@ -25,12 +25,14 @@ from ..reporting import page
 from ..results.conditions import ITEM
 from ..results.csv_files import is_csv
 from ..results.metadata import Metadata
+from ..results.model_record import ModelRecord
 from ..results.parquet import description_of
 from ..results.parsing import itemsets_of, labels_for_positions
 from ..results.workbook import holds_a_result
 from ..rules.applying import recommend as recommending
 from ..rules.best_k.top_rules import top_rules
 from ..rules.from_itemsets.association_rules import association_rules
+from ..rules.hints import attribute_hint
 from ..rules.matching.bind import tests_columns
 from ..rules.ruleset import RuleSet
 from ..saving import (
@@ -54,7 +56,7 @@ from .output import Output
 _STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
 #: The flags for reading that a raw table has a use for.
-_TABLE = {"sep", "header", "encoding", "na_values", "sheet"}
+TABLE_FLAGS = {"sep", "header", "encoding", "na_values", "sheet"}
 #: Where `report` departs from `top`: its readers should not meet one finding in many wordings.
 REPORT_DEFAULTS: dict[str, Any] = {"max_overlap": 0.5}
 
@@ -64,7 +66,7 @@ def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
     of_summaries = options.keys() & {"depth", "bounds"}
     if "only" in options and of_summaries:
         raise InvalidInputError(f"`{min(of_summaries)}` is for a summary. Leave it out, or `only`.")
-    transactions = _read(path, options)
+    transactions = read_data(path, options)
     miner = frequent_itemsets if "only" in options else ndi
     summary = miner(transactions, use_colnames=use_colnames, **options)
     output.emit(summary, "itemsets")
@@ -104,7 +106,7 @@ def rules(path: str, **options: Any) -> None:
 
 def top(path: str, **options: Any) -> None:
     output = Output.taken_from(options, path, for_people=True)
-    output.emit(_best(_read(path, options), options), "rules")
+    output.emit(_best(read_data(path, options), options), "rules")
 
 
 def report(
@@ -119,7 +121,7 @@ def report(
     elif sys.stdout.isatty():
         raise InvalidInputError("Name the page to write, as with -o report.html.")
     file = existing_path(path)
-    if _is_saved(file, "antecedents") or holds_a_result(file):  # `read_rules` refuses the latter.
+    if is_saved(file, "antecedents") or holds_a_result(file):  # `read_rules` refuses the latter.
         rules = read_rules(file)
         transactions = None if data is None else _read_for(rules, data, options)
         if unused := options.keys() - {"verbose"}:
@@ -127,26 +129,20 @@ def report(
                 f"'{path}' holds rules, which `{min(unused)}` does not apply to. Leave it out, or "
                 "name a file of transactions."
             )
-    elif _is_saved(file, "itemsets"):
+    elif is_saved(file, "itemsets"):
         raise InvalidInputError(
             f"'{path}' holds itemsets. Make rules of them with 'ndi-frames rules' first."
         )
     elif data is not None:
         raise InvalidInputError(f"`data` goes with saved rules, and '{path}' holds none. Drop it.")
     else:
-        transactions = _read(path, options)
+        transactions = read_data(path, options)
         rules = _best(transactions, REPORT_DEFAULTS | options)
-    title = f"What goes together in {file.name}" if title is None else title
+    if title is None and not ModelRecord.from_attrs(rules.attrs):
+        title = f"What goes together in {file.name}"
     made = page.report(rules, output, data=transactions, title=title)
     if output is None:
         sys.stdout.write(made.html)
-
-
-def fit(path: str, **options: Any) -> None:
-    output = Output.taken_from(options, path)
-    transactions = _read(path, options)
-    options.pop("verbose")
-    output.emit(Recommender(**options).fit(transactions).rules_, "rules")
 
 
 def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
@@ -163,7 +159,9 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
         given = _labels(
             baskets, [*vocabulary.labels, *vocabulary.mined.labels_for_positions().values()]
         )
-    options = {name: options[name] for name in ("k", "metric") if name in options}
+    options = {x: options[x] for x in ("k", "metric", "among", "exclude") if x in options}
+    for name in {"among", "exclude"} & options.keys():
+        options[name] = _labels(options[name], RuleSet.from_frame(known).vocabulary.shown)
     if "weight" in known and "metric" not in options and 0 in map(len, known["antecedents"]):
         found = Recommender.from_rules(known).recommend(given, **options)
     else:
@@ -211,7 +209,7 @@ def info(path: str, verbose: bool = False) -> None:
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:
-        is_rules = _is_saved(file, "antecedents")
+        is_rules = is_saved(file, "antecedents")
         kind, read = ("rules", read_rules) if is_rules else ("itemsets", read_itemsets)
         facts: dict[str, Any] = {"kind": f"{kind}, without metadata", "rows": len(read(file))}
     else:
@@ -245,9 +243,9 @@ def _all_frequent(file: Path, verbose: bool) -> str:
     return f"too many to count quickly; {total} at min_support {frequent.index[-1]:.3g}"
 
 
-def _is_saved(file: Path, column: str) -> bool:
+def is_saved(path: Path | str, column: str) -> bool:
     """Return whether a file holds a result with this column of itemsets, and so no transactions."""
-    names: Collection[str] = ()
+    file, names = existing_path(path), list[str]()
     if file.is_file() and is_csv(file):
         header = "".join(TextFile(file, encoding=None).first_lines()[:1])
         names = re.findall(r"\w+", header.casefold())
@@ -260,10 +258,14 @@ def _is_saved(file: Path, column: str) -> bool:
 def _best(transactions: Transactions, options: dict[str, Any]) -> pd.DataFrame:
     for side in _SIDES & options.keys():
         options[side] = _labels(options[side], transactions.items)
-    return top_rules(transactions, **options)
+    found = top_rules(transactions, **options)
+    hint = None if "consequents" in options else attribute_hint(RuleSet.from_frame(found))
+    if hint:
+        say("note", hint)
+    return found
 
 
-def _read(path: str, options: dict[str, Any]) -> Transactions:
+def read_data(path: str, options: dict[str, Any]) -> Transactions:
     """Read transactions, taking the flags for that out of ``options``."""
     if "bins" in options:
         options["bins"] = parsed_bins(options["bins"])
@@ -282,14 +284,18 @@ def _read_for(
     conditions = vocabulary.conditions(vocabulary.shown, None, ())
     reasons = [x for x in range(len(vocabulary.labels)) if x not in vocabulary.outcomes]
     are_tests = all(x in conditions and conditions[x].test != ITEM for x in reasons)
-    if are_tests and given.pop("layout", "auto") in ("auto", "table") and given.keys() <= _TABLE:
+    if (
+        are_tests
+        and given.pop("layout", "auto") in ("auto", "table")
+        and given.keys() <= TABLE_FLAGS
+    ):
         with suppress(InvalidInputError):  # It may be baskets. If not, that reader names the fault.
             table = read_table(path, **given)
             if tests_columns(vocabulary, list(table)):
                 for name in READING:
                     options.pop(name, None)
                 return table
-    return _read(path, options)
+    return read_data(path, options)
 
 
 def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:

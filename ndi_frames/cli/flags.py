@@ -23,6 +23,14 @@ def _or_none(convert: type, name: str) -> Callable[[str], Any]:
     return converter
 
 
+def _class_weights(text: str) -> Any:
+    if text == "balanced":
+        return text
+    pairs = (part.rsplit("=", 1) for part in text.split(","))
+    return {label: float(weight) for label, weight in pairs}
+
+
+_class_weights.__name__ = "class weights"
 _SWITCH: dict[str, Any] = {"action": "store_true"}
 _EITHER: dict[str, Any] = {"action": BooleanOptionalAction}
 _NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
@@ -99,8 +107,19 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
         {"type": _or_none(float, "number"), "metavar": "FRACTION"},
     ),
     "rules_per_item": ("the most rules that lead to one item", _NUMBER),
+    "target": ("the column to predict, which fits a classifier", _COLUMN),
+    "sample_weight": ("the column that says how often each row counts", _COLUMN),
+    "class_weight": (
+        "how often each class's rows count: 'balanced', or as in Yes=5,No=1",
+        {"type": _class_weights, "metavar": "WEIGHTS"},
+    ),
+    "rows": ("the table to predict; transactions, if the model was fitted on those", {}),
+    "table": ("the table that the statement reads", {"metavar": "NAME"}),
+    "dialect": ("one of sqlglot's, such as sqlite or postgres", {"metavar": "NAME"}),
+    "among": ("offer only these items", _ITEMS),
+    "exclude": ("never offer these items", _ITEMS),
     "mirrors": ("keep both a -> b and b -> a", _SWITCH),
-    "max_rules": ("refuse more rules; 'none' lifts the limit", _LIMIT),
+    "max_rules": ("refuse more rules, which 'none' lifts; in fit, the most to learn", _LIMIT),
     "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
     "explain": ("show the deduction rules that decide the itemset", _SWITCH),
     "top": ("list this many most frequent itemsets instead", _NUMBER),

@@ -77,7 +77,7 @@ class Output:
             if self.file is not None:
                 write_frame(frame, kind, self.file, progress, self.inputs)
             elif self.format == "table":
-                print(*aligned(readable(frame)), sep="\n")
+                print(*aligned(frame if kind == "predictions" else readable(frame)), sep="\n")
             else:
                 write_csv(frame, kind, sys.stdout, progress)
 

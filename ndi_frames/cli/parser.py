@@ -20,7 +20,7 @@ from ..public import (
     recommend,
     top_rules,
 )
-from . import commands
+from . import commands, models
 from .demo import run_demo
 from .flags import FLAGS, READING, flag_for
 
@@ -102,18 +102,36 @@ COMMANDS: dict[str, Command] = {
         (association_rules,),
     ),
     "fit": Command(
-        commands.fit,
-        "Fit a recommender, and save its rules for 'recommend'.",
+        models.fit,
+        "Fit a recommender for 'recommend'; or, with --target, a classifier for 'predict'.",
         _DATA,
-        f"rules_per_item {_READING} verbose format output",
-        ["orders.csv -o model.parquet"],
+        "rules_per_item target max_rules max_len min_count class_weight sample_weight "
+        f"{_READING} verbose format output",
+        [
+            "orders.csv -o model.parquet",
+            "customers.csv --target Churn --class-weight balanced -o churn.parquet",
+        ],
         (read_transactions, Recommender),
+    ),
+    "predict": Command(
+        models.predict,
+        "Add a saved classifier's prediction and chances to each row of a table.",
+        "a Parquet file from 'fit --target'",
+        f"rows {_READING} verbose format output",
+        ["churn.parquet customers.csv -o scored.csv"],
+    ),
+    "sql": Command(
+        models.sql,
+        "Print a classifier as a SELECT, or saved itemsets or rules' antecedents as conditions.",
+        "a saved classifier, rules or itemsets",
+        "table dialect",
+        ["churn.parquet --table customers --dialect postgres", "rules.parquet --dialect sqlite"],
     ),
     "recommend": Command(
         commands.recommend,
         "Recommend items for baskets, by saved rules.",
         "rules from 'fit', 'top' or 'rules', as Parquet or CSV",
-        f"baskets k metric {_READING} verbose format output",
+        f"baskets k metric among exclude {_READING} verbose format output",
         ["rules.parquet baskets.csv -k 3 -o offers.xlsx", "rules.parquet pasta 'olive oil'"],
         (read_transactions, recommend),
     ),
@@ -223,6 +241,7 @@ def _build_parser() -> ArgumentParser:
                 "k": ["-k", "--k"],
                 "items": ["items"],
                 "baskets": ["baskets"],
+                "rows": ["rows"],
             }.get(argument, [flag_for(argument)])
             subparser.add_argument(*names, help=text, **how)
         if "verbose" in flags:

@@ -1,0 +1,135 @@
+"""Only what can be bought, and is allowed, is offered; and attributes do not crowd rules unseen."""
+
+import re
+
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV
+
+import ndi_frames as nf
+from ndi_frames import Recommender, Transactions
+from ndi_frames.cli import main
+
+LINES = nf.datasets.shop_orders(3000, detailed=True)
+PRODUCTS = set(LINES["product"])
+
+
+def orders_with(**described):
+    return Transactions.from_long(LINES, "order_id", "product", **described)
+
+
+ORDERS = orders_with(attributes="store", categories="aisle")
+
+
+@pytest.fixture(scope="module")
+def model():
+    return Recommender().fit(ORDERS)
+
+
+@pytest.fixture(scope="module", params=["model", "function"])
+def offer(request, model):
+    if request.param == "model":
+        return model.recommend
+    rules = nf.association_rules(nf.frequent_itemsets(ORDERS, 0.005, max_len=2), min_threshold=0)
+    return lambda baskets, k, **options: nf.recommend(rules, baskets, k, **options)
+
+
+def test_no_attribute_or_category_is_offered(offer):
+    assert set(offer(ORDERS, 5)["item"]) <= PRODUCTS
+    assert set(offer(["gin"], None)["item"]) <= PRODUCTS
+
+
+def test_an_attribute_is_a_reason_and_a_category_is_none(model):
+    reasons = set().union(*model.rules_["antecedents"]) - PRODUCTS
+    assert reasons == {f"store={store}" for store in LINES["store"]}
+    assert model.score(ORDERS) == Recommender().fit(orders_with(attributes="store")).score(
+        orders_with(attributes="store")
+    )
+    assert model.score(ORDERS) == pytest.approx(
+        Recommender().fit(orders_with()).score(orders_with()), abs=0.03
+    )
+
+
+def test_rules_with_only_labels_go_by_what_the_data_knows(tmp_path):
+    nf.write_rules(nf.top_rules(ORDERS, 60), tmp_path / "rules.csv")
+    assert set(nf.recommend(nf.read_rules(tmp_path / "rules.csv"), ORDERS)["item"]) <= PRODUCTS
+
+
+def test_the_items_of_a_table_are_still_offered():
+    table = Transactions.from_table(pd.DataFrame({"a": ["x", "y"] * 50, "b": ["p", "q"] * 50}))
+    assert Recommender().fit(table).recommend(["a=x"], 1)["item"].tolist() == ["b=p"]
+
+
+@pytest.mark.parametrize(
+    ("options", "allowed"),
+    [
+        ({"among": ["beer", "pasta", "bananas", "salsa"]}, {"beer", "pasta", "bananas", "salsa"}),
+        ({"among": pd.Series(["beer", "eggs"]), "exclude": "eggs"}, {"beer"}),
+        ({"exclude": re.compile("a")}, {x for x in PRODUCTS if "a" not in x}),
+        ({"among": lambda x: len(x) < 5}, {x for x in PRODUCTS if len(x) < 5}),
+        (
+            {"among": f"aisle={LINES['aisle'][0]}"},
+            set(LINES["product"][LINES["aisle"] == LINES["aisle"][0]]),
+        ),
+        ({"among": []}, set()),
+    ],
+)
+def test_offers_are_the_best_of_those_that_are_allowed(offer, options, allowed):
+    baskets = [["gin"], ["pasta", "beer"], ["nappies"]]
+    everything = offer(baskets, None)
+    expected = everything[everything["item"].isin(allowed)].groupby("basket").head(3)
+    columns = ["basket", "item", "score", "because"]
+    assert (
+        offer(baskets, 3, **options)[columns].to_numpy().tolist()
+        == expected[columns].to_numpy().tolist()
+    )
+
+
+def test_a_misspelt_exclusion_gets_a_warning(offer):
+    with pytest.warns(nf.NDIWarning, match="`exclude`.*'tonic water'"):
+        offer(["gin"], 3, exclude=["tonic watr"])
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_scikit_learn_clones_and_searches(model, as_frame):
+    assert not hasattr(clone(model), "rules_")
+    data = orders_with().to_frame() if as_frame else ORDERS
+    search = GridSearchCV(
+        Recommender(), {"rules_per_item": [1, 20]}, cv=2, error_score="raise"
+    ).fit(data)
+    assert search.best_estimator_.rules_per_item == search.best_params_["rules_per_item"]
+    assert len(set(search.cv_results_["mean_test_score"])) == 2
+
+
+def test_the_shell_limits_offers_and_hints_at_consequents(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    LINES.to_csv("x.csv", index=False)
+    lines = ["x.csv", "--transaction", "order_id", "--item", "product", "--attributes", "store"]
+    assert main(["fit", *lines, "-o", "m.parquet"]) == 0
+    assert main(["recommend", "m.parquet", "gin", "-k", "9", "--among", "beer", "eggs"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 3
+    for command in (["top"], ["report", "-o", "x.html"]):
+        assert main([*command, *lines]) == 0
+        assert "pass --consequents 'product'" in capsys.readouterr().err
+    assert "consequents=" in (tmp_path / "x.html").read_text("utf-8")
+    assert main(["top", *lines, "--consequents", "product", "-o", "r.csv"]) == 0
+    assert not capsys.readouterr().err
+    assert set().union(*nf.read_rules("r.csv")["consequents"]) <= PRODUCTS
+
+
+@pytest.mark.parametrize("options", [{"alpha": 0.05}, {"drop_redundant": True}])
+@pytest.mark.parametrize("mine", [nf.ndi, nf.frequent_itemsets])
+def test_pruned_rules_hold_no_item_with_its_own_category(mine, options):
+    related = [
+        {x, f"aisle={y}"} for x, y in set(zip(LINES["product"], LINES["aisle"], strict=True))
+    ]
+    found, everything = (
+        nf.association_rules(mine(data, 0.02, True, 3), min_threshold=0.3, **options)
+        for data in (ORDERS, ORDERS.to_frame())
+    )
+    wholes = map(frozenset.union, everything["antecedents"], everything["consequents"])
+    expected = everything[[not any(pair <= whole for pair in related) for whole in wholes]]
+    assert 0 < len(found) < len(everything)
+    assert_frame_equal(found, expected.reset_index(drop=True))
