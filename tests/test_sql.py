@@ -228,3 +228,25 @@ def test_mistakes_are_named(model, monkeypatch):
     monkeypatch.setitem(sys.modules, "sqlglot", None)
     with pytest.raises(ImportError, match="'sql' extra"):
         nf.as_sql([["tea"]])
+
+
+@each_dialect
+@pytest.mark.parametrize("padding", ["\r", "\n", "\t", "\xa0", "\u3000"])
+def test_white_space_around_a_value_is_ignored_as_in_python(padding, dialect):
+    X = pd.DataFrame({"a": ["x" + padding, padding + "y", "z", padding] * 50})
+    assert_predicts_alike(nf.RuleClassifier().fit(X, [1, 0, 0, 2] * 50), X, dialect)
+
+
+@each_dialect
+@pytest.mark.parametrize("classes", [[1, 0, 0], [1, 0, 2]])
+def test_a_weight_that_forces_a_rule_does_not_overflow(classes, dialect):
+    X = pd.DataFrame({"a": ["x", "y", "z"] * 50})
+    rules = nf.RuleClassifier().fit(X, classes * 50).rules_
+    rules["weight"] *= 1000
+    assert_predicts_alike(nf.RuleClassifier.from_rules(rules), X, dialect)
+
+
+def test_a_column_that_the_statement_would_add_again_is_refused():
+    model = nf.RuleClassifier().fit(pd.DataFrame({"Prediction": ["x", "y"] * 50}), [0, 1] * 50)
+    with pytest.raises(nf.InvalidInputError, match="'Prediction'"):
+        model.as_sql("rows")

@@ -1,13 +1,14 @@
 """Itemsets and classifiers as SQL."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..common.labels import preview_labels
 from ..engine.arrays import offsets_of
 from ..errors import InvalidInputError
 from ..results.conditions import Condition
@@ -17,6 +18,8 @@ from .matching.classes import on_column
 from .ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
 from .sql_conditions import Writer
 
+#: Well within what a float takes as a power of e, which is about 700.
+_MAX_EXPONENT = 300
 #: What a classifier's statement calls its table.
 _ROWS = "t"
 #: A name with a schema before it, and perhaps a database.
@@ -119,11 +122,38 @@ def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
         scores.append(reference.format(alias))
 
     labels = [writer.text_of(writer.literal(label)) for label in model.classes]
-    total = " + ".join(f"EXP({score})" for score in scores)
-    names = (writer.text_of(writer.name(f"probability_{label}")) for label in model.classes)
-    chances = [f"EXP({x}) / ({total}) AS {name}" for x, name in zip(scores, names, strict=True)]
+    names = [f"probability_{label}" for label in model.classes]
+    _check_unused(["prediction", *names], model.columns)
+    may_overflow = np.abs([*intercepts, *weights]).sum() > _MAX_EXPONENT
+    chances = [
+        f"{_chance(score, scores, may_overflow)} AS {writer.text_of(writer.name(name))}"
+        for score, name in zip(scores, names, strict=True)
+    ]
     prediction = f"{_likeliest(scores, labels)} AS {writer.text_of(writer.name('prediction'))}"
     return "\n".join([*_select([prediction, *chances], table, writer), *joins])
+
+
+def _check_unused(names: Sequence[str], columns: Sequence[Hashable]) -> None:
+    """Of two columns with one name, a query would get the table's old one."""
+    taken = [column for column in columns if str(column).lower() in map(str.lower, names)]
+    if taken:
+        raise InvalidInputError(
+            f"The model reads {preview_labels(taken)}, and its statement adds a column of that "
+            "name. Rename the column, and fit again."
+        )
+
+
+def _chance(own: str, scores: Sequence[str], may_overflow: bool) -> str:
+    """Write the softmax. With huge weights, each other score's lead is capped first."""
+    if not may_overflow:
+        return f"EXP({own}) / ({' + '.join(f'EXP({score})' for score in scores)})"
+    cap = _MAX_EXPONENT
+    leads = (f"{score} - {own}" for score in scores)
+    capped = (
+        f"EXP(CASE WHEN {x} > {cap} THEN {cap} WHEN {x} < -{cap} THEN -{cap} ELSE {x} END)"
+        for x in leads
+    )
+    return f"1 / ({' + '.join(capped)})"
 
 
 def _likeliest(scores: Sequence[str], labels: Sequence[str]) -> str:

@@ -15,6 +15,13 @@ from ..results.conditions import EQUAL, ITEM, MISSING, UNEQUAL, Condition
 from .matching.cells import least_from
 
 _GROUP_MARKS = {".": ",", ",": "."}
+#: `TRIM` alone takes only spaces. These add tabs, line ends, and no-break and wide spaces.
+_ESCAPED_SPACES = r"E' \t\n\r' || CHR(160) || CHR(12288)"
+_SPACES = {
+    "sqlite": "CHAR(32, 9, 10, 13, 160, 12288)",
+    "duckdb": _ESCAPED_SPACES,
+    "postgres": _ESCAPED_SPACES,
+}
 _ISO_DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
@@ -89,7 +96,12 @@ class Writer:
     def _text(self, name: Hashable, reading: Reading) -> Any:
         """The cast lets the column have any type in the database."""
         text = self.exp.cast(self._column(name), "text")
-        return text if reading.verbatim else self.exp.Trim(this=text)
+        if reading.verbatim:
+            return text
+        if self.dialect not in _SPACES:
+            return self.exp.Trim(this=text)
+        spaces = self.exp.var(_SPACES[self.dialect])
+        return self.exp.Anonymous(this="TRIM", expressions=[text, spaces])
 
     def _filled_text(self, name: Hashable, reading: Reading) -> Any:
         text = self._text(name, reading)
