@@ -133,3 +133,9 @@ def test_pruned_rules_hold_no_item_with_its_own_category(mine, options):
     expected = everything[[not any(pair <= whole for pair in related) for whole in wholes]]
     assert 0 < len(found) < len(everything)
     assert_frame_equal(found, expected.reset_index(drop=True))
+
+
+@pytest.mark.parametrize("argument", ["among", "exclude"])
+def test_a_frame_is_not_taken_for_the_names_of_its_columns(offer, argument):
+    with pytest.raises(nf.InvalidInputError, match=f"`{argument}`.*one column"):
+        offer(["gin"], 3, **{argument: pd.DataFrame({"product": ["beer"]})})

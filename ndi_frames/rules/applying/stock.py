@@ -9,6 +9,7 @@ import numpy as np
 from ...common.labels import close_labels, once, preview_labels
 from ...common.messages import warn
 from ...engine.arrays import Flags
+from ...errors import InvalidInputError
 from ...results.items import Items
 from ..matching.binding import Binding
 
@@ -48,6 +49,8 @@ def offerable(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags
 
 def _selected(items: Items, selectors: Any, argument: str) -> Flags:
     """Flag the selected items. A category that is named stands for the items in it."""
+    if len(getattr(selectors, "shape", ())) > 1:  # A frame would yield the names of its columns.
+        raise InvalidInputError(f"`{argument}` is a table. Pass one column of it, or a list.")
     flags, unknown = items.chosen(selectors)
     # A pattern or a function is about items, and may fit a category's label by accident.
     item, category = items.related_numbers().T
