@@ -186,3 +186,8 @@ def test_the_report_is_a_scorecard_that_adds_up(model):
     points = [float(x) for x in re.findall(r'</td><td class="number">([-+][\d.]+)<', card)]
     expected = [*model.intercept_, *sorted(model.rules_["weight"], reverse=True)]
     assert points == pytest.approx(expected, abs=0.005)
+
+
+def test_weights_beyond_the_integers_give_no_negative_count():
+    X = pd.DataFrame({"a": ["x", "y"] * 50})
+    assert RuleClassifier().fit(X, [1, 0] * 50, [1e18] * 100).rules_["count"].min() >= 0

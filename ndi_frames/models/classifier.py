@@ -350,7 +350,8 @@ def _learnt_rules(
     weights = learner.weights[len(learner.weights) - len(targets) :]
     applying = (learner.rows(rule.conditions) for rule in learner.rules)
     by_class = [np.bincount(codes[rows], copies[rows], len(classes)) for rows in applying]
-    kind: Any = np.float64 if (copies % 1).any() else np.int64
+    are_whole = not (copies % 1).any() and copies.sum() < 2**53
+    kind: Any = np.int64 if are_whole else np.float64
     met = np.array(by_class, kind).reshape(len(targets), len(classes))
     totals = np.bincount(codes, copies).astype(kind)
     both, antecedent = met[np.arange(len(targets)), targets], met.sum(axis=1)
