@@ -67,3 +67,24 @@ def test_handing_over_to_mlxtend_leaves_the_warning_filters():
         print(warnings.filters == before)
     """
     assert run_python(script) == "True"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc, and is about glibc.")
+def test_memory_that_the_host_frees_still_goes_back_to_the_system():
+    script = """
+        import numpy as np
+        import pandas as pd
+        from ndi_frames import frequent_itemsets
+
+        def megabytes():
+            with open("/proc/self/statm") as file:
+                return int(file.read().split()[1]) // 256
+
+        frequent_itemsets(pd.DataFrame(np.eye(2, dtype=bool)))
+        before = megabytes()
+        large = [np.ones(1 << 20) for _ in range(30)]
+        small = np.ones(1 << 16)
+        del large
+        print(megabytes() - before)
+    """
+    assert int(run_python(script)) < 50

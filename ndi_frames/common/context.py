@@ -8,7 +8,7 @@ from ..engine.limits import Limit
 from ..engine.search import Progress, Search
 from ..engine.workers import Workers
 from .arguments import checked_engine, optional_number, thread_count
-from .process import import_quietly, keep_freed_memory
+from .process import import_quietly
 
 MAX_ITEMSETS = 10_000_000
 ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
@@ -19,7 +19,7 @@ MAX_WALKED = 1_000_000_000
 
 def default_search() -> Search:
     """Give a `Search`, without its threshold, for a call that has no arguments to steer it."""
-    return Search(1, limit=Limit(MAX_WALKED, "Use a higher `min_support`."), workers=_workers())
+    return Search(1, limit=Limit(MAX_WALKED, "Use a higher `min_support`."), workers=Workers())
 
 
 @contextmanager
@@ -45,7 +45,7 @@ def search_context(
     """
     max_len = optional_number("max_len", max_len)
     limit = Limit(optional_number("max_itemsets", max_itemsets), advice)
-    workers = _workers(thread_count(n_jobs), bool(low_memory), checked_engine(engine))
+    workers = Workers(thread_count(n_jobs), bool(low_memory), checked_engine(engine))
     with workers, progress_bar(verbose) as show:
         yield Search(1, max_len, limit, workers, show)
 
@@ -68,7 +68,3 @@ def progress_bar(
                 bar.refresh()
 
         yield show
-
-
-def _workers(n_jobs: int = 1, low_memory: bool = False, engine: str = "auto") -> Workers:
-    return Workers(n_jobs, low_memory, keep_freed_memory, engine)  # Each thread has its own heap.

@@ -9,21 +9,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
-import numpy as np
-
 _PAUSE = threading.Lock()
 _FILTERS = threading.Lock()
-
-
-def keep_freed_memory() -> None:
-    """Have the allocator reuse the memory of chunks, instead of faulting in new pages for each.
-
-    glibc hands a large block back to the system as soon as it is freed, until it has seen a
-    larger one (of up to 32 MB) come and go. The second block then comes from the heap, and numpy
-    asks for huge pages there. Neither block is touched, so they cost nothing.
-    """
-    for _ in range(2):
-        np.empty(30 << 20, np.uint8)
 
 
 @contextmanager

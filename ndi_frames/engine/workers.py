@@ -12,20 +12,11 @@ Result = TypeVar("Result")
 class Workers:
     """A pool of ``n_jobs`` threads, which starts on first use. The inner loops release the GIL.
 
-    ``prepare`` is run once in each thread that will work, the caller's included. ``engine`` is
-    as in `ndi`.
+    ``engine`` is as in `ndi`.
     """
 
-    def __init__(
-        self,
-        n_jobs: int = 1,
-        low_memory: bool = False,
-        prepare: Callable[[], None] = lambda: None,
-        engine: str = "auto",
-    ) -> None:
-        prepare()
+    def __init__(self, n_jobs: int = 1, low_memory: bool = False, engine: str = "auto") -> None:
         self.n_jobs, self.low_memory, self.engine = n_jobs, low_memory, engine
-        self._prepare = prepare
         self._pool: ThreadPoolExecutor | None = None
 
     def __enter__(self) -> Self:
@@ -43,7 +34,7 @@ class Workers:
         return lambda: result
 
     def _started(self) -> ThreadPoolExecutor:
-        self._pool = self._pool or ThreadPoolExecutor(self.n_jobs, initializer=self._prepare)
+        self._pool = self._pool or ThreadPoolExecutor(self.n_jobs)
         return self._pool
 
     def map(
