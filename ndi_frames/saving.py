@@ -1,5 +1,6 @@
 """Saving and loading itemsets and rules, as Parquet or CSV, or as a workbook for people."""
 
+import io
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -25,6 +26,7 @@ from .rules.glossary import meanings
 from .rules.readable import parse_result, table_with_base_rates
 from .rules.ruleset import RuleSet
 from .sources.readers.delimited import Delimited, TextFile
+from .sources.readers.files import open_bytes
 
 #: The columns that hold itemsets, in each kind of file.
 LIST_COLUMNS = {
@@ -269,6 +271,7 @@ def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[i
         )
     lines = grid.lines.tolist()[start:]
     # The grid trims every cell, which suits transactions but would merge "York" and "York ".
-    text = (chunk.data.decode() for chunk in file.chunks())
-    csv_files.restore_spaces(header, rows, lines, text, grid.sep)
+    with io.TextIOWrapper(open_bytes(path), file.encoding, newline="") as text:
+        unmarked = (line.removeprefix("\ufeff") for line in text)
+        csv_files.restore_spaces(header, rows, lines, unmarked, grid.sep)
     return header, rows, lines[1:]

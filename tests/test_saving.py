@@ -482,3 +482,13 @@ def test_an_arrow_backed_result_with_more_lists_is_read_whole(paper, tmp_path, w
     loaded = read_itemsets(tmp_path / "x.parquet", dtype_backend="pyarrow")
     assert loaded["again"].tolist() == loaded["itemsets"].tolist() == summary["itemsets"].tolist()
     assert_frame_equal(derive_all(loaded), derive_all(summary))
+
+
+@pytest.mark.parametrize("text", ["x\r=1+1", "x\r\ny", "x\ny\r", "\rx"])
+def test_text_with_a_carriage_return_stays_one_cell_and_reads_back(text, paper, tmp_path):
+    found = ndi(paper.rename(columns={paper.columns[0]: text}), 0.1, True)
+    found = found.assign(note=text, **{f"a{text}b": "plain"})
+    write_itemsets(found, tmp_path / "x.csv")
+    with (tmp_path / "x.csv").open(newline="") as file:
+        assert [len(row) for row in csv.reader(file)] == [found.shape[1]] * (len(found) + 1)
+    assert_frame_equal(read_itemsets(tmp_path / "x.csv"), found)

@@ -1,7 +1,6 @@
 """Itemsets and rules as CSV: itemsets are JSON arrays, and no cell can run as a formula."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -75,11 +74,24 @@ def _as_text(value: Any) -> Any:
     return "'" + text if _FORMULA.match(text) else text
 
 
+class _PlainLineEnds:
+    """Ends each row with a newline, for a writer that believes that it ends them with CR LF.
+
+    Before Python 3.13, a writer quotes a carriage return only if its rows end with one.
+    """
+
+    def __init__(self, file: IO[str]) -> None:
+        self._file = file
+
+    def write(self, row: str) -> None:
+        self._file.write(row.removesuffix("\r\n") + "\n")
+
+
 def write_rows(
     frame: pd.DataFrame, arrays: Mapping[str, Iterator[str]], file: IO[str], progress: Progress
 ) -> None:
     """Write a frame, with ``arrays`` of JSON in the place of its columns of itemsets."""
-    writer = csv.writer(file, lineterminator="\n")
+    writer = csv.writer(_PlainLineEnds(file), lineterminator="\r\n")
     writer.writerow(map(_as_text, frame.columns))
     for chunk in slices(len(frame), frame.shape[1], CHUNK):
         part = frame.iloc[chunk]
@@ -94,30 +106,38 @@ def write_rows(
 
 
 def restore_spaces(
-    header: Sequence[str],
+    header: list[str],
     rows: Sequence[list[str]],
     lines: Sequence[int],
     text: Iterable[str],
     sep: str,
 ) -> None:
-    """Give trimmed ``rows`` back the spaces that their cells have in ``text``, in place.
+    """Give trimmed ``rows`` back the spaces and carriage returns of their cells, in place.
 
-    ``lines`` has the line on which the header starts, and then that of each row.
+    ``text`` is the file's lines, with their own ends. ``lines`` has the line on which the header
+    starts, and then that of each row.
     """
     positions = [i for i, name in enumerate(header) if _may_hold_text(name)]
     if not positions:
         return
     row_on_line = dict(zip(lines[1:], rows, strict=True))
     for line, cells in _untrimmed_rows(text, sep):
-        if line == lines[0] and cells[: len(header)] != list(header):
-            return  # Even the header is padded, so the spaces are only the file's layout.
+        if line == lines[0]:
+            names = cells[: len(header)]
+            if list(map(_with_newlines, names)) != header:
+                return  # Even the header is padded, so the spaces are only the file's layout.
+            header[:] = names
         if line not in row_on_line:
             continue
         row = row_on_line[line]
         row.extend([""] * (len(header) - len(row)))  # Cells of only spaces were cut off its end.
         for position in positions:
-            if position < len(cells) and cells[position].strip() == row[position]:
+            if position < len(cells) and _with_newlines(cells[position]).strip() == row[position]:
                 row[position] = cells[position]
+
+
+def _with_newlines(cell: str) -> str:
+    return cell.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _is_measure(name: str) -> bool:
@@ -130,8 +150,8 @@ def _may_hold_text(name: str) -> bool:
 
 
 def _untrimmed_rows(text: Iterable[str], sep: str) -> Iterator[tuple[int, list[str]]]:
-    """Yield each row's first line and its cells, from pieces of text that hold whole lines."""
-    reader = csv.reader((line for piece in text for line in io.StringIO(piece)), delimiter=sep)
+    """Yield each row's first line and its cells."""
+    reader = csv.reader(text, delimiter=sep)
     first_line = 1
     # Padding before a quote can make a cell run on beyond the limit. We never write such a file.
     with suppress(csv.Error):
