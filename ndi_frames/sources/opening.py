@@ -42,7 +42,7 @@ def open_source(df: Any, workers: Workers) -> Source:
     raise InvalidInputError(
         f"Cannot mine a {type(df).__name__}. Pass a one-hot frame, array or sparse matrix, Arrow "
         "data, a Dask frame or a Parquet path. Wrap lists of items in "
-        "`Transactions.from_baskets`, and `collect()` a lazy Polars frame."
+        "`Transactions.from_baskets`."
     )
 
 

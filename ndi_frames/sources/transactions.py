@@ -87,7 +87,8 @@ class Transactions:
         if isinstance(baskets, pd.DataFrame):
             baskets = baskets_of(baskets)
         elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
-            if hasattr(baskets, "columns") or hasattr(baskets, "schema"):
+            # A lazy Polars frame warns when it is asked for the other two.
+            if any(hasattr(baskets, x) for x in ("collect_schema", "columns", "schema")):
                 return cls(_basket_column(table_of_arrow(baskets), rules))
             baskets = pa.chunked_array(baskets)
         return cls(MemorySource(block_of_baskets(baskets, rules)))

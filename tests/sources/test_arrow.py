@@ -290,3 +290,29 @@ def test_a_spent_reader_gets_a_warning():
         with pytest.warns(NDIWarning, match="only once") as caught:
             assert len(read(reader)) == 0
         assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error::polars.exceptions.PerformanceWarning")
+@pytest.mark.parametrize("in_batches", [True, False])
+@pytest.mark.parametrize("n_rows", [0, 5])
+def test_a_lazy_polars_frame_is_read_like_its_rows(n_rows, in_batches, monkeypatch):
+    if not in_batches:
+        monkeypatch.delattr(pl.LazyFrame, "collect_batches", raising=False)
+    lines = pl.DataFrame({"order": [1, 1, 2, 2, 3], "item": list("ababa")}).head(n_rows)
+    lines = lines.with_columns(kind=pl.col("item").cast(pl.Categorical))
+    baskets = lines.group_by("order", maintain_order=True).agg("item")
+    for frame, read in (
+        (lines, lambda x: Transactions.from_long(x, "order", "kind")),
+        (lines, lambda x: Transactions.from_table(x.select("item", "kind"))),
+        (baskets, Transactions.from_baskets),
+        (lines.select(a=pl.col("order") > 1, b=pl.col("item") == "a"), lambda x: x),
+    ):
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", NDIWarning)  # of the empty result
+            lazy, eager = (frequent_itemsets(read(x), 0.1, True) for x in (frame.lazy(), frame))
+        assert_frame_equal(lazy, eager)
+
+
+def test_a_lazy_query_that_fails_is_bad_input():
+    with pytest.raises(InvalidInputError, match=r"query.*nowhere"):
+        frequent_itemsets(pl.LazyFrame({"a": [True]}).select("nowhere"))

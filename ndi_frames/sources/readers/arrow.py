@@ -1,6 +1,7 @@
 """Arrow data of any size, as a `Table`."""
 
 import re
+import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
@@ -87,7 +88,12 @@ def index_columns(schema: pa.Schema) -> frozenset[str]:
 
 
 def is_arrow(data: Any) -> bool:
-    return hasattr(data, "__arrow_c_stream__") or _is_dataset(data)
+    return hasattr(data, "__arrow_c_stream__") or _is_dataset(data) or _is_lazy_frame(data)
+
+
+def _is_lazy_frame(data: Any) -> bool:
+    polars = sys.modules.get("polars")  # Whoever has such a frame has imported it.
+    return polars is not None and isinstance(data, polars.LazyFrame)
 
 
 def _is_dataset(data: Any) -> bool:
@@ -95,11 +101,13 @@ def _is_dataset(data: Any) -> bool:
 
 
 def table_of_arrow(data: Any) -> Table:
-    """Wrap a pyarrow Table or Dataset, or anything with ``__arrow_c_stream__``."""
+    """Wrap a pyarrow Table or Dataset, a lazy frame, or anything with ``__arrow_c_stream__``."""
     if isinstance(data, pa.Table):
         return _of_table(data)
     if _is_dataset(data):
         return _of_dataset(data)
+    if _is_lazy_frame(data):
+        return _of_lazy_frame(data)
     try:
         return _of_stream(pa.RecordBatchReader.from_stream(data), _comes_once(data))
     except pa.ArrowException as error:
@@ -126,6 +134,20 @@ def _of_dataset(dataset: Any) -> Table:
         return scan(dataset, columns, batch_rows(len(columns)))
 
     return arrow_table("The dataset", dataset.schema, batches, dataset_keys(dataset))
+
+
+def _of_lazy_frame(query: Any) -> Table:
+    """Run a Polars query once, in batches if this version of Polars can."""
+    polars = sys.modules["polars"]
+    try:
+        schema = pa.table(polars.DataFrame(schema=query.collect_schema())).schema
+        frames = query.collect_batches() if hasattr(query, "collect_batches") else [query.collect()]
+        batches = chain.from_iterable(map(pa.RecordBatchReader.from_stream, frames))
+        return _of_stream(pa.RecordBatchReader.from_batches(schema, batches), comes_once=False)
+    except polars.exceptions.PolarsError as error:
+        raise InvalidInputError(
+            f"The lazy frame's query fails ({error}). Correct it, so that its `collect()` works."
+        ) from None
 
 
 def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Table:
