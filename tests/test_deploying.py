@@ -191,3 +191,17 @@ def test_the_report_is_a_scorecard_that_adds_up(model):
 def test_weights_beyond_the_integers_give_no_negative_count():
     X = pd.DataFrame({"a": ["x", "y"] * 50})
     assert RuleClassifier().fit(X, [1, 0] * 50, [1e18] * 100).rules_["count"].min() >= 0
+
+
+def test_a_million_classes_are_refused_at_once():
+    script = """
+        import numpy as np
+        from ndi_frames import InvalidInputError, RuleClassifier
+
+        ids = np.arange(1_000_000)
+        try:
+            RuleClassifier().fit(ids[:, None] % 7, ids)
+        except InvalidInputError as error:
+            print(error)
+    """
+    assert "1,000,000 classes" in run_python(script, gigabytes=2)

@@ -24,6 +24,9 @@ from .slots import Slots
 
 #: A sparse matrix with more columns is not made dense, and only tells whether a cell is 0.
 DENSE_COLUMNS = 256
+#: Fitting takes about 100 bytes for each row and class. More classes than this are refused where
+#: that comes to over a gigabyte. Such a ``y`` is an id or an amount, and no set of classes.
+MANY_CLASSES, MAX_ROWS_BY_CLASSES = 1000, 10_000_000
 _ANY_CELLS = {"accept_sparse": "csr", "dtype": None, "ensure_all_finite": False}
 
 
@@ -129,6 +132,13 @@ def checked_classes(y: Any, X: Any, size: int) -> Any:
             f"{np.count_nonzero(pd.notna(y)):,}. Drop the rows whose class is NaN or inf."
         )
     y = pd.Series(y).infer_objects().to_numpy() if y.dtype == object else y
+    n_classes = len(pd.unique(y))
+    if n_classes > MANY_CLASSES and n_classes * size > MAX_ROWS_BY_CLASSES:
+        raise InvalidInputError(
+            f"`y` has {n_classes:,} classes in {size:,} rows, and the limit for so many rows is "
+            f"{MANY_CLASSES:,}. If it is an id or an amount, pass another column, or cut it into "
+            "a few classes."
+        )
     check_classification_targets(y)
     return y
 
