@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from pandas.testing import assert_frame_equal
 from scipy import sparse
@@ -205,3 +206,8 @@ def test_a_million_classes_are_refused_at_once():
             print(error)
     """
     assert "1,000,000 classes" in run_python(script, gigabytes=2)
+
+
+def test_a_lazy_polars_frame_is_fitted_and_predicted():
+    X, y = pl.LazyFrame({"a": ["x", "y"] * 50}), [0, 1] * 50
+    assert RuleClassifier().fit(X, y).predict(X).tolist() == y

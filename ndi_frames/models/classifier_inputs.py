@@ -18,6 +18,7 @@ from ..rules.matching.bind import bind, bind_table
 from ..rules.matching.tables import with_model_names
 from ..rules.vocabulary import Vocabulary
 from ..sources.alignment import aligned, is_row_numbers
+from ..sources.readers.arrow import is_lazy_frame
 from ..sources.table import Table
 from ..sources.transactions import Transactions
 from .slots import Slots
@@ -34,7 +35,7 @@ def checked_rows(X: Any) -> tuple[str, Any]:
     """Return which form some training rows have, and them as a frame, a matrix or as they are."""
     if isinstance(X, Transactions):
         return TRANSACTIONS, X
-    X = X.to_pandas() if hasattr(X, "to_pandas") else X
+    X = _in_pandas(X)
     if isinstance(X, pd.DataFrame):
         check_distinct(list(X))
         return TABLE, X
@@ -76,10 +77,16 @@ def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Ind
 
 def _with_names(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
     """Return rows as a frame. Only an array's columns go by their positions."""
-    X = X.to_pandas() if hasattr(X, "to_pandas") else X
+    X = _in_pandas(X)
     if not isinstance(X, pd.DataFrame):
         return _as_frame(_checked_array(model, X), list(record.columns))
     return with_model_names(X, record)
+
+
+def _in_pandas(X: Any) -> Any:
+    """Convert a table of Arrow or Polars. Anything else stays."""
+    X = X.collect() if is_lazy_frame(X) else X
+    return X.to_pandas() if hasattr(X, "to_pandas") else X
 
 
 def _checked_array(model: Any, X: Any) -> Any:

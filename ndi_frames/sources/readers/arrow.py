@@ -88,10 +88,10 @@ def index_columns(schema: pa.Schema) -> frozenset[str]:
 
 
 def is_arrow(data: Any) -> bool:
-    return hasattr(data, "__arrow_c_stream__") or _is_dataset(data) or _is_lazy_frame(data)
+    return hasattr(data, "__arrow_c_stream__") or _is_dataset(data) or is_lazy_frame(data)
 
 
-def _is_lazy_frame(data: Any) -> bool:
+def is_lazy_frame(data: Any) -> bool:
     polars = sys.modules.get("polars")  # Whoever has such a frame has imported it.
     return polars is not None and isinstance(data, polars.LazyFrame)
 
@@ -106,7 +106,7 @@ def table_of_arrow(data: Any) -> Table:
         return _of_table(data)
     if _is_dataset(data):
         return _of_dataset(data)
-    if _is_lazy_frame(data):
+    if is_lazy_frame(data):
         return _of_lazy_frame(data)
     try:
         return _of_stream(pa.RecordBatchReader.from_stream(data), _comes_once(data))
