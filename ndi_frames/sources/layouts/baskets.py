@@ -32,6 +32,7 @@ from ..cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_p
 from ..options import Details, Options
 from ..source import MemorySource, Source
 from ..table import Batch, Table, code_column
+from .doubts import warn_of_row_names
 from .non_items import first_column_role, padding_of, without_word
 from .rows import as_grid, ids_of, row_source
 
@@ -156,6 +157,8 @@ def along_rows(
             keys = keys or [position] * (role != "counts the items")
             kept.remove(position)
         rest = rest.without_first_column()
+    if 0 in kept and not (keys or body.is_bare) and options.columns is None:
+        warn_of_row_names(body)
     lengths, cells = body.lengths, body.codes
     if not kept.issuperset(range(body.width)):
         rows, columns = body.places()
