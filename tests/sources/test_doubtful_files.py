@@ -35,3 +35,15 @@ def test_a_first_column_that_names_the_baskets(name, options, figures):
 
 def test_baskets_whose_items_are_all_rare_give_no_warning(read):
     assert len(read("".join(f"a{x},b{x}\n" for x in "uvwxyz"), "baskets", header=False)) == 6
+
+
+def test_an_id_that_occurs_twice():
+    path, options = FILES / "table_repeated_id.csv", {"layout": "table", "bins": 4}
+    message = warning_of(path, **options)
+    assert re.search("'id'.*`columns`", message)
+    for advice in (advised_arguments(message, "transaction"), {"columns": [1, 2, 3]}):
+        assert figures_of(read_transactions(path, **options | advice)) == (12, 7, 7)
+
+
+def test_an_id_with_few_values_is_an_attribute(read):
+    assert read("store_id,pet\n" + "1,cat\n2,dog\n" * 4, "table")[0] == {"store_id=1", "pet=cat"}

@@ -23,6 +23,7 @@ from ..source import Source
 from ..table import Cells, Table, batch_of, code_column
 from .attributes import table_source
 from .baskets import along_rows, list_source
+from .doubts import warn_of_repeated_ids
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
 from .headers import split_header, without_repeated_header
@@ -67,6 +68,8 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
         return list_source(table, position, keys, options.rules)
     if layout == "baskets":
         return along_rows(table, positions, keys, options, details)
+    if layout == "table" and options.columns is None:
+        warn_of_repeated_ids(table, positions)
     return (table_source if layout == "table" else onehot_source)(table, positions, keys, options)
 
 

@@ -1,12 +1,20 @@
 """Warnings about files that may mean something else than was read. None changes a result."""
 
+from collections.abc import Sequence
+
 from ...common.labels import preview_labels
 from ...common.messages import warn
+from ..column_names import names_an_id
 from ..grid import Grid
+from ..table import Table, code_column
 from .non_items import PROOF_ROWS
 
 #: Items come again: on average, each of them is in at least this many baskets.
 USES_OF_AN_ITEM = 2
+#: An id has at least this many values per row. A store's or a region's "id" has far fewer.
+NEARLY_UNIQUE = 0.8
+#: Rows to judge an id by, so that a warning costs no pass over a large file.
+SAMPLE_ROWS = 10_000
 
 
 def warn_of_row_names(body: Grid) -> None:
@@ -26,3 +34,19 @@ def warn_of_row_names(body: Grid) -> None:
             f"Each row of {body.name} starts with an item that occurs nowhere else, such as "
             f"{examples}. If these name the rows, pass `transaction=0` with `layout='baskets'`."
         )
+
+
+def warn_of_repeated_ids(table: Table, positions: Sequence[int]) -> None:
+    """Warn of columns that are kept as attributes only because a few of their ids repeat."""
+    for position in positions:
+        name = table.names[position]
+        if not names_an_id(name) or position in table.lists:
+            continue
+        head = table.head([position], SAMPLE_ROWS)
+        n_values = len(code_column(head.columns[0])[1])
+        if head.size >= PROOF_ROWS and n_values >= NEARLY_UNIQUE * head.size:
+            warn(
+                f"The column {name!r} of {table.name} looks like an id, but some of its values "
+                "repeat, so it gives items. Leave it out with `columns`, or pass "
+                f"`transaction={name!r}` with `layout='table'`."
+            )
