@@ -47,3 +47,14 @@ def test_an_id_that_occurs_twice():
 
 def test_an_id_with_few_values_is_an_attribute(read):
     assert read("store_id,pet\n" + "1,cat\n2,dog\n" * 4, "table")[0] == {"store_id=1", "pet=cat"}
+
+
+def test_a_header_is_recognised_above_the_chosen_columns():
+    chosen = read_transactions(FILES / "items_and_flags.csv", "baskets", columns=[0, 1, 2])
+    alone = read_transactions(FILES / "v_header.csv", "baskets")
+    assert figures_of(chosen) == figures_of(alone) == (5, 4, 4)
+
+
+@pytest.mark.parametrize("text", ["1,2,9\n3,4,9\n", "B1,B2,tea\nB1,tea\n"])
+def test_a_first_basket_of_numbered_items_is_no_header(read, text):
+    assert len(read(text, "baskets", columns=[0, 1])) == 2

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import chain
+from numbers import Integral
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from .baskets import along_rows, list_source
 from .doubts import warn_of_repeated_ids
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
-from .headers import split_header, without_repeated_header
+from .headers import heads_columns, split_header, without_repeated_header
 from .long import long_source
 from .non_items import id_columns
 from .onehot import onehot_source
@@ -177,9 +178,12 @@ def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[H
     layout = "table" if options.layout == "baskets" and options.item is not None else options.layout
     if options.header is not False:
         grid = without_repeated_header(grid, layout)
-    heading, body = split_header(
-        grid, layout.replace("quantities", "onehot"), options.header, named
-    )
+    header = options.header
+    if header is None and layout == "baskets" and options.columns is not None:
+        # Columns that are left out, such as flags named for the items, would hide the header.
+        positions = [int(x) for x in named_in(options.columns) if isinstance(x, Integral)]
+        header = heads_columns(grid, positions) or None
+    heading, body = split_header(grid, layout.replace("quantities", "onehot"), header, named)
     details.detected["header"] = heading is not None
     if heading is None:
         heading, width = [], int(np.median(body.lengths)) if layout == "long" else body.width

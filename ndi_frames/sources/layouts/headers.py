@@ -135,6 +135,17 @@ def _is_known_header(grid: Grid) -> bool:
     return known and _is_new(grid)
 
 
+def heads_columns(grid: Grid, positions: Sequence[int]) -> bool:
+    """Recognise a numbered series, like "V1, V2", above some columns of baskets."""
+    codes = grid.row_codes(0)
+    if len(grid) < 2 or not all(-len(codes) <= i < len(codes) for i in positions):
+        return False
+    chosen = np.array([codes[i] for i in sorted(positions)], int)
+    cells = [grid.words[code] for code in chosen]
+    is_new = bool((grid.occurrences[chosen] == 1).all())
+    return is_new and not any(map(str.isdigit, cells)) and is_series(cells)
+
+
 def _is_new(grid: Grid) -> bool:
     """Return whether no cell of the first row comes again."""
     codes = grid.row_codes(0)
