@@ -58,3 +58,13 @@ def test_a_header_is_recognised_above_the_chosen_columns():
 @pytest.mark.parametrize("text", ["1,2,9\n3,4,9\n", "B1,B2,tea\nB1,tea\n"])
 def test_a_first_basket_of_numbered_items_is_no_header(read, text):
     assert len(read(text, "baskets", columns=[0, 1])) == 2
+
+
+def test_attributes_whose_names_differ_only_by_a_space():
+    with pytest.warns(NDIWarning, match="' leek', 'leek'.*kept apart"):
+        found = read_transactions(FILES / "padded_name.arff")
+    assert (len(found), found.items) == (4, [" leek=1", "jam=1", "leek=1", "tea=1"])
+
+
+def test_a_padded_name_that_has_no_twin_is_trimmed(read):
+    assert read("@relation r\n@attribute ' leek' {a}\n@data\na\n", name="a.arff") == [{"leek=a"}]

@@ -4,7 +4,7 @@ scipy reads neither sparse rows nor strings, and liac-arff is no longer kept up.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
@@ -12,6 +12,7 @@ from itertools import count
 import numpy as np
 
 from ...common.labels import preview_labels
+from ...common.messages import warn
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ..grid import grid_of_matrix
@@ -84,7 +85,20 @@ def arff_table(file: TextFile) -> Table:
     shortest = dict(sorted(spellings, key=lambda pair: -len(pair[1])))
     grid = grid_of_matrix(file.name, ["", *(shortest.get(key, "") for key in keys)], codes, 0)
     grid = replace(grid, sep=",", lines=np.array(places, np.int64), is_bare=True)
-    return replace(Table.of_grid(grid, [x.name for x in attributes]), usual_layout="table")
+    names = _trimmed_names([x.name for x in attributes], file.name)
+    return replace(Table.of_grid(grid, names), usual_layout="table")
+
+
+def _trimmed_names(names: list[str], file: str) -> list[str]:
+    """Trim the attributes' names, except where only their spaces tell them apart."""
+    n_spellings = Counter(name.strip() for name in set(names))
+    twins = [name for name in names if n_spellings[name.strip()] > 1]
+    if twins:
+        warn(
+            f"The attributes {preview_labels(twins)} of {file} differ only by spaces, and are kept "
+            "apart as different items. To count them together, merge their columns in the file."
+        )
+    return [name if n_spellings[name.strip()] > 1 else name.strip() for name in names]
 
 
 def _lines(file: TextFile) -> Iterator[tuple[int, str]]:
@@ -106,7 +120,7 @@ def _header(lines: Iterator[tuple[int, str]], file: str) -> Iterator[_Attribute]
                 f"Line {number} of {file} declares no plain attribute: {preview_labels([line])}. "
                 "Correct it, or save the data as CSV."
             )
-        name, kind = _unquoted(found[1]), found[2]
+        name, kind = _as_typed(found[1]), found[2]
         if kind.startswith("{"):
             tokens, phrases = ([*map(_unquoted, x.findall(kind[1:-1]))] for x in (_TOKEN, _PHRASE))
             # A sparse row omits first values. Of a sole value, like {t}, it omits absence.
@@ -133,7 +147,12 @@ def _cells(line: str, width: int) -> tuple[list[int], list[str]]:
 
 
 def _unquoted(word: str) -> str:
+    return _as_typed(word).strip()
+
+
+def _as_typed(word: str) -> str:
+    """Take off any quotes, and keep the spaces within them."""
     word = word.strip()
     if re.fullmatch(_QUOTED, word):
-        return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), word[1:-1]).strip()
+        return re.sub(r"\\(.)", lambda found: _ESCAPES.get(found[1], found[1]), word[1:-1])
     return word
