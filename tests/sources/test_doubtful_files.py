@@ -68,3 +68,27 @@ def test_attributes_whose_names_differ_only_by_a_space():
 
 def test_a_padded_name_that_has_no_twin_is_trimmed(read):
     assert read("@relation r\n@attribute ' leek' {a}\n@data\na\n", name="a.arff") == [{"leek=a"}]
+
+
+CUT = {"layout": "table", "header": True, "bins": 2}
+
+
+def test_a_row_of_units(tmp_path):
+    message = warning_of(FILES / "units_row.csv", **CUT)
+    assert re.search("'age', 'height'.*line 2 of.*delete", message)
+    lines = (FILES / "units_row.csv").read_text().splitlines(keepends=True)
+    (path := tmp_path / "a.csv").write_text("".join([lines[0], *lines[2:]]))
+    assert figures_of(read_transactions(path, **CUT)) == (6, 6, 4)
+
+
+@pytest.mark.parametrize("given", [{}, {"na_values": "n/a"}])
+def test_a_few_words_among_numbers(given):
+    message = warning_of(FILES / "gaps_as_words.csv", **CUT, **given)
+    assert "'age'" in message
+    advice = advised_arguments(message, "na_values")
+    assert set(given.values()) <= set(advice["na_values"])
+    assert figures_of(read_transactions(FILES / "gaps_as_words.csv", **CUT, **advice)) == (10, 4, 6)
+
+
+def test_grades_with_an_open_end_give_no_warning(read):
+    assert read("rooms\n" + "1\n2\n3\n4\n" * 3 + "5+\n", **CUT)[-1] == {"rooms=5+"}

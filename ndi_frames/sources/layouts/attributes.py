@@ -30,6 +30,7 @@ from .binning import (
     numbers_of,
 )
 from .rows import row_source
+from .strays import Strays, strays_in, warn_of_strays
 
 #: Up to this many distinct numbers may well be codes or grades, however few the rows are.
 FEW_VALUES = 10
@@ -45,6 +46,9 @@ def table_source(
     values: dict[Hashable, Counter[Hashable] | None] = {name: Counter() for name in names}
     unknown: dict[Hashable, set[Hashable]] = {name: set() for name in names}
     narrow: set[Hashable] = set()
+    strays: dict[Hashable, Strays] = {}
+    # Only the reader of files has `na_values` to advise.
+    n_bins = int(options.bins) if rules.blanks and isinstance(options.bins, Integral) else None
     for batch in table.read(positions):
         for name, column in zip(names, batch.columns, strict=True):
             codes, found = code_column(column)
@@ -53,10 +57,14 @@ def table_source(
             unknown[name].update(set(_UNKNOWN).intersection(found))
             if times is None or not could_be_numbers(found):
                 values[name] = None
+                if times is not None and n_bins is not None:
+                    few = strays_in((codes, found), times, batch.place, n_bins)
+                    strays.update({name: few} if few else {})
                 continue
             counts = np.bincount(codes[codes >= 0], minlength=len(found)).tolist()
             times.update({x: n for x, n in zip(found, counts, strict=True) if not is_missing(x)})
     edges, intervals = _cut(values, options)
+    warn_of_strays(strays, rules.na_values)
     lows = {name: [-np.inf, *found] for name, found in edges.items()}
     starts = {
         name: dict(zip(interval_labels(name, np.array(x), edges[name]), x, strict=True))
