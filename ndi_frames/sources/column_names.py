@@ -19,6 +19,7 @@ _ID = re.compile(
 )
 _ITEM = re.compile(r"(item|product|article|sku|stock) ?(id|no|nr|name|code|description)?")
 _QUANTITY = re.compile(r"((order|item|sales?) )?(quantity|qty|units|menge|anzahl|aantal|cantidad)")
+_ROW_COUNT = re.compile(r"(row )?(counts?|freq|frequency|weights?)|occurrences")
 _HEADING = re.compile(r"(items?|items? s|products?|baskets?|transactions?|customer|user|name)")
 
 
@@ -44,6 +45,11 @@ def names_an_item(name: Hashable) -> bool:
 
 def names_a_quantity(name: Hashable) -> bool:
     return bool(_QUANTITY.fullmatch(_words(name)))
+
+
+def names_a_row_count(name: Hashable) -> bool:
+    """Recognise the name of a column that says how often its row occurs."""
+    return bool(_ROW_COUNT.fullmatch(_words(name)))
 
 
 def is_a_heading(name: Hashable) -> bool:

@@ -92,3 +92,15 @@ def test_a_few_words_among_numbers(given):
 
 def test_grades_with_an_open_end_give_no_warning(read):
     assert read("rooms\n" + "1\n2\n3\n4\n" * 3 + "5+\n", **CUT)[-1] == {"rooms=5+"}
+
+
+def test_a_column_that_counts_the_rows():
+    path = FILES / "counted_rows.csv"
+    with pytest.raises(InvalidInputError) as caught:
+        read_transactions(path)
+    for message in (str(caught.value), warning_of(path, layout="quantities")):
+        [code] = re.findall("`(df[^`]+repeat[^`]+)`", message)
+        rows = eval(code, {"df": pd.read_csv(path)})
+        assert rows.sum().to_dict() == {"tea": 59, "milk": 50, "jam": 22}
+        assert ndi(rows, 0.9)["support"].max() >= 59 / 62
+    assert len(read_transactions(path, "quantities", columns=[0, 1, 2])) == 4

@@ -24,7 +24,7 @@ from ..source import Source
 from ..table import Cells, Table, batch_of, code_column
 from .attributes import table_source
 from .baskets import along_rows, list_source
-from .doubts import warn_of_repeated_ids
+from .doubts import warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
 from .headers import heads_columns, split_header, without_repeated_header
@@ -57,6 +57,8 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
     if layout != "baskets":
         table = without_total(table, layout, details)
     keys = key_columns(options.transaction, table.names)
+    if layout == "quantities" and options.columns is None:
+        warn_of_row_counts(table, keys)
     positions = _chosen(table, options)
     roles = {} if keys or options.columns is not None else id_columns(table, positions, options)
     for position, role in roles.items():

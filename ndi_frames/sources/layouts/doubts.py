@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from ...common.labels import preview_labels
 from ...common.messages import warn
-from ..column_names import names_an_id
+from ..column_names import names_a_row_count, names_an_id
 from ..grid import Grid
 from ..table import Table, code_column
 from .non_items import PROOF_ROWS
+from .onehot import advice_to_repeat
 
 #: Items come again: on average, each of them is in at least this many baskets.
 USES_OF_AN_ITEM = 2
@@ -49,4 +50,15 @@ def warn_of_repeated_ids(table: Table, positions: Sequence[int]) -> None:
                 f"The column {name!r} of {table.name} looks like an id, but some of its values "
                 "repeat, so it gives items. Leave it out with `columns`, or pass "
                 f"`transaction={name!r}` with `layout='table'`."
+            )
+
+
+def warn_of_row_counts(table: Table, keys: Sequence[int]) -> None:
+    """Warn of a column among quantities that is named like a count of rows."""
+    for position in table.visible:
+        name = table.names[position]
+        if position not in keys and names_a_row_count(name):
+            warn(
+                f"Each row of {table.name} counts once, and {name!r} is read like any other "
+                f"column. {advice_to_repeat(name)} Otherwise name the items in `columns`."
             )

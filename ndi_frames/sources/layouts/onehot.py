@@ -14,6 +14,7 @@ from ...engine.arrays import Bits, Ints
 from ...engine.counting.bit_rows import pack
 from ...errors import InvalidInputError
 from ..blocks import Block
+from ..column_names import names_a_row_count
 from ..grid import text_of
 from ..options import Options
 from ..source import Source
@@ -107,9 +108,18 @@ def _not_a_flag(value: Hashable, name: Hashable, place: str, states: Ints) -> In
     if FALSE not in states and str(value).isdigit():
         advice = f"If that column is an id, pass `transaction={name!r}` with `layout='onehot'`."
         advice += " If the cells are quantities, pass `layout='quantities'`."
+    if names_a_row_count(name) and str(value).isdigit():
+        advice = f"{advice_to_repeat(name)} {advice}"
     return InvalidInputError(
         "The allowed values for a DataFrame are True, False, 0, 1. Found value "
         f"{preview_labels([value])} in column {preview_labels([name])} on {place}. {advice} "
         "Otherwise correct it, leave its column out with `columns`, or name another `layout`, "
         "such as `layout='table'`."
+    )
+
+
+def advice_to_repeat(name: Hashable) -> str:
+    return (
+        f"If {name!r} says how often its row occurs, read the file with pandas and mine "
+        f"`df.loc[df.index.repeat(df[{name!r}])].drop(columns={name!r}) > 0`."
     )
