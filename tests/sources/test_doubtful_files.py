@@ -104,3 +104,13 @@ def test_a_column_that_counts_the_rows():
         assert rows.sum().to_dict() == {"tea": 59, "milk": 50, "jam": 22}
         assert ndi(rows, 0.9)["support"].max() >= 59 / 62
     assert len(read_transactions(path, "quantities", columns=[0, 1, 2])) == 4
+
+
+def test_an_item_column_that_is_blank():
+    assert re.search("no items.*'product'.*`item`", warning_of(FILES / "blank_items.csv"))
+
+
+@pytest.mark.parametrize("layout", ["auto", "table", "onehot", "baskets"])
+def test_a_file_with_only_a_header(tmp_path, layout):
+    (path := tmp_path / "a.csv").write_text("order,product\n")
+    assert re.search("no rows.*'product'", warning_of(path, layout=layout, header=True))

@@ -24,7 +24,7 @@ from ..source import Source
 from ..table import Cells, Table, batch_of, code_column
 from .attributes import table_source
 from .baskets import along_rows, list_source
-from .doubts import warn_of_repeated_ids, warn_of_row_counts
+from .doubts import warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
 from .headers import heads_columns, split_header, without_repeated_header
@@ -49,6 +49,12 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
         table, options = _below_header(found, options, details)
     else:
         table, options = found, _settled_by_names(found, options)
+    source = _source_in_layout(table, options, details)
+    warn_of_no_items(table, source.tally, details.detected.get("item"))
+    return source
+
+
+def _source_in_layout(table: Table, options: Options, details: Details) -> Source:
     layout = details.detected["layout"] = options.layout
     if layout == "long":
         return long_source(table, options, details)

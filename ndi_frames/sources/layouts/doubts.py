@@ -1,11 +1,12 @@
 """Warnings about files that may mean something else than was read. None changes a result."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from ...common.labels import preview_labels
 from ...common.messages import warn
 from ..column_names import names_a_row_count, names_an_id
 from ..grid import Grid
+from ..source import Tally
 from ..table import Table, code_column
 from .non_items import PROOF_ROWS
 from .onehot import advice_to_repeat
@@ -62,3 +63,17 @@ def warn_of_row_counts(table: Table, keys: Sequence[int]) -> None:
                 f"Each row of {table.name} counts once, and {name!r} is read like any other "
                 f"column. {advice_to_repeat(name)} Otherwise name the items in `columns`."
             )
+
+
+def warn_of_no_items(table: Table, tally: Tally, item: Hashable | None) -> None:
+    """``item`` is the column that should hold the items, if just one should."""
+    if tally.item_counts.any():
+        return
+    columns = preview_labels([table.names[i] for i in table.visible] if item is None else [item])
+    if tally.n_transactions:
+        warn(
+            f"{table.name} gives no items, as there are none in {columns}. Check the file, and "
+            f"`na_values`; or name other cells with `{'columns' if item is None else 'item'}`."
+        )
+    elif not tally.facts.n_without_purchase:
+        warn(f"{table.name} has no rows below {columns}. Export it again, or check `header`.")
