@@ -12,7 +12,7 @@ import pytest
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
 from ndi_frames.sources.opening import reusable
 
-from .contents import baskets_in
+from .contents import advised_arguments, baskets_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 EXPECTED = [{"tea", "whole milk"}, {"tea"}, set()]
@@ -93,3 +93,27 @@ def test_padding_gives_a_warning_whose_advice_removes_it(word):
         assert word in Transactions.from_baskets(rows).items
     assert baskets_in(Transactions.from_baskets(rows, na_values=[word])) == EXPECTED
     assert word in Transactions.from_baskets(rows[:2]).items
+
+
+def read_as_advised(path, about, **options):
+    """Follow each error's or warning's sentence that mentions ``about``, until there is none."""
+    for _ in range(4):
+        try:
+            return baskets_in(read_transactions(path, **options))
+        except (InvalidInputError, NDIWarning) as advice:
+            options |= advised_arguments(advice, about)
+    pytest.fail(f"The advice goes round in circles: {options}")
+
+
+@pytest.fixture
+def file_with(tmp_path):
+    def write(text):
+        (tmp_path / "data.csv").write_text(text)
+        return tmp_path / "data.csv"
+
+    return write
+
+
+def test_advice_on_gaps_keeps_the_words_that_were_named(file_with):
+    path = file_with("tea,whole milk\n1,1\n1,?\n0,-\n")
+    assert read_as_advised(path, "na_values", layout="onehot") == EXPECTED

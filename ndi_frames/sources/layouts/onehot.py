@@ -58,6 +58,7 @@ def onehot_source(
 ) -> Source:
     check_distinct([table.names[i] for i in positions])
     are_quantities = options.layout == "quantities"
+    na_values = options.rules.na_values
     # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
     first_gap, spells_false = list[InvalidInputError](), False
 
@@ -77,7 +78,7 @@ def onehot_source(
         states[[x is None for x in replace(options.rules, blanks=False).blanked(values)]] = FALSE
         if (worst := int((cells := states[codes]).min(initial=FALSE))) < FALSE:
             row = int(cells.argmin())
-            error = _not_a_flag(values[codes[row]], name, batch.place(row), states)
+            error = _not_a_flag(values[codes[row]], name, batch.place(row), states, na_values)
             if worst == OTHER:
                 raise error
             first_gap[:] = first_gap or [error]
@@ -99,8 +100,12 @@ def onehot_source(
     return source
 
 
-def _not_a_flag(value: Hashable, name: Hashable, place: str, states: Ints) -> InvalidInputError:
-    advice = f"If it means that the item is absent, pass `na_values=[{value!r}]`."
+def _not_a_flag(
+    value: Hashable, name: Hashable, place: str, states: Ints, na_values: tuple[Hashable, ...]
+) -> InvalidInputError:
+    # The advice replaces the argument, so it repeats what was given. NaN is named by its text.
+    gaps = [*na_values, value if value == value else str(value)]
+    advice = f"If it means that the item is absent, pass `na_values={gaps!r}`."
     if not np.isnan(number_or_nan(value)):
         advice = "If the cells are quantities, pass `layout='quantities'`."
     if FALSE not in states and (states == OTHER).sum() > 1 and isinstance(value, str | int):
