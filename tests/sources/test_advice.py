@@ -117,3 +117,13 @@ def file_with(tmp_path):
 def test_advice_on_gaps_keeps_the_words_that_were_named(file_with):
     path = file_with("tea,whole milk\n1,1\n1,?\n0,-\n")
     assert read_as_advised(path, "na_values", layout="onehot") == EXPECTED
+
+
+@pytest.mark.parametrize("no", ["", "0"])
+def test_a_tick_is_not_taken_for_a_gap(file_with, no):
+    path = file_with(f"id,tea,jam\na,x,x\nb,x,{no}\nc,{no},{no}\n")
+    with pytest.raises(InvalidInputError) as caught:
+        read_transactions(path, "onehot")
+    assert "na_values=['x']" not in str(caught.value)
+    found = read_transactions(path, **advised_arguments(caught.value, "header"))
+    assert baskets_in(found) == [{"tea=x", "jam=x"}, {"tea=x"}, set()]

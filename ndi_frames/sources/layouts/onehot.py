@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...common.labels import check_distinct, preview_labels
 from ...common.messages import warn
+from ...common.values import is_gap_word
 from ...engine.arrays import Bits, Ints
 from ...engine.counting.bit_rows import pack
 from ...errors import InvalidInputError
@@ -79,6 +80,8 @@ def onehot_source(
         if (worst := int((cells := states[codes]).min(initial=FALSE))) < FALSE:
             row = int(cells.argmin())
             error = _not_a_flag(values[codes[row]], name, batch.place(row), states, na_values)
+            if worst == OTHER and _is_a_tick(values[codes[row]], states, batch):
+                raise _ticks(values[codes[row]], name, batch.place(row), values, states)
             if worst == OTHER:
                 raise error
             first_gap[:] = first_gap or [error]
@@ -100,6 +103,31 @@ def onehot_source(
     return source
 
 
+def _is_a_tick(value: Hashable, states: Ints, batch: Batch) -> bool:
+    """A column's only word, where no cell of any column is true, is likely to stand for true."""
+    if is_gap_word(value) or not np.isnan(number_or_nan(value)) or (states == OTHER).sum() > 1:
+        return False
+    return not any(TRUE in states_of(code_column(column)[1]) for column in batch.columns)
+
+
+def _ticks(
+    value: Hashable, name: Hashable, place: str, values: Sequence[Hashable], states: Ints
+) -> InvalidInputError:
+    falses = [x for x, state in zip(values, states, strict=True) if state == FALSE and x != ""]
+    without_falses = f" and `na_values={falses!r}`" if falses else ""
+    return InvalidInputError(
+        f"{_found(value, name, place)} No cell is true. If it marks an item that is present, pass "
+        f"`layout='table'` with `header=True`{without_falses}. Otherwise correct it."
+    )
+
+
+def _found(value: Hashable, name: Hashable, place: str) -> str:
+    return (
+        "The allowed values for a DataFrame are True, False, 0, 1. Found value "
+        f"{preview_labels([value])} in column {preview_labels([name])} on {place}."
+    )
+
+
 def _not_a_flag(
     value: Hashable, name: Hashable, place: str, states: Ints, na_values: tuple[Hashable, ...]
 ) -> InvalidInputError:
@@ -116,8 +144,7 @@ def _not_a_flag(
     if names_a_row_count(name) and str(value).isdigit():
         advice = f"{advice_to_repeat(name)} {advice}"
     return InvalidInputError(
-        "The allowed values for a DataFrame are True, False, 0, 1. Found value "
-        f"{preview_labels([value])} in column {preview_labels([name])} on {place}. {advice} "
+        f"{_found(value, name, place)} {advice} "
         "Otherwise correct it, leave its column out with `columns`, or name another `layout`, "
         "such as `layout='table'`."
     )
