@@ -127,3 +127,9 @@ def test_a_tick_is_not_taken_for_a_gap(file_with, no):
     assert "na_values=['x']" not in str(caught.value)
     found = read_transactions(path, **advised_arguments(caught.value, "header"))
     assert baskets_in(found) == [{"tea=x", "jam=x"}, {"tea=x"}, set()]
+
+
+@pytest.mark.parametrize("gap", ["?", "unknown"])
+def test_a_gap_in_the_first_row_makes_no_header(file_with, gap):
+    path = file_with(f"1,0,{gap}\n0,1,1\n1,{gap},0\n")
+    assert read_as_advised(path, "na_values") == [{0}, {1, 2}, {0}]

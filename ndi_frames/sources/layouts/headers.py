@@ -11,6 +11,7 @@ from collections.abc import Callable, Hashable, Sequence
 import numpy as np
 
 from ...common.labels import preview_labels
+from ...common.values import is_gap_word, is_number
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
 from ..column_names import folded, is_a_heading, is_plainly_long
@@ -181,10 +182,21 @@ def _one_hot(grid: Grid) -> Verdict:
         spelled = any(word.isalpha() for word in grid.words)
         return True if spelled or not cells[0] else None
     names = cells[1:] or cells  # The first cell may be an id.
-    if (states_of(names) == OTHER).any():
+    if (states_of(names) == OTHER).any() and not _are_flags_and_gaps(grid, len(names)):
         return True
     # Columns may be named like flags, as "y" and "f" are, above cells that are 0 and 1.
     return all(map(str.isalpha, names)) and _is_new(grid) and has_digit_flags(grid.words)
+
+
+def _are_flags_and_gaps(grid: Grid, n_cells: int) -> bool:
+    """Judge the first row's last cells. A word that comes again is a gap too, as no name does."""
+    cells, codes = grid.row(0), grid.row_codes(0)
+    is_flag, recurs = states_of(cells) != OTHER, grid.occurrences[codes] > 1
+    is_gap = np.array([is_gap_word(cell) for cell in cells])
+    is_word = np.array([not is_number(cell) for cell in cells])  # Columns may be named 0, 1, 2.
+    is_value = is_flag | is_gap | (is_word & recurs)
+    is_evident = ((is_flag | is_gap) & recurs & (codes > 0)).any()
+    return bool(is_value[-n_cells:].all() and is_evident)
 
 
 def _shape(word: str) -> str:
