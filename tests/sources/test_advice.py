@@ -133,3 +133,14 @@ def test_a_tick_is_not_taken_for_a_gap(file_with, no):
 def test_a_gap_in_the_first_row_makes_no_header(file_with, gap):
     path = file_with(f"1,0,{gap}\n0,1,1\n1,{gap},0\n")
     assert read_as_advised(path, "na_values") == [{0}, {1, 2}, {0}]
+
+
+@pytest.mark.parametrize("gap", ["?", "NA"])
+def test_a_gap_makes_no_id_of_an_item(file_with, gap):
+    path = file_with(f"tea,ticket,jam\n1,1,0\n{gap},{gap},1\n1,1,0\n0,0,1\n")
+    assert read_as_advised(path, "na_values") == [{"tea", "ticket"}, {"jam"}] * 2
+
+
+def test_a_named_gap_makes_no_id_of_an_item(read):
+    text = "tea,ticket\n1,1\n1,unknown\n"
+    assert read(text, "onehot", na_values="unknown") == [{"tea", "ticket"}, {"tea"}]

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..cells import PADDING_WORDS
+from ...common.values import is_gap_word
+from ..cells import PADDING_WORDS, CellRules
 from ..column_names import names_an_id
 from ..grid import Grid, text_of
 from ..options import Options
@@ -63,7 +64,11 @@ def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict
             continue
         if by_name or is_flags:
             column = table.series(position)
-            if _is_id_among_flags(column, name, by_name, least) if is_flags else column.is_unique:
+            if (
+                _is_id_among_flags(column, name, by_name, least, options.rules)
+                if is_flags
+                else column.is_unique
+            ):
                 roles[position] = "an id"
         is_bare = table.grid is not None and table.grid.is_bare
         may_number = options.layout == "table" and options.bins is None and not is_bare
@@ -72,8 +77,12 @@ def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict
     return roles
 
 
-def _is_id_among_flags(column: "pd.Series[Any]", name: Hashable, by_name: bool, least: int) -> bool:
-    others = states_of(column.drop_duplicates().iloc[:1000].tolist()) == OTHER
+def _is_id_among_flags(
+    column: "pd.Series[Any]", name: Hashable, by_name: bool, least: int, rules: CellRules
+) -> bool:
+    values = rules.blanked(column.drop_duplicates().iloc[:1000].tolist())
+    # A gap among the flags of an item such as "ticket" is no sign of an id.
+    others = states_of(None if is_gap_word(x) else x for x in values) == OTHER
     if by_name:
         return bool(others.any()) or name == ""
     if not np.isnan(number_or_nan(column.iloc[0] if len(column) else "")) and len(column) < least:
