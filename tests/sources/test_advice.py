@@ -144,3 +144,10 @@ def test_a_gap_makes_no_id_of_an_item(file_with, gap):
 def test_a_named_gap_makes_no_id_of_an_item(read):
     text = "tea,ticket\n1,1\n1,unknown\n"
     assert read(text, "onehot", na_values="unknown") == [{"tea", "ticket"}, {"tea"}]
+
+
+def test_a_row_of_only_gaps_is_not_skipped_silently(file_with):
+    path = file_with("tea,jam\n1,0\n,\n1,\n")
+    with pytest.raises(NDIWarning, match="only separators"):
+        read_transactions(path, "onehot", na_values=[""])
+    assert len(read_transactions(file_with("tea,jam\n1,0\n0,0\n1,0\n"), "onehot")) == 3

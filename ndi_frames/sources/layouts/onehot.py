@@ -95,7 +95,8 @@ def onehot_source(
         return block
 
     source = row_source(table, positions, keys, to_block, are_items=True)
-    if table.grid and table.grid.n_hollow and not spells_false:
+    empty_is_false = not spells_false or "" in na_values
+    if table.grid and table.grid.n_hollow and empty_is_false:
         warn(
             f"{table.grid.n_hollow:,} lines of {table.name} hold only separators, and are skipped. "
             "If they are transactions with no items, write 0 in the file's empty cells."
