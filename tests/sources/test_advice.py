@@ -151,3 +151,10 @@ def test_a_row_of_only_gaps_is_not_skipped_silently(file_with):
     with pytest.raises(NDIWarning, match="only separators"):
         read_transactions(path, "onehot", na_values=[""])
     assert len(read_transactions(file_with("tea,jam\n1,0\n0,0\n1,0\n"), "onehot")) == 3
+
+
+@pytest.mark.parametrize("given", [{}, {"na_values": ["?"]}])
+def test_flags_with_so_many_gaps_that_they_pass_for_a_table(file_with, given):
+    path = file_with("tea,jam,rye\n1,?,?\n?,1,0\n1,?,?\n?,?,1\n")
+    assert read_as_advised(path, "na_values", **given) == [{"tea"}, {"jam"}, {"tea"}, {"rye"}]
+    assert "rye=0" in read_transactions(path, "table", na_values="?").items

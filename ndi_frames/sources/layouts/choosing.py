@@ -24,7 +24,7 @@ from ..source import Source
 from ..table import Cells, Table, batch_of, code_column
 from .attributes import table_source
 from .baskets import along_rows, list_source
-from .doubts import warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
+from .doubts import warn_of_flags, warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
 from .headers import heads_columns, split_header, without_repeated_header
@@ -40,6 +40,7 @@ SAMPLE_CELLS = 1 << 18
 
 def source_of(found: Table | Cells, options: Options, details: Details) -> Source:
     """Read cells as `read_transactions` describes."""
+    is_guessed = options.named_layout == "auto"
     is_text = isinstance(found, Cells) or found.grid is not None
     options = replace(options, rules=replace(options.rules, as_text=is_text, blanks=True))
     if isinstance(found, Cells):
@@ -49,12 +50,12 @@ def source_of(found: Table | Cells, options: Options, details: Details) -> Sourc
         table, options = _below_header(found, options, details)
     else:
         table, options = found, _settled_by_names(found, options)
-    source = _source_in_layout(table, options, details)
+    source = _source_in_layout(table, options, details, is_guessed)
     warn_of_no_items(table, source.tally, details.detected.get("item"))
     return source
 
 
-def _source_in_layout(table: Table, options: Options, details: Details) -> Source:
+def _source_in_layout(table: Table, options: Options, details: Details, is_guessed: bool) -> Source:
     layout = details.detected["layout"] = options.layout
     if layout == "long":
         return long_source(table, options, details)
@@ -79,6 +80,8 @@ def _source_in_layout(table: Table, options: Options, details: Details) -> Sourc
         return along_rows(table, positions, keys, options, details)
     if layout == "table" and options.columns is None:
         warn_of_repeated_ids(table, positions)
+    if layout == "table" and is_guessed and not table.usual_layout:
+        warn_of_flags(table, positions, options.rules)
     return (table_source if layout == "table" else onehot_source)(table, positions, keys, options)
 
 

@@ -4,12 +4,14 @@ from collections.abc import Hashable, Sequence
 
 from ...common.labels import preview_labels
 from ...common.messages import warn
+from ...common.values import is_gap_word
+from ..cells import CellRules
 from ..column_names import names_a_row_count, names_an_id
 from ..grid import Grid
 from ..source import Tally
 from ..table import Table, code_column
 from .non_items import PROOF_ROWS
-from .onehot import advice_to_repeat
+from .onehot import OTHER, TRUE, advice_to_repeat, states_of
 
 #: Items come again: on average, each of them is in at least this many baskets.
 USES_OF_AN_ITEM = 2
@@ -77,3 +79,27 @@ def warn_of_no_items(table: Table, tally: Tally, item: Hashable | None) -> None:
         )
     elif not tally.facts.n_without_purchase:
         warn(f"{table.name} has no rows below {columns}. Export it again, or check `header`.")
+
+
+def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> None:
+    """Warn if only its gaps made a one-hot file pass for a table."""
+    gaps, has_true = dict[Hashable, None](), False
+    # The first column settles it for most tables, and the others are then not read.
+    for part in filter(None, (positions[:1], positions[1:])):
+        if table.lists.intersection(part):
+            return
+        for column in table.head(part, SAMPLE_ROWS).columns:
+            values = code_column(column)[1]
+            states = states_of(values)
+            has_true = has_true or TRUE in states
+            others = [x for x, state in zip(values, states, strict=True) if state == OTHER]
+            if not all(x is None or is_gap_word(x) for x in rules.blanked(others)):
+                return
+            gaps.update(dict.fromkeys(others))
+    if gaps and has_true:
+        na_values = list(dict.fromkeys([*rules.na_values, *gaps]))
+        warn(
+            f"{table.name} is read as a table, in which false gives an item too, but its cells "
+            f"are true, false or {preview_labels(list(gaps))}. If each column is an item, pass "
+            f"`layout='onehot'` with `na_values={na_values!r}`. Otherwise pass `layout='table'`."
+        )
