@@ -32,6 +32,8 @@ _HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|html[\s>])", re.I)
 _DATA_SUFFIX = re.compile(
     r"\.([ct]sv|txt|dat|gz|parq(uet)?|pq|arrows?|feather|ipc|arff|jsonl?|xls[xmb]?|ods)$", re.I
 )
+#: The URIs that pyarrow opens by itself. Others, such as memory://, need a file system of fsspec.
+_ARROW_SCHEMES = {"file", "s3", "gs", "gcs", "hdfs", "viewfs", "abfs", "abfss"}
 
 
 def as_path(path: Any) -> Path:
@@ -54,10 +56,18 @@ def existing_path(path: Any) -> Path:
     found = as_path(path).absolute()
     with read_errors(found):
         if not found.exists():
-            if re.search(r"^\w+://|[*?]", str(path)):
+            scheme = re.match(r"(\w+)://", str(path))
+            if scheme and scheme[1] not in _ARROW_SCHEMES:
+                raise InvalidInputError(
+                    f"'{path}' is a URI, and only plain paths are opened here. Copy it to a local "
+                    "file or folder. To mine Parquet where it is, run "
+                    "`fs, path = fsspec.core.url_to_fs(uri)` and pass "
+                    "`pyarrow.dataset.dataset(path, filesystem=fs)`."
+                )
+            if scheme or re.search(r"[*?]", str(path)):
                 raise InvalidInputError(
                     f"'{path}' is a URI or a pattern, and only plain paths are opened here. Name "
-                    "a local file or folder. For data to mine, pass "
+                    "a local file or folder. For Parquet to mine, pass "
                     "`pyarrow.dataset.dataset(uri)`, or "
                     "`pyarrow.dataset.dataset(glob.glob(pattern))`."
                 )

@@ -1,12 +1,15 @@
 """Baskets as text, and advice that is tested by following it."""
 
+import glob
 import re
 
 import dask.dataframe as dd
+import fsspec
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.dataset
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
@@ -158,3 +161,27 @@ def test_flags_with_so_many_gaps_that_they_pass_for_a_table(file_with, given):
     path = file_with("tea,jam,rye\n1,?,?\n?,1,0\n1,?,?\n?,?,1\n")
     assert read_as_advised(path, "na_values", **given) == [{"tea"}, {"jam"}, {"tea"}, {"rye"}]
     assert "rye=0" in read_transactions(path, "table", na_values="?").items
+
+
+@pytest.mark.parametrize("name", ["orders", "orders/part.parquet"])
+def test_a_uri_that_only_fsspec_knows(name):
+    cells = {"tea": [True, True, False], "whole milk": [True, False, False]}
+    pd.DataFrame(cells).to_parquet("memory://advice/orders/part.parquet")
+    uri = f"memory://advice/{name}"
+    with pytest.raises(InvalidInputError) as caught:
+        read_transactions(uri)
+    opening, data = re.findall("`([^`]+)`", str(caught.value))
+    names = {"fsspec": fsspec, "pyarrow": pa, "uri": uri}
+    exec(opening, names)
+    assert ndi(eval(data, names), 0.5)["support"].max() == 2 / 3
+    names["fs"].rm("/advice", recursive=True)
+
+
+def test_a_uri_that_pyarrow_knows_and_a_pattern(tmp_path):
+    pd.DataFrame({"tea": [True, True, False]}).to_parquet(path := tmp_path / "a.parquet")
+    names = {"pyarrow": pa, "glob": glob, "uri": path.as_uri(), "pattern": f"{tmp_path}/*.parquet"}
+    for kind in ("uri", "pattern"):
+        with pytest.raises(InvalidInputError) as caught:
+            read_transactions(names[kind])
+        [code] = [x for x in re.findall("`([^`]+)`", str(caught.value)) if kind in x]
+        assert ndi(eval(code, names), 0.5)["support"].max() == 2 / 3
