@@ -10,6 +10,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.dataset
+import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
@@ -185,3 +186,27 @@ def test_a_uri_that_pyarrow_knows_and_a_pattern(tmp_path):
             read_transactions(names[kind])
         [code] = [x for x in re.findall("`([^`]+)`", str(caught.value)) if kind in x]
         assert ndi(eval(code, names), 0.5)["support"].max() == 2 / 3
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "about", "expected"),
+    [
+        ("a,b\n2,1\n0,3\n", {"layout": "onehot"}, "layout='quantities'", [{"a", "b"}, {"b"}]),
+        ("a,b\n1,\n0,1\n", {}, "na_values", [{"a"}, {"b"}]),
+        ("a,b\n2,NA\n0,1\n", {"layout": "quantities"}, "na_values", [{"a"}, {"b"}]),
+        ("a,no\n1,7\n0,8\n", {"layout": "onehot"}, "transaction", [{"a"}, set()]),
+        ("pet\ncat\n?\n", {"layout": "table", "header": True}, "na_values", [{"pet=cat"}, set()]),
+        ("order,item,qty\n1,a,1\n1,b,-1\n", {}, "quantity", [{"a"}]),
+        ("order,item\n1,a|b\n2,a|c\n", {}, "item_sep", [{"a", "b"}, {"a", "c"}]),
+        ("id,a,b\nx,1,0\nx,0,1\ny,1,1\n", {}, "layout='onehot'", [{"a"}, {"b"}, {"a", "b"}]),
+    ],
+)
+def test_advice_that_is_an_argument(file_with, text, options, about, expected):
+    assert read_as_advised(file_with(text), about, **options) == expected
+
+
+@pytest.mark.parametrize("gap", [None, np.nan])
+def test_gaps_among_typed_flags(tmp_path, gap):
+    cells = {"tea": [1.0, 1.0, 0.0], "whole milk": [1.0, gap, 0.0]}
+    pq.write_table(pa.table(cells), path := tmp_path / "flags.parquet")
+    assert read_as_advised(path, "na_values") == EXPECTED
