@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from dataclasses import replace
 from itertools import chain
-from numbers import Integral
 
 import numpy as np
 
@@ -192,8 +191,8 @@ def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[H
     header = options.header
     if header is None and layout == "baskets" and options.columns is not None:
         # Columns that are left out, such as flags named for the items, would hide the header.
-        positions = [int(x) for x in named_in(options.columns) if isinstance(x, Integral)]
-        header = heads_columns(grid, positions) or None
+        positions = [x for x in named_in(options.columns) if isinstance(x, int | np.integer)]
+        header = heads_columns(grid, list(map(int, positions))) or None
     heading, body = split_header(grid, layout.replace("quantities", "onehot"), header, named)
     details.detected["header"] = heading is not None
     if heading is None:
