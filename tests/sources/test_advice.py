@@ -210,3 +210,15 @@ def test_gaps_among_typed_flags(tmp_path, gap):
     cells = {"tea": [1.0, 1.0, 0.0], "whole milk": [1.0, gap, 0.0]}
     pq.write_table(pa.table(cells), path := tmp_path / "flags.parquet")
     assert read_as_advised(path, "na_values") == EXPECTED
+
+
+@pytest.mark.parametrize("cells", [("F", "M"), ("no", "si")])
+def test_the_only_answer_beside_false_is_not_taken_for_a_gap(file_with, cells):
+    path = file_with("tea,who\n1,{}\n0,{}\n".format(*cells))
+    with pytest.raises(InvalidInputError, match="write 1 in its place") as caught:
+        read_transactions(path, "onehot")
+    assert "na_values=" not in str(caught.value)
+    assert read_as_advised(path, "layout='table'", layout="onehot", header=True) == [
+        {"tea=1", f"who={cells[0]}"},
+        {"tea=0", f"who={cells[1]}"},
+    ]

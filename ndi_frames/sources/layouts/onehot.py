@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from ...common.labels import check_distinct, preview_labels
 from ...common.messages import warn
-from ...common.values import is_gap_word
+from ...common.values import is_gap_word, is_number
 from ...engine.arrays import Bits, Ints
 from ...engine.counting.bit_rows import pack
 from ...errors import InvalidInputError
@@ -137,7 +137,14 @@ def _not_a_flag(
     advice = f"If it means that the item is absent, pass `na_values={gaps!r}`."
     if not np.isnan(number_or_nan(value)):
         advice = "If the cells are quantities, pass `layout='quantities'`."
-    if FALSE not in states and (states == OTHER).sum() > 1 and isinstance(value, str | int):
+    is_answer = isinstance(value, str | int) and not is_gap_word(value)
+    if is_answer and isinstance(value, str) and TRUE not in states and not is_number(value):
+        # Beside "F" or "no", the word may be "M" or "si", which `na_values` would make false too.
+        advice = (
+            "No cell of that column is true, so `na_values` would leave it empty. If the word "
+            "stands for true, write 1 in its place."
+        )
+    if is_answer and FALSE not in states and (states == OTHER).sum() > 1:
         advice = "If each column is an attribute, pass `layout='table'`."
     if FALSE not in states and str(value).isdigit():
         advice = f"If that column is an id, pass `transaction={name!r}` with `layout='onehot'`."
