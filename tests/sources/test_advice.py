@@ -125,7 +125,7 @@ def test_advice_on_gaps_keeps_the_words_that_were_named(file_with):
 
 @pytest.mark.parametrize("no", ["", "0"])
 def test_a_tick_is_not_taken_for_a_gap(file_with, no):
-    path = file_with(f"id,tea,jam\na,x,x\nb,x,{no}\nc,{no},{no}\n")
+    path = file_with(f"id,tea,jam\na,x,x\nb,x,{no}\nc,,{no}\n")
     with pytest.raises(InvalidInputError) as caught:
         read_transactions(path, "onehot")
     assert "na_values=['x']" not in str(caught.value)

@@ -81,7 +81,7 @@ def onehot_source(
             row = int(cells.argmin())
             error = _not_a_flag(values[codes[row]], name, batch.place(row), states, na_values)
             if worst == OTHER and _is_a_tick(values[codes[row]], states, batch):
-                raise _ticks(values[codes[row]], name, batch.place(row), values, states)
+                raise _ticks(values[codes[row]], name, batch.place(row), batch)
             if worst == OTHER:
                 raise error
             first_gap[:] = first_gap or [error]
@@ -111,10 +111,9 @@ def _is_a_tick(value: Hashable, states: Ints, batch: Batch) -> bool:
     return not any(TRUE in states_of(code_column(column)[1]) for column in batch.columns)
 
 
-def _ticks(
-    value: Hashable, name: Hashable, place: str, values: Sequence[Hashable], states: Ints
-) -> InvalidInputError:
-    falses = [x for x, state in zip(values, states, strict=True) if state == FALSE and x != ""]
+def _ticks(value: Hashable, name: Hashable, place: str, batch: Batch) -> InvalidInputError:
+    values = list(dict.fromkeys(x for column in batch.columns for x in code_column(column)[1]))
+    falses = [x for x, state in zip(values, states_of(values), strict=True) if state == FALSE]
     without_falses = f" and `na_values={falses!r}`" if falses else ""
     return InvalidInputError(
         f"{_found(value, name, place)} No cell is true. If it marks an item that is present, pass "
