@@ -9,7 +9,7 @@ from ..cells import CellRules
 from ..column_names import names_a_row_count, names_an_id
 from ..grid import Grid
 from ..source import Tally
-from ..table import Table, code_column
+from ..table import Batch, Table, batch_of, code_column
 from .non_items import PROOF_ROWS
 from .onehot import OTHER, TRUE, advice_to_repeat, states_of
 
@@ -46,7 +46,7 @@ def warn_of_repeated_ids(table: Table, positions: Sequence[int]) -> None:
         name = table.names[position]
         if not names_an_id(name) or position in table.lists:
             continue
-        head = table.head([position], SAMPLE_ROWS)
+        head = _sample(table, [position])
         n_values = len(code_column(head.columns[0])[1])
         if head.size >= PROOF_ROWS and n_values >= NEARLY_UNIQUE * head.size:
             warn(
@@ -88,7 +88,7 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
     for part in filter(None, (positions[:1], positions[1:])):
         if table.lists.intersection(part):
             return
-        for column in table.head(part, SAMPLE_ROWS).columns:
+        for column in _sample(table, part).columns:
             values = code_column(column)[1]
             states = states_of(values)
             has_true = has_true or TRUE in states
@@ -103,3 +103,10 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
             f"are true, false or {preview_labels(list(gaps))}. If each column is an item, pass "
             f"`layout='onehot'` with `na_values={na_values!r}`. Otherwise pass `layout='table'`."
         )
+
+
+def _sample(table: Table, positions: Sequence[int]) -> Batch:
+    # A grid is one batch, so `head` would build whole columns first.
+    if table.grid is not None and len(table.grid) > SAMPLE_ROWS:
+        return batch_of(table.grid.between(0, SAMPLE_ROWS), positions)
+    return table.head(positions, SAMPLE_ROWS)
