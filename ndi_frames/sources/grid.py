@@ -170,8 +170,10 @@ def grid_of_rows(name: str, sep: str, rows: Sequence[Sequence[str]], lines: Iter
 
 def grid_of_matrix(name: str, words: list[str], codes: Ints, first_line: int) -> Grid:
     """Take a matrix of indices into ``words``, which start with the empty one and may repeat."""
-    lengths, lines = np.full(len(codes), codes.shape[1]), first_line + np.arange(len(codes))
-    return Grid(name, "", words, codes.ravel(), lengths, lines).reworded(str)
+    # Dropping the empty ends of rows here takes a byte a cell, and in `reworded` tens of bytes.
+    kept = np.logical_or.accumulate(codes[:, ::-1] != 0, axis=1)[:, ::-1]
+    lines = first_line + np.arange(len(codes))
+    return Grid(name, "", words, codes[kept], kept.sum(axis=1), lines).reworded(str)
 
 
 def joined(first: Grid, others: Iterable[Grid]) -> Grid:
