@@ -1,15 +1,14 @@
-"""A look inside a workbook before calamine opens it.
+"""How large a workbook may be.
 
-calamine makes room for the whole rectangle around a sheet's cells, and ends the process if there
-is none. An old .xls file cannot be that large.
+calamine makes room for the whole rectangle around a sheet's cells, and for a copy of the text in
+each, and ends the process if there is none. Its own cap, of 100 million cells or 3.2 GB, is too
+high to prevent that, and does not count text. So a sheet is surveyed before calamine loads it.
 """
 
-import re
-import struct
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from xml.etree import ElementTree
 
 from ...errors import InvalidInputError
 
@@ -17,91 +16,119 @@ from ...errors import InvalidInputError
 MAX_UNPACKED = 1 << 29
 #: Cells in the rectangle, which take no room on disk if they are empty; and Excel's widest row.
 MAX_SHEET_CELLS, MAX_COLUMNS = 1 << 25, 1 << 14
+#: Cells in a rectangle that is all but empty, which takes 270 MB at this size.
+MAX_HOLLOW_CELLS = 1 << 23
+#: It is all but empty with one cell filled in this many. Sparse one-hot tables have one in 1,000.
+HOLLOW_RATIO = 10_000
+#: Bytes of text, counted once for each cell that shows it: 256 for each row of a full sheet.
+MAX_TEXT = 1 << 28
+#: Filled cells that an .ods file gives by repeating another: more than fit in it written out.
+MAX_REPEATED_CELLS = 1 << 23
 
-_FILLED = re.compile(rb""" r=["']([A-Z]+)(\d+)[^>]*+(?<!/)>""")
-_NO_VALUE = re.compile(rb'<c (?![^>]*t="str")[^>]*+><f[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
-_XLSB_EXTENT = re.compile(rb"\x94\x01\x10(.{16})", re.DOTALL)
-_ODS_TAG = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)([\s/>][^>]*)")
-
-
-def check_archive(path: Path) -> None:
-    if not zipfile.is_zipfile(path):
-        return
-    with zipfile.ZipFile(path) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_UNPACKED:
-            raise InvalidInputError(
-                f"'{path}' unpacks to {size >> 20:,} MB, and the limit for a workbook is "
-                f"{MAX_UNPACKED >> 20:,} MB. Save the sheet as CSV."
-            )
-        for part in archive.namelist():
-            if part == "content.xml":
-                _check_ods(path, _pieces(archive, part))
-            is_binary = re.fullmatch(r"xl/worksheets/[^/]*\.bin", part)
-            if is_binary and (found := _XLSB_EXTENT.search(archive.open(part).read(512))):
-                top, bottom, left, right = struct.unpack("<4I", found[1])
-                _check(path, bottom - top + 1, right - left + 1)
+_PIECE_BYTES = 1 << 20
+#: Where no cut is found in this many bytes, which is more than any real row, any tag will do.
+_LONGEST_PIECE = 1 << 24
 
 
-def check_sheet(path: Path, name: str) -> int:
-    """Check a sheet of an .xlsx workbook, and count its errors and formulas without a value."""
-    n_rows = n_columns = n_lost = n_cells = in_row = 0
-    if not zipfile.is_zipfile(path):
-        return 0
-    with zipfile.ZipFile(path) as archive:
-        for data in _pieces(archive, part) if (part := _part_of(archive, name)) else ():
-            # Cells need not state their place, so they are counted too.
-            before, *after = data.split(b"row>")
-            counts = [x.count(b"c>") for x in (before, *after)]
-            n_cells, counts[0] = n_cells + sum(counts), counts[0] + in_row
-            _check(path, n_cells / max(1, *counts), max(counts))
-            in_row = counts[-1]
-            if places := _FILLED.findall(data):
-                letters = max({x for x, _ in places}, key=lambda x: (len(x), x))
-                column = sum(26**i * (x - 64) for i, x in enumerate(reversed(letters)))
-                n_columns, n_rows = max(n_columns, column), max(n_rows, int(places[-1][1]))
-                _check(path, n_rows, n_columns)
-            n_lost += data.count(b' t="e"') + (b"<f" in data and len(_NO_VALUE.findall(data)))
-    return n_lost
+@dataclass
+class Survey:
+    """What a sheet holds. Rows and columns count from 0.
+
+    Attributes
+    ----------
+    rows, columns
+        The rectangle around the filled cells.
+    n_filled, n_repeated
+        The filled cells, and those of them that the file gives by repeating another.
+    text_bytes
+        The text that calamine would copy into the cells.
+    n_lost
+        The errors, and the formulas that have no value.
+    placeholders
+        The rows and columns of formulas whose saved 0 only stands in for a value.
+    n_doubtful
+        The formulas whose saved 0 may be either.
+    """
+
+    rows: range = range(0)
+    columns: range = range(0)
+    n_filled: int = 0
+    n_repeated: int = 0
+    text_bytes: int = 0
+    n_lost: int = 0
+    placeholders: list[tuple[range, range]] = field(default_factory=list)
+    n_doubtful: int = 0
+
+    @property
+    def area(self) -> int:
+        return len(self.rows) * len(self.columns)
+
+    def include(self, rows: Collection[int], columns: Collection[int]) -> None:
+        """Widen the rectangle to hold these rows and columns."""
+        self.rows, self.columns = _widened(self.rows, rows), _widened(self.columns, columns)
 
 
-def _part_of(archive: zipfile.ZipFile, sheet: str) -> str | None:
-    if "xl/workbook.xml" not in archive.namelist():
-        return None
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    [tag] = [x for x in book.iterfind(".//{*}sheet") if x.get("name") == sheet]
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    [key] = [value for name, value in tag.items() if name.endswith("}id")]
-    [target] = [x.attrib["Target"] for x in links if x.get("Id") == key]
-    return "xl/" + target.lstrip("/").removeprefix("xl/")
+def _widened(span: range, places: Collection[int]) -> range:
+    """Return the least range that holds a range and some more places.
+
+    >>> _widened(range(5, 7), [9, 6]), _widened(range(0), [9, 6])
+    (range(5, 10), range(6, 10))
+    """
+    if not places:
+        return span
+    start, stop = min(places), max(places) + 1
+    return range(min(start, span.start), max(stop, span.stop)) if span else range(start, stop)
 
 
-def _pieces(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """Unpack some XML bit by bit, cut between tags."""
-    with archive.open(part) as file:
-        rest = b""
-        while more := file.read(1 << 20):
-            data, bracket, tail = (rest + more).rpartition(b"<")
-            rest = bracket + tail
-            yield data
-
-
-def _check_ods(path: Path, pieces: Iterator[bytes]) -> None:
-    row = column = n_columns = 0
-    for tag, attributes in (x for data in pieces for x in _ODS_TAG.findall(data)):
-        found = re.search(rb'-repeated="(\d+)', attributes) if b"-rep" in attributes else None
-        times = int(found[1]) if found else 1
-        if not tag.endswith(b"cell"):
-            row, column = 0 if tag == b"table" else row + times, 0
-            continue
-        column += times
-        if b"value-type" in attributes:
-            _check(path, row, n_columns := max(n_columns, column))
-
-
-def _check(path: Path, n_rows: float, n_columns: int) -> None:
-    if n_columns > MAX_COLUMNS or n_rows * n_columns > MAX_SHEET_CELLS:
+def check_unpacked_size(path: Path, archive: zipfile.ZipFile) -> None:
+    size = sum(part.file_size for part in archive.infolist())
+    if size > MAX_UNPACKED:
         raise InvalidInputError(
-            f"A sheet of '{path}' spans more than the limit of {MAX_SHEET_CELLS:,} cells, empty "
-            f"ones included, or of {MAX_COLUMNS:,} columns. Clear any stray cell far from the "
-            "table, or save the sheet as CSV."
+            f"'{path}' unpacks to {size >> 20:,} MB, and the limit for a workbook is "
+            f"{MAX_UNPACKED >> 20:,} MB. Save the sheet as CSV."
         )
+
+
+def check_sheets(path: Path, surveys: Collection[Survey]) -> None:
+    """Refuse sheets that are too large to be loaded together."""
+    subject = f"A sheet of '{path}' has" if len(surveys) == 1 else f"The sheets of '{path}' have"
+    clear = "Clear any stray cell far from the table, or save the sheet as CSV."
+    n_cells = sum(max(x.area, x.n_filled) for x in surveys)
+    if n_cells > MAX_SHEET_CELLS or any(len(x.columns) > MAX_COLUMNS for x in surveys):
+        raise InvalidInputError(
+            f"{subject} more than the limit of {MAX_SHEET_CELLS:,} cells, empty ones included, "
+            f"or of {MAX_COLUMNS:,} columns. {clear}"
+        )
+    n_filled = sum(x.n_filled for x in surveys)
+    if n_cells > max(MAX_HOLLOW_CELLS, HOLLOW_RATIO * n_filled):
+        raise InvalidInputError(
+            f"{subject} only {n_filled:,} filled cells among {n_cells:,}, and the limit for so "
+            f"empty a table is {MAX_HOLLOW_CELLS:,} cells. {clear}"
+        )
+    if sum(x.n_repeated for x in surveys) > MAX_REPEATED_CELLS:
+        raise InvalidInputError(
+            f"{subject} more than the limit of {MAX_REPEATED_CELLS:,} cells that repeat the one "
+            "before. Clear any rows or columns that were filled by mistake, or save the sheet as "
+            "CSV."
+        )
+    if sum(x.text_bytes for x in surveys) > MAX_TEXT:
+        raise InvalidInputError(
+            f"{subject} more than the limit of {MAX_TEXT >> 20:,} MB of text, where a text counts "
+            "once for each cell that shows it. Delete any column of long texts, or save the sheet "
+            "as CSV."
+        )
+
+
+def xml_pieces(archive: zipfile.ZipFile, part: str, cut: bytes) -> Iterator[bytes]:
+    """Unpack some XML bit by bit. A piece ends before a tag that holds ``cut``."""
+    with archive.open(part) as file:
+        held = b""
+        # Reading as much as is held keeps a long stretch without tags from being copied often.
+        while more := file.read(max(_PIECE_BYTES, len(held))):
+            held += more
+            found = held.rfind(cut if len(held) < _LONGEST_PIECE else b"<")
+            end = held.rfind(b"<", 0, found + 1)
+            if end > 0:
+                yield held[:end]
+                held = held[end:]
+        yield held

@@ -1,15 +1,15 @@
 """A sheet of a workbook, as the cells that a CSV file of it would have."""
 
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from itertools import chain
+from dataclasses import dataclass
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...common.extras import import_extra
 from ...common.labels import preview_labels
@@ -20,16 +20,32 @@ from ...errors import InvalidInputError, NDIError
 from ..column_names import position_of
 from ..grid import Grid, grid_of_matrix, text_of
 from ..options import Details
-from .sheet_limits import check_archive, check_sheet
+from .sheet_limits import Survey, check_sheets, check_unpacked_size
+from .survey_ods import survey_ods
+from .survey_xls import survey_xls
+from .survey_xlsx import check_xlsb, survey_xlsx
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
+_ZIP_START, _XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class _Cells:
+    """A loaded sheet. ``codes`` is its rectangle, as indices into ``words``; see also `Survey`."""
+
+    sheet: str
+    words: list[str]
+    codes: Ints
+    first_line: int
+    n_lost: int
+    n_doubtful: int
 
 
 def is_workbook(path: Path) -> bool:
     with read_errors(path), path.open("rb") as file:
         start = file.read(4)
-    if start != b"PK\x03\x04" or path.suffix.lower() in _SUFFIXES:
-        return start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+    if start != _ZIP_START or path.suffix.lower() in _SUFFIXES:
+        return start in (_ZIP_START, _XLS_START)
     with _workbook_errors(path), zipfile.ZipFile(path) as archive:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
 
@@ -38,7 +54,10 @@ def sheet_grid(path: Path, sheet: Any, details: Details) -> Grid:
     """Return the cells of a sheet. By default it is the first that shows any."""
     calamine = import_extra("python_calamine", "excel", "Reading a workbook")
     with _workbook_errors(path), path.open("rb") as file:
-        check_archive(path)
+        is_xls = file.read(4) == _XLS_START
+        file.seek(0)
+        surveys = survey_xls(path) if is_xls else _survey_archive(path)
+        check_sheets(path, surveys)
         book = calamine.load_workbook(file)
         sheets = [x for x in book.sheets_metadata if x.typ == calamine.SheetTypeEnum.WorkSheet]
         names = [x.name for x in sheets]
@@ -48,16 +67,19 @@ def sheet_grid(path: Path, sheet: Any, details: Details) -> Grid:
             shown = shown if sheet is None else [names[position_of(sheet, names, "sheet")]]
         except InvalidInputError:
             raise InvalidInputError(f"'{path}' has no sheet {sheet!r}. Pass {choices}.") from None
-        load = cache(lambda x: (check_sheet(path, x), book.get_sheet_by_name(x)))
-        filled = (x for x in shown if load(x)[1].start)
-        name = details.detected["sheet"] = next(filled, (shown or names)[0])
-        grid = _grid(load(name)[1], f"sheet {name!r} of '{path}'", details)
-        if n_lost := load(name)[0]:
-            warn(
-                f"{n_lost:,} cells of {grid.name} are errors, or formulas whose values were never "
-                "saved, and count as empty. Saving it from a spreadsheet computes the formulas."
-            )
-        if next(filled, None) is not None:
+        surveyed = dict(zip(book.sheet_names, surveys, strict=False))
+
+        def load(name: str) -> tuple[Any, Survey]:
+            survey = surveyed.get(name) or _survey_sheet(path, name)
+            return book.get_sheet_by_name(name), survey
+
+        # A loaded sheet takes 32 bytes for each cell of its rectangle, so none is held on to.
+        unread = iter(shown)
+        filled = (x for x in (_cells(*load(x)) for x in unread) if x.codes.size)
+        cells = next(filled, None) or _cells(*load((shown or names)[0]))
+        name = details.detected["sheet"] = cells.sheet
+        grid = _grid(cells, f"sheet {name!r} of '{path}'", details)
+        if any(load(x)[0].start for x in unread):
             if any(" " in word for word in grid.words) and grid.occurrences[1:].max(initial=0) < 2:
                 raise InvalidInputError(f"The {grid.name} looks like a cover. Pass {choices}.")
             warn(f"'{path}' has several sheets, and only {name!r} is read. Choose with {choices}.")
@@ -77,16 +99,60 @@ def _workbook_errors(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _grid(sheet: Any, name: str, details: Details) -> Grid:
-    rows = sheet.to_python()
-    cells = list(chain.from_iterable(rows))
-    if bool in set(map(type, cells)):  # True would pass for the number 1.
-        cells = [str(x) if type(x) is bool else x for x in cells]
-    codes, values = pd.factorize(np.fromiter(["", *cells], object))
-    words = [text_of(value).strip() for value in values]
-    codes = np.where(np.array(words, object) == "", 0, np.arange(len(words)))[codes[1:]]
-    codes = _without_notes(codes.reshape(len(rows), sheet.width if rows else 0), words, details)
-    return grid_of_matrix(name, words, codes, 1 + (sheet.start or [0])[0]).tidied()
+def _survey_archive(path: Path) -> list[Survey]:
+    """Check a zipped workbook, and survey the sheets that calamine loads on opening it."""
+    with zipfile.ZipFile(path) as archive:
+        check_unpacked_size(path, archive)
+        check_xlsb(path, archive)
+        return survey_ods(archive) if "content.xml" in archive.namelist() else []
+
+
+def _survey_sheet(path: Path, name: str) -> Survey:
+    """Check and survey a sheet that calamine loads only when asked."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            if "xl/workbook.xml" in archive.namelist():
+                return survey_xlsx(path, archive, name)
+    return Survey()
+
+
+def _cells(sheet: Any, survey: Survey) -> _Cells:
+    if not sheet.start:
+        return _Cells(sheet.name, [""], np.zeros((0, 0), np.int32), 1, survey.n_lost, 0)
+    (top, left), rows = sheet.start, sheet.to_python()
+    shape = len(rows), len(rows[0])
+    values = chain.from_iterable(rows)
+    if bool in set(map(type, chain.from_iterable(rows))):  # True would pass for the number 1.
+        values = chain(str(x) if type(x) is bool else x for x in values)
+    numbers: dict[Any, int] = defaultdict(count().__next__)
+    numbers[""]
+    codes = np.fromiter(map(numbers.__getitem__, values), np.int32, shape[0] * shape[1])
+    words = [text_of(value).strip() for value in numbers]
+    unless_blank = np.array([i if word else 0 for i, word in enumerate(words)], np.int32)
+    codes = unless_blank[codes].reshape(shape)
+
+    n_lost = survey.n_lost
+    for down, across in survey.placeholders:
+        area = codes[down.start - top : down.stop - top, across.start - left : across.stop - left]
+        n_lost += int(np.count_nonzero(area))
+        area[:] = 0
+    return _Cells(sheet.name, words, codes, top + 1, n_lost, survey.n_doubtful)
+
+
+def _grid(cells: _Cells, name: str, details: Details) -> Grid:
+    advice = "Saving it from a spreadsheet computes the formulas."
+    if cells.n_lost:
+        warn(
+            f"{cells.n_lost:,} cells of {name} are errors, or formulas whose values were never "
+            f"saved, and count as empty. {advice}"
+        )
+    if cells.n_doubtful:
+        warn(
+            f"{cells.n_doubtful:,} formulas of {name} are read as 0, which the program that wrote "
+            f"it may have saved without computing them. {advice}"
+        )
+    codes = _without_notes(cells.codes, cells.words, details)
+    return grid_of_matrix(name, cells.words, codes, cells.first_line).tidied()
 
 
 def _without_notes(codes: Ints, words: list[str], details: Details) -> Ints:
