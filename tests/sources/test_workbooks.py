@@ -1,6 +1,7 @@
 """Workbooks that mislead, and small ones that would take gigabytes."""
 
 import io
+import struct
 import warnings
 import zipfile
 
@@ -75,6 +76,41 @@ def xls(*sheets):
     return buffer.getvalue()
 
 
+def record(kind, body=b""):
+    def seven_bits(n):
+        return bytes([n]) if n < 128 else bytes([n & 127 | 128]) + seven_bits(n >> 7)
+
+    return seven_bits(kind) + seven_bits(len(body)) + body
+
+
+def xlsb(cells, shared="tea"):
+    """Each cell is a row, a column and a kind: 7 for the shared string, or 3 for an error."""
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    def link(kind, target):
+        url = f"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
+        tag = f'<Relationship Id="r" Type="{url}" Target="{target}"/>'
+        return f"<Relationships>{tag}</Relationships>"
+
+    book = record(0x9C, bytes(8) + wide("r") + wide("s")) + record(0x90) + record(0x84)
+    strings = record(0x9F, struct.pack("<II", 1, 1)) + record(0x13, b"\0" + wide(shared))
+    sheet = [record(0x81), record(0x94, bytes(16)), record(0x91)]  # It declares one cell.
+    for row, column, kind in cells:
+        sheet.append(record(0, struct.pack("<I13x", row)))
+        sheet.append(record(kind, struct.pack("<I8x", column)))
+    return zipped(
+        {
+            "_rels/.rels": link("officeDocument", "xl/workbook.bin"),
+            "xl/workbook.bin": book,
+            "xl/_rels/workbook.bin.rels": link("worksheet", "worksheets/sheet1.bin"),
+            "xl/sharedStrings.bin": strings,
+            "xl/worksheets/sheet1.bin": b"".join(sheet) + record(0x92),
+        }
+    )
+
+
 def test_formulas_that_were_never_computed_are_no_items(read):
     def fill(sheet):
         sheet.write_row(3, 2, ["tea", "=C4", 0])
@@ -103,6 +139,7 @@ def test_a_zero_that_a_spreadsheet_computed_is_an_item(read):
 
 ODS_ERROR = 'office:value-type="string" office:string-value="" calcext:value-type="error"'
 WITH_ERRORS = {
+    "xlsb": lambda: xlsb([(0, 0, 7), (0, 1, 3), (0, 2, 3)]),
     "xlsx": lambda: xlsx("<row>" + TEA.format("") + '<c t="e"><v>#N/A</v></c>' * 2 + "</row>"),
     "xls": lambda: xls([], [(0, 0, "tea"), (0, 1, "#N/A"), (0, 2, "#N/A")]),
     "ods": lambda: ods("", ods_row(ods_cell() + ods_cell("#N/A", 2, ODS_ERROR))),
@@ -149,6 +186,8 @@ TOO_LARGE = {
         "of text",
         lambda: xls([(0, 1, "\u4e00" * 9000), *((row, 0, LONG) for row in range(65_000))]),
     ),
+    "an xlsb string": ("of text", lambda: xlsb([(row, 0, 7) for row in range(99_000)], LONG)),
+    "an xlsb stray cell": ("stray", lambda: xlsb([(0, 0, 7), (900_000, 99, 7)])),
     "two far cells": ("only 2 filled", lambda: xlsx(tea_at("A1", "AJ900000"))),
     "lower case": ("stray", lambda: xlsx(tea_at("a1", "cv900000"))),
     "rows out of order": ("stray", lambda: xlsx(tea_at("CV900000", "A1"))),

@@ -23,7 +23,8 @@ from ..options import Details
 from .sheet_limits import Survey, check_sheets, check_unpacked_size
 from .survey_ods import survey_ods
 from .survey_xls import survey_xls
-from .survey_xlsx import check_xlsb, survey_xlsx
+from .survey_xlsb import survey_xlsb
+from .survey_xlsx import survey_xlsx
 
 _SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".ods")
 _ZIP_START, _XLS_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -103,17 +104,22 @@ def _survey_archive(path: Path) -> list[Survey]:
     """Check a zipped workbook, and survey the sheets that calamine loads on opening it."""
     with zipfile.ZipFile(path) as archive:
         check_unpacked_size(path, archive)
-        check_xlsb(path, archive)
         return survey_ods(archive) if "content.xml" in archive.namelist() else []
 
 
 def _survey_sheet(path: Path, name: str) -> Survey:
     """Check and survey a sheet that calamine loads only when asked."""
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            if "xl/workbook.xml" in archive.namelist():
-                return survey_xlsx(path, archive, name)
-    return Survey()
+    if not zipfile.is_zipfile(path):
+        return Survey()
+    with zipfile.ZipFile(path) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            survey = survey_xlsx(archive, name)
+        elif "xl/workbook.bin" in archive.namelist():
+            survey = survey_xlsb(archive, name)
+        else:
+            survey = Survey()
+    check_sheets(path, [survey])
+    return survey
 
 
 def _cells(sheet: Any, survey: Survey) -> _Cells:

@@ -1,18 +1,16 @@
-"""A survey of a sheet of an .xlsx or .xlsb workbook, which calamine loads one by one."""
+"""A survey of a sheet of an .xlsx workbook, which calamine loads one by one."""
 
 import re
-import struct
 import zipfile
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 
 from ...engine.arrays import Counts
 from . import sheet_limits
-from .sheet_limits import Survey, check_sheets, xml_pieces
+from .sheet_limits import Survey, xml_pieces
 
 # Nearly all programs write a cell as `<c r="B7" ...>`, which can be searched for in bulk.
 _PLAIN_FILLED = re.compile(rb'<c r="([A-Z]+)(\d+)[^>]*+(?<!/)>')
@@ -29,22 +27,8 @@ _STRING_END = re.compile(rb"<(?:/(?:\w+:)?si\s*|(?:\w+:)?si\s*/)>")
 _STRING_USE = re.compile(rb"""["']s["'][^>]*+>\s*<(?:\w+:)?v\b[^>]*+>(\d{1,9})<""")
 _TAG = re.compile(rb"<[^>]*>")
 
-_XLSB_EXTENT = re.compile(rb"\x94\x01\x10(.{16})", re.DOTALL)
 
-
-def check_xlsb(path: Path, archive: zipfile.ZipFile) -> None:
-    """Check the rectangle that each sheet of an .xlsb workbook declares."""
-    for part in archive.namelist():
-        is_binary = re.fullmatch(r"xl/worksheets/[^/]*\.bin", part)
-        if is_binary and (found := _XLSB_EXTENT.search(archive.open(part).read(512))):
-            top, bottom, left, right = struct.unpack("<4I", found[1])
-            survey = Survey(range(top, bottom + 1), range(left, right + 1))
-            survey.n_filled = survey.area  # The cells are not counted, so it is never too empty.
-            check_sheets(path, [survey])
-
-
-def survey_xlsx(path: Path, archive: zipfile.ZipFile, name: str) -> Survey:
-    """Survey a sheet, and refuse it if it is too large."""
+def survey_xlsx(archive: zipfile.ZipFile, name: str) -> Survey:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     part = _part_of(archive, book, name)
     is_stale = any(x.get("fullCalcOnLoad") in ("1", "true") for x in book.iterfind("{*}calcPr"))
@@ -72,7 +56,6 @@ def survey_xlsx(path: Path, archive: zipfile.ZipFile, name: str) -> Survey:
     lengths = _string_lengths(archive)
     if survey.n_filled * int(lengths.max()) > sheet_limits.MAX_TEXT:
         survey.text_bytes = sum(_shared_text_bytes(data, lengths) for data in pieces())
-    check_sheets(path, [survey])
 
     # XlsxWriter saves 0 for a formula unless it is given the value, and asks for all to be computed
     # on opening. If it was given some values, then a 0 may be one of them.
@@ -85,8 +68,13 @@ def survey_xlsx(path: Path, archive: zipfile.ZipFile, name: str) -> Survey:
 
 def _part_of(archive: zipfile.ZipFile, book: ElementTree.Element, sheet: str) -> str:
     [tag] = [x for x in book.iterfind(".//{*}sheet") if x.get("name") == sheet]
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     [key] = [value for name, value in tag.items() if name.endswith("}id")]
+    return linked_part(archive, "xl/_rels/workbook.xml.rels", key)
+
+
+def linked_part(archive: zipfile.ZipFile, links_part: str, key: str) -> str:
+    """Return the name of the part that a workbook's link leads to."""
+    links = ElementTree.fromstring(archive.read(links_part))
     [target] = [x.attrib["Target"] for x in links if x.get("Id") == key]
     return "xl/" + target.lstrip("/").removeprefix("xl/")
 
