@@ -10,6 +10,7 @@ import xlsxwriter
 import xlwt
 
 from ndi_frames import NDIWarning
+from ndi_frames.sources.readers import sheet_limits
 
 from ..processes import run_python
 
@@ -215,12 +216,23 @@ def test_a_small_file_that_would_take_gigabytes_is_refused(tmp_path, case):
     assert "limit" in message
 
 
-def test_a_sparse_sheet_just_within_the_limit_is_read_in_two_gigabytes(tmp_path):
-    places = [f"A{row}" for row in range(1, 5000)]
-    (tmp_path / "book").write_bytes(xlsx(tea_at(*places, "AJ900000")))
+def count_baskets(path):
     script = """
         import sys
         from ndi_frames import read_transactions
         print(len(read_transactions(sys.argv[1], "baskets", header=False)))
     """
-    assert run_python(script, tmp_path / "book", gigabytes=2) == "5000"
+    return int(run_python(script, path, gigabytes=2))
+
+
+def test_a_sparse_sheet_just_within_the_limit_is_read_in_two_gigabytes(tmp_path):
+    places = [f"A{row}" for row in range(1, 5000)]
+    (tmp_path / "book").write_bytes(xlsx(tea_at(*places, "AJ900000")))
+    assert count_baskets(tmp_path / "book") == 5000
+
+
+def test_repeated_cells_just_within_the_limits_are_read_in_two_gigabytes(tmp_path):
+    n_rows = sheet_limits.MAX_REPEATED_CELLS // 1000
+    text = "x" * (sheet_limits.MAX_TEXT // sheet_limits.MAX_REPEATED_CELLS)
+    (tmp_path / "book").write_bytes(ods(ods_row(ods_cell(text, 1000), n_rows)))
+    assert count_baskets(tmp_path / "book") == n_rows

@@ -22,8 +22,8 @@ MAX_HOLLOW_CELLS = 1 << 23
 HOLLOW_RATIO = 10_000
 #: Bytes of text, counted once for each cell that shows it: 256 for each row of a full sheet.
 MAX_TEXT = 1 << 28
-#: Filled cells that an .ods file gives by repeating another: more than fit in it written out.
-MAX_REPEATED_CELLS = 1 << 23
+#: Filled cells that an .ods file gives by repeating another: about as many as fit written out.
+MAX_REPEATED_CELLS = 1 << 22
 
 _PIECE_BYTES = 1 << 20
 #: Where no cut is found in this many bytes, which is more than any real row, any tag will do.
