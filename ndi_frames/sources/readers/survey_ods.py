@@ -30,9 +30,11 @@ def survey_ods(archive: zipfile.ZipFile) -> list[Survey]:
                 column += times
                 if b"value" not in attributes and b":formula" not in attributes:
                     continue
-                if next_row > survey.rows.stop or column > survey.columns.stop:
+                if next_row > survey.rows.stop:
+                    survey.rows = range(survey.rows.start if survey.rows else row, next_row)
+                if column > survey.columns.stop:
                     # calamine fills each row from column A, even if the table starts later.
-                    survey.include((row, next_row - 1), (0, column - 1))
+                    survey.columns = range(column)
                 _add_cell(survey, attributes, content, times * (next_row - row))
     return surveys
 
