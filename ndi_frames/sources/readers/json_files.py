@@ -13,24 +13,51 @@ from ...errors import InvalidInputError
 from ..table import Table
 from .files import open_bytes
 
-_START = re.compile(r"""\ufeff?\s*(\[\s*)*(\{\s*"|\[\s*("|\[|-?\d+\s*,))""")
+#: A start that hardly anything but JSON has.
+_CLEAR_START = re.compile(r"""\ufeff?\s*(\[\s*)*(\{\s*"|\[\s*("|\[|-?\d+\s*,))""")
+#: A start that text can have too, such as ``[]`` or ``null``. Only parsing tells which it is.
+_POSSIBLE_START = re.compile(
+    r"\ufeff?\s*(null\s+)*(\{\s*[\"}]|\[\s*([\[\]{\"]|(-?\d[\d.eE+-]*|null|true|false)\s*[,\]]))"
+)
+#: One list around rows, the first of which are empty. No line of printed items starts so.
+_EMPTY_FIRST_ROWS = re.compile(r"\ufeff?\s*\[\s*(null\s*,\s*)*[\[{]")
+#: The bytes in which a start is looked for. They hold thousands of empty rows.
+_START_BYTES = 1 << 16
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
+_LINES_SUFFIXES = (".jsonl", ".ndjson")
+_JSON_SUFFIXES = (".json", *_LINES_SUFFIXES)
 
 
 def json_table(path: Path, encoding: str) -> Table | None:
     """Return None for a file that is not JSON."""
+    name = path.name.lower().removesuffix(".gz")
     with read_errors(path), open_bytes(path) as file:
-        if not _START.match((start := file.read(1 << 12)).decode(encoding, "ignore")):
+        start = file.read(_START_BYTES).decode(encoding, "ignore")
+        if not _may_be_json(start, name):
             return None
-        data = start + file.read()
+        file.seek(0)
+        data = file.read()
     try:
-        rows = _rows(_values(data.decode(encoding).removeprefix("\ufeff")))
+        text = data.decode(encoding).removeprefix("\ufeff")
+        rows = _rows(_values(text), name.endswith(_LINES_SUFFIXES))
     except (ValueError, RecursionError) as error:
-        if path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".txt", ".dat")):
+        is_meant_as_json = name.endswith(_JSON_SUFFIXES) or _CLEAR_START.match(start)
+        if name.endswith(_TEXT_SUFFIXES) or not is_meant_as_json:
             return None
         raise InvalidInputError(f"Cannot read '{path}' as JSON: {error}.") from None
+    if not rows:
+        raise InvalidInputError(f"'{path}' is empty. Check the path, or export it again.")
     frame = pd.DataFrame(rows, dtype=object)
     lists = (i for i, (_, x) in enumerate(frame.items()) if list in set(map(type, x)))
     return replace(Table.of_frame(frame, f"'{path}'"), lists=frozenset(lists))
+
+
+def _may_be_json(start: str, name: str) -> bool:
+    if _CLEAR_START.match(start):
+        return True
+    # In a file that is named as text, a line like ``[1]`` is a printed list, with labels of text.
+    pattern = _EMPTY_FIRST_ROWS if name.endswith(_TEXT_SUFFIXES) else _POSSIBLE_START
+    return pattern.match(start) is not None
 
 
 def _values(text: str) -> list[Any]:
@@ -44,12 +71,16 @@ def _values(text: str) -> list[Any]:
     return values
 
 
-def _rows(values: list[Any]) -> list[dict[str, Any]]:
+def _rows(values: list[Any], is_named_lines: bool) -> list[dict[str, Any]]:
+    """Return a record per transaction. In JSON Lines, a lone record may be the only one."""
+    if values == [[]] and not is_named_lines:
+        return []
     if len(values) == 1 and isinstance(whole := values[0], dict):
         wrapped = [x for x in whole.values() if _holds_rows(x)]
+        is_one_basket = is_named_lines and len(whole) == 1
         if len(wrapped) == 1 and "columns" not in whole:
             values = wrapped
-        elif wrapped or all(isinstance(x, list | dict) for x in whole.values()):
+        elif wrapped or (_holds_only_collections(whole) and not is_one_basket):
             raise ValueError(
                 "its keys could name transactions or columns. Save a list of lists, or of records"
             )
@@ -59,8 +90,14 @@ def _rows(values: list[Any]) -> list[dict[str, Any]]:
         return values
     if all(x is None or isinstance(x, list) for x in values):
         return [{"items": x} for x in values]
+    if all(x is None or isinstance(x, dict) for x in values):
+        return [x or {} for x in values]
     raise ValueError("it mixes lists, records and single values. Keep one kind")
 
 
 def _holds_rows(value: Any) -> bool:
     return isinstance(value, list) and any(isinstance(x, list | dict) for x in value)
+
+
+def _holds_only_collections(record: dict[str, Any]) -> bool:
+    return all(isinstance(x, list | dict) for x in record.values())
