@@ -39,3 +39,22 @@ def test_text_that_starts_like_json_stays_text(read):
 def test_an_empty_list_is_an_empty_file(read):
     with pytest.raises(InvalidInputError, match="is empty"):
         read("[]", name="a.json")
+
+
+def test_true_is_not_the_number_one(read):
+    baskets = [[True, "tea"], [1, 0], [False]]
+    assert read(json.dumps(baskets), name="a.json") == [{"true", "tea"}, {1, 0}, {"false"}]
+    records = as_lines({"a": x} for x in (True, 1, 2))
+    assert read(records, "table", name="a.jsonl") == [{"a=true"}, {"a=1"}, {"a=2"}]
+
+
+def test_booleans_stay_where_no_number_equals_them(read):
+    assert read("[[true, 2], [2]]", name="a.json") == [{True, 2}, {2}]
+    records = as_lines([{"a": True, "b": 1}, {"a": False, "b": 1}])
+    assert read(records, "table", name="a.jsonl") == [{"a=True", "b=1"}, {"a=False", "b=1"}]
+
+
+@pytest.mark.parametrize("layout", ["auto", "onehot", "quantities"])
+def test_true_and_one_both_mark_an_item(read, layout):
+    records = as_lines({"tea": x, "jam": 1} for x in (True, 1, False, 0))
+    assert read(records, layout, name="a.jsonl") == [{"tea", "jam"}] * 2 + [{"jam"}] * 2

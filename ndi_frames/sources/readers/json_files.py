@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +50,14 @@ def json_table(path: Path, encoding: str) -> Table | None:
     if not rows:
         raise InvalidInputError(f"'{path}' is empty. Check the path, or export it again.")
     frame = pd.DataFrame(rows, dtype=object)
-    lists = (i for i, (_, x) in enumerate(frame.items()) if list in set(map(type, x)))
+    has_booleans = "true" in text or "false" in text  # Far quicker than a look into every list.
+    lists = []
+    for position, cells in enumerate(frame.to_numpy().T):
+        kinds = set(map(type, cells))
+        if list in kinds:
+            lists.append(position)
+        if has_booleans and _booleans_equal_numbers(cells, kinds):
+            frame.iloc[:, position] = pd.Series(map(_with_booleans_as_text, cells), dtype=object)
     return replace(Table.of_frame(frame, f"'{path}'"), lists=frozenset(lists))
 
 
@@ -101,3 +110,20 @@ def _holds_rows(value: Any) -> bool:
 
 def _holds_only_collections(record: dict[str, Any]) -> bool:
     return all(isinstance(x, list | dict) for x in record.values())
+
+
+def _booleans_equal_numbers(cells: Collection[Any], kinds: set[type]) -> bool:
+    """Return whether a column has both true and 1, or both false and 0: one label to Python."""
+    if list in kinds:
+        cells = list(chain.from_iterable(x for x in cells if type(x) is list))
+        kinds = set(map(type, cells))
+    if bool not in kinds or kinds.isdisjoint((int, float)):
+        return False
+    booleans = {x for x in cells if type(x) is bool}
+    return any(x in booleans for x in cells if type(x) in (int, float))
+
+
+def _with_booleans_as_text(cell: Any) -> Any:
+    if isinstance(cell, list):
+        return [json.dumps(x) if isinstance(x, bool) else x for x in cell]
+    return json.dumps(cell) if isinstance(cell, bool) else cell
