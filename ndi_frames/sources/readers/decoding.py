@@ -12,6 +12,7 @@ import numpy as np
 
 from ...common.paths import read_errors
 from ...errors import InvalidInputError
+from .code_pages import warn_of_other_code_page
 from .files import open_bytes
 
 #: Characters in one line. A one-hot row of a million columns takes under half of this.
@@ -91,6 +92,7 @@ def encoding_of(path: Path, encoding: str | None) -> str:
 def _utf8_or_windows(path: Path) -> str:
     """Choose UTF-8 if the whole file is valid in it, and else the code page of Western Windows."""
     invalid, beyond_ascii, n_bytes, foreign = 0, 0, 0, 0
+    first_invalid = b""
     with read_errors(path), open_bytes(path) as file:
         while data := file.read(_SCANNED):
             if data.isascii():
@@ -99,6 +101,7 @@ def _utf8_or_windows(path: Path) -> str:
             n_ascii = int(np.count_nonzero(np.frombuffer(data, np.uint8) < 128))
             valid = data.decode("utf-8", "ignore")
             if lost := len(data) - len(valid.encode()):
+                first_invalid = first_invalid or data
                 n_bytes += len(data) - n_ascii
                 foreign += sum(map(len, _NOT_WESTERN.findall(data)))
             invalid += lost
@@ -113,7 +116,10 @@ def _utf8_or_windows(path: Path) -> str:
             f"'{path}' is neither UTF-8 nor Western European text. Name its `encoding`, such as "
             "'cp1251' (Cyrillic), 'gbk' (Chinese), 'cp932' (Japanese) or 'cp949' (Korean)."
         )
-    return "cp1252" if invalid else "utf-8"
+    if not invalid:
+        return "utf-8"
+    warn_of_other_code_page(first_invalid, path)
+    return "cp1252"
 
 
 def chunks_of(path: Path, encoding: str) -> Iterator[Chunk]:
