@@ -25,6 +25,10 @@ _POSSIBLE_START = re.compile(
 _EMPTY_FIRST_ROWS = re.compile(r"\ufeff?\s*\[\s*(null\s*,\s*)*[\[{]")
 #: The bytes in which a start is looked for. They hold thousands of empty rows.
 _START_BYTES = 1 << 16
+#: Cells that records may leave out. Each takes 8 bytes in the table, and none in the file.
+MAX_ABSENT_CELLS = 500_000_000
+#: The same where keys hardly recur, so that they are data and no columns: 5,000 such records.
+MAX_ABSENT_CELLS_OF_NEW_KEYS = 25_000_000
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 _LINES_SUFFIXES = (".jsonl", ".ndjson")
 _JSON_SUFFIXES = (".json", *_LINES_SUFFIXES)
@@ -49,6 +53,7 @@ def json_table(path: Path, encoding: str) -> Table | None:
         raise InvalidInputError(f"Cannot read '{path}' as JSON: {error}.") from None
     if not rows:
         raise InvalidInputError(f"'{path}' is empty. Check the path, or export it again.")
+    _check_keys(rows, path)
     frame = pd.DataFrame(rows, dtype=object)
     has_booleans = "true" in text or "false" in text  # Far quicker than a look into every list.
     lists = []
@@ -67,6 +72,20 @@ def _may_be_json(start: str, name: str) -> bool:
     # In a file that is named as text, a line like ``[1]`` is a printed list, with labels of text.
     pattern = _EMPTY_FIRST_ROWS if name.endswith(_TEXT_SUFFIXES) else _POSSIBLE_START
     return pattern.match(start) is not None
+
+
+def _check_keys(records: list[dict[str, Any]], path: Path) -> None:
+    """Refuse records that make a huge and almost empty table, with a column for each key."""
+    n_keys = len(set(chain.from_iterable(records)))
+    n_absent = n_keys * len(records) - sum(map(len, records))
+    keys_hardly_recur = 2 * n_keys >= len(records)
+    limit = MAX_ABSENT_CELLS_OF_NEW_KEYS if keys_hardly_recur else MAX_ABSENT_CELLS
+    if n_absent > limit:
+        raise InvalidInputError(
+            f"The {len(records):,} records of '{path}' have {n_keys:,} different keys. With a "
+            f"column for each, the empty cells would pass the limit of {limit:,}. Save a list of "
+            'items per transaction, like ["tea", "jam"], or give all records the same keys.'
+        )
 
 
 def _values(text: str) -> list[Any]:

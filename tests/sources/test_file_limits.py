@@ -1,0 +1,42 @@
+"""Small files that would fill the memory are refused, and large honest ones are read."""
+
+import gzip
+import json
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from ..processes import run_python
+
+READ = """
+    import sys
+    from ndi_frames import InvalidInputError, read_transactions
+    try:
+        print(read_transactions(sys.argv[1], **eval(sys.argv[2])).shape)
+    except InvalidInputError as error:
+        print(error)
+"""
+
+
+def outcome(path, **options):
+    """Return the shape or the refusal, from a process with little memory."""
+    return run_python(READ, path, options, gigabytes=2)
+
+
+def write_records(path, records):
+    is_lines = path.suffix == ".jsonl"
+    path.write_text("\n".join(map(json.dumps, records)) if is_lines else json.dumps(records))
+    return path
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.jsonl"])
+def test_records_with_ever_new_keys_are_refused(tmp_path, name):
+    records = [{"shop": "a", f"key{i}": 1} for i in range(30_000)]
+    assert "30,001 different keys" in outcome(write_records(tmp_path / name, records))
+
+
+def test_records_that_leave_out_most_keys_are_read(tmp_path):
+    records = [{f"key{i % 200}": "x"} for i in range(5000)]
+    assert outcome(write_records(tmp_path / "a.jsonl", records), layout="table") == "(5000, 200)"
