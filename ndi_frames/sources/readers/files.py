@@ -17,6 +17,7 @@ from ..table import Table
 from .arrow import arrow_table, batch_rows, index_columns
 from .datasets import partition_keys
 from .folders import files_in
+from .gzip_limits import check_unpacked_size
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
@@ -32,6 +33,13 @@ def _is_gzipped(path: Path) -> bool:
 def open_bytes(path: Path) -> IO[Any]:
     """Open a file to read from its start, unpacked if it is gzipped."""
     return gzip.open(path) if _is_gzipped(path) else path.open("rb")  # type: ignore[return-value]
+
+
+def check_if_gzipped(path: Path) -> None:
+    """Refuse a gzipped file that unpacks without end."""
+    with read_errors(path):
+        if _is_gzipped(path):
+            check_unpacked_size(path)
 
 
 def _format_of(path: Path) -> str | None:
@@ -144,6 +152,7 @@ def _schema_of(path: Path) -> pa.Schema:
             f"'{path}' is not a Parquet or Arrow file. For CSV and other text, use "
             "`read_transactions` on a file with a suffix such as .csv."
         )
+    check_if_gzipped(path)
     with read_errors(path), _open(path) as file:
         if kind == "parquet":
             return pq.read_schema(file)

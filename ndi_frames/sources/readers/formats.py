@@ -9,7 +9,7 @@ from ..table import Cells, Table
 from .arff import arff_table, is_arff
 from .decoding import encoding_of
 from .delimited import Delimited, TextFile
-from .files import is_columnar, table_of_path
+from .files import check_if_gzipped, is_columnar, table_of_path
 from .json_files import json_table
 from .separators import NO_SEPARATOR
 from .sheets import is_workbook, sheet_grid
@@ -26,6 +26,7 @@ def read_file(
         raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
     if is_columnar(path):
         return table_of_path(path)
+    check_if_gzipped(path)
     encoding = details.detected["encoding"] = encoding_of(path, encoding)
     if table := json_table(path, encoding):
         details.detected["format"] = "JSON"
