@@ -70,3 +70,25 @@ def test_a_very_compressible_one_hot_file_is_read(tmp_path):
     header = ",".join(f"item{i}" for i in range(1024)).encode() + b"\n"
     path = write_gzipped(tmp_path / "a.csv.gz", header, b"1" + b",0" * 1023 + b"\n", megabytes=16)
     assert outcome(path, layout="onehot") == "(8192, 1024)"
+
+
+def write_wide(path, n_columns):
+    names = [f"c{i}" for i in range(n_columns)]
+    if path.suffix == ".parquet":  # The names are enough, and rows would take long to write.
+        schema = pa.schema([(name, pa.bool_()) for name in names])
+        pq.ParquetWriter(path, schema, store_schema=False).close()
+    elif path.suffix == ".json":
+        write_records(path, [dict.fromkeys(names, 1)] * 2)
+    else:
+        sep = "," if path.suffix == ".csv" else " "
+        path.write_text(sep.join(names) + "\n" + (sep.join("1" * n_columns) + "\n") * 2)
+    return path
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.txt", "a.json", "a.parquet"])
+def test_a_million_columns_are_refused(tmp_path, name):
+    assert "limit of 500,000 columns" in outcome(write_wide(tmp_path / name, 1_000_000))
+
+
+def test_200_000_columns_are_read(tmp_path):
+    assert outcome(write_wide(tmp_path / "a.csv", 200_000)) == "(2, 200000)"

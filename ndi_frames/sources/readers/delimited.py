@@ -17,6 +17,7 @@ from ...engine.workers import Workers
 from ...errors import InvalidInputError
 from ..grid import Grid, grid_of_rows, joined
 from ..table import Batch, Column, batch_of
+from .column_limit import check_columns, check_last_line
 from .decoding import Chunk, chunks_of, encoding_of
 from .separators import NO_SEPARATOR, Dialect, checked_separator, declared_separator, dialect_of
 
@@ -41,6 +42,7 @@ class TextFile:
         self.path, self.name, self.encoding = path, f"'{path}'", encoding_of(path, encoding)
         self.sample, chunks = Chunk(b"", 1, 0), self.chunks()
         while self.sample.n_lines < SAMPLE_LINES and (chunk := next(chunks, None)):
+            check_last_line(chunk.data, self.name)  # A very long line tends to end its chunk.
             self.sample += chunk
 
     def chunks(self, after: int = 0) -> Iterator[Chunk]:
@@ -106,6 +108,7 @@ class Delimited:
                     )
                 rows, lines, open_line = self._quoted_rows(chunk := chunk + more)
             grid = grid_of_rows(self.file.name, self.dialect.sep, rows, lines).tidied()
+        check_columns(grid.width, self.file.name)
         if max(map(len, grid.words)) > MAX_CELL:
             too_long = np.array([len(word) > MAX_CELL for word in grid.words])
             raise _too_long(grid.place(int(grid.per_row(too_long).argmax())))

@@ -15,9 +15,11 @@ from ...common.paths import existing_path, read_errors
 from ...errors import InvalidInputError
 from ..table import Table
 from .arrow import arrow_table, batch_rows, index_columns
+from .column_limit import check_columns
 from .datasets import partition_keys
 from .folders import files_in
 from .gzip_limits import check_unpacked_size
+from .parquet_limits import parquet_schema
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
@@ -155,8 +157,10 @@ def _schema_of(path: Path) -> pa.Schema:
     check_if_gzipped(path)
     with read_errors(path), _open(path) as file:
         if kind == "parquet":
-            return pq.read_schema(file)
-        return (pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream)(file).schema
+            return parquet_schema(file, path)
+        schema = (pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream)(file).schema
+    check_columns(len(schema), f"'{path}'")
+    return schema
 
 
 def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:

@@ -13,6 +13,7 @@ import pandas as pd
 from ...common.paths import read_errors
 from ...errors import InvalidInputError
 from ..table import Table
+from .column_limit import check_columns
 from .files import open_bytes
 
 #: A start that hardly anything but JSON has.
@@ -77,6 +78,7 @@ def _may_be_json(start: str, name: str) -> bool:
 def _check_keys(records: list[dict[str, Any]], path: Path) -> None:
     """Refuse records that make a huge and almost empty table, with a column for each key."""
     n_keys = len(set(chain.from_iterable(records)))
+    check_columns(n_keys, f"'{path}'")
     n_absent = n_keys * len(records) - sum(map(len, records))
     keys_hardly_recur = 2 * n_keys >= len(records)
     limit = MAX_ABSENT_CELLS_OF_NEW_KEYS if keys_hardly_recur else MAX_ABSENT_CELLS
