@@ -19,7 +19,7 @@ from .column_limit import check_columns
 from .datasets import partition_keys
 from .folders import files_in
 from .gzip_limits import check_unpacked_size
-from .parquet_limits import parquet_schema
+from .parquet_limits import check_expansion, parquet_schema
 
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
@@ -171,6 +171,7 @@ def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
             parquet = pq.ParquetFile(
                 file, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
             )
+            check_expansion(file, parquet.metadata, columns, batch_rows(len(columns)), path)
             # pyarrow cannot read one batch of lists across row groups with two dictionaries.
             batches: Iterable[pa.RecordBatch] = chain.from_iterable(
                 parquet.iter_batches(batch_rows(len(columns)), [group], columns, use_threads=False)
