@@ -8,6 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from ndi_frames.sources.readers import gzip_limits
+
 from ..processes import run_python
 
 READ = """
@@ -72,6 +74,13 @@ def test_a_very_compressible_one_hot_file_is_read(tmp_path):
     assert outcome(path, layout="onehot") == "(8192, 1024)"
 
 
+def test_the_lines_of_indented_records_are_not_taken_for_rows(read, monkeypatch):
+    monkeypatch.setattr(gzip_limits, "MAX_LINES", 2000)
+    records = [{f"item{i}": i == 0 for i in range(50)}] * 1000
+    packed = gzip.compress(json.dumps(records, indent=1).encode())
+    assert read(packed, name="a.json.gz") == [{"item0"}] * 1000
+
+
 def write_wide(path, n_columns):
     names = [f"c{i}" for i in range(n_columns)]
     if path.suffix == ".parquet":  # The names are enough, and rows would take long to write.
@@ -91,7 +100,8 @@ def test_a_million_columns_are_refused(tmp_path, name):
 
 
 def test_200_000_columns_are_read(tmp_path):
-    assert outcome(write_wide(tmp_path / "a.csv", 200_000)) == "(2, 200000)"
+    path = write_wide(tmp_path / "a.csv", 200_000)
+    assert outcome(path, layout="baskets", header=False) == "(3, 200001)"
 
 
 def repeats(word, times):

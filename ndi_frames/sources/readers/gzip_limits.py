@@ -38,6 +38,8 @@ def check_unpacked_size(path: Path) -> None:
 
 def _n_line_ends(piece: bytes) -> int:
     """Count lines. JSON may have all its rows on one, and old Macs end them with a return."""
+    if b"\n " in piece and b'":' in piece:  # Indented records have a line for each cell.
+        return piece.count(b"}")
     for end in (b"\n", b"\r"):
         if end in piece:
             return piece.count(end)
