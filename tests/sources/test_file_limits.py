@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from ndi_frames.sources.readers import gzip_limits
+from ndi_frames.sources.readers import files, gzip_limits
 
 from ..processes import run_python
 
@@ -81,11 +81,24 @@ def test_the_lines_of_indented_records_are_not_taken_for_rows(read, monkeypatch)
     assert read(packed, name="a.json.gz") == [{"item0"}] * 1000
 
 
+def varint(number):
+    return bytes([number]) if number < 128 else bytes([number % 128 + 128]) + varint(number // 128)
+
+
+def empty_parquet(names):
+    """Spell out a footer of boolean columns in Thrift. pyarrow takes gigabytes to write one."""
+    root = b"\x48\x06schema\x15" + varint(2 * len(names)) + b"\0"
+    optional_boolean = b"\x15\0\x25\x02\x18"
+    columns = b"".join(optional_boolean + b"%c%b\0" % (len(x), x.encode()) for x in names)
+    version, no_rows = b"\x15\x02", b"\x16\0\x19\x0c\0"
+    footer = version + b"\x19\xfc" + varint(len(names) + 1) + root + columns + no_rows
+    return b"PAR1" + footer + len(footer).to_bytes(4, "little") + b"PAR1"
+
+
 def write_wide(path, n_columns):
     names = [f"c{i}" for i in range(n_columns)]
-    if path.suffix == ".parquet":  # The names are enough, and rows would take long to write.
-        schema = pa.schema([(name, pa.bool_()) for name in names])
-        pq.ParquetWriter(path, schema, store_schema=False).close()
+    if path.suffix == ".parquet":
+        path.write_bytes(empty_parquet(names))
     elif path.suffix == ".json":
         write_records(path, [dict.fromkeys(names, 1)] * 2)
     else:
@@ -102,6 +115,10 @@ def test_a_million_columns_are_refused(tmp_path, name):
 def test_200_000_columns_are_read(tmp_path):
     path = write_wide(tmp_path / "a.csv", 200_000)
     assert outcome(path, layout="baskets", header=False) == "(3, 200001)"
+
+
+def test_parquet_of_200_000_columns_is_opened(tmp_path):
+    assert len(files.table_of_path(write_wide(tmp_path / "a.parquet", 200_000)).names) == 200_000
 
 
 def repeats(word, times):
