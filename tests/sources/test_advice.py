@@ -222,3 +222,80 @@ def test_the_only_answer_beside_false_is_not_taken_for_a_gap(file_with, cells):
         {"tea=1", f"who={cells[0]}"},
         {"tea=0", f"who={cells[1]}"},
     ]
+
+
+#: A file, its arguments, and what each argument that its error offers makes of it.
+CHOICES = {
+    "layout": (
+        "a,x\nb,x\na,y\n",
+        {"header": False},
+        {
+            "layout='baskets'": [{"a", "x"}, {"b", "x"}, {"a", "y"}],
+            "layout='long'": [{"x", "y"}, {"x"}],
+            "layout='table'": [{"0=a", "1=x"}, {"0=b", "1=x"}, {"0=a", "1=y"}],
+        },
+    ),
+    "header": (
+        "pet,home\ncat,flat\n",
+        {"layout": "table"},
+        {
+            "header=True": [{"pet=cat", "home=flat"}],
+            "header=False": [{"0=pet", "1=home"}, {"0=cat", "1=flat"}],
+        },
+    ),
+    "sep": (
+        "green tea\nwhole milk\n",
+        {"layout": "baskets"},
+        {
+            "sep=' '": [{"green", "tea"}, {"whole", "milk"}],
+            "sep=','": [{"green tea"}, {"whole milk"}],
+        },
+    ),
+    "a long row": (
+        "a,x\nb,y,z\nc,x\n",
+        {"layout": "table", "header": True},
+        {"layout='baskets'": [{"b", "y", "z"}, {"c", "x"}]},
+    ),
+    "two columns to split": (
+        "a|b,x|y\na,x\n",
+        {"item_sep": "|", "sep": ",", "header": False},
+        {"layout='baskets'": [{"a", "b", "x", "y"}, {"a", "x"}]},
+    ),
+}
+
+
+@pytest.mark.parametrize(("text", "options", "choices"), CHOICES.values(), ids=CHOICES)
+def test_each_choice_that_an_error_offers(file_with, text, options, choices):
+    path = file_with(text)
+    with pytest.raises(InvalidInputError) as caught:
+        read_transactions(path, **options)
+    for argument, expected in choices.items():
+        assert f"`{argument}`" in str(caught.value)
+        advised = options | advised_arguments(f"`{argument}`", argument)
+        assert baskets_in(read_transactions(path, **advised)) == expected
+
+
+@pytest.mark.parametrize(
+    ("encoding", "items"),
+    [
+        ("cp1251", ["хлеб", "молоко"]),
+        ("gbk", ["绿茶叶", "鲜牛奶"]),
+        ("cp932", ["りんごジュース", "ぎゅうにゅう"]),
+        ("cp949", ["녹차잎", "바나나우유"]),
+    ],
+)
+def test_each_encoding_that_an_error_offers(tmp_path, encoding, items):
+    path = tmp_path / "data.csv"
+    path.write_text(f"{items[0]},{items[1]}\n{items[0]}\n", encoding)
+    with pytest.raises(InvalidInputError, match=encoding):
+        read_transactions(path, "baskets")
+    found = read_transactions(path, "baskets", encoding=encoding)
+    assert baskets_in(found) == [set(items), {items[0]}]
+
+
+def test_a_sheet_that_an_error_offers(tmp_path):
+    path = tmp_path / "book.xlsx"
+    pd.DataFrame({"tea": [1, 0], "jam": [1, 1]}).to_excel(path, sheet_name="May", index=False)
+    with pytest.raises(InvalidInputError, match="`sheet`, out of 'May'"):
+        read_transactions(path, sheet="June")
+    assert baskets_in(read_transactions(path, sheet="May")) == [{"tea", "jam"}, {"jam"}]
