@@ -1,4 +1,4 @@
-"""Central European text is not read as Western text in silence."""
+"""Central and East European text is not read as Western text in silence."""
 
 import warnings
 
@@ -16,6 +16,7 @@ POLISH = "order;product\n1;mąka\n1;śledź\n2;mąka\n2;żurek\n3;śledź\n3;mą
         (POLISH, "iso8859-2", "mąka"),
         ("order;product\n1;masło\n1;jabłka\n2;masło\n", "cp1250", "masło"),
         ("order;product\n1;řízek\n1;těstoviny\n2;řízek\n", "cp1250", "řízek"),
+        ("order;product\n1;чай\n1;сыр\n2;чай\n", "cp1251", "чай"),
     ],
 )
 def test_the_warning_names_the_encoding_that_reads_right(read, text, encoding, word):

@@ -15,6 +15,8 @@ _TELLTALES = {
         # Czech letters that show as Danish and Italian ones, where those languages have none.
         rb"\xf8\xed|[bdmnptv]\xec[a-z]"
     ),
+    # Cyrillic words that are too short to have the file refused: nothing but accented letters.
+    "cp1251": re.compile(rb"^[\xc0-\xff]{3,}$"),
 }
 #: A word with a byte beyond ASCII.
 _ACCENTED_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*+[\x80-\xff][A-Za-z\x80-\xff]*")
