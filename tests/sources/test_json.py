@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from ndi_frames import InvalidInputError
+from ndi_frames import InvalidInputError, read_transactions
 
 
 def as_lines(rows):
@@ -58,3 +58,10 @@ def test_booleans_stay_where_no_number_equals_them(read):
 def test_true_and_one_both_mark_an_item(read, layout):
     records = as_lines({"tea": x, "jam": 1} for x in (True, 1, False, 0))
     assert read(records, layout, name="a.jsonl") == [{"tea", "jam"}] * 2 + [{"jam"}] * 2
+
+
+def test_sparse_records_whose_keys_recur_are_not_taken_for_ever_new_keys(tmp_path, monkeypatch):
+    monkeypatch.setattr("ndi_frames.sources.readers.json_files.MAX_ABSENT_CELLS_OF_NEW_KEYS", 100)
+    records = [{f"p{(row + step) % 40}": 1 for step in range(3)} for row in range(60)]
+    (tmp_path / "wide.json").write_text(json.dumps(records))
+    assert read_transactions(tmp_path / "wide.json").shape == (60, 40)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from itertools import chain
@@ -77,10 +78,12 @@ def _may_be_json(start: str, name: str) -> bool:
 
 def _check_keys(records: list[dict[str, Any]], path: Path) -> None:
     """Refuse records that make a huge and almost empty table, with a column for each key."""
-    n_keys = len(set(chain.from_iterable(records)))
+    uses = Counter(chain.from_iterable(records))
+    n_keys = len(uses)
     check_columns(n_keys, f"'{path}'")
     n_absent = n_keys * len(records) - sum(map(len, records))
-    keys_hardly_recur = 2 * n_keys >= len(records)
+    n_used_once = sum(times == 1 for times in uses.values())
+    keys_hardly_recur = 2 * n_used_once >= max(len(records), n_keys)
     limit = MAX_ABSENT_CELLS_OF_NEW_KEYS if keys_hardly_recur else MAX_ABSENT_CELLS
     if n_absent > limit:
         raise InvalidInputError(
