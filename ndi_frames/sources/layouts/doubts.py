@@ -36,7 +36,8 @@ def warn_of_row_names(body: Grid) -> None:
         examples = preview_labels([body.words[code] for code in first[:2]])
         warn(
             f"Each row of {body.name} starts with an item that occurs nowhere else, such as "
-            f"{examples}. If these name the rows, pass `transaction=0` with `layout='baskets'`."
+            f"{examples}. If these name the rows, pass `transaction=0` with `layout='baskets'`. "
+            "If they are items, the file was read rightly."
         )
 
 
@@ -74,7 +75,7 @@ def warn_of_no_items(table: Table, tally: Tally, item: Hashable | None) -> None:
     columns = preview_labels([table.names[i] for i in table.visible] if item is None else [item])
     if tally.n_transactions:
         warn(
-            f"{table.name} gives no items, as there are none in {columns}. Check the file, and "
+            f"There are no items in {columns} of {table.name}. Check the file, and "
             f"`na_values`; or name other cells with `{'columns' if item is None else 'item'}`."
         )
     elif not tally.facts.n_without_purchase:

@@ -63,5 +63,5 @@ def warn_of_strays(columns: Mapping[Hashable, Strays], na_values: tuple[Hashable
         f"`bins` does not cut {preview_labels(list(columns))}, as a few cells are no numbers: "
         f"{preview_labels(words)}, the first on {first.place}. If that row holds units or a note, "
         "delete it from the file. If such cells stand for no value, pass "
-        f"`na_values={[*na_values, *words]!r}`."
+        f"`na_values={[*na_values, *words]!r}`. If they are real values, each value stays an item."
     )
