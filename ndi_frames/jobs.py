@@ -10,20 +10,20 @@ import numpy as np
 from .common.arguments import Threshold
 from .common.labels import check_distinct, plain_labels
 from .engine.arrays import Ints
-from .engine.evidence import Data
+from .engine.evidence import DataEvidence
 from .engine.search import Search
 from .results.frames import arrow_values
 from .results.items import Items
 from .results.metadata import Metadata
 from .sources.opening import open_source
-from .sources.source import is_named
+from .sources.source import has_own_labels
 
 
 @dataclass(frozen=True)
 class Job:
     """Transactions that are ready to mine. ``numbers`` is as in `LoadedSummary`."""
 
-    data: Data
+    data: DataEvidence
     numbers: Ints
     metadata: Metadata
     search: Search
@@ -49,7 +49,7 @@ def mining_job(
         frequent = np.flatnonzero(tally.item_counts >= min_count)
         labels = plain_labels(map(tally.labels.__getitem__, frequent.tolist()))
         if tally.positional:
-            items = Items(labels, frequent.tolist(), bool(use_colnames), is_named(tally))
+            items = Items(labels, frequent.tolist(), bool(use_colnames), has_own_labels(tally))
         else:
             facts = tally.facts
             columns = {x: facts.columns[x] for x in labels if x in facts.columns}
@@ -60,7 +60,9 @@ def mining_job(
 
         numbers = np.argsort(tally.item_counts[frequent], kind="stable")
         ranked = frequent[numbers]
-        data = Data(source.counter(ranked, search.workers), n, tally.item_counts[ranked], depth)
+        data = DataEvidence(
+            source.counter(ranked, search.workers), n, tally.item_counts[ranked], depth
+        )
         metadata = Metadata(n, threshold.min_support, min_count, search.max_len, depth, items)
         yield Job(data, numbers, metadata, replace(search, min_count=min_count), len(tally.labels))
     finally:

@@ -22,7 +22,7 @@ from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of
 from .results.summaries import load_summary
 from .results.workbook import check_fits_a_sheet, is_workbook, write_workbook
-from .rules.glossary import meanings
+from .rules.glossary import column_meanings
 from .rules.readable import parse_result, table_with_base_rates
 from .rules.ruleset import RuleSet
 from .sources.readers.delimited import Delimited, TextFile
@@ -203,7 +203,7 @@ def write_frame(
         table = table_with_base_rates(rules)
         about = {
             "The data": _origin(rules, inputs),
-            "The columns": meanings(table, rules.is_by_group),
+            "The columns": column_meanings(table, rules.is_by_group),
         }
         write_workbook(table, kind, path, about)
         return

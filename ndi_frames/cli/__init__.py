@@ -22,14 +22,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     # These load pandas, which takes long enough for a Ctrl-C.
-    from .messages import say
+    from .messages import print_message
     from .parser import parse
 
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, category, *_: say(
+            warnings.showwarning = lambda message, category, *_: print_message(
                 "note" if category is NoRulesWarning else "warning", message
             )
             options = parse(argv)
@@ -40,9 +40,11 @@ def _run(argv: Sequence[str] | None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return PIPE_CLOSED
     except NDIError as error:
-        say("error", error)
+        print_message("error", error)
         return 2
     except (OSError, MemoryError) as error:
-        say("error", str(error) or "Out of memory. Raise --min-support, or pass --low-memory.")
+        print_message(
+            "error", str(error) or "Out of memory. Raise --min-support, or pass --low-memory."
+        )
         return 1
     return 0

@@ -43,7 +43,7 @@ from ..saving import (
 from ..sources.readers.delimited import TextFile
 from ..sources.transactions import Transactions
 from .flags import READING, parsed_bins
-from .messages import as_flags, say
+from .messages import as_flags, print_message
 from .notes import (
     ONLY_NON_DERIVABLE,
     why_no_itemsets,
@@ -71,7 +71,7 @@ def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
     summary = miner(transactions, use_colnames=use_colnames, **options)
     output.emit(summary, "itemsets")
     if summary.empty:
-        say("note", why_no_itemsets(transactions, "min_count" in options))
+        print_message("note", why_no_itemsets(transactions, "min_count" in options))
 
 
 def derive(path: str, **options: Any) -> None:
@@ -86,7 +86,7 @@ def derive(path: str, **options: Any) -> None:
         output.emit(frequent, "itemsets")
         size = len(frequent)
     if not size:
-        say("note", why_nothing_derived(summary, "must_contain" in options))
+        print_message("note", why_nothing_derived(summary, "must_contain" in options))
 
 
 def rules(path: str, **options: Any) -> None:
@@ -101,7 +101,7 @@ def rules(path: str, **options: Any) -> None:
     if metadata and metadata.is_condensed and "improvement" not in found:
         notes.append(ONLY_NON_DERIVABLE)
     if notes:
-        say("note", " ".join(notes))
+        print_message("note", " ".join(notes))
 
 
 def top(path: str, **options: Any) -> None:
@@ -168,7 +168,7 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
         found = recommending.recommend(known, given, **options)
     output.emit(found, "recommendations")
     if found.empty:
-        say("note", why_no_recommendations(known))
+        print_message("note", why_no_recommendations(known))
 
 
 def query(
@@ -192,7 +192,7 @@ def query(
         found = index.top(top, min_len, verbose=verbose)
         output.emit(found, "itemsets")
         if found.empty and top:
-            say(
+            print_message(
                 "note",
                 f"No frequent itemset has {min_len} or more items. Lower `min_len`, or mine with "
                 "a lower `min_support`.",
@@ -261,7 +261,7 @@ def _best(transactions: Transactions, options: dict[str, Any]) -> pd.DataFrame:
     found = top_rules(transactions, **options)
     hint = None if "consequents" in options else attribute_hint(RuleSet.from_frame(found))
     if hint:
-        say("note", hint)
+        print_message("note", hint)
     return found
 
 

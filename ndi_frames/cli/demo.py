@@ -13,7 +13,7 @@ from ..reporting.page import check_page_path, report
 from ..rules.best_k.top_rules import top_rules
 from ..rules.readable import readable
 from ..sources.transactions import Transactions
-from .output import aligned
+from .output import table_lines
 
 MIN_SUPPORT = 0.5
 
@@ -55,7 +55,7 @@ def _wine_rules(output: str | None) -> None:
     rules = top_rules(data, 8, consequents="grape", max_overlap=0.5)
     print(f"What gives away the grape of {len(table)} Italian wines? The best rules:\n")
     shown = readable(rules)[["antecedents", "consequents", "count", "confidence", "lift"]]
-    print(*aligned(shown), sep="\n")
+    print(*table_lines(shown), sep="\n")
     best = shown.iloc[0]
     print(
         f"\nOf the wines with {best['antecedents']}, {best['confidence']:.0%} have "

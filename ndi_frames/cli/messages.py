@@ -6,7 +6,7 @@ import sys
 from .flags import FLAGS, flag_for
 
 
-def say(kind: str, message: object) -> None:
+def print_message(kind: str, message: object) -> None:
     print(f"ndi-frames: {kind}: {as_flags(' '.join(str(message).splitlines()))}", file=sys.stderr)
 
 
@@ -47,7 +47,7 @@ def as_flags(message: str) -> str:
     """
     for phrase, replacement in _PHRASES.items():
         message = message.replace(phrase, replacement)
-    cause, *advice = re.split(r"(?<=\.) (?=[A-Z`'-])", re.sub(r"`([^`]+)`", _spelled, message))
+    cause, *advice = re.split(r"(?<=\.) (?=[A-Z`'-])", re.sub(r"`([^`]+)`", _as_flag, message))
     kept = [sentence for sentence in advice if not _PYTHON.search(sentence)]
     return " ".join(
         [
@@ -57,7 +57,7 @@ def as_flags(message: str) -> str:
     )
 
 
-def _spelled(found: re.Match[str]) -> str:
+def _as_flag(found: re.Match[str]) -> str:
     argument, _, value = found[1].partition("=")
     if argument not in FLAGS:
         return _COMMANDS.get(found[1], found[0])

@@ -14,7 +14,7 @@ from ..saving import read_itemsets, read_rules
 from ..sources.column_names import position_of, positions_of
 from .commands import TABLE_FLAGS, is_saved, read_data
 from .flags import READING
-from .messages import say
+from .messages import print_message
 from .output import Output
 
 _OF_CLASSIFIERS = ("max_rules", "max_len", "min_count", "class_weight")
@@ -39,7 +39,9 @@ def _fit_classifier(path: str, output: Output, options: dict[str, Any]) -> None:
     unused = {*READING, "rules_per_item"} - {*TABLE_FLAGS, "columns"}
     _refuse(options, unused, "does not apply to a classifier's table", "drop `target`")
     if output.file and not output.is_parquet:
-        say("note", "Only a .parquet file keeps the whole model, so this one cannot predict.")
+        print_message(
+            "note", "Only a .parquet file keeps the whole model, so this one cannot predict."
+        )
     table = _read_table(path, options)
     names = list(table)
     roles = {

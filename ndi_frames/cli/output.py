@@ -77,7 +77,7 @@ class Output:
             if self.file is not None:
                 write_frame(frame, kind, self.file, progress, self.inputs)
             elif self.format == "table":
-                print(*aligned(frame if kind == "predictions" else readable(frame)), sep="\n")
+                print(*table_lines(frame if kind == "predictions" else readable(frame)), sep="\n")
             else:
                 write_csv(frame, kind, sys.stdout, progress)
 
@@ -96,10 +96,10 @@ class Output:
         return frame if self.head is None else frame.head(self.head)
 
 
-def aligned(table: pd.DataFrame) -> list[str]:
+def table_lines(table: pd.DataFrame) -> list[str]:
     """Return the lines of a table, with text to the left and numbers to the right.
 
-    >>> aligned(pd.DataFrame({"item": ["tea", "a\\nb"], "count": [5, 1200]}))
+    >>> table_lines(pd.DataFrame({"item": ["tea", "a\\nb"], "count": [5, 1200]}))
     ['item  count', 'tea       5', 'a\\\\nb  1,200']
     """
     columns = []

@@ -18,10 +18,10 @@ from ..errors import InvalidInputError
 CodedLabels = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
 
 
-def plain(label: Any) -> Hashable:
+def plain_label(label: Any) -> Hashable:
     """Replace numpy and Arrow scalars, which mlxtend's rules and JSON both trip over.
 
-    >>> plain((np.str_("a"), np.int64(1)))
+    >>> plain_label((np.str_("a"), np.int64(1)))
     ('a', 1)
     """
     if isinstance(label, np.datetime64):
@@ -32,12 +32,12 @@ def plain(label: Any) -> Hashable:
         return label.as_py()
     if isinstance(label, np.generic):
         label = label.item()
-    return tuple(map(plain, label)) if type(label) is tuple else label
+    return tuple(map(plain_label, label)) if type(label) is tuple else label
 
 
 def plain_labels(labels: Iterable[Any]) -> list[Hashable]:
     labels = list(labels)
-    return labels if are_simple(labels) else [plain(label) for label in labels]
+    return labels if are_simple(labels) else [plain_label(label) for label in labels]
 
 
 def are_simple(labels: Iterable[Any]) -> bool:
@@ -81,7 +81,7 @@ def preview_labels(labels: Iterable[Any], limit: int = 5) -> str:
     >>> preview_labels("abc", limit=2)
     "'a', 'b', ..."
     """
-    names = [repr(plain(label)) for label in islice(labels, limit + 1)]
+    names = [repr(plain_label(label)) for label in islice(labels, limit + 1)]
     names = [name if len(name) <= 60 else name[:57] + "..." for name in names]
     return ", ".join(names[:limit] + ["..."] * (len(names) > limit))
 
@@ -105,14 +105,14 @@ def type_name(value: Any) -> str:
     return f"{library} {type(value).__name__}".removeprefix("builtins ")
 
 
-def repeated(labels: Sequence[Hashable]) -> list[Hashable]:
+def repeated_labels(labels: Sequence[Hashable]) -> list[Hashable]:
     if len(set(labels)) == len(labels):
         return []
     return [label for label, times in Counter(labels).items() if times > 1]
 
 
 def check_distinct(labels: Sequence[Hashable]) -> None:
-    if duplicates := repeated(labels):
+    if duplicates := repeated_labels(labels):
         raise InvalidInputError(
             "Duplicate column labels would make different items look alike: "
             f"{preview_labels(duplicates)}. Rename or merge those columns."
@@ -129,14 +129,14 @@ def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
         bare = isinstance(itemset, str | bytes) or not isinstance(itemset, Iterable)
         if bare or (isinstance(itemset, tuple) and itemset in known):
             itemset = [itemset]
-        return list(dict.fromkeys(map(plain, itemset)))
+        return list(dict.fromkeys(map(plain_label, itemset)))
     except TypeError as error:
         raise InvalidInputError(
             f"{itemset!r} is not an itemset ({error}). Pass one flat list or set of items."
         ) from None
 
 
-def once(items: Any) -> Any:
+def list_if_iterator(items: Any) -> Any:
     """Read an iterator of items, so that it can be looked at again. Anything else stays."""
     return list(items) if isinstance(items, Iterator) else items
 

@@ -211,10 +211,10 @@ def in_zone(moment: pd.Timestamp, zone: str) -> pd.Timestamp:
         return moment if moment.tzinfo else moment.tz_localize("UTC")
 
 
-def instant(moment: pd.Timestamp, zone: str | None) -> int:
+def utc_nanoseconds(moment: pd.Timestamp, zone: str | None) -> int:
     """Return the nanoseconds since 1970 in UTC, as an integer of any size.
 
-    >>> instant(pd.Timestamp("1970-01-01 01:00:01"), "Europe/Berlin")
+    >>> utc_nanoseconds(pd.Timestamp("1970-01-01 01:00:01"), "Europe/Berlin")
     1000000000
     """
     if zone == ANY_CLOCK:
@@ -231,7 +231,7 @@ def comparison_key(typed: Any, zone: str | None) -> Hashable:
     (0.7, 1048576.125)
     """
     if isinstance(typed, pd.Timestamp):
-        return ("time", instant(typed, zone))
+        return ("time", utc_nanoseconds(typed, zone))
     # A float32 that was widened shows a dozen digits and more, which no one has typed.
     if isinstance(typed, float) and not typed.is_integer() and abs(typed) < 1 << 24:
         narrow = np.float32(typed)

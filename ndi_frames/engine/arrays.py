@@ -166,10 +166,10 @@ def positions_in(haystack: Ints, needles: Ints) -> Counts:
     return np.where(haystack.take(found, mode="clip") == needles, found, -1)
 
 
-def exact(counts: Counts, n_transactions: int) -> Counts:
+def widen_for_products(counts: Counts, n_transactions: int) -> Counts:
     """Return counts in a type in which the product of two cannot overflow.
 
-    >>> exact(np.array([2**40]), 2**40) ** 2 == 2**80
+    >>> widen_for_products(np.array([2**40]), 2**40) ** 2 == 2**80
     array([ True])
     """
     return counts if n_transactions < 1 << 31 else counts.astype(object)

@@ -18,9 +18,9 @@ from scipy import sparse
 
 from .arrays import Counts, Ints, gather, lexicographic_order, offsets_of, ranges
 from .compiled.choice import MAX_ENTRIES, compiled_rows
-from .evidence import Data, Evidence, Summary
+from .evidence import DataEvidence, Evidence, Summary
 from .levels import Leaves, Level
-from .search import Ascent, Search
+from .search import LevelwiseSearch, Search
 
 #: A row of a summary is as much work for the numpy engine as this many items in transactions.
 WORK_PER_SUMMARY_ROW = 8
@@ -80,7 +80,7 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     Those of the compiled engine are compact already.
     """
     n, found = evidence.n_transactions, None
-    if isinstance(evidence, Data):
+    if isinstance(evidence, DataEvidence):
         found = evidence.counter.cubes(search, n)
     elif isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.is_on_all:
         # For more itemsets than can be listed, whose cores are long, numpy's levels are leaner.
@@ -97,7 +97,7 @@ def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     universal = np.flatnonzero((counts >= search.min_count) & (counts == n)).astype(np.int32)
 
     def without_leaves(batch: Level) -> Level:
-        is_leaf = batch.count == gather(ascent.last.count, batch.parent)
+        is_leaf = batch.count == gather(levelwise.last.count, batch.parent)
         leaves[-1].add(batch.parent[is_leaf], batch.subsets[-2][is_leaf])
         return batch.where(~is_leaf)
 
@@ -117,18 +117,20 @@ def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
         )
 
     place = is_core.cumsum(dtype=np.int32) - np.int32(1)
-    ascent, leaves = Ascent(evidence, search), (Leaves(), Leaves())
-    yield (found := cubes(ascent.last, np.zeros_like(universal), universal, None))
-    grown = ascent.add_derived(ascent.frequent(np.ones(1, bool)))
+    levelwise, leaves = LevelwiseSearch(evidence, search), (Leaves(), Leaves())
+    yield (found := cubes(levelwise.last, np.zeros_like(universal), universal, None))
+    grown = levelwise.add_derived(levelwise.frequent(np.ones(1, bool)))
     while grown:  # A level's leaves are found with the level above it.
-        level, leaves = ascent.last, (leaves[-1], Leaves())
+        level, leaves = levelwise.last, (leaves[-1], Leaves())
         cores = is_core if level.length == 1 else np.ones(len(level), bool)
-        grown = ascent.add_derived(map(without_leaves, ascent.frequent(cores, leaves)))
+        grown = levelwise.add_derived(map(without_leaves, levelwise.frequent(cores, leaves)))
         left, right = leaves[-1].siblings()
         yield (found := cubes(level, left, gather(level.item, right), found))
 
 
-def spelled(cubes: Sequence[Cubes], length: int, rows: Ints, renumbered: Ints) -> sparse.csr_array:
+def core_item_matrix(
+    cubes: Sequence[Cubes], length: int, rows: Ints, renumbered: Ints
+) -> sparse.csr_array:
     """Return a row per chosen cube of one length, with its items `renumbered` and ascending.
 
     The cubes are compact. The value is 1 for an item of the core, and 2 for an optional one.

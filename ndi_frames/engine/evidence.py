@@ -39,7 +39,7 @@ class Evidence(Protocol):
 
 
 @dataclass(frozen=True)
-class Data:
+class DataEvidence:
     """Evidence from counting. A costly counter is spared what bounds up to ``depth`` settle."""
 
     counter: ItemsetCounter

@@ -12,10 +12,10 @@ from .cells import DEPTH_SHIFT, MASK_BITS
 from .levels import NO_ZERO_CELL, Level
 
 
-def with_gap(codes: Counts, position: int | Counts) -> Counts:
+def shift_for_new_item(codes: Counts, position: int | Counts) -> Counts:
     """Renumber cells for an item inserted at ``position``: the bits from there on move up.
 
-    >>> bin(with_gap(np.array([0b111]), 1)[0])
+    >>> bin(shift_for_new_item(np.array([0b111]), 1)[0])
     '0b1101'
     """
     return codes + (codes & (MASK_BITS >> position << position))
@@ -26,7 +26,7 @@ def inherited_cells(below: Level, subsets: Ints) -> Counts:
     length = len(subsets)
     # The two joined siblings mostly offer a cell of depth 1 already, and nothing beats that.
     left, right = gather(below.zero_cell, subsets[-1]), gather(below.zero_cell, subsets[-2])
-    codes = np.minimum(left, with_gap(right, length - 2))
+    codes = np.minimum(left, shift_for_new_item(right, length - 2))
     deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
     if 4 * len(deep) > 3 * len(codes):  # Picking most of them out would cost more than it saves.
         return _shallowest(codes, below, subsets[:-2])
@@ -37,7 +37,7 @@ def inherited_cells(below: Level, subsets: Ints) -> Counts:
 def _shallowest(codes: Counts, below: Level, subsets: Ints) -> Counts:
     """Improve ``codes``, in place, by the cells of the subsets that lack the first items."""
     for position, rows in enumerate(subsets):
-        np.minimum(codes, with_gap(gather(below.zero_cell, rows), position), out=codes)
+        np.minimum(codes, shift_for_new_item(gather(below.zero_cell, rows), position), out=codes)
     return codes
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import CHUNK, Counts, Flags, nth_pairs, offsets_of, slices
 from .candidates import Join
 from .cells import DEPTH_SHIFT, zero_cells_of
-from .evidence import Data, Evidence
+from .evidence import DataEvidence, Evidence
 from .inheritance import inherited_cells, with_inherited_counts
 from .levels import (
     Leaves,
@@ -39,7 +39,7 @@ class Search:
     progress: Progress = lambda stage, found: None
 
 
-class Ascent:
+class LevelwiseSearch:
     """The levels of a search so far, and the two halves of its step to the next one.
 
     Every search is a loop that takes the `frequent` extensions of some itemsets of the `last`
@@ -68,7 +68,7 @@ class Ascent:
 
     def _pairs(self, extendable: Flags) -> Iterator[Level]:
         search, items = self._search, np.flatnonzero(extendable).tolist()
-        if search.max_len != 2 and isinstance(self._evidence, Data):
+        if search.max_len != 2 and isinstance(self._evidence, DataEvidence):
             self._evidence.counter.expect_triples(search.min_count)
         pairs = self._evidence.pairs(range(items[0], items[-1] + 1), search.min_count)
         for batch in _batches(pairs, BATCH):
@@ -140,21 +140,21 @@ def mine(
     """
 
     def kept(batch: Level) -> Level:
-        zero_cell, derivable = zero_cells_of(ascent.levels, batch, depth)
+        zero_cell, derivable = zero_cells_of(levelwise.levels, batch, depth)
         return replace(batch, zero_cell=zero_cell).where(~derivable | keep_derivable)
 
-    ascent = Ascent(evidence, search)
-    yield ascent.last
-    while ascent.add(map(kept, ascent.frequent(ascent.last.off_bounds))):
-        yield ascent.last
+    levelwise = LevelwiseSearch(evidence, search)
+    yield levelwise.last
+    while levelwise.add(map(kept, levelwise.frequent(levelwise.last.off_bounds))):
+        yield levelwise.last
 
 
 def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
     """Yield the levels of all frequent itemsets, one by one as the paper's DERIVEALL does."""
-    ascent = Ascent(evidence, search)
-    yield ascent.last
-    while ascent.add_derived(ascent.frequent(np.ones(len(ascent.last), bool))):
-        yield ascent.last
+    levelwise = LevelwiseSearch(evidence, search)
+    yield levelwise.last
+    while levelwise.add_derived(levelwise.frequent(np.ones(len(levelwise.last), bool))):
+        yield levelwise.last
 
 
 def _candidates(

@@ -10,7 +10,7 @@ from .lookups import Lookups
 ALL_RULES_UP_TO = 10
 
 
-def explained(lookups: Lookups, items: Itemset) -> Explanation:
+def explanation_of(lookups: Lookups, items: Itemset) -> Explanation:
     """Find the best rules among those whose terms are all known."""
     n, min_count = lookups.metadata.n_transactions, lookups.metadata.min_count
     if not items:

@@ -13,7 +13,7 @@ from ..engine.answers.everything import all_listings
 from ..engine.answers.queries import Deducer
 from ..engine.arrays import Ints
 from ..engine.cubes import cubes_of
-from ..engine.evidence import Data, Summary
+from ..engine.evidence import DataEvidence, Summary
 from ..engine.search import Search
 from ..errors import InvalidSummaryError
 from ..results.frames import result_frame
@@ -27,7 +27,7 @@ EXPANDING_ADVICE = (
 
 
 def frequent_frame(
-    evidence: Data | Summary,
+    evidence: DataEvidence | Summary,
     numbers: Ints,
     metadata: Metadata,
     search: Search,
@@ -51,7 +51,7 @@ def frequent_frame(
     required = np.flatnonzero(np.isin(numbers, list(wanted)))
     if len(required) < len(wanted):
         return result_frame([], metadata, arrow)
-    counter = evidence.counter if isinstance(evidence, Data) else Deducer(evidence, search)
+    counter = evidence.counter if isinstance(evidence, DataEvidence) else Deducer(evidence, search)
     return result_frame(
         supersets(counter, required, numbers, search, evidence.n_transactions),
         metadata,
@@ -61,7 +61,7 @@ def frequent_frame(
 
 
 def tops_frame(
-    evidence: Data | Summary,
+    evidence: DataEvidence | Summary,
     numbers: Ints,
     metadata: Metadata,
     search: Search,

@@ -19,7 +19,7 @@ from ..rules.best_k.query import RuleQuery
 from ..rules.best_k.search import ADVICE
 from ..rules.best_k.top_rules import top_rules_of_summary
 from ..rules.pruning import itemset_limit
-from .deciding_rules import explained
+from .deciding_rules import explanation_of
 from .deduction import Bounds
 from .explanation import Explanation
 from .lookups import Lookups
@@ -126,7 +126,7 @@ class ItemsetIndex:
             In transactions. The true count always lies within them. If every subset is frequent, no
             narrower bounds are possible.
         """
-        return explained(self._lookups, self._lookups.spell(itemset)).bounds
+        return explanation_of(self._lookups, self._lookups.spell(itemset)).bounds
 
     def explain(self, itemset: Any) -> Explanation:
         """Show the deduction rules that decide an itemset's bounds, with their numbers.
@@ -157,7 +157,7 @@ class ItemsetIndex:
           = 5
         """
         items = self._lookups.spell(itemset)
-        return replace(explained(self._lookups, items), count=self.count(list(items)))
+        return replace(explanation_of(self._lookups, items), count=self.count(list(items)))
 
     def sizes(self, min_support: float | None = None, *, verbose: int = 0) -> "pd.Series[int]":
         """Count the frequent itemsets of each length, exactly and without listing them.

@@ -22,7 +22,7 @@ from ..engine.search import derive, mine
 from ..jobs import mining_job
 from ..results.frames import count_series
 from ..results.summaries import load_summary
-from ..sources.opening import reusable
+from ..sources.opening import reusable_input
 
 
 def compare_representations(df: Any, min_support: float, *, verbose: int = 0) -> "pd.Series[int]":
@@ -135,7 +135,7 @@ def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFr
     """Return, by depth, the summary's size and the engine's seconds to mine and to derive."""
     depths = depths if isinstance(depths, Iterable) else [depths]
     depths = [whole_number("depths", depth, least=0) for depth in depths]
-    threshold, df, rows = Threshold.checked(min_support), reusable(df), []
+    threshold, df, rows = Threshold.checked(min_support), reusable_input(df), []
     for depth in depths:
         # Each depth has its own counter, or later ones would profit from what it has kept.
         with mining_job(df, threshold, default_search(), depth=depth) as job:

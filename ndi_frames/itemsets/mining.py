@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..common.arguments import Threshold, optional_number, wants_arrow
 from ..common.context import ADVICE, MAX_ITEMSETS, search_context
-from ..engine.answers.everything import listed
+from ..engine.answers.everything import list_with_engine
 from ..engine.cells import bounds_of
 from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
@@ -171,7 +171,7 @@ def _summary(job: Job) -> Iterator[Listing]:
     found = data.counter.summary(job.search, data.n_transactions) if depth is None else None
     if found is None:
         return listings_of(list(mine(data, job.search, depth)), job.numbers)
-    return listed(found, job.numbers, [len(level) for level in found[1:]], job.search)
+    return list_with_engine(found, job.numbers, [len(level) for level in found[1:]], job.search)
 
 
 def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..common.arguments import whole_number
-from ..common.labels import plain, plain_labels
+from ..common.labels import plain_label, plain_labels
 from ..engine.arrays import Flags, Floats, Ints
 from ..errors import InvalidInputError
 from ..results.conditions import Condition
@@ -25,16 +25,16 @@ from ..rules.metrics import ALL_METRICS
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
 from ..rules.sql import classifier_sql
 from .classifier_inputs import (
+    align_with_rows,
     checked_classes,
     checked_rows,
     classes_in_order,
     coded_classes,
-    in_order,
     item_bits,
     slots_of,
 )
 from .learning import Learner
-from .old_pickles import migrated
+from .old_pickles import migrate_state
 from .slots import Slots
 from .weights import class_weights, sample_weights, warn_if_too_light
 
@@ -109,7 +109,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         takes, rows = checked_rows(X)
         size, width = rows.shape
         row_classes = checked_classes(y, X, size)
-        copies = sample_weights(in_order(sample_weight, X, "sample_weight"), size)
+        copies = sample_weights(align_with_rows(sample_weight, X, "sample_weight"), size)
         weights = copies * class_weights(self.class_weight, row_classes, copies)
         kept = weights > 0
         classes, codes = coded_classes(row_classes[kept])
@@ -118,7 +118,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         learner = Learner(slots, codes, weights[kept], max_len, min_count)
         learner.fit(max_rules)
 
-        labels, target = plain_labels(classes), plain(getattr(y, "name", None))
+        labels, target = plain_labels(classes), plain_label(getattr(y, "name", None))
         rules, conditions = _learnt_rules(learner, slots, labels, codes, copies[kept])
         intercept = learner.weights[: len(learner.weights) - len(learner.rules)].tolist()
         record = ModelRecord(target, takes, slots.columns, labels, intercept, conditions, width)
@@ -238,7 +238,9 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         float
             The accuracy.
         """
-        weights = None if sample_weight is None else in_order(sample_weight, X, "sample_weight")
+        weights = (
+            None if sample_weight is None else align_with_rows(sample_weight, X, "sample_weight")
+        )
         return super().score(X, classes_in_order(y, X), weights)
 
     def explain(self, X: Any) -> pd.DataFrame:
@@ -268,7 +270,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return state | ({"rules_": self._whole_rules()} if "rules_" in state else {})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = migrated(state)
+        state = migrate_state(state)
         super().__setstate__(dict(state))
         record = ModelRecord.from_attrs(state["rules_"].attrs) if "rules_" in state else None
         if record:

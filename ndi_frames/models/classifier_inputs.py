@@ -17,7 +17,7 @@ from ..results.model_record import ARRAY, MATRIX, TABLE, TRANSACTIONS, ModelReco
 from ..rules.matching.bind import bind, bind_table
 from ..rules.matching.tables import with_model_names
 from ..rules.vocabulary import Vocabulary
-from ..sources.alignment import aligned, is_row_numbers
+from ..sources.alignment import align_with_transactions, is_row_numbers
 from ..sources.readers.arrow import is_lazy_frame
 from ..sources.table import Table
 from ..sources.transactions import Transactions
@@ -104,7 +104,7 @@ def _as_frame(array: Any, names: list[Hashable]) -> pd.DataFrame:
     return pd.DataFrame(dense, columns=columns, copy=False).infer_objects()
 
 
-def in_order(entries: Any, X: Any, argument: str) -> Any:
+def align_with_rows(entries: Any, X: Any, argument: str) -> Any:
     """Put an entry per row in the rows' order. Beside a table they are, as in scikit-learn."""
     if not (isinstance(X, Transactions) and isinstance(entries, pd.Series)):
         return entries
@@ -117,14 +117,14 @@ def in_order(entries: Any, X: Any, argument: str) -> Any:
                 "taken in their order. Index it by their ids, or pass `.to_numpy()`."
             )
             return entries
-    return aligned(entries, X.ids, argument)
+    return align_with_transactions(entries, X.ids, argument)
 
 
 def classes_in_order(y: Any, X: Any) -> Any:
     """Return the classes in the order of the rows, and in a plain type."""
     if not isinstance(y, pd.Series):
         return y
-    y = in_order(y, X, "y").astype(object).infer_objects()
+    y = align_with_rows(y, X, "y").astype(object).infer_objects()
     return y.astype(str) if isinstance(y.dtype, pd.IntervalDtype) and not y.hasnans else y
 
 

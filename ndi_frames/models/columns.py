@@ -18,10 +18,10 @@ from ..common.values import (
     Reading,
     comparison_key,
     decimal_mark,
-    instant,
     is_gap_word,
     kind_of,
     typed_value,
+    utc_nanoseconds,
     zone_of,
 )
 from ..engine.arrays import Floats, Ints
@@ -29,7 +29,7 @@ from ..results.conditions import UNEQUAL, Condition, equalities, equality_label
 from ..rules.matching.cells import warn_of_two_readings
 from ..sources.column_names import names_an_id
 from ..sources.grid import text_of
-from ..sources.table import distinct_cells, is_narrow
+from ..sources.table import distinct_cells, has_narrow_floats
 from .edges import number_edges, time_edges
 
 #: A column has conditions for this many of its values.
@@ -111,7 +111,9 @@ def cut_column(
     elif len(cells) <= 2 or isinstance(column.dtype, pd.CategoricalDtype):
         cut = _by_values(name, cells, counts, min_count)
     elif column.dtype.kind in "iuf":
-        cut = _by_intervals(name, Reading("number", is_narrow=is_narrow(column)), cells, counts)
+        cut = _by_intervals(
+            name, Reading("number", is_narrow=has_narrow_floats(column)), cells, counts
+        )
     else:
         cut = _by_kind(name, cells, counts, min_count, as_text)
     return replace(cut, slots=np.append(cut.slots, _MISSING).astype(np.int32)[codes])
@@ -156,7 +158,7 @@ def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: Fl
     if reading.kind == "time":
         edges = time_edges(typed, counts, reading.zone)
         points, cuts = (
-            np.array([instant(x, reading.zone) for x in y], object) for y in (typed, edges)
+            np.array([utc_nanoseconds(x, reading.zone) for x in y], object) for y in (typed, edges)
         )
     else:
         points = np.array(typed, float)
@@ -178,8 +180,8 @@ def _by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: floa
     common = sorted((x for x in times if times[x] >= min_count), key=lambda x: (-times[x], x))
     common = common[:MAX_VALUES]
 
-    spelled = {text: cell for text, cell in zip(texts, cells, strict=True) if text and common}
-    by_label = equalities(name, {equality_label(name, x): cell for x, cell in spelled.items()})
+    cell_by_text = {text: cell for text, cell in zip(texts, cells, strict=True) if text and common}
+    by_label = equalities(name, {equality_label(name, x): cell for x, cell in cell_by_text.items()})
     values = [by_label[equality_label(name, text)] for text in common]
     places = {"": _MISSING} | {text: slot for slot, text in enumerate(common, _FIRST_VALUE)}
     slots = np.array([places.get(text, _OTHER) for text in texts], int)

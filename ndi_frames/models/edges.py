@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..common.values import ANY_CLOCK, NANOSECONDS, in_zone, instant
+from ..common.values import ANY_CLOCK, NANOSECONDS, in_zone, utc_nanoseconds
 from ..engine.arrays import Floats
 
 #: A column is cut at about this many quantiles.
@@ -45,7 +45,7 @@ def time_edges(
     times: Sequence[pd.Timestamp], counts: Floats, zone: str | None
 ) -> list[pd.Timestamp]:
     """Return the edges for some distinct times. They are round on the clock of their zone."""
-    clocks = [instant(in_zone(x, zone) if zone else x, ANY_CLOCK) for x in times]
+    clocks = [utc_nanoseconds(in_zone(x, zone) if zone else x, ANY_CLOCK) for x in times]
     days = np.array([clock / _DAY for clock in clocks])
     edges = {}
     for above, near, at_most in _gaps(_ranks(clocks), counts):
@@ -57,7 +57,7 @@ def time_edges(
             if clocks[above] < ticks * size <= clocks[at_most]:
                 edge = pd.Timestamp(np.datetime64(ticks, unit))  # type: ignore[call-overload]
                 break
-        edges[instant(edge, zone)] = in_zone(edge, zone) if zone else edge
+        edges[utc_nanoseconds(edge, zone)] = in_zone(edge, zone) if zone else edge
     return [edges[moment] for moment in sorted(edges)]
 
 

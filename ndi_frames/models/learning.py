@@ -14,7 +14,7 @@ from scipy import linalg
 from scipy.special import log_softmax
 
 from ..engine.arrays import Flags, Floats, Ints
-from .slots import Slots, rows_meeting
+from .slots import Slots, rows_that_meet
 
 #: Conjunctions that are extended at each length.
 BEAM = 6
@@ -78,7 +78,7 @@ class Learner:
         shares = self._sums @ np.append(row_weights @ self._slots, total) / total
         self._cost += BROAD * np.maximum(0, 2 * shares - 1) ** 2
         self._charge = CHARGE * np.log(max(total, 2))
-        self._meets = cache(lambda number: rows_meeting(by_slot, conditions[number]))
+        self._meets = cache(lambda number: rows_that_meet(by_slot, conditions[number]))
         self.rules: list[Rule] = []
         self.weights: Floats = np.zeros(len(self._scored))
 

@@ -23,7 +23,7 @@ _GONE = sys.modules.setdefault(f"{__package__}.conditions", ModuleType("conditio
 vars(_GONE).update(Column=_Fields, Condition=_Fields)
 
 
-def migrated(state: dict[str, Any]) -> dict[str, Any]:
+def migrate_state(state: dict[str, Any]) -> dict[str, Any]:
     """Return a pickled classifier's attributes as they are today."""
     if "_conditions" not in state:
         return state

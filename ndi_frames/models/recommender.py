@@ -18,14 +18,14 @@ from ..errors import InvalidInputError
 from ..jobs import mining_job
 from ..results.itemset_matrix import ItemsetMatrix
 from ..rules.applying.baskets import as_data, warn_of_unknown
-from ..rules.applying.stock import descriptions_in, offerable
+from ..rules.applying.stock import descriptions_in, offerable_flags
 from ..rules.counts import RuleCounts
 from ..rules.matching.bind import bind
 from ..rules.matching.binding import Binding
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
-from ..sources.blocks import stacked
+from ..sources.blocks import stack_blocks
 from .offers import best_offers, best_reasons, ranks_within
-from .regressions import pair_counts, regressions
+from .regressions import fit_item_regressions, pair_counts
 from .weighted import WeightedRules
 
 _MEASURES = ("antecedent support", "consequent support", "support", "confidence", "lift")
@@ -126,7 +126,7 @@ class Recommender:
         if mined.categories:
             kept = np.flatnonzero([label not in mined.categories for label in labels])
             pairs, counts, labels = pairs[kept][:, kept], counts[kept], [labels[x] for x in kept]
-        left, right, both, weights = regressions(pairs, counts, n, per_item)
+        left, right, both, weights = fit_item_regressions(pairs, counts, n, per_item)
         del pairs
         base = (counts - np.bincount(right, weights * counts[left], len(counts))) / n
         is_bought = np.array([label not in mined.descriptions for label in labels], bool)
@@ -200,7 +200,9 @@ class Recommender:
         with self._bound(baskets) as binding:
             columns_of_items, ids = binding.matrix()
         matrix = columns_of_items.tocsr()
-        allowed = self._is_offered & offerable(binding, self._vocabulary.mined, among, exclude)
+        allowed = self._is_offered & offerable_flags(
+            binding, self._vocabulary.mined, among, exclude
+        )
         row, target, score = best_offers(self._rules, matrix, k, allowed)
         reason = best_reasons(self._rules, matrix, row, target)
         columns = {
@@ -234,7 +236,7 @@ class Recommender:
         k, chance = whole_number("k", k), np.random.default_rng(whole_number("seed", seed, least=0))
         with self._bound(df) as binding:
             # An item that no rule has can be hidden too, and is then a miss.
-            own = stacked(binding.source.blocks(), binding.tally.labels)[0].tocsr()
+            own = stack_blocks(binding.source.blocks(), binding.tally.labels)[0].tocsr()
         to_model, mined = binding.item_numbers(), self._vocabulary.mined
         descriptions = descriptions_in(binding, mined)
         is_bought = np.array([label not in descriptions for label in binding.tally.labels], bool)
@@ -246,7 +248,7 @@ class Recommender:
         places = purchases[starts[:-1] + chance.integers(np.diff(starts))]
         hidden, own.data[places] = to_model[own.indices[places]], False
         rest = _renumbered(own, to_model, len(binding.labels))
-        allowed = self._is_offered & offerable(binding, mined, None, None)
+        allowed = self._is_offered & offerable_flags(binding, mined, None, None)
         row, target, _ = best_offers(self._rules, rest, k, allowed)
         return float(np.count_nonzero(target == hidden[row]) / len(hidden))
 

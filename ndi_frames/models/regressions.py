@@ -20,7 +20,7 @@ from ..engine.arrays import (
     stable_order,
     weighted_slices,
 )
-from ..engine.evidence import Data
+from ..engine.evidence import DataEvidence
 
 #: The ridge penalty. It is like so many baskets in which the item meant nothing.
 RIDGE = 30
@@ -32,7 +32,7 @@ COMMONEST = 100
 CELLS = 1 << 23
 
 
-def pair_counts(data: Data) -> sparse.csr_array:
+def pair_counts(data: DataEvidence) -> sparse.csr_array:
     """Return the count of each pair that occurs, in the row of its first item."""
     size, kind = len(data.item_counts), np.min_scalar_type(-data.n_transactions - 1)
     lengths, seconds, counts = (
@@ -50,7 +50,7 @@ def pair_counts(data: Data) -> sparse.csr_array:
     )
 
 
-def regressions(
+def fit_item_regressions(
     pairs: sparse.csr_array, counts: Counts, n: int, per_item: int
 ) -> tuple[Ints, Ints, Counts, Floats]:
     """Return each rule's antecedent, consequent, count and weight. Items ascend in count."""

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..common.labels import plain, plain_labels
+from ..common.labels import plain_label, plain_labels
 from ..engine.arrays import Flags, Floats
 from ..results.conditions import Condition
-from ..sources.blocks import flag_matrix, stacked
+from ..sources.blocks import flag_matrix, stack_blocks
 from ..sources.transactions import Transactions
 from .columns import Candidate, cut_column, item_candidates
 
@@ -30,7 +30,7 @@ class Slots:
         slots, first = np.empty(table.shape, np.int32), 0
         candidates: list[Candidate] = []
         for position, (name, cells) in enumerate(table.items()):
-            column = cut_column(plain(name), cells, weights, min_count)
+            column = cut_column(plain_label(name), cells, weights, min_count)
             slots[:, position] = first + column.slots
             candidates += column.candidates(position, first)
             first += column.n_slots
@@ -42,7 +42,7 @@ class Slots:
         tally = transactions.tally
         possible = np.flatnonzero(tally.item_counts * weights.max() >= min_count).tolist()
         labels = plain_labels(tally.labels[x] for x in possible)
-        matrix, _ = stacked(transactions.source.blocks(), labels)
+        matrix, _ = stack_blocks(transactions.source.blocks(), labels)
         common = np.flatnonzero(weights @ matrix >= min_count)
         items = [labels[x] for x in common.tolist()]
         cells = tally.facts.conditions(items)
@@ -67,7 +67,7 @@ class Slots:
         return sparse.csr_array(parts, shape=(len(self.candidates), n_slots + 1))
 
 
-def rows_meeting(by_slot: sparse.csc_array, candidate: Candidate) -> Flags:
+def rows_that_meet(by_slot: sparse.csc_array, candidate: Candidate) -> Flags:
     rows = np.zeros(by_slot.shape[0], bool)
     for slot in candidate.slots:
         rows[by_slot.indices[slice(*by_slot.indptr[slot : slot + 2])]] = True

@@ -10,10 +10,19 @@ from ..common.arguments import whole_number
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
 from ..rules.counts import UNKNOWN, base_rates
-from ..rules.glossary import first_of
+from ..rules.glossary import shown_phrase
 from ..rules.ruleset import SIDES, RuleSet
-from ..sources.opening import reusable
-from .style import AS_TYPED, BLUE, GREY, fitted, group_notes, new_axes, room_in, say_empty
+from ..sources.opening import reusable_input
+from .style import (
+    AS_TYPED,
+    BLUE,
+    GREY,
+    group_notes,
+    new_axes,
+    say_empty,
+    size_in_points,
+    wrap_label,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +48,7 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     Axes
         What was drawn on.
     """
-    k, tally = whole_number("k", k), reusable(df).tally
+    k, tally = whole_number("k", k), reusable_input(df).tally
     items = np.argsort(-tally.item_counts, kind="stable")[:k]
     items = items[tally.item_counts[items] > 0]
     xlabel = f"share of the {tally.n_transactions:,} transactions"
@@ -47,11 +56,11 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     if not len(items):
         return say_empty(ax, "No items to show")
     shares = tally.item_counts[items] / tally.n_transactions
-    rows, height = np.arange(0.5, len(items), dtype=np.float64), room_in(ax)[1] / len(items)
+    rows, height = np.arange(0.5, len(items), dtype=np.float64), size_in_points(ax)[1] / len(items)
     bars = ax.barh(rows, shares, color=BLUE)
     size, n_lines = min(8.5, height / 1.4), 2 if height > 24 else 1
     ax.bar_label(bars, list(map(_percent, shares)), padding=3, fontsize=size, **AS_TYPED)
-    labels = [fitted(str(tally.labels[item]), LINE, n_lines) for item in items]
+    labels = [wrap_label(str(tally.labels[item]), LINE, n_lines) for item in items]
     _label_rows(ax, rows, labels, size, len(items))
     ax.margins(x=0.1)
     ax.set_title("The commonest items")
@@ -95,8 +104,8 @@ def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> 
     bars = ax.barh(rows - 0.35, confidence, 1.2, color=BLUE, label="with the left-hand side")
     ax.barh(rows + 0.6, base_rates(shown.columns), 0.7, color=GREY, alpha=0.6, label="overall")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize="small")
-    ax.set_title(f"Confidence of {first_of(len(shown), len(rules), 'rules')}", pad=26)
-    size = min(8.5, room_in(ax)[1] / heights.sum() / 1.15)
+    ax.set_title(f"Confidence of {shown_phrase(len(shown), len(rules), 'rules')}", pad=26)
+    size = min(8.5, size_in_points(ax)[1] / heights.sum() / 1.15)
     notes = map(_bar_note, confidence, counts.both, counts.antecedent)
     ax.bar_label(bars, list(notes), padding=3, fontsize=size, **AS_TYPED)
     _label_rows(ax, rows, texts, size, heights.sum())
@@ -111,7 +120,7 @@ def _rule_text(left: list[str], right: list[str]) -> str:
     >>> _rule_text(["eggs", "flour"], ["milk"])
     'eggs\\n+ flour\\n→ milk'
     """
-    sides = ("\n+ ".join(fitted(item, LINE, 3) for item in side) for side in (left, right))
+    sides = ("\n+ ".join(wrap_label(item, LINE, 3) for item in side) for side in (left, right))
     return "\n→ ".join(side or "(always)" for side in sides)
 
 

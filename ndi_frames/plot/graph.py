@@ -12,18 +12,18 @@ from scipy import sparse
 from ..common.arguments import whole_number
 from ..engine.arrays import Flags, Floats, Ints
 from ..results.parsing import check_columns
-from ..rules.glossary import first_of
+from ..rules.glossary import shown_phrase
 from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     BLUE,
     group_notes,
-    joined,
     lift_bar,
     lift_colours,
     new_axes,
-    room_in,
     say_empty,
+    size_in_points,
+    wrap_itemset,
 )
 
 if TYPE_CHECKING:
@@ -69,7 +69,9 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     arrows = codes.reshape(2, -1)
     is_right = np.isin(np.arange(len(boxes)), arrows[1])
     lines = np.where(is_right, RIGHT_LINE, LEFT_LINE).tolist()
-    texts = [joined(items, line) + note for (items, note), line in zip(boxes, lines, strict=True)]
+    texts = [
+        wrap_itemset(items, line) + note for (items, note), line in zip(boxes, lines, strict=True)
+    ]
     heights = np.array([text.count("\n") + 1 + PADDING for text in texts])
     heights = np.maximum(heights, PER_ARROW * np.bincount(codes))
     total = max((heights[side] + SPACING).sum() for side in (is_right, ~is_right))
@@ -80,7 +82,7 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     size = np.nan_to_num(shown.numbers("count" if "count" in rules else "support"))
     is_against = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
     ax.set_title(
-        f"{first_of(len(shown), len(rules), 'rules').capitalize()}\n"
+        f"{shown_phrase(len(shown), len(rules), 'rules').capitalize()}\n"
         "Each arrow is a rule. A thicker one holds in more transactions."
         + " A dashed one speaks against, or never holds."
         * bool(is_against.any()),
@@ -151,7 +153,7 @@ def _draw_boxes(
     from matplotlib.patches import Rectangle
 
     ax.set(xlim=(-0.005, 1), ylim=(total, 0))
-    width, height = room_in(ax)
+    width, height = size_in_points(ax)
     font = min(FONT, height / total / 1.25)
     labels = [
         ax.text(0, y, text, ha="center", va="center", size=font, linespacing=1.0, **AS_TYPED)

@@ -8,10 +8,10 @@ import pandas as pd
 from ..common.labels import preview_labels
 from ..errors import InvalidInputError
 from ..results.parsing import check_columns
-from ..rules.glossary import first_of
+from ..rules.glossary import shown_phrase
 from ..rules.metrics import BETTER_WHEN_LOW
 from ..rules.ruleset import SIDES, RuleSet
-from .style import AS_TYPED, fitted, new_axes, room_in, say_empty
+from .style import AS_TYPED, new_axes, say_empty, size_in_points, wrap_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,7 +66,7 @@ def rule_groups(
     image = ax.imshow(np.ma.masked_invalid(cells), colours, aspect="auto")
     is_share = metric in _SHARES
     ax.figure.colorbar(image, ax=ax, label=metric, format=PercentFormatter(1) if is_share else None)
-    width, height = room_in(ax)
+    width, height = size_in_points(ax)
     size, room = min(8.5, height / n_rows / 2.4), 0.6 * width / n_columns
     for (y, x), cell in np.ndenumerate(cells if room > 2.5 * size else []):
         text = f"{cell:,.0f}" if abs(cell) >= 100 else f"{cell:.3g}"
@@ -80,11 +80,14 @@ def rule_groups(
             x, y, "" if np.isnan(cell) else text, ha="center", va="center", color=ink, size=size
         )
     labels = [f"{', '.join(left)} → {', '.join(right)}" for left, right in rules[:n_rows]]
-    ax.set_yticks(range(n_rows), [fitted(x, 60, 2) for x in labels], fontsize=size, **AS_TYPED)
-    names = [fitted(str(x), 14, 2) for x in groups[:n_columns]]
+    ax.set_yticks(range(n_rows), [wrap_label(x, 60, 2) for x in labels], fontsize=size, **AS_TYPED)
+    names = [wrap_label(str(x), 14, 2) for x in groups[:n_columns]]
     turned = max(len(x) for name in names for x in name.split("\n")) * 5 > room
     ax.set_xticks(range(n_columns), names, fontsize=8.5, rotation=90 * turned, **AS_TYPED)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
-    shown = (first_of(n_rows, len(rules), "rules"), first_of(n_columns, len(groups), "groups"))
+    shown = (
+        shown_phrase(n_rows, len(rules), "rules"),
+        shown_phrase(n_columns, len(groups), "groups"),
+    )
     ax.set_title(f"{metric}: {shown[0]} in {shown[1]}", fontsize="medium", **AS_TYPED)
     return ax

@@ -13,7 +13,7 @@ from ..errors import InvalidInputError
 from ..itemsets.deduction import MAX_WRITTEN, deduction_rules
 from ..itemsets.index import ItemsetIndex
 from ..itemsets.measurements import compare_representations, depth_stats, level_stats
-from ..sources.opening import reusable
+from ..sources.opening import reusable_input
 from .style import (
     BLACK,
     BLUE,
@@ -96,7 +96,7 @@ def representation_sizes(
     Axes
         What was drawn on.
     """
-    df, thresholds = reusable(df), as_items(min_supports)
+    df, thresholds = reusable_input(df), as_items(min_supports)
     if not thresholds:
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
     sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]

@@ -8,18 +8,18 @@ import pandas as pd
 
 from ..engine.arrays import Floats
 from ..results.parsing import check_columns
-from ..rules.glossary import counted
+from ..rules.glossary import count_phrase
 from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     GREY,
     group_notes,
-    joined,
     lift_bar,
     lift_colours,
     new_axes,
-    room_in,
     say_empty,
+    size_in_points,
+    wrap_itemset,
 )
 
 if TYPE_CHECKING:
@@ -79,12 +79,14 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%")
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_title(counted(len(lift), "rules"))
+    ax.set_title(count_phrase(len(lift), "rules"))
     if {"antecedents", "consequents"} <= set(rules):
         notable = _notable(support, confidence, lift)
         named = RuleSet.from_frame(rules.iloc[rows[notable]])
         parts = zip(*map(named.texts, SIDES), group_notes(named.columns, LINE), strict=True)
-        names = [f"{joined(x, LINE)}\n→ {joined(y, LINE)}{note}" for x, y, note in parts]
+        names = [
+            f"{wrap_itemset(x, LINE)}\n→ {wrap_itemset(y, LINE)}{note}" for x, y, note in parts
+        ]
         _name_points(ax, values[rows, :2], dict(zip(notable, names, strict=True)))
     return ax
 
@@ -104,7 +106,7 @@ def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
 
     ax.margins(0.08)
     ax.autoscale_view()
-    room_in(ax)
+    size_in_points(ax)
     pixels, scale = ax.transData.transform(points), ax.figure.dpi / 72
     taken = [Bbox([pixels[x], pixels[x]]).padded(4 * scale) for x in names]
     for point, name in names.items():

@@ -60,10 +60,10 @@ def group_notes(rules: pd.DataFrame, width: int) -> list[str]:
     """Return a further line for each rule's label, if it has a group to name."""
     if "group" not in rules:
         return [""] * len(rules)
-    return [f"\nin {fitted(str(group), width, 1)}" for group in rules["group"]]
+    return [f"\nin {wrap_label(str(group), width, 1)}" for group in rules["group"]]
 
 
-def room_in(ax: "Axes") -> tuple[float, float]:
+def size_in_points(ax: "Axes") -> tuple[float, float]:
     """Return the Axes' width and height in points, once the figure is laid out."""
     if layout := ax.figure.figure.get_layout_engine():
         layout.execute(ax.figure.figure)
@@ -71,10 +71,10 @@ def room_in(ax: "Axes") -> tuple[float, float]:
     return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
 
 
-def fitted(text: str, width: int, n_lines: int) -> str:
+def wrap_label(text: str, width: int, n_lines: int) -> str:
     """Wrap a label. One that is still too long loses its middle, as ends tell labels apart.
 
-    >>> fitted("rye bread", 6, 2), fitted("extra virgin olive oil, 1 l", 12, 1)
+    >>> wrap_label("rye bread", 6, 2), wrap_label("extra virgin olive oil, 1 l", 12, 1)
     ('rye\\nbread', 'extra …, 1 l')
     """
     text = re.sub(r"[\x00-\x1f]", " ", text)
@@ -90,15 +90,15 @@ def fitted(text: str, width: int, n_lines: int) -> str:
     return ""
 
 
-def joined(items: Sequence[str], width: int) -> str:
+def wrap_itemset(items: Sequence[str], width: int) -> str:
     """Write one side of a rule in lines that break between its items, where that is enough.
 
-    >>> joined(["eggs", "flour", "baking powder"], 15), joined([], 15)
+    >>> wrap_itemset(["eggs", "flour", "baking powder"], 15), wrap_itemset([], 15)
     ('eggs + flour\\n+ baking powder', '(always)')
     """
     lines: list[str] = []
     for item in items:
-        text = "+ " * bool(lines) + fitted(item, width, 3)
+        text = "+ " * bool(lines) + wrap_label(item, width, 3)
         if lines and len(lines[-1]) + len(text) < width:
             lines[-1] += f" {text}"
         else:

@@ -15,13 +15,13 @@ import pandas as pd
 from ..common.labels import is_missing
 from ..common.paths import as_path, atomic_write, replaceable_path
 from ..errors import InvalidInputError, InvalidSummaryError
-from ..rules.counts import numbers
-from ..rules.glossary import CAUTION, meanings
+from ..rules.counts import float_column
+from ..rules.glossary import CAUTION, column_meanings
 from ..rules.matching.bind import raw_table_or_transactions
 from ..rules.ruleset import RuleSet
 from ..sources.transactions import Transactions
 from .scorecard import scorecard
-from .sentences import Shown, TableSize, about, findings
+from .sentences import ShownRules, TableSize, findings, introduction
 
 #: More rules would make the page slow, and too large to send.
 MAX_RULES = 10_000
@@ -94,7 +94,7 @@ def report(
         )
     if path is not None:
         check_page_path(path)
-    shown = Shown(RuleSet.from_frame(rules.head(MAX_RULES)), rules)
+    shown = ShownRules(RuleSet.from_frame(rules.head(MAX_RULES)), rules)
     page = _page(shown, _opened(data, shown), _title(shown) if title is None else str(title))
     content = page.encode("utf-8", "replace")  # A label may hold half of a character.
     if path is not None:
@@ -111,13 +111,13 @@ def check_page_path(path: Any) -> None:
     replaceable_path(path, "page")
 
 
-def _title(rules: Shown) -> str:
+def _title(rules: ShownRules) -> str:
     if rules.target is None:
         return "What goes together"
     return f"A scorecard for {rules.target}" if rules.target else "A scorecard"
 
 
-def _opened(data: Any, rules: Shown) -> Transactions | TableSize | None:
+def _opened(data: Any, rules: ShownRules) -> Transactions | TableSize | None:
     if data is None:
         return None
     opened = raw_table_or_transactions(rules.ruleset.vocabulary, data)
@@ -126,8 +126,8 @@ def _opened(data: Any, rules: Shown) -> Transactions | TableSize | None:
     return TableSize(sum(batch.size for batch in opened.read([0])), len(opened.visible))
 
 
-def _page(rules: Shown, data: Transactions | TableSize | None, title: str) -> str:
-    explained = meanings(rules.table, rules.by_group, rules.units)
+def _page(rules: ShownRules, data: Transactions | TableSize | None, title: str) -> str:
+    explained = column_meanings(rules.table, rules.by_group, rules.units)
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}
     sides = {"antecedents": rules.antecedents, "consequents": rules.consequents}
@@ -144,7 +144,7 @@ def _page(rules: Shown, data: Transactions | TableSize | None, title: str) -> st
     text = json.dumps(stored, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     return Template(_asset("page.html")).substitute(
         title=escape(title),
-        about=about(rules, data),
+        about=introduction(rules, data),
         scorecard=scorecard(rules),
         findings=findings(rules),
         caution=CAUTION,
@@ -162,7 +162,7 @@ def _cells(column: "pd.Series[Any]") -> dict[str, Any]:
     is_number = column.dtype.kind == "f" or (is_whole and not (column.abs() > 2**53).any())
     if column.name == "group" or not is_number:
         return {"kind": "text", "values": ["" if is_missing(x) else str(x) for x in column]}
-    values = numbers(column.to_frame("x"), "x").tolist()
+    values = float_column(column.to_frame("x"), "x").tolist()
     unusual = {math.inf: "Infinity", -math.inf: "-Infinity"}
     return {
         "kind": _KINDS.get(column.name, "digits" if is_whole else "number"),

@@ -9,10 +9,10 @@ from scipy.special import softmax
 from ..results.model_record import ModelRecord
 from ..rules.counts import UNKNOWN
 from ..rules.glossary import percent
-from .sentences import Shown, bold, names
+from .sentences import ShownRules, bold_name, bold_names
 
 
-def scorecard(rules: Shown) -> str:
+def scorecard(rules: ShownRules) -> str:
     """Return the section's HTML, which is empty unless the rules are a whole classifier."""
     model = rules.ruleset.vocabulary.model
     if model is None or not model.intercept or rules.by_group or "weight" not in rules.table:
@@ -30,11 +30,12 @@ def scorecard(rules: Shown) -> str:
 
 def _for_two_classes(outcomes: list[str], start: float) -> str:
     scale = ", ".join(f"{x:+d} is {percent(1 / (1 + math.exp(-x)))}" for x in (-3, -2, -1, 1, 2, 3))
+    other, predicted = map(bold_name, outcomes)
     return (
-        f"<p>The model gives the chance of {bold(outcomes[1])}, and not {bold(outcomes[0])}. The "
+        f"<p>The model gives the chance of {predicted}, and not {other}. The "
         f"starting chance, for a row that meets no rule, is <b>{percent(start)}</b>. Add the "
         "points of each rule that a row meets to those of the start. Above 0, the model predicts "
-        f'{bold(outcomes[1])}.</p><p class="note">A total of 0 is a chance of 50%; {scale}.</p>'
+        f'{predicted}.</p><p class="note">A total of 0 is a chance of 50%; {scale}.</p>'
     )
 
 
@@ -46,14 +47,14 @@ def _for_many_classes(model: ModelRecord) -> str:
     )
 
 
-def _card(rules: Shown, outcome: str, intercept: float, start: float) -> str:
+def _card(rules: ShownRules, outcome: str, intercept: float, start: float) -> str:
     """One outcome's table, with the rules that speak most for it first."""
     weights, sizes = rules.ruleset.numbers("weight"), rules.ruleset.counts.antecedent
     own = [row for row in np.argsort(-weights).tolist() if rules.consequents[row] == [outcome]]
     rows = [_row(f"Start: a chance of {percent(start)}", f"{intercept:+.2f}", "", "")]
     for row in own:
         size = "" if sizes[row] == UNKNOWN else f"{sizes[row]:,}"
-        condition = f"If {names(rules.antecedents[row])}"
+        condition = f"If {bold_names(rules.antecedents[row])}"
         rows.append(_row(condition, f"{weights[row]:+.2f}", _effect(weights[row]), size))
     headings = "".join(f'<th class="number">{x}</th>' for x in ("Points", "The odds", "Rows"))
     head = f"<thead><tr><th>For <bdi>{escape(outcome)}</bdi></th>{headings}</tr></thead>"

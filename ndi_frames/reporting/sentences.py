@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..results.conditions import ITEM
-from ..rules.counts import UNKNOWN, numbers
-from ..rules.glossary import counted, percent
+from ..rules.counts import UNKNOWN, float_column
+from ..rules.glossary import count_phrase, percent
 from ..rules.hints import attribute_hint
 from ..rules.readable import table_with_base_rates
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
@@ -29,7 +29,7 @@ class TableSize(NamedTuple):
     n_columns: int
 
 
-class Shown:
+class ShownRules:
     """The rules on a page, which are the first rows of a ``frame``, as a table and as text."""
 
     def __init__(self, rules: RuleSet, frame: pd.DataFrame) -> None:
@@ -62,22 +62,25 @@ class Shown:
         return "rows" if from_table or self.target is not None else "orders"
 
 
-def about(rules: Shown, data: Transactions | TableSize | None) -> str:
+def introduction(rules: ShownRules, data: Transactions | TableSize | None) -> str:
     """Say what the rules are, and what data they are from."""
     total, units, n = len(rules.frame), rules.units, rules.ruleset.n_transactions
     if rules.by_group:
-        groups = counted(rules.frame["group"].astype(str).nunique(), "groups")
-        lines = [f"This report has {counted(total, 'rules')}, measured apart in {groups}."]
+        groups = count_phrase(rules.frame["group"].astype(str).nunique(), "groups")
+        lines = [f"This report has {count_phrase(total, 'rules')}, measured apart in {groups}."]
         n = None
     else:
-        measured = f", measured on {counted(n, units)}" if n else ""
-        lines = [f"This report has {counted(total, 'rules')}{measured}."]
+        measured = f", measured on {count_phrase(n, units)}" if n else ""
+        lines = [f"This report has {count_phrase(total, 'rules')}{measured}."]
     remarks = ""
     if isinstance(data, TableSize):
-        size = f"{counted(data.n_rows, 'rows')} and {counted(data.n_columns, 'columns')}"
+        size = f"{count_phrase(data.n_rows, 'rows')} and {count_phrase(data.n_columns, 'columns')}"
         lines.append(f"The data is a table of {size}.")
     elif data is not None:
-        size, items = counted(len(data), units), counted(len(data.items), "different items")
+        size, items = (
+            count_phrase(len(data), units),
+            count_phrase(len(data.items), "different items"),
+        )
         lines.append(f"The data holds {items if len(data) == n else f'{size} with {items}'}.")
         lines += _commonest(data)
         remarks = escape("; ".join(data.remarks))
@@ -99,7 +102,7 @@ def _commonest(data: Transactions) -> list[str]:
     return [f"The commonest {'are' if len(shares) > 1 else 'is'} {_listed(shares)}."] * bool(shares)
 
 
-def findings(rules: Shown) -> str:
+def findings(rules: ShownRules) -> str:
     """Put the first rules into sentences. A rule and its reverse are one finding."""
     rows: dict[tuple[tuple[str, ...], tuple[str, ...]], list[int]] = {}
     for row, sides in enumerate(zip(rules.antecedents, rules.consequents, strict=True)):
@@ -110,15 +113,18 @@ def findings(rules: Shown) -> str:
     return "".join(f"<li>{x}</li>" for x in sentences or ["There is no rule to describe."])
 
 
-def _finding(rules: Shown, rows: list[int]) -> str:
+def _finding(rules: ShownRules, rows: list[int]) -> str:
     """Describe one rule. If it has a row per group, name the groups that are furthest apart."""
     rows = rows if rules.by_group else rows[:1]
     table, units = rules.table.iloc[rows], rules.units
     sizes = rules.ruleset.counts.antecedent[rows]
-    condition, outcome = names(rules.antecedents[rows[0]]), names(rules.consequents[rows[0]])
+    condition, outcome = (
+        bold_names(rules.antecedents[rows[0]]),
+        bold_names(rules.consequents[rows[0]]),
+    )
     have, do = ("are", "are") if rules.target == "" else ("also have", "do")
     have = "have" if rules.target else have
-    confidences, support = numbers(table, "confidence"), numbers(table, "support")[0]
+    confidences, support = float_column(table, "confidence"), float_column(table, "support")[0]
     fair = ~np.isnan(confidences) & (sizes >= FAIR_SIZE)
     known = np.flatnonzero(fair if fair.any() else ~np.isnan(confidences))
     if not len(known):
@@ -128,25 +134,25 @@ def _finding(rules: Shown, rows: list[int]) -> str:
 
     high, low = known[confidences[known].argmax()], known[confidences[known].argmin()]
     groups = list(map(_name, table["group"])) if rules.by_group else []
-    size = f"the {units}" if sizes[high] == UNKNOWN else counted(sizes[high], units)
+    size = f"the {units}" if sizes[high] == UNKNOWN else count_phrase(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
     text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
     if low != high:
         among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"
         text += f"; in {groups[low]}, {percent(confidences[low])}{among} {do}"
-    elif not math.isnan(base_rate := numbers(table, "base rate")[high]):
+    elif not math.isnan(base_rate := float_column(table, "base rate")[high]):
         text += f"; {percent(base_rate)} of {_everyone(rules, rows[high])} {do}"
-    weight = numbers(table, "weight")[high]
+    weight = float_column(table, "weight")[high]
     return f"{text}." if math.isnan(weight) else f"{text}. Its weight is {weight:+.3g}."
 
 
-def _everyone(rules: Shown, row: int) -> str:
+def _everyone(rules: ShownRules, row: int) -> str:
     """Name the transactions that a rule's base rate is a share of."""
     if rules.by_group:
         return f"all {rules.units} there"
     among = rules.ruleset.counts.total[row]
     if UNKNOWN < among < (rules.ruleset.n_transactions or 0):
-        return f"the {counted(among, rules.units)} with no gap in these columns"
+        return f"the {count_phrase(among, rules.units)} with no gap in these columns"
     return f"all {rules.units}"
 
 
@@ -154,11 +160,11 @@ def _name(label: Any) -> str:
     return f"<bdi>{escape(str(label))}</bdi>"
 
 
-def names(labels: Iterable[str]) -> str:
-    return _listed(list(map(bold, labels)))
+def bold_names(labels: Iterable[str]) -> str:
+    return _listed(list(map(bold_name, labels)))
 
 
-def bold(label: str) -> str:
+def bold_name(label: str) -> str:
     return f"<b>{_name(label)}</b>"
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..common.labels import as_items, check_distinct, close_labels, preview_labels, repeated
+from ..common.labels import as_items, check_distinct, close_labels, preview_labels, repeated_labels
 from ..common.messages import warn
 from ..engine.arrays import Flags, Ints
 from ..errors import InvalidInputError
@@ -57,7 +57,7 @@ class Items:
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         numbers = {label: number for number, label in enumerate(self.shown)}
-        if self.shown is not self.labels and not repeated(self.labels):
+        if self.shown is not self.labels and not repeated_labels(self.labels):
             # A label that cannot be taken for a position may be used in its place.
             named = enumerate(self.labels)
             numbers |= {x: number for number, x in named if not isinstance(x, Number)}
@@ -101,7 +101,11 @@ class Items:
 
     def labels_for_positions(self) -> dict[Hashable, Hashable]:
         """Return the label of each position, if positions are shown and labels can replace them."""
-        if self.shown is self.labels or repeated(self.labels) or any(map(is_opaque, self.labels)):
+        if (
+            self.shown is self.labels
+            or repeated_labels(self.labels)
+            or any(map(is_opaque, self.labels))
+        ):
             return {}
         return dict(zip(self.shown, self.labels, strict=True))
 

@@ -11,12 +11,12 @@ from uuid import UUID
 import pandas as pd
 import pyarrow as pa
 
-from ..common.labels import is_missing, plain, preview_labels
+from ..common.labels import is_missing, plain_label, preview_labels
 from ..errors import InvalidInputError
 
 
 @dataclass(frozen=True)
-class Opaque:
+class OpaqueLabel:
     """Stands for a label that JSON cannot hold. Its ``repr`` is enough to recognise it by."""
 
     text: str
@@ -33,7 +33,7 @@ def _timestamp(parts: list[str]) -> pd.Timestamp:
 
 
 def _encode_all(labels: Any) -> list[Any]:
-    return [encode(plain(label)) for label in labels]
+    return [encode(plain_label(label)) for label in labels]
 
 
 #: Per tag: the type, how to write a value of it, and how to read that back.
@@ -54,7 +54,7 @@ _TAGGED: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
         lambda interval: _encode_all([interval.left, interval.right, interval.closed]),
         lambda parts: pd.Interval(*map(decode, parts)),
     ),
-    "opaque": (Opaque, lambda label: label.text, Opaque),
+    "opaque": (OpaqueLabel, lambda label: label.text, OpaqueLabel),
 }
 _TAGS = {kind: tag for tag, (kind, _, _) in _TAGGED.items()}
 
@@ -95,7 +95,9 @@ def decode(value: Any) -> Hashable:
 
 
 def is_opaque(label: Hashable) -> bool:
-    return isinstance(label, Opaque) or (isinstance(label, tuple) and any(map(is_opaque, label)))
+    return isinstance(label, OpaqueLabel) or (
+        isinstance(label, tuple) and any(map(is_opaque, label))
+    )
 
 
 def are_mixed(labels: Sequence[Hashable]) -> bool:
@@ -104,7 +106,7 @@ def are_mixed(labels: Sequence[Hashable]) -> bool:
 
 
 def _is_recordable_scalar(label: Hashable) -> bool:
-    if isinstance(label, tuple | Opaque) or is_missing(label):
+    if isinstance(label, tuple | OpaqueLabel) or is_missing(label):
         return False
     restored = decode(encode(label))
     return type(restored) is type(label) and restored == label

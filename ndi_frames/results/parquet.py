@@ -24,7 +24,7 @@ from .frames import ARROW_CHUNK, arrow_lists, arrow_values
 from .items import Items
 from .itemset_columns import arrow_column, in_item_order
 from .itemset_matrix import ItemsetMatrix
-from .label_codec import Opaque, are_mixed, decode, labels_as_text
+from .label_codec import OpaqueLabel, are_mixed, decode, labels_as_text
 from .metadata import KEY, Metadata
 from .parsing import itemsets_of_arrow
 
@@ -222,6 +222,6 @@ def _with_durations(lists: pa.ChunkedArray, attrs: Mapping[Any, Any]) -> pa.Chun
     """Restore the durations that version 0.1's `derive_to_parquet` stored as microseconds."""
     metadata = Metadata.from_attrs(attrs) if lists.type == pa.list_(pa.int64()) else None
     first = next(iter(metadata.items.shown), None) if metadata else None
-    if isinstance(first, Opaque) and first.text.startswith("datetime.timedelta("):
+    if isinstance(first, OpaqueLabel) and first.text.startswith("datetime.timedelta("):
         return lists.cast(pa.list_(pa.duration("us")))
     return lists

@@ -139,7 +139,7 @@ def counts_of(
     return counts.astype(np.int64)
 
 
-def is_whole(frame: Any, stored: Metadata) -> bool:
+def is_unaltered(frame: Any, stored: Metadata) -> bool:
     """Return whether a result still has the rows and the supports that it was made with."""
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)

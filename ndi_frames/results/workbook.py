@@ -13,7 +13,7 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 
 from ..common.extras import import_extra
-from ..common.labels import is_missing, plain
+from ..common.labels import is_missing, plain_label
 from ..common.paths import as_path, atomic_write
 from ..errors import InvalidInputError
 
@@ -113,7 +113,7 @@ def _write_about(sheet: Any, about: About, bold: Any) -> None:
 
 
 def _cell(value: Any, is_label: bool) -> Any:
-    value = plain(value)
+    value = plain_label(value)
     is_text = is_label or (isinstance(value, int) and abs(value) > _LARGEST_EXACT)
     if not is_text and isinstance(value, Real) and math.isfinite(value):
         return value

@@ -34,16 +34,16 @@ class RuleCounts:
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, n_transactions: int | None) -> Self:
         """Work the counts out of a frame's measures. This is the only place that does."""
-        support = numbers(frame, "support")
-        both = _whole(numbers(frame, "count"))  # Rows with weights need not add up to a whole.
+        support = float_column(frame, "support")
+        both = _whole(float_column(frame, "count"))  # Rows with weights need not add up to a whole.
         if "count" not in frame and n_transactions is not None:
             both = _whole(support * n_transactions)
         total = _whole(_ratios(both, support))
-        antecedent = _whole(_ratios(both, numbers(frame, "confidence")))
+        antecedent = _whole(_ratios(both, float_column(frame, "confidence")))
         if "group" in frame:
             # A rule that never holds in a group does not show the group's size, but its others do.
             sizes = pd.Series(total).groupby(list(map(str, frame["group"]))).transform("max")
-            by_share = _whole(numbers(frame, "antecedent support") * sizes.to_numpy())
+            by_share = _whole(float_column(frame, "antecedent support") * sizes.to_numpy())
             antecedent = np.where(np.isnan(antecedent), by_share, antecedent)
         consequent = _whole(base_rates(frame) * total)
         found = (both, antecedent, consequent, total)
@@ -58,7 +58,7 @@ class RuleCounts:
         return measured
 
 
-def numbers(frame: pd.DataFrame, name: str) -> Floats:
+def float_column(frame: pd.DataFrame, name: str) -> Floats:
     """Return a column as floats, which are NaN if it is absent or repeated."""
     if list(frame).count(name) != 1:
         return np.full(len(frame), np.nan)
@@ -68,8 +68,8 @@ def numbers(frame: pd.DataFrame, name: str) -> Floats:
 def base_rates(frame: pd.DataFrame) -> Floats:
     """Return the share of the transactions that hold each rule's consequent."""
     if "consequent support" in frame:
-        return numbers(frame, "consequent support")
-    return _ratios(numbers(frame, "confidence"), numbers(frame, "lift"))
+        return float_column(frame, "consequent support")
+    return _ratios(float_column(frame, "confidence"), float_column(frame, "lift"))
 
 
 def _whole(counts: Floats) -> Floats:

@@ -73,7 +73,7 @@ def check_rule_count(n_rules: int, max_rules: int | None, advice: str = ADVICE) 
         raise TooManyItemsetsError(f"There are more than {max_rules:,} rules. {advice}")
 
 
-def at_most(max_rules: int | None, found: Iterable[FoundRules]) -> Iterator[FoundRules]:
+def limit_rule_count(max_rules: int | None, found: Iterable[FoundRules]) -> Iterator[FoundRules]:
     n_rules = 0
     for part in found:
         n_rules += len(part)

@@ -39,7 +39,7 @@ _MEANINGS = {
 CAUTION = "A rule shows what goes together. It does not show that one thing causes the other."
 
 
-def meanings(
+def column_meanings(
     columns: Iterable[Hashable], by_group: bool, units: str = "transactions"
 ) -> dict[str, str]:
     """Explain those of some columns that are not the user's own."""
@@ -58,14 +58,18 @@ def percent(share: float) -> str:
     return f"{share:.{-2 - math.floor(math.log10(gap)) if 0 < gap < 0.01 else 0}%}"
 
 
-def counted(number: float, plural: str) -> str:
+def count_phrase(number: float, plural: str) -> str:
     """Put a number before its noun.
 
-    >>> counted(1, "rules"), counted(1200, "rules")
+    >>> count_phrase(1, "rules"), count_phrase(1200, "rules")
     ('1 rule', '1,200 rules')
     """
     return f"{number:,.0f} {plural.removesuffix('s') if number == 1 else plural}"
 
 
-def first_of(shown: int, total: int, plural: str) -> str:
-    return f"the first {shown:,} of {total:,} {plural}" if shown < total else counted(total, plural)
+def shown_phrase(shown: int, total: int, plural: str) -> str:
+    return (
+        f"the first {shown:,} of {total:,} {plural}"
+        if shown < total
+        else count_phrase(total, plural)
+    )

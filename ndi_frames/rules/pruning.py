@@ -34,7 +34,7 @@ def itemset_limit(max_rules: int | None) -> int | None:
     return max_rules and max(max_rules, MAX_ITEMSETS)
 
 
-def pruned(
+def prune_rules(
     levels: Sequence[Level],
     allowed: Iterable[Splits],
     significance: Significance | None,

@@ -14,7 +14,7 @@ from ..results.itemset_matrix import ItemsetMatrix
 from ..results.metadata import KEY, Metadata
 from ..results.model_record import ModelRecord
 from ..results.parsing import check_columns, itemset_columns, itemsets_of
-from .counts import UNKNOWN, RuleCounts, numbers
+from .counts import UNKNOWN, RuleCounts, float_column
 from .vocabulary import Vocabulary
 
 ANTECEDENTS, CONSEQUENTS = SIDES = ("antecedents", "consequents")
@@ -126,7 +126,7 @@ class RuleSet:
 
     def numbers(self, name: str) -> Floats:
         """Return a column as floats, which are NaN if it is absent."""
-        return numbers(self.columns, name)
+        return float_column(self.columns, name)
 
     @cached_property
     def counts(self) -> RuleCounts:

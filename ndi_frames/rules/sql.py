@@ -14,9 +14,9 @@ from ..errors import InvalidInputError
 from ..results.conditions import Condition
 from ..results.model_record import MATRIX
 from .applying.matches import parse_itemsets
-from .matching.classes import on_column
+from .matching.classes import class_condition_on_column
 from .ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
-from .sql_conditions import Writer
+from .sql_conditions import SqlWriter
 
 #: Well within what a float takes as a power of e, which is about 700.
 _MAX_EXPONENT = 300
@@ -54,7 +54,7 @@ def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
     >>> print(as_sql([{"tea", "jam"}])[0])
     COALESCE("jam" = TRUE AND "tea" = TRUE, FALSE)
     """
-    writer, parsed = Writer(dialect), parse_itemsets(itemsets)
+    writer, parsed = SqlWriter(dialect), parse_itemsets(itemsets)
     [side] = parsed.rows
     texts = [writer.text_of(writer.never_null(writer.all_of(x))) for x in _conditions(parsed, side)]
     return pd.Series(texts, parsed.columns.index, str, name="sql")
@@ -76,7 +76,9 @@ def _conditions(rules: RuleSet, side: str) -> list[list[Condition]]:
             raise InvalidInputError(
                 "The rules do not say which column they predict. Fit on a `y` that has a name."
             )
-        found |= on_column(model.target, {x: labels[x] for x in vocabulary.classes}, model.classes)
+        found |= class_condition_on_column(
+            model.target, {x: labels[x] for x in vocabulary.classes}, model.classes
+        )
     conditions = [found.get(number) or Condition.of_item(x) for number, x in enumerate(labels)]
     itemsets = rules.side(side)
     spans = pairwise(offsets_of(itemsets.lengths).tolist())
@@ -86,7 +88,7 @@ def _conditions(rules: RuleSet, side: str) -> list[list[Condition]]:
 
 def flags_sql(itemsets: Any, table: Any, dialect: str) -> str:
     """Write a ``SELECT`` of a table's columns, and one more for each distinct itemset."""
-    writer, parsed = Writer(dialect, _ROWS), parse_itemsets(itemsets)
+    writer, parsed = SqlWriter(dialect, _ROWS), parse_itemsets(itemsets)
     [side] = parsed.rows
     names = (writer.name(", ".join(labels) or "always") for labels in parsed.texts(side))
     tests = (writer.never_null(writer.all_of(x)) for x in _conditions(parsed, side))
@@ -96,7 +98,7 @@ def flags_sql(itemsets: Any, table: Any, dialect: str) -> str:
 
 def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
     """Write a ``SELECT`` that adds up each class's score once, and turns those into chances."""
-    writer, model = Writer(dialect, _ROWS), rules.vocabulary.model
+    writer, model = SqlWriter(dialect, _ROWS), rules.vocabulary.model
     assert model is not None
     opening, closing, reference = _PER_ROW.get(dialect, _LATERAL)
     conditions, weights = _conditions(rules, ANTECEDENTS), rules.numbers("weight").tolist()
@@ -165,7 +167,7 @@ def _likeliest(scores: Sequence[str], labels: Sequence[str]) -> str:
     return "\n".join([*lines, f"    ELSE {labels[-1]}", "  END"])
 
 
-def _select(columns: Sequence[str], table: Any, writer: Writer) -> list[str]:
+def _select(columns: Sequence[str], table: Any, writer: SqlWriter) -> list[str]:
     if isinstance(table, str):
         parts = table.split(".") if _QUALIFIED.fullmatch(table) else [table]
     else:

@@ -12,7 +12,7 @@ from ..common.labels import preview_labels
 from ..common.values import ANY_CLOCK, GAP_WORDS, Reading, in_zone
 from ..errors import InvalidInputError
 from ..results.conditions import EQUAL, ITEM, MISSING, UNEQUAL, Condition
-from .matching.cells import least_from
+from .matching.cells import least_value_from_edge
 
 _GROUP_MARKS = {".": ",", ",": "."}
 #: `TRIM` alone takes only spaces. These add tabs, line ends, and no-break and wide spaces.
@@ -25,7 +25,7 @@ _SPACES = {
 _ISO_DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}"
 
 
-class Writer:
+class SqlWriter:
     """Writes for one dialect. A condition's expression is NULL or false where it is not met.
 
     With a ``table``, columns are named through it.
@@ -138,7 +138,11 @@ class Writer:
         elif reading.kind == "duration":
             cell, other = self._durations(name, value)
         else:
-            value = float(least_from(value, np.dtype(np.float32))) if reading.is_narrow else value
+            value = (
+                float(least_value_from_edge(value, np.dtype(np.float32)))
+                if reading.is_narrow
+                else value
+            )
             cell, other = self._number(name, reading), self.literal(value)
         return operator(this=cell, expression=other)
 

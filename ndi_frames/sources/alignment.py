@@ -14,7 +14,7 @@ def is_a_name(entries: Any) -> bool:
     return entries is not None and (isinstance(entries, str) or not isinstance(entries, Iterable))
 
 
-def aligned(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any]":
+def align_with_transactions(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any]":
     """Return an entry per transaction: from a Series by its id, and else in order."""
     if not isinstance(entries, pd.Series):
         return _in_order(entries, len(ids), argument)

@@ -164,7 +164,7 @@ class Block:
         ]
 
 
-def stacked(
+def stack_blocks(
     blocks: Iterable[Block], labels: Sequence[Hashable]
 ) -> tuple[sparse.csc_array, "pd.Index[Any]"]:
     """Return the transactions-by-``labels`` matrix of some blocks, and the transactions' ids."""

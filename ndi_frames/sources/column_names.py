@@ -6,7 +6,7 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
-from ..common.labels import as_items, preview_labels, repeated
+from ..common.labels import as_items, preview_labels, repeated_labels
 from ..errors import InvalidInputError
 
 _TRANSACTION = re.compile(
@@ -57,7 +57,7 @@ def is_a_heading(name: Hashable) -> bool:
     return names_an_id(name) or names_an_item(name) or bool(_HEADING.fullmatch(_words(name)))
 
 
-def folded(name: Any) -> Any:
+def fold_name(name: Any) -> Any:
     return name.strip().casefold() if isinstance(name, str) else name
 
 
@@ -66,7 +66,7 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
     found: list[int] = []
     if isinstance(column, Hashable):
         found = [i for i, name in enumerate(names) if name == column]
-        found = found or [i for i, name in enumerate(names) if folded(name) == folded(column)]
+        found = found or [i for i, name in enumerate(names) if fold_name(name) == fold_name(column)]
     if len(found) > 1:
         raise InvalidInputError(
             f"`{argument}={column!r}` fits the columns at positions {preview_labels(found)}. "
@@ -86,7 +86,7 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
 
 def positions_of(columns: Any, names: Sequence[Hashable], argument: str) -> list[int]:
     """Find a column, or each of a list of them. None is none."""
-    twice = set(repeated(names))
+    twice = set(repeated_labels(names))
     exact = {name: i for i, name in enumerate(names) if name not in twice}
     wanted = named_in(columns, known=names)
     found = (exact[x] if x in exact else position_of(x, names, argument) for x in wanted)

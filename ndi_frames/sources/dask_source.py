@@ -21,7 +21,7 @@ from ..engine.compiled.choice import COMPILED_FROM, compiled_rows
 from ..engine.counting.counters import ItemsetCounter, PassCounter, Question, Rows
 from ..engine.workers import Workers
 from .blocks import Block
-from .layouts.long import Lines, has_negatives, warn_of_returns
+from .layouts.long import LongColumns, has_negatives, warn_of_returns
 from .options import Options
 from .source import Totals
 from .streaming import sum_of_tallies
@@ -185,7 +185,7 @@ def _answer(question: Question, rows: Rows) -> Counts:
 
 def long_partitions(frame: Any, options: Options) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
-    lines = Lines.of(frame.columns.tolist(), options)
+    lines = LongColumns.of(frame.columns.tolist(), options)
     names = [lines.names[i] for i in lines.positions]
     check_distinct(frame[list(dict.fromkeys(names))].columns.tolist())
     numbered = frame[list(dict.fromkeys(names))].map_partitions(_numbered, names)
@@ -205,7 +205,7 @@ def _numbered(
     return renamed.assign(row=start + np.arange(len(lines)))
 
 
-def _long_block(lines: Lines, frame: pd.DataFrame) -> Block:
+def _long_block(lines: LongColumns, frame: pd.DataFrame) -> Block:
     *columns, rows = (column for _, column in frame.items())
     lines.check_ids(batch := Batch(columns, len(frame), lambda row: "some rows"))
     return lines.block_of_batch(batch, rows.to_numpy())

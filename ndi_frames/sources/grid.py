@@ -176,7 +176,7 @@ def grid_of_matrix(name: str, words: list[str], codes: Ints, first_line: int) ->
     return Grid(name, "", words, codes[kept], kept.sum(axis=1), lines).reworded(str)
 
 
-def joined(first: Grid, others: Iterable[Grid]) -> Grid:
+def stack_grids(first: Grid, others: Iterable[Grid]) -> Grid:
     """Put grids below each other."""
     numbers, parts, n_hollow = _numbering(), [], 0
     for grid in chain([first], others):

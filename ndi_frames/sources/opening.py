@@ -12,7 +12,7 @@ from ..engine.workers import Workers
 from ..errors import InvalidInputError
 from .dask_source import DaskSource, is_dask
 from .layouts.baskets import block_of_baskets
-from .layouts.frames import block_of_frame, block_of_partition, ready_source
+from .layouts.frames import block_of_frame, block_of_partition, source_without_guesses
 from .layouts.matrices import block_of_array, block_of_matrix
 from .readers.arrow import is_arrow, table_of_arrow
 from .readers.files import table_of_path
@@ -32,13 +32,13 @@ def open_source(df: Any, workers: Workers) -> Source:
     if sparse.issparse(df):
         return MemorySource(block_of_matrix(df))
     if isinstance(df, str | os.PathLike):
-        return ready_source(table_of_path(df))
+        return source_without_guesses(table_of_path(df))
     if isinstance(df, pd.Series) and not _holds_structs(df):
         return MemorySource(block_of_baskets(df))
     if _is_arrow_column(df) and not _holds_structs(df):
         return MemorySource(block_of_baskets(pa.chunked_array(df)))
     if is_arrow(df):
-        return ready_source(table_of_arrow(df))
+        return source_without_guesses(table_of_arrow(df))
     raise InvalidInputError(
         f"Cannot mine a {type(df).__name__}. Pass a one-hot frame, array or sparse matrix, Arrow "
         "data, a Dask frame or a Parquet path. Wrap lists of items in "
@@ -58,6 +58,6 @@ def _holds_structs(column: Any) -> bool:
     return pa.types.is_struct(pa.chunked_array(column).type)
 
 
-def reusable(df: Any) -> Transactions:
+def reusable_input(df: Any) -> Transactions:
     """Open an input once, to mine it several times."""
     return Transactions(open_source(df, Workers()))

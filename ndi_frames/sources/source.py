@@ -44,7 +44,7 @@ class Totals:
     facts: Facts
 
 
-def is_named(tally: Tally) -> bool:
+def has_own_labels(tally: Tally) -> bool:
     """Return whether items have labels of their own. Those of an array or a matrix are a range."""
     return not isinstance(tally.labels, range)
 

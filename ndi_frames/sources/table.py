@@ -1,4 +1,4 @@
-"""What a reader hands to a layout: a `Table`, or `Cells` if their header is not known yet."""
+"""What a reader hands to a layout: a `Table`, or `UnheadedRows` until its header is known."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -105,7 +105,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Cells:
+class UnheadedRows:
     """Rows of text, which may start with a title and a header.
 
     ``later`` gives some columns of the rows after the ``sample``, and is told how many there are.
@@ -177,7 +177,7 @@ def as_printed(values: list[Hashable], column: Column) -> list[Hashable]:
     return values if narrow is None else np.array(values, narrow).astype(str).astype(float).tolist()
 
 
-def is_narrow(column: Column) -> bool:
+def has_narrow_floats(column: Column) -> bool:
     return _narrow_type(column) is not None
 
 

@@ -13,7 +13,7 @@ from ..common.labels import preview_labels, type_name
 from ..common.messages import warn
 from ..common.sparse_flags import sparse_frame
 from ..errors import InvalidInputError
-from .blocks import Block, columns_of_matrix, stacked
+from .blocks import Block, columns_of_matrix, stack_blocks
 from .cells import CellRules, cell_rules
 from .column_names import named_in, positions_of
 from .dask_source import DaskSource, is_dask, long_partitions
@@ -193,7 +193,7 @@ class Transactions:
     @cached_property
     def ids(self) -> "pd.Index[Any]":
         """A long table's ids in order of appearance, a frame's index, or else positions."""
-        return stacked(self.source.blocks(), [])[1]
+        return stack_blocks(self.source.blocks(), [])[1]
 
     @property
     def bins(self) -> dict[Hashable, list[Any]]:
@@ -231,7 +231,7 @@ class Transactions:
                 "columns, use `to_frame(sparse=True)`."
             )
         tally, places = self.tally, np.arange(len(self))[rows]
-        matrix, ids = stacked(self.source.blocks(), tally.labels)
+        matrix, ids = stack_blocks(self.source.blocks(), tally.labels)
         columns = columns_of_matrix(matrix.tocsr()[places].tocsc())
         block = Block(tally.labels, len(places), [columns], tally.positional).with_ids(ids[places])
         block.facts = tally.facts
@@ -272,7 +272,7 @@ class Transactions:
             A row per transaction, and a column of booleans per item.
         """
         labels = self.items
-        matrix, _ = stacked(self.source.blocks(), labels)
+        matrix, _ = stack_blocks(self.source.blocks(), labels)
         columns = pd.Index(labels, tupleize_cols=False)
         if not sparse:
             return pd.DataFrame(matrix.toarray(), columns=columns, copy=False)

@@ -13,7 +13,7 @@ from ndi_frames.engine.arrays import gather
 from ndi_frames.engine.counting import bit_rows, counters, sparse_rows, tails
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.counters import BlockCounter
-from ndi_frames.engine.evidence import Data
+from ndi_frames.engine.evidence import DataEvidence
 from ndi_frames.engine.search import Search, derive, mine
 from ndi_frames.engine.workers import Workers
 
@@ -80,7 +80,7 @@ def test_totals_and_cells_go_past_32_bits(find):
     def counts(times):
         blocks = [Multiplied(part, times) for part in np.split(values, 3)]
         counter = BlockCounter(lambda: blocks, Workers(), costly=True)
-        data = Data(counter, 120 * times, values.sum(axis=0) * times)
+        data = DataEvidence(counter, 120 * times, values.sum(axis=0) * times)
         return np.concatenate([level.count for level in find(data, Search(3 * times))])
 
     assert counts(3**19).min() > 2**31

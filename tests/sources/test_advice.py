@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
-from ndi_frames.sources.opening import reusable
+from ndi_frames.sources.opening import reusable_input
 
 from .contents import advised_arguments, baskets_in
 
@@ -27,7 +27,7 @@ def follow(call, about, **names):
     with pytest.raises(InvalidInputError) as caught:
         call()
     [code] = [x for x in re.findall("`([^`]+)`", str(caught.value)) if about in x]
-    return baskets_in(reusable(eval(code, {"Transactions": Transactions, **names})))
+    return baskets_in(reusable_input(eval(code, {"Transactions": Transactions, **names})))
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..arrays import Bits, Flags, Ints, gather, lexicographic_order, slices
 from ..compiled.choice import compiled_rows
-from ..cubes import Cubes, spelled
+from ..cubes import Cubes, core_item_matrix
 from ..listings import Listing
 from ..workers import Workers
 
@@ -57,7 +57,7 @@ class Tops:
             chosen = np.flatnonzero(flags)
             for chunk in slices(len(chosen)):
                 rows = chosen[chunk][np.argsort(level.n_optional[chosen[chunk]])]
-                matrix = spelled(self.cubes, level.length, rows, renumbered)
+                matrix = core_item_matrix(self.cubes, level.length, rows, renumbered)
                 items = matrix.indices.astype(np.min_scalar_type(matrix.shape[1]))
                 lengths = np.diff(matrix.indptr)
                 for length in np.unique(lengths[lengths > 0]).tolist():
@@ -88,7 +88,7 @@ def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, worker
         spell = None
     else:
         cubes = [root, *levels]
-        tree = compiled.joined(cubes)
+        tree = compiled.link_lengths(cubes)
         flags = compiled.chosen_tops(tree, len(cubes) - 1, weights.T.copy(), only_maximal, workers)
         spell = partial(compiled.listings_of_tops, tree, workers=workers)
     return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])), spell)

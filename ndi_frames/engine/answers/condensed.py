@@ -9,7 +9,7 @@ from ..candidates import all_candidates
 from ..cells import DEPTH_SHIFT, zero_cells_of
 from ..evidence import Summary
 from ..levels import Level
-from ..search import Ascent, Search
+from ..search import LevelwiseSearch, Search
 
 Flagged = Iterator[tuple[Level, Flags]]
 
@@ -21,15 +21,15 @@ def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     """Yield the frequent itemsets whose subsets are all free, with flags on the free ones."""
 
     def marked(batch: Level) -> Level:
-        shallow, _ = zero_cells_of(ascent.levels, ascent.with_zero_cells(batch), depth)
+        shallow, _ = zero_cells_of(levelwise.levels, levelwise.with_zero_cells(batch), depth)
         np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
         return batch
 
-    ascent = Ascent(summary, search)
+    levelwise = LevelwiseSearch(summary, search)
     while True:
-        free = ascent.last.zero_cell >= (depth + 1) << DEPTH_SHIFT
-        yield ascent.last, free
-        if not ascent.add(map(marked, ascent.frequent(free))):
+        free = levelwise.last.zero_cell >= (depth + 1) << DEPTH_SHIFT
+        yield levelwise.last, free
+        if not levelwise.add(map(marked, levelwise.frequent(free))):
             return
 
 

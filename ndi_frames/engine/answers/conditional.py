@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import Counts, Ints
 from ..counting.counters import ItemsetCounter
-from ..evidence import Data
+from ..evidence import DataEvidence
 from ..listings import Listing
 from ..search import Search
 from .everything import all_listings
@@ -43,7 +43,7 @@ def supersets(
     counts = among_all.count(np.arange(len(others))[None])
     frequent = counts >= search.min_count
     others = others[frequent]
-    data = Data(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
+    data = DataEvidence(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
     search = replace(search, max_len=room, limit=replace(search.limit, already=1))
     for listing in [
         Listing(np.empty((1, 0), int), holders),

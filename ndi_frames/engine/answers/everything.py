@@ -42,7 +42,9 @@ def all_listings(
         if isinstance(error, TooManyForMemoryError):
             room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return _reported(listed(cubes, renumbered, sizes.by_length(), search), search.progress)
+        return _reported(
+            list_with_engine(cubes, renumbered, sizes.by_length(), search), search.progress
+        )
     cubes.clear()  # Outside the handler, the levels of the failed search are free too.
     unlimited = replace(search, limit=Limit())
     min_count, size = lowest_threshold(evidence, unlimited, room, ADVICE_CUBES)
@@ -54,7 +56,7 @@ def all_listings(
     raise TooManyItemsetsError(f"{cause}{fitting} {limit.advice}")
 
 
-def listed(
+def list_with_engine(
     cubes: Sequence[Cubes], renumbered: Ints, sizes: Sequence[int], search: Search
 ) -> Iterator[Listing]:
     """List compact cubes with the search's engine. ``sizes`` counts their itemsets by length."""

@@ -11,7 +11,7 @@ from ..counting.counters import ItemsetCounter
 HEAD, WAITING = 16, 1 << 14
 
 
-def different(
+def rows_with_little_overlap(
     itemsets: Ints, counts: Counts, counter: ItemsetCounter, max_overlap: float, k: int | None
 ) -> list[int]:
     """Keep each row in turn, unless it overlaps too much with a kept one. Stop at ``k``.

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import TooManyItemsetsError
 from ..arrays import Ints
-from ..cubes import Cubes, cubes_of, spelled
+from ..cubes import Cubes, core_item_matrix, cubes_of
 from ..evidence import Evidence
 from ..limits import Limit
 from ..listings import Listing
@@ -112,7 +112,7 @@ class _TooLowError(Exception):
     """A threshold gives more cubes than were allowed for it."""
 
 
-def descending(
+def cubes_by_falling_threshold(
     evidence: Evidence, search: Search, max_cubes: float = inf
 ) -> Iterator[tuple[int, list[Cubes]]]:
     """Yield ever lower thresholds with their cubes, so that the work follows the last one used.
@@ -159,7 +159,7 @@ def lowest_threshold(
     fitting = max(search.min_count, int(evidence.item_counts.max(initial=0)) + 1), 0
     # Every cube holds an itemset. Some to spare save closing in on the threshold from above.
     enough = GROWTH * min(max_cubes, n_itemsets) + FEW_CUBES
-    for min_count, cubes in descending(evidence, search, enough):
+    for min_count, cubes in cubes_by_falling_threshold(evidence, search, enough):
         curve = curve_of(cubes, search.max_len)
         if (beyond := curve.first_beyond(n_itemsets)) is not None:
             return beyond + 1, curve.at(beyond + 1)
@@ -188,7 +188,7 @@ def most_frequent(
     """
     cubes: list[Cubes] = []
     curve = Curve([], [])
-    for _, cubes in descending(evidence, search):
+    for _, cubes in cubes_by_falling_threshold(evidence, search):
         if (curve := curve_of(cubes, search.max_len, min_len)).total >= k:
             break
     search.limit.check(min(k, curve.total))
@@ -215,7 +215,7 @@ def _ranked(
     for level in cubes:
         is_long = level.length + level.n_optional >= min_len
         rows = np.flatnonzero((level.count >= min_count) & is_long)
-        matrix = spelled(cubes, level.length, rows, renumbered)
+        matrix = core_item_matrix(cubes, level.length, rows, renumbered)
         cores = matrix.indices[matrix.data == 1].reshape(len(rows), level.length).tolist()
         optional = iter(matrix.indices[matrix.data == 2].tolist())
         options = (list(islice(optional, n)) for n in level.n_optional[rows].tolist())

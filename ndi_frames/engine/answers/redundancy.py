@@ -5,7 +5,7 @@ from math import comb
 
 import numpy as np
 
-from ..arrays import CHUNK, Counts, Flags, Floats, exact, gather, slices
+from ..arrays import CHUNK, Counts, Flags, Floats, gather, slices, widen_for_products
 from ..levels import Level
 from .splits import Splits
 
@@ -37,7 +37,10 @@ def improvement(
     """
     beats, best = np.ones(len(both), bool), np.zeros(len(both))
     for other_both, other_antecedent in smaller:
-        beats &= (exact(both, n) * other_antecedent > exact(antecedent, n) * other_both).all(axis=0)
+        beats &= (
+            widen_for_products(both, n) * other_antecedent
+            > widen_for_products(antecedent, n) * other_both
+        ).all(axis=0)
         best = np.maximum(best, (other_both / np.maximum(other_antecedent, 1)).max(axis=0))
     return beats, np.where(antecedent > 0, both / np.maximum(antecedent, 1) - best, np.nan)
 

@@ -8,7 +8,7 @@ from scipy.special import gammaln
 from ..arrays import Flags, Ints, gather, slices
 from ..evidence import Evidence
 from ..levels import Level, items_of
-from ..search import Ascent, Search
+from ..search import LevelwiseSearch, Search
 from .splits import RuleConstraints
 
 #: Stands for "no allowed split": more items than any itemset has.
@@ -38,14 +38,14 @@ class RuleItemsets:
         apart: Ints | None = None,
         longest: int | None = None,
     ) -> None:
-        self._ascent = ascent = Ascent(evidence, search)
+        self._ascent = levelwise = LevelwiseSearch(evidence, search)
         self._apart = np.sort(np.empty((0, 2), np.int64) if apart is None else apart) @ [1 << 32, 1]
-        self.levels, varying = ascent.levels, evidence.item_counts < evidence.n_transactions
+        self.levels, varying = levelwise.levels, evidence.item_counts < evidence.n_transactions
         sides = (constraints.in_antecedent, constraints.in_consequent)
         self._matters = np.array([all((side & varying).any() for side in sides)])
         moves: Ints = np.zeros(1, np.uint8)
         while len(self.levels) - 1 != longest:
-            if not ascent.add(map(ascent.with_zero_cells, self._longer(self._matters))):
+            if not levelwise.add(map(levelwise.with_zero_cells, self._longer(self._matters))):
                 self._matters[:] = False
                 break
             moves = _fewest_moves(self.levels, moves, constraints)

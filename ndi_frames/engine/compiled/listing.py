@@ -34,7 +34,7 @@ class _Itemsets(NamedTuple):
     offsets: Counts
 
 
-def joined(cubes: Sequence[Cubes]) -> Tree:
+def link_lengths(cubes: Sequence[Cubes]) -> Tree:
     """Number compact cubes through the lengths."""
     firsts = offsets_of(np.array([len(level) for level in cubes])).tolist()
     item = np.concatenate([level.item for level in cubes], dtype=np.int32)
@@ -74,7 +74,7 @@ def listings_of_cubes(
 
 def _edges_of(cubes: Sequence[Cubes], n_lengths: int) -> tuple[Ints, int]:
     """Return the edges of the cubes that are shorter than the longest itemsets."""
-    tree, short = joined(cubes), cubes[:n_lengths]
+    tree, short = link_lengths(cubes), cubes[:n_lengths]
     n_optional = sum(int(level.n_optional.sum()) for level in short)
     spans, optional = np.zeros((len(tree.item), 3), np.int32), np.empty(n_optional, np.int32)
     edges = np.empty((len(tree.item) + n_optional, 4), np.int32)

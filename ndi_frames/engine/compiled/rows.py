@@ -17,11 +17,11 @@ from ..workers import Workers
 from . import loops
 from .choice import MANY_ITEMS
 from .deduction import Nodes, cubes_from, summary_of
-from .listing import chosen_tops, joined, listings_of_cubes, listings_of_tops
+from .listing import chosen_tops, link_lengths, listings_of_cubes, listings_of_tops
 from .search import NODE_BYTES, Cores, Transactions, tree_of
 from .search_loops import CUBES, EVERYTHING, SUMMARY, Data
 
-__all__ = ["chosen_tops", "joined", "listings_of_cubes", "listings_of_tops"]
+__all__ = ["chosen_tops", "link_lengths", "listings_of_cubes", "listings_of_tops"]
 
 #: Transactions that are arranged together, in the cache; and tails per call of a loop, which has
 #: to return before Python can see Ctrl-C.
@@ -208,6 +208,6 @@ def warm_up() -> None:
     summary = lists.counter(workers).summary(search, 4) or []
     cubes = list(derived_cubes(summary[1:], counts, 4, search))
     list(listings_of_cubes(cubes, numbers, 3, workers))
-    tree = joined(cubes)
+    tree = link_lengths(cubes)
     chosen_tops(tree, 3, np.arange(10, dtype=np.uint64).reshape(5, 2), True, workers)
     list(listings_of_tops(tree, numbers[1:2], numbers[1:2], numbers, workers))

@@ -59,14 +59,14 @@ def evaluate(
     0       {tea}      {milk}   1.0      1
     """
     rules = _without_earlier_additions(RuleSet.from_frame(frame))
-    return measured_again(rules, df, by, value, missing).to_frame()
+    return measure_on_data(rules, df, by, value, missing).to_frame()
 
 
 def was_measured_by_group(frame: pd.DataFrame) -> bool:
     return "group" in frame and "group" in str(frame.attrs.get(_ADDED, "")).split()
 
 
-def measured_again(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
+def measure_on_data(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
     if missing not in ("absent", "skip"):
         raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")
     sides = [rules.side(name).to_sparse() for name in rules.rows]

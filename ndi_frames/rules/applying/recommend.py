@@ -19,7 +19,7 @@ from ..matching.binding import WORDS, holders
 from ..metrics import BETTER_WHEN_LOW
 from ..ruleset import SIDES, RuleSet
 from .baskets import as_data, warn_of_unknown
-from .stock import offerable
+from .stock import offerable_flags
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
@@ -85,7 +85,7 @@ def recommend(
         matrix, ids = binding.matrix()
     labels = binding.labels
     supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
-    allowed = offerable(binding, vocabulary.mined, among, exclude)
+    allowed = offerable_flags(binding, vocabulary.mined, among, exclude)
     offers = _offers(parsed, labels, allowed, scores, supports, metric in BETTER_WHEN_LOW)
 
     made = [np.empty((3, 0), np.int64)]

@@ -12,7 +12,7 @@ from ...common.values import is_gap_word
 from ...engine.arrays import Counts, Floats, Ints, offsets_of, range_values, slices, stable_order
 from ...engine.counting.bit_rows import bits_of_columns, set_bits
 from ...errors import InvalidInputError
-from ...sources.alignment import aligned, is_a_name
+from ...sources.alignment import align_with_transactions, is_a_name
 from ...sources.blocks import flag_matrix
 from ...sources.facts import Facts
 from ..matching.binding import WORDS, Binding, holders
@@ -74,7 +74,7 @@ class Scopes:
     def _entries(self, entries: Any, argument: str) -> "pd.Series[Any]":
         table = self._binding.table
         if table is None or not is_a_name(entries):
-            return aligned(entries, self._ids, argument)
+            return align_with_transactions(entries, self._ids, argument)
         if entries not in table.columns:
             raise InvalidInputError(
                 f"{lacks_columns([entries], table.columns)}, which `{argument}` names. Correct it, "

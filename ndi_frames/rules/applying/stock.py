@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...common.labels import close_labels, once, preview_labels
+from ...common.labels import close_labels, list_if_iterator, preview_labels
 from ...common.messages import warn
 from ...engine.arrays import Flags
 from ...errors import InvalidInputError
@@ -20,7 +20,7 @@ def descriptions_in(binding: Binding, mined: Items) -> set[Hashable]:
     return {*mined.descriptions, *(() if facts.item_column is None else facts.columns)}
 
 
-def offerable(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags:
+def offerable_flags(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags:
     """Flag the items that can be bought, and that the selectors allow."""
     labels, descriptions = binding.labels, descriptions_in(binding, mined)
     flags = np.ones(len(labels), bool)
@@ -41,9 +41,9 @@ def offerable(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags
     )
     places = np.array([items.number_of(label) for label in labels], np.int64)
     if among is not None:
-        flags &= _selected(items, once(among), "among")[places]
+        flags &= _selected(items, list_if_iterator(among), "among")[places]
     if exclude is not None:
-        flags &= ~_selected(items, once(exclude), "exclude")[places]
+        flags &= ~_selected(items, list_if_iterator(exclude), "exclude")[places]
     return flags
 
 

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from ...common.arguments import Threshold, checked_support, optional_number, whole_number
-from ...common.labels import once, preview_labels
+from ...common.labels import list_if_iterator, preview_labels
 from ...errors import InvalidInputError
 from ..pruning import checked_alpha
 from .ranking import RANKINGS, Ranking
@@ -56,8 +56,8 @@ class RuleQuery:
             threshold=threshold,
             min_confidence=_fraction("min_confidence", min_confidence),
             max_overlap=None if max_overlap is None else _fraction("max_overlap", max_overlap),
-            antecedents=once(antecedents),
-            consequents=once(consequents),
+            antecedents=list_if_iterator(antecedents),
+            consequents=list_if_iterator(consequents),
             alpha=checked_alpha(alpha),
             max_rules=optional_number("max_rules", max_rules),
             **others,

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.answers.overlap import different
+from ...engine.answers.overlap import rows_with_little_overlap
 from ...engine.answers.rule_itemsets import RuleItemsets
 from ...engine.answers.significance import Significance
 from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.arrays import Counts, Flags, Floats, Ints
-from ...engine.evidence import Data, Evidence
+from ...engine.evidence import DataEvidence, Evidence
 from ...engine.levels import Level, items_of
 from ...engine.search import Search
 from ...results.items import Items
 from ...results.metadata import Metadata
 from ..found_rules import check_rule_count
-from ..pruning import pruned
+from ..pruning import prune_rules
 from ..ruleset import RuleSet
 from .pool import Pool
 from .query import RuleQuery
@@ -38,7 +38,7 @@ Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]
 
 
 @dataclass(frozen=True)
-class Ground:
+class SearchSpace:
     """What is searched.
 
     Attributes
@@ -59,22 +59,22 @@ class Ground:
 class BestRules:
     """One search for the best rules."""
 
-    def __init__(self, query: RuleQuery, ground: Ground, search: Search) -> None:
-        self._query, self._ground, self._search, self._n = query, ground, search, max(ground.n, 1)
-        self._lowest = max(query.threshold.count_among(ground.n), ground.floor)
-        frequent = ground.item_counts >= self._lowest
-        self._left = frequent & ground.items.required(query.antecedents, "antecedents")
-        self._right = frequent & ground.items.required(query.consequents, "consequents")
-        self._rarest = int(ground.item_counts[self._right].min(initial=self._n))
+    def __init__(self, query: RuleQuery, space: SearchSpace, search: Search) -> None:
+        self._query, self._space, self._search, self._n = query, space, search, max(space.n, 1)
+        self._lowest = max(query.threshold.count_among(space.n), space.floor)
+        frequent = space.item_counts >= self._lowest
+        self._left = frequent & space.items.required(query.antecedents, "antecedents")
+        self._right = frequent & space.items.required(query.consequents, "consequents")
+        self._rarest = int(space.item_counts[self._right].min(initial=self._n))
         sides = (int(self._left.sum()), int(self._right.sum()))
         self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
         self._floor = -np.inf  # No rule that scores less can be among the best.
 
     def find(self) -> RuleSet:
-        k, items = self._query.k, self._ground.items
+        k, items = self._query.k, self._space.items
         min_count = self._lowest if k is None else self._first_threshold()
         while True:
-            with self._ground.open_at(min_count) as (evidence, numbers, metadata):
+            with self._space.open_at(min_count) as (evidence, numbers, metadata):
                 known = [items.number_of(metadata.items.shown[x]) for x in numbers]
                 best = self._round(evidence, np.array(known, np.int64), min_count)
             needed = self._threshold_for(best) if len(best) == k else self._lowest
@@ -91,7 +91,7 @@ class BestRules:
 
     def _first_threshold(self) -> int:
         """Start where a rule is possible at all, and no higher than where dense data has many."""
-        counts = self._ground.item_counts
+        counts = self._space.item_counts
         highest = min(counts[side].max(initial=0) for side in (self._left, self._right))
         return max(self._lowest, int(highest) // 3)
 
@@ -110,13 +110,13 @@ class BestRules:
         query, search = self._query, replace(self._search, min_count=min_count)
         ranks = np.full(len(self._left) + 1, -1)  # The spare slot answers for -1.
         ranks[known] = np.arange(len(known))
-        apart = ranks[self._ground.items.related_numbers()]
+        apart = ranks[self._space.items.related_numbers()]
         constraints = RuleConstraints(self._test, False, self._left[known], self._right[known], 1)
         longest = search.max_len and search.max_len - 1
         itemsets = RuleItemsets(
             evidence, search, constraints, apart[apart.min(axis=1) >= 0], longest
         )
-        if query.max_overlap is None or not isinstance(evidence, Data):
+        if query.max_overlap is None or not isinstance(evidence, DataEvidence):
             return self._best(query.k, itemsets, constraints, known)
 
         size = query.k and FIRST_POOL * query.k
@@ -126,7 +126,9 @@ class BestRules:
             self._floor = -np.inf if min_count == self._lowest else least - ROUNDING * max(1, least)
             pool = self._best(size, itemsets, constraints, known)
             whole = ranks[np.column_stack([pool.antecedent, pool.consequent])]
-            rows = different(whole, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k)
+            rows = rows_with_little_overlap(
+                whole, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k
+            )
             if len(rows) == query.k or not size or len(pool) < size:
                 return pool.take(np.array(rows, np.int64))
             size *= GROWTH
@@ -145,7 +147,7 @@ class BestRules:
         for levels, start in self._stages(itemsets):
             counts: list[Any] = [level.count for level in levels]
             splits = splits_of(levels, counts, constraints, start)
-            for found in filter(len, pruned(levels, splits, self.significance, self._search)):
+            for found in filter(len, prune_rules(levels, splits, self.significance, self._search)):
                 parts.append(Pool.of(levels, found, known))
                 if not keep:
                     check_rule_count(

@@ -21,14 +21,14 @@ from ...errors import NoRulesWarning
 from ...jobs import mining_job
 from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
-from ...sources.opening import reusable
+from ...sources.opening import reusable_input
 from ...sources.transactions import Transactions
-from ..applying.evaluate import measured_again
+from ..applying.evaluate import measure_on_data
 from ..pruning import itemset_limit
 from ..ruleset import ANTECEDENTS, SIDES, RuleSet
 from ..vocabulary import Vocabulary
 from .query import RuleQuery
-from .search import ADVICE, BestRules, Ground
+from .search import ADVICE, BestRules, SearchSpace
 from .why_empty import why_empty
 
 
@@ -117,7 +117,7 @@ def top_rules(
     )
     limit = itemset_limit(query.max_rules)
     with search_context(ADVICE, max_len, verbose, low_memory, n_jobs, limit, engine) as search:
-        transactions = reusable(df)
+        transactions = reusable_input(df)
         tally = transactions.tally
         check_distinct(tally.labels)
 
@@ -127,9 +127,9 @@ def top_rules(
                 yield job.data, job.numbers, job.metadata
 
         items = tally.facts.items(tally.labels)
-        ground = Ground(items, tally.item_counts, tally.n_transactions, 1, open_at)
-        best = BestRules(query, ground, search)
-        rules = _found(best, query, ground, search)
+        space = SearchSpace(items, tally.item_counts, tally.n_transactions, 1, open_at)
+        best = BestRules(query, space, search)
+        rules = _found(best, query, space, search)
     if best.significance:
         _warn_of_skipped_questions(rules, transactions, best.significance)
     return rules.to_frame()
@@ -143,18 +143,22 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     counts[numbers] = summary.item_counts
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
     opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
-    ground = Ground(metadata.items, counts, n, metadata.min_count, lambda _: opened)
+    space = SearchSpace(metadata.items, counts, n, metadata.min_count, lambda _: opened)
     return _found(
-        BestRules(query, ground, search), query, ground, search, metadata.max_len
+        BestRules(query, space, search), query, space, search, metadata.max_len
     ).to_frame()
 
 
 def _found(
-    best: BestRules, query: RuleQuery, ground: Ground, search: Search, longest: int | None = None
+    best: BestRules,
+    query: RuleQuery,
+    space: SearchSpace,
+    search: Search,
+    longest: int | None = None,
 ) -> RuleSet:
     rules = best.find()
     if not len(rules):
-        warn(why_empty(query, ground, search, longest), NoRulesWarning)
+        warn(why_empty(query, space, search, longest), NoRulesWarning)
     return rules
 
 
@@ -176,7 +180,7 @@ def _warn_of_skipped_questions(
     # These labels are the data's own, so their conditions need not be looked for in it.
     asked = pd.DataFrame({name: rules.numbers(name) for name in ("lift", "p_value")})
     rules = RuleSet(Vocabulary(rules.vocabulary.labels), rules.itemsets, rules.rows, asked)
-    p_values = measured_again(rules, transactions, None, None, "skip").numbers("p_value")
+    p_values = measure_on_data(rules, transactions, None, None, "skip").numbers("p_value")
     critical = [significance.critical_value(x, 1) for x in rules.side(ANTECEDENTS).lengths.tolist()]
     weak = rules.take(np.flatnonzero(p_values > critical))
     if len(weak):

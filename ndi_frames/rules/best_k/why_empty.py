@@ -9,18 +9,18 @@ from ...common.arguments import Threshold
 from ...engine.search import Search
 from .query import RuleQuery
 from .ranking import RANKINGS
-from .search import BestRules, Ground
+from .search import BestRules, SearchSpace
 
 
-def why_empty(query: RuleQuery, ground: Ground, search: Search, longest: int | None) -> str:
+def why_empty(query: RuleQuery, space: SearchSpace, search: Search, longest: int | None) -> str:
     """Loosen as few arguments as give a rule of two items, which is quick to find; or of three.
 
     ``longest`` is the length that a summary was mined up to.
     """
-    lowest = query.threshold.count_among(ground.n)
+    lowest = query.threshold.count_among(space.n)
     loosened: dict[str, tuple[bool, Any]] = {
         "min_confidence": (query.min_confidence > 0, 0.0),
-        "threshold": (lowest > ground.floor, Threshold(None, ground.floor)),
+        "threshold": (lowest > space.floor, Threshold(None, space.floor)),
         "alpha": (query.alpha is not None, None),
         "antecedents": (query.antecedents is not None, None),
         "consequents": (query.consequents is not None, None),
@@ -33,7 +33,7 @@ def why_empty(query: RuleQuery, ground: Ground, search: Search, longest: int | N
         if not some and not too_short:
             continue
         loose = replace(probe, **{name: loosened[name][1] for name in some})
-        found = BestRules(loose, ground, replace(search, max_len=length)).find()
+        found = BestRules(loose, space, replace(search, max_len=length)).find()
         if len(found):
             count, confidence = found.counts.both[0], found.numbers("confidence")[0]
             causes = [_CAUSES[name] for name in some] + ["none is so short"] * too_short
@@ -43,13 +43,13 @@ def why_empty(query: RuleQuery, ground: Ground, search: Search, longest: int | N
                 "alpha": "`alpha=None`",
             }
             if query.threshold.min_support is not None:
-                ways["threshold"] = f"`min_support={_below(count / ground.n)}`"
+                ways["threshold"] = f"`min_support={_below(count / space.n)}`"
             advice = [ways.get(x, f"no `{x}`") for x in some] + [f"`max_len={length}`"] * too_short
             cause = ", and ".join(causes)
             return f"There is no rule: {cause}. There are some with {' and '.join(advice)}."
     return "There is no rule, as no items occur together more often than chance would have it. " + (
         "Mine the summary with a lower `min_support`, or a larger `max_len`."
-        if ground.floor > 1 or longest
+        if space.floor > 1 or longest
         else "Check that the transactions hold several items each."
     )
 

@@ -10,14 +10,14 @@ import pandas as pd
 
 from ...common.arguments import optional_number
 from ...common.context import search_context
-from ...common.labels import as_items, once, preview_labels
+from ...common.labels import as_items, list_if_iterator, preview_labels
 from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.arrays import Flags, Floats
 from ...errors import InvalidInputError
 from ...results.linking import LinkedItemsets
 from ...results.metadata import KEY, Metadata
 from ...results.parsing import check_columns
-from ..found_rules import FoundRules, at_most, ruleset_of
+from ..found_rules import FoundRules, limit_rule_count, ruleset_of
 from ..metrics import ALL_METRICS, FALLING, METRICS, Supports
 from ..pruning import NON_REDUNDANT_COLUMNS, TESTED_COLUMNS, checked_alpha, itemset_limit
 from .by_mlxtend import rules_by_mlxtend
@@ -124,7 +124,7 @@ def association_rules(
             item_column=mined.item_column,
         )
         linked = replace(linked, items=described)
-    antecedents, consequents = map(once, (antecedents, consequents))
+    antecedents, consequents = map(list_if_iterator, (antecedents, consequents))
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
@@ -160,7 +160,9 @@ def association_rules(
             else:
                 splits = splits_of(linked.levels, [np.ones(1), *linked.supports], constraints)
                 found, further = map(FoundRules, splits), {}
-            ruleset = ruleset_of(linked, at_most(max_rules, found), further, return_metrics, scale)
+            ruleset = ruleset_of(
+                linked, limit_rule_count(max_rules, found), further, return_metrics, scale
+            )
             search.progress("building the frame", None)
             rules = ruleset.to_frame()
     if KEY in df.attrs:

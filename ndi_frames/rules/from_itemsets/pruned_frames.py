@@ -21,9 +21,9 @@ from ...engine.search import Search
 from ...errors import InvalidInputError, InvalidSummaryError
 from ...results.linking import LinkedItemsets
 from ...results.metadata import Metadata
-from ...results.summaries import counts_of, is_whole, load_summary, ranked_levels
+from ...results.summaries import counts_of, is_unaltered, load_summary, ranked_levels
 from ..found_rules import FoundRules
-from ..pruning import pruned
+from ..pruning import prune_rules
 
 SEARCH_ADVICE = (
     "The rules cannot be found among so many. Set `max_consequent_len=1`, name the `consequents`, "
@@ -40,7 +40,7 @@ def significance_for(
 ) -> Significance:
     """Spread ``alpha`` over all items that were mined, though the frame has lost some since."""
     items = linked.items
-    if metadata and not metadata.is_condensed and not is_whole(df, metadata):
+    if metadata and not metadata.is_condensed and not is_unaltered(df, metadata):
         lost = [x for x in metadata.items.shown if items.number_of(x) < 0]
         # Renamed items are not counted twice.
         labels = [*items.labels, *lost][: max(len(items.labels), len(metadata.items.labels))]
@@ -64,7 +64,7 @@ def pruned_rules(
     apart = linked.items.related_numbers()
     if metadata is None:
         levels = _counted_levels(linked, _given_size(num_itemsets))
-        if _lacks_some_at_its_edge(linked, levels, search) and _none_is_derivable(levels):
+        if _was_cut_at_length_or_support(linked, levels, search) and _none_is_derivable(levels):
             warn(
                 "The frame lacks frequent itemsets whose supports follow from its rows. That is in "
                 f"order if it was mined with `max_len={len(levels) - 1}`. {_DERIVE_FIRST}"
@@ -83,8 +83,8 @@ def pruned_rules(
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:
         levels = _counted_levels(linked, metadata.n_transactions)
-        if metadata.selection is None and not is_whole(df, metadata):
-            _lacks_some_at_its_edge(linked, levels, search)
+        if metadata.selection is None and not is_unaltered(df, metadata):
+            _was_cut_at_length_or_support(linked, levels, search)
     else:
         raise InvalidSummaryError(
             f"This frame holds only {metadata.selection}, taken from a summary, so "
@@ -96,7 +96,7 @@ def pruned_rules(
     if len(apart) and len(levels) > 2:
         related = _hold_a_pair(levels, apart)
         splits = (x.take(np.flatnonzero(~related[x.length][x.itemset])) for x in splits)
-    return linked, pruned(levels, splits, significance, search)
+    return linked, prune_rules(levels, splits, significance, search)
 
 
 def _hold_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
@@ -130,7 +130,9 @@ def _counted_levels(linked: LinkedItemsets, n: int) -> list[Level]:
     return [root_level(n), *levels]
 
 
-def _lacks_some_at_its_edge(linked: LinkedItemsets, levels: list[Level], search: Search) -> bool:
+def _was_cut_at_length_or_support(
+    linked: LinkedItemsets, levels: list[Level], search: Search
+) -> bool:
     """Look for itemsets that the rows imply, and that are as common as some of them but absent.
 
     A frame that was cut at a length, or among equal supports, lacks some there. Any other is an

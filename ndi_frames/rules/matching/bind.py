@@ -12,8 +12,8 @@ from ...errors import InvalidInputError
 from ...results.conditions import ITEM, Condition
 from ...results.label_codec import decode, encode, is_opaque
 from ...sources.dask_source import is_dask
-from ...sources.layouts.frames import ready_source
-from ...sources.opening import reusable
+from ...sources.layouts.frames import source_without_guesses
+from ...sources.opening import reusable_input
 from ...sources.source import Source, Tally
 from ...sources.table import Table
 from ...sources.transactions import Transactions
@@ -65,13 +65,13 @@ def raw_table_or_transactions(
     df = with_model_names(df, vocabulary.model) if vocabulary.model else df
     table = table_of(df)
     if table is None:
-        return reusable(df)
+        return reusable_input(df)
     if _is_raw(vocabulary, df, table, named):
         return table
     with _naming_columns(vocabulary, table):
         if isinstance(df, pd.DataFrame) or is_dask(df):
-            return reusable(df)
-        source = ready_source(table)  # A stream of Arrow data cannot be opened again.
+            return reusable_input(df)
+        source = source_without_guesses(table)  # A stream of Arrow data cannot be opened again.
         check_distinct(source.tally.labels)  # This reads it, and finds what is not one-hot.
         return Transactions(source)
 

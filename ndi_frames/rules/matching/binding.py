@@ -14,7 +14,7 @@ from ...common.messages import warn
 from ...engine.arrays import Bits, Counts, Ints, gather, slices
 from ...engine.counting.bit_rows import bits_of_columns, set_bits
 from ...results.itemset_matrix import ItemsetMatrix
-from ...sources.blocks import Block, columns_of_matrix, flag_matrix, stacked
+from ...sources.blocks import Block, columns_of_matrix, flag_matrix, stack_blocks
 from ...sources.source import MemorySource, Source, Tally
 from .items import AnyOf
 from .tables import TableData
@@ -56,7 +56,7 @@ class Binding:
         """Return the transactions by the items and ``more`` of the source's, and their ids."""
         labels = [*self.sought, *more]
         members = list(dict.fromkeys(x for union in self.unions.values() for x in union.labels))
-        matrix, ids = stacked(self.source.blocks(), [*labels, *members])
+        matrix, ids = stack_blocks(self.source.blocks(), [*labels, *members])
         if not self.unions:
             return matrix, ids
         places = {label: place for place, label in enumerate(members, len(labels))}
@@ -74,7 +74,7 @@ class Binding:
         if self.unions or not isinstance(self.tally, Block):
             matrix, ids = self.matrix()
             return bits_of_columns(matrix), ids
-        ids = stacked([self.tally], [])[1]
+        ids = stack_blocks([self.tally], [])[1]
         return self.tally.bits(self.tally.items_for(self.sought)), ids
 
     def counter(self) -> "ItemsetCounts":

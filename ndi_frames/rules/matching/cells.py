@@ -20,9 +20,9 @@ from ...common.values import (
     Reading,
     comparison_key,
     has_two_readings,
-    instant,
     is_gap_word,
     typed_value,
+    utc_nanoseconds,
 )
 from ...engine.arrays import Flags, gather
 from ...results.conditions import EQUAL, INTERVAL, MISSING, Condition
@@ -42,7 +42,7 @@ class DistinctCells:
             for cell, is_gap in zip(cells, self.missing.tolist(), strict=True)
         ]
 
-    def meeting(self, condition: Condition) -> Flags:
+    def which_meet(self, condition: Condition) -> Flags:
         """Flag the cells that pass the condition's test."""
         if condition.test == MISSING:
             return self.missing
@@ -135,10 +135,10 @@ class DistinctCells:
 
     def _on_scale(self, values: Sequence[Any]) -> list[Any]:
         zone = self._reading.zone
-        return [instant(x, zone) if isinstance(x, pd.Timestamp) else x for x in values]
+        return [utc_nanoseconds(x, zone) if isinstance(x, pd.Timestamp) else x for x in values]
 
 
-class Cells:
+class ColumnCells:
     """A column of a table. Flags have an entry for each row."""
 
     def __init__(self, name: Hashable, column: Column, reading: Reading) -> None:
@@ -146,18 +146,20 @@ class Cells:
         # Numbers and times can be all distinct, so they are compared as they are stored.
         self._stored = _stored_points(column, reading)
 
-    def meeting(self, condition: Condition) -> Flags:
+    def which_meet(self, condition: Condition) -> Flags:
         """Flag the rows that pass the condition's test."""
         if self._stored is None or condition.test not in (INTERVAL, MISSING):
             codes, distinct = self._coded
-            return gather(np.append(distinct.meeting(condition), condition.test == MISSING), codes)
+            return gather(
+                np.append(distinct.which_meet(condition), condition.test == MISSING), codes
+            )
         points = self._stored
         if condition.test == MISSING:
             return np.isnan(points)
         if points.dtype.kind != "M":
             return _within(points, condition.values)
         per_tick = NANOSECONDS[np.datetime_data(points.dtype)[0]]
-        instants = (x and instant(x, self._reading.zone) for x in condition.values)
+        instants = (x and utc_nanoseconds(x, self._reading.zone) for x in condition.values)
         ticks = [x and -(-x // per_tick) for x in instants]
         return _within(points.view(np.int64), ticks) & ~np.isnan(points)
 
@@ -208,17 +210,19 @@ def _within(points: NDArray[Any], edges: Sequence[Any]) -> Flags:
     low, high = edges
     inside = np.ones(len(points), bool)
     if low is not None:
-        inside &= points >= least_from(low, points.dtype)
+        inside &= points >= least_value_from_edge(low, points.dtype)
     if high is not None:
-        inside &= points < least_from(high, points.dtype)
+        inside &= points < least_value_from_edge(high, points.dtype)
     return inside
 
 
-def least_from(edge: Any, dtype: np.dtype[Any]) -> Any:
+def least_value_from_edge(edge: Any, dtype: np.dtype[Any]) -> Any:
     """Return the least value of a type that is not below an edge, so that they compare exactly.
 
-    >>> bool(np.float32(0.7) >= least_from(0.7, np.dtype("f4"))), least_from(2.5, np.dtype(int))
-    (True, 3)
+    >>> bool(np.float32(0.7) >= least_value_from_edge(0.7, np.dtype("f4")))
+    True
+    >>> least_value_from_edge(2.5, np.dtype(int))
+    3
     """
     if dtype.kind in "iu" and math.isfinite(edge):
         return math.ceil(edge)

@@ -36,7 +36,7 @@ def class_conditions(
         if data.has_column(model.target):
             if required and classes:
                 _warn_of_other_classes(data, model.target, classes)
-            return on_column(model.target, labels, classes)
+            return class_condition_on_column(model.target, labels, classes)
         if required:
             raise InvalidInputError(
                 f"{lacks_columns([model.target], data.columns)}, which the rules predict. Pass a "
@@ -47,7 +47,7 @@ def class_conditions(
     fitting = [x for x in data.columns if x not in features and _holds_some(data, x, labels)]
     if len(fitting) != 1 and not required:
         return {}
-    return on_column(_only_target(fitting, labels.values()), labels, classes)
+    return class_condition_on_column(_only_target(fitting, labels.values()), labels, classes)
 
 
 def _warn_of_other_classes(
@@ -71,7 +71,7 @@ def _are_bare_classes(
     return meaningful.isdisjoint(vocabulary.outcomes)
 
 
-def on_column(
+def class_condition_on_column(
     target: Hashable, labels: Mapping[int, Hashable], classes: Collection[Hashable]
 ) -> dict[int, Condition]:
     """All ``classes`` tell how they are read, as "1.1" is no number beside "1.10"."""
@@ -83,8 +83,10 @@ def _holds_some(
     data: TableData | ItemData, column: Hashable, labels: Mapping[int, Hashable]
 ) -> bool:
     values = data.distinct_values(column)
-    conditions = on_column(column, labels, ()).values() if len(values) <= MAX_CLASSES else ()
-    return any(DistinctCells(column, values, x.reading).meeting(x).any() for x in conditions)
+    conditions = (
+        class_condition_on_column(column, labels, ()).values() if len(values) <= MAX_CLASSES else ()
+    )
+    return any(DistinctCells(column, values, x.reading).which_meet(x).any() for x in conditions)
 
 
 def _only_target(fitting: list[Hashable], classes: Collection[Hashable]) -> Hashable:

@@ -95,7 +95,7 @@ class ItemData:
 
     def _by_flag(self, condition: Condition) -> AnyOf:
         cells = DistinctCells(condition.column, [True, False], condition.reading)
-        if_held, if_not = cells.meeting(condition).tolist()
+        if_held, if_not = cells.which_meet(condition).tolist()
         return AnyOf([condition.column] if if_held != if_not else [], negated=if_not)
 
     def _by_cells(self, condition: Condition) -> AnyOf:
@@ -105,7 +105,7 @@ class ItemData:
             self._read[key] = DistinctCells(column, list(own.cells.values()), condition.reading)
             self._read[key].warn_of_doubts()
         labels = list(own.cells)
-        met = [labels[place] for place in np.flatnonzero(self._read[key].meeting(condition))]
+        met = [labels[place] for place in np.flatnonzero(self._read[key].which_meet(condition))]
         if condition.test == MISSING:
             gaps = set(met)
             return AnyOf([label for label in own.labels if label not in gaps], negated=True)

@@ -5,7 +5,7 @@ from numbers import Integral
 
 from ...common.messages import warn
 from ...results.items import Items
-from ...sources.source import Tally, is_named
+from ...sources.source import Tally, has_own_labels
 
 
 def shown_and_sought(
@@ -23,7 +23,7 @@ def shown_and_sought(
         not any(map(_is_number, items.labels))
         or (_counts_up(data.labels) and set(items.labels).isdisjoint(data.labels))
     )
-    if is_named(data) and items.named and (labels or items.use_colnames) and not numbered:
+    if has_own_labels(data) and items.named and (labels or items.use_colnames) and not numbered:
         found = [labels.get(x, x) for x in found]
         return found, found
     positions = dict(zip(items.shown, items.positions, strict=True))

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from scipy import sparse
 
-from ...common.labels import preview_labels, repeated
+from ...common.labels import preview_labels, repeated_labels
 from ...common.messages import warn
 from ...common.values import Reading
 from ...engine.arrays import Bits, Flags
@@ -26,7 +26,7 @@ from ...sources.readers.files import table_of_path
 from ...sources.source import MemorySource, Source
 from ...sources.streaming import StreamedSource
 from ...sources.table import Batch, Table, distinct_cells, row_namer
-from .cells import Cells
+from .cells import ColumnCells
 
 
 def table_of(df: Any) -> Table | None:
@@ -92,7 +92,7 @@ class TableData:
     def __init__(self, table: Table) -> None:
         self._table = table
         self._positions = {name: position for position, name in enumerate(table.names)}
-        self._repeated = set(repeated(table.names))
+        self._repeated = set(repeated_labels(table.names))
         self.columns: Collection[Hashable] = self._positions.keys()
         self._readings: dict[Hashable, Reading] = {}
 
@@ -108,7 +108,7 @@ class TableData:
     def filled(self, name: Hashable) -> Flags:
         """Flag the rows that have a value in a column that was tested."""
         gap = Condition.missing(name, self._readings[name])
-        return ~Cells(name, self.series(name), gap.reading).meeting(gap)
+        return ~ColumnCells(name, self.series(name), gap.reading).which_meet(gap)
 
     def source(self, conditions: Mapping[int, Condition]) -> Source:
         """Return the transactions whose items are the numbers of some conditions."""
@@ -134,7 +134,7 @@ def column_of(condition: Condition) -> Hashable:
 
 def _block(batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Condition]) -> Block:
     columns = dict(zip(names, batch.columns, strict=False))
-    read: dict[tuple[Hashable, Reading], Cells] = {}
+    read: dict[tuple[Hashable, Reading], ColumnCells] = {}
     everyone = pack(np.ones((1, batch.size), bool))[0]
     bits: Bits = np.zeros((len(conditions), len(everyone)), np.uint64)
     for row, condition in zip(bits, conditions.values(), strict=True):
@@ -143,9 +143,9 @@ def _block(batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Con
             row[:] = column_bits(columns[name], name)[0]
         else:
             if (name, condition.reading) not in read:
-                read[name, condition.reading] = Cells(name, columns[name], condition.reading)
+                read[name, condition.reading] = ColumnCells(name, columns[name], condition.reading)
                 read[name, condition.reading].warn_of_doubts()
-            row[:] = pack(read[name, condition.reading].meeting(condition)[None])[0]
+            row[:] = pack(read[name, condition.reading].which_meet(condition)[None])[0]
         if condition.negated:
             row ^= everyone
     counts = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)

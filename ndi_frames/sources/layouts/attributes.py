@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arguments import whole_number
-from ...common.labels import CodedLabels, is_missing, preview_labels, repeated
+from ...common.labels import CodedLabels, is_missing, preview_labels, repeated_labels
 from ...common.messages import warn
 from ...common.values import Reading, decimal_mark
 from ...engine.arrays import Ints
@@ -19,7 +19,7 @@ from ..column_names import position_of
 from ..facts import Facts
 from ..options import Options
 from ..source import Source
-from ..table import Batch, Table, as_printed, code_column, is_narrow, ordered_categories
+from ..table import Batch, Table, as_printed, code_column, has_narrow_floats, ordered_categories
 from .baskets import block_of_entries
 from .binning import (
     Edges,
@@ -53,7 +53,7 @@ def table_source(
         for name, column in zip(names, batch.columns, strict=True):
             codes, found = code_column(column)
             found, times = rules.blanked(as_printed(found, column)), values[name]
-            narrow.update([name] if is_narrow(column) else [])
+            narrow.update([name] if has_narrow_floats(column) else [])
             unknown[name].update(set(_UNKNOWN).intersection(found))
             if times is None or not could_be_numbers(found):
                 values[name] = None
@@ -114,7 +114,7 @@ def block_of_columns(
         items.append(np.where(codes < 0, -1, codes.astype(np.int32) + len(labels)))
         labels += own
         owners += [(label, name) for label in set(own) if not is_missing(label)]
-    if clashes := repeated([label for label, _ in owners]):
+    if clashes := repeated_labels([label for label, _ in owners]):
         raise InvalidInputError(
             f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
             "columns."

@@ -138,7 +138,7 @@ def list_source(table: Table, position: int, keys: Sequence[int], rules: CellRul
     return row_source(table, [position], keys, to_block)
 
 
-def along_rows(
+def side_by_side_source(
     table: Table, positions: list[int], keys: list[int], options: Options, details: Details
 ) -> Source:
     """Read baskets whose items stand side by side. They are brought into memory."""

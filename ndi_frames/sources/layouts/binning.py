@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...common.labels import plain, preview_labels
+from ...common.labels import plain_label, preview_labels
 from ...common.values import decimal_marks, has_two_readings, is_gap_word, is_number, number_in
 from ...errors import InvalidInputError
 from ...results.conditions import interval_label
@@ -88,7 +88,7 @@ def _tidy(edge: Any) -> Any:
 
 def checked_edges(column: Hashable, edges: Any) -> Edges:
     """Check a user's edges. Infinite ones, as for ``pandas.cut``, add nothing."""
-    given: list[Any] = list(map(plain, edges)) if isinstance(edges, Iterable) else [None]
+    given: list[Any] = list(map(plain_label, edges)) if isinstance(edges, Iterable) else [None]
     numeric = all(isinstance(x, Real | Decimal) and x == x for x in given)
     if not numeric or any(low >= high for low, high in pairwise(given)):
         raise InvalidInputError(

@@ -17,12 +17,12 @@ from ..column_names import (
     position_of,
     positions_of,
 )
-from ..grid import Grid, grid_of_rows, joined
+from ..grid import Grid, grid_of_rows, stack_grids
 from ..options import Details, Options
 from ..source import Source
-from ..table import Cells, Table, batch_of, code_column
+from ..table import Table, UnheadedRows, batch_of, code_column
 from .attributes import table_source
-from .baskets import along_rows, list_source
+from .baskets import list_source, side_by_side_source
 from .doubts import warn_of_flags, warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
 from .guessing import MANY_VALUES, layout_of, printed_list_column
@@ -37,12 +37,12 @@ from .totals import without_called_total, without_total
 SAMPLE_CELLS = 1 << 18
 
 
-def source_of(found: Table | Cells, options: Options, details: Details) -> Source:
+def source_of(found: Table | UnheadedRows, options: Options, details: Details) -> Source:
     """Read cells as `read_transactions` describes."""
     is_guessed = options.named_layout == "auto"
-    is_text = isinstance(found, Cells) or found.grid is not None
+    is_text = isinstance(found, UnheadedRows) or found.grid is not None
     options = replace(options, rules=replace(options.rules, as_text=is_text, blanks=True))
-    if isinstance(found, Cells):
+    if isinstance(found, UnheadedRows):
         named = options.rules.na_values  # A sheet's errors, such as #N/A, come as empty cells.
         if not found.sample.sep and any(str(x).startswith("#") for x in named):
             options = replace(options, rules=replace(options.rules, na_values=(*named, "")))
@@ -76,7 +76,7 @@ def _source_in_layout(table: Table, options: Options, details: Details, is_guess
         details.detected["item"] = table.names[position]
         return list_source(table, position, keys, options.rules)
     if layout == "baskets":
-        return along_rows(table, positions, keys, options, details)
+        return side_by_side_source(table, positions, keys, options, details)
     if layout == "table" and options.columns is None:
         warn_of_repeated_ids(table, positions)
     if layout == "table" and is_guessed and not table.usual_layout:
@@ -84,9 +84,9 @@ def _source_in_layout(table: Table, options: Options, details: Details, is_guess
     return (table_source if layout == "table" else onehot_source)(table, positions, keys, options)
 
 
-def raw_table_of(found: Table | Cells, header: bool | None, details: Details) -> Table:
+def raw_table_of(found: Table | UnheadedRows, header: bool | None, details: Details) -> Table:
     """Read cells as a table whose columns are to be tested, and not made into items."""
-    if isinstance(found, Cells):
+    if isinstance(found, UnheadedRows):
         found, _ = _below_header(found, Options("table", header=header), details)
     return without_total(found, "table", details)
 
@@ -147,7 +147,7 @@ def _settled_by_names(table: Table, options: Options) -> Options:
         shown = sorted({*chosen, *keys, *(table.hidden if len(table.visible) == 1 else ())})
         head = table.head(shown, max(2 * MANY_VALUES, SAMPLE_CELLS // len(shown)))
         sample = grid_of_rows(table.name, "", [[str(names[i]) for i in shown]], [0])
-        sample = joined(sample, [as_grid(table.name, [head], lenient=True)[0].tidied()])
+        sample = stack_grids(sample, [as_grid(table.name, [head], lenient=True)[0].tidied()])
         named = replace(options, transaction=[str(names[i]) for i in keys] or None)
         if not head.size and options.rules.sep is None:
             return replace(options, layout="long" if is_plainly_long(names) else "onehot")
@@ -159,7 +159,7 @@ def _settled_by_names(table: Table, options: Options) -> Options:
     return replace(options, layout=layout)
 
 
-def _below_header(cells: Cells, options: Options, details: Details) -> tuple[Table, Options]:
+def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tuple[Table, Options]:
     """Settle the layout and the header of some text. A long table is streamed."""
     if not len(cells.sample):
         raise InvalidInputError(

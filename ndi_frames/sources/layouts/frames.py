@@ -91,7 +91,7 @@ def list_column(table: Table, positions: Sequence[int]) -> int | None:
     return lists.get(basket_column([table.names[i] for i in positions], list(lists), table.name))
 
 
-def ready_source(table: Table) -> Source:
+def source_without_guesses(table: Table) -> Source:
     """Read Arrow data as it is, with nothing guessed or left out."""
     if (position := list_column(table, table.visible)) is not None:
         return list_source(table, position, [], AS_GIVEN)

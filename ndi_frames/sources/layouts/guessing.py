@@ -10,9 +10,9 @@ import pandas as pd
 from ...common.labels import preview_labels
 from ...errors import InvalidInputError
 from ..cells import hold_lists, likely_separator
-from ..column_names import folded, is_plainly_long, names_an_id, names_an_item
+from ..column_names import fold_name, is_plainly_long, names_an_id, names_an_item
 from ..grid import Grid
-from .headers import MAX_TITLE, is_series, title_rows
+from .headers import MAX_TITLE, are_numbered_names, title_rows
 from .non_items import first_column_role, numbers_the_rows, padding_of, without_word
 from .onehot import FALSE, OTHER, has_digit_flags, states_of
 
@@ -25,7 +25,7 @@ MOST = 0.5
 
 
 @dataclass(frozen=True)
-class Shape:
+class LayoutClues:
     """What tells baskets from a table.
 
     Attributes
@@ -96,13 +96,13 @@ def _body(grid: Grid) -> Grid:
     return grid.below(min(1, len(grid) - 1))
 
 
-def _shape_of(grid: Grid) -> Shape:
+def _shape_of(grid: Grid) -> LayoutClues:
     body = _body(grid)
     filled = body.codes > 0
     rows, columns = (places[filled] for places in body.places())
     codes, n_cells = body.codes[filled].astype(np.int64), max(1, int(filled.sum()))
     columns_per_word = np.bincount(pd.unique(columns << 32 | codes) & 0xFFFFFFFF)
-    return Shape(
+    return LayoutClues(
         ragged=bool((grid.lengths != grid.width).any()),
         gaps=not filled.all(),
         repeats=(len(codes) - len(pd.unique(rows << 32 | codes))) / n_cells,
@@ -119,8 +119,8 @@ def _is_one_hot(grid: Grid, keys: list[object]) -> bool:
     if not (states_of(body.row(0)) != OTHER).any() and body.lengths[0] == grid.width:
         return False  # One row settles it for most files.
     states = states_of(grid.words)
-    names, given = grid.row(0), set(map(folded, keys))
-    named = [i for i, name in enumerate(names) if {i, folded(name)} & given]
+    names, given = grid.row(0), set(map(fold_name, keys))
+    named = [i for i, name in enumerate(names) if {i, fold_name(name)} & given]
     ids = {0, *named, *(i for i, name in enumerate(names) if names_an_id(name))}
     n_others = {i: int((states[body.column(i)] == OTHER).sum()) for i in ids}
     n_flags, n_ids = body.occurrences[states >= FALSE].sum(), sum(n_others.values())
@@ -162,7 +162,9 @@ def _is_nearly_one_hot(grid: Grid) -> bool:
 def _are_baskets(grid: Grid) -> bool:
     """Rows trail off without gaps, and the same item appears in different columns."""
     head = grid.row(0)
-    if grid.width == 1 or (is_series(head) and names_an_item(head[-1].rstrip("0123456789"))):
+    if grid.width == 1 or (
+        are_numbered_names(head) and names_an_item(head[-1].rstrip("0123456789"))
+    ):
         return True
     grid = without_word(grid, padding_of(_body(grid)))
     shape = _shape_of(grid)
@@ -176,7 +178,7 @@ def _are_baskets(grid: Grid) -> bool:
     return trails_off and (wanders or grid.lengths[0] < grid.width)
 
 
-def _is_fimi(grid: Grid, shape: Shape) -> bool:
+def _is_fimi(grid: Grid, shape: LayoutClues) -> bool:
     """Whole numbers stand between spaces, in more than the two columns of a long table."""
     is_numbers = grid.sep == " " and all(map(str.isdigit, grid.used_words()))
     return is_numbers and (shape.ragged or (grid.width > 2 and not shape.repeats))

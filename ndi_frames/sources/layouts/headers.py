@@ -14,7 +14,7 @@ from ...common.labels import preview_labels
 from ...common.values import is_gap_word, is_number
 from ...engine.arrays import Ints
 from ...errors import InvalidInputError
-from ..column_names import folded, is_a_heading, is_plainly_long
+from ..column_names import fold_name, is_a_heading, is_plainly_long
 from ..grid import Grid
 from .non_items import first_column_role
 from .onehot import OTHER, has_digit_flags, states_of
@@ -50,9 +50,9 @@ def split_header(
 
 
 def _row_with(grid: Grid, named: Sequence[str]) -> int | None:
-    wanted = set(map(folded, named))
+    wanted = set(map(fold_name, named))
     rows = range(min(len(grid), MAX_TITLE + 1) if wanted else 0)
-    return next((row for row in rows if wanted <= set(map(folded, grid.row(row)))), None)
+    return next((row for row in rows if wanted <= set(map(fold_name, grid.row(row)))), None)
 
 
 def title_rows(grid: Grid, layout: str) -> int:
@@ -118,10 +118,10 @@ def _is_wide_title(grid: Grid, layout: str) -> bool:
     return False
 
 
-def is_series(cells: Sequence[str]) -> bool:
+def are_numbered_names(cells: Sequence[str]) -> bool:
     """Recognise numbered column names, beside any common ones.
 
-    >>> is_series(["id", "Item 1", "Item 2"]), is_series(["Item 1", "Item 3"])
+    >>> are_numbered_names(["id", "Item 1", "Item 2"]), are_numbered_names(["Item 1", "Item 3"])
     (True, False)
     """
     names = [cell for cell in cells if not is_a_heading(cell)]
@@ -132,7 +132,9 @@ def is_series(cells: Sequence[str]) -> bool:
 def _is_known_header(grid: Grid) -> bool:
     """Recognise common column names, and a numbered series over all columns."""
     cells = grid.row(0)
-    known = all(map(is_a_heading, cells)) or (len(cells) == grid.width and is_series(cells))
+    known = all(map(is_a_heading, cells)) or (
+        len(cells) == grid.width and are_numbered_names(cells)
+    )
     return known and _is_new(grid)
 
 
@@ -144,7 +146,7 @@ def heads_columns(grid: Grid, positions: Sequence[int]) -> bool:
     chosen = np.array([codes[i] for i in sorted(positions)], int)
     cells = [grid.words[code] for code in chosen]
     is_new = bool((grid.occurrences[chosen] == 1).all())
-    return is_new and not any(map(str.isdigit, cells)) and is_series(cells)
+    return is_new and not any(map(str.isdigit, cells)) and are_numbered_names(cells)
 
 
 def _is_new(grid: Grid) -> bool:
@@ -179,8 +181,8 @@ def _baskets(grid: Grid) -> Verdict:
 def _one_hot(grid: Grid) -> Verdict:
     cells = grid.row(0)
     if cells in (["0", "1"], ["", "0", "1"], ["", "0"]):  # pandas's default names
-        spelled = any(word.isalpha() for word in grid.words)
-        return True if spelled or not cells[0] else None
+        has_words = any(word.isalpha() for word in grid.words)
+        return True if has_words or not cells[0] else None
     names = cells[1:] or cells  # The first cell may be an id.
     if (states_of(names) == OTHER).any() and not _are_flags_and_gaps(grid, len(names)):
         return True

@@ -29,7 +29,7 @@ from .totals import order_lines_of
 
 
 @dataclass(frozen=True)
-class Lines:
+class LongColumns:
     """The positions of a long table's columns, by what they mean."""
 
     names: Sequence[Hashable]
@@ -41,7 +41,9 @@ class Lines:
     rules: CellRules
 
     @classmethod
-    def of(cls, names: Sequence[Hashable], options: Options, among: Sequence[int] = ()) -> "Lines":
+    def of(
+        cls, names: Sequence[Hashable], options: Options, among: Sequence[int] = ()
+    ) -> "LongColumns":
         """Find the columns. The keys and the item are sought ``among`` some, or else all."""
         among = among or range(len(names))
         keys, item = long_columns(options.transaction, options.item, [names[i] for i in among])
@@ -170,7 +172,7 @@ def long_source(table: Table, options: Options, details: Details | None = None) 
         table.names[i] in given for i in table.hidden
     ):
         among = table.visible
-    lines = Lines.of(table.names, options, among)
+    lines = LongColumns.of(table.names, options, among)
     batches = table.read([*lines.positions, *lines.unnamed_quantity])
     if details:
         *keys, item = names = [table.names[i] for i in (*lines.keys, lines.item)]
@@ -182,7 +184,7 @@ def long_source(table: Table, options: Options, details: Details | None = None) 
     return grouped_source(batches, len(lines.keys), lines.block)
 
 
-def _checked(batches: Iterable[Batch], lines: Lines) -> Iterator[Batch]:
+def _checked(batches: Iterable[Batch], lines: LongColumns) -> Iterator[Batch]:
     watched, width = lines.unnamed_quantity, len(lines.positions)
     for batch in batches:
         lines.check_ids(batch)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ...common.arrow_types import plain_values
-from ...common.labels import is_missing, plain, preview_labels
+from ...common.labels import is_missing, plain_label, preview_labels
 from ...engine.arrays import Bits, Flags, Ints, slices
 from ...engine.counting.bit_rows import pack
 from ...engine.workers import Workers
@@ -26,7 +26,7 @@ _STATES: dict[Hashable, int] = {0: 0, 1: 1}
 
 def not_a_flag(value: Any, label: Hashable) -> InvalidInputError:
     """Return the error for a cell that is neither true nor false."""
-    value = plain(value)
+    value = plain_label(value)
     shown = value if isinstance(value, int | float) else preview_labels([value])
     reshaping = (
         "For a row per item, use `Transactions.from_long(df, transaction, item)`. For a column per "

@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from ...common.arrow_types import is_list_type, plain_schema
-from ...common.labels import preview_labels, repeated
+from ...common.labels import preview_labels, repeated_labels
 from ...common.messages import warn
 from ...errors import InvalidInputError
 from ..spool import Spool
@@ -30,7 +30,7 @@ def arrow_table(
 ) -> Table:
     """Wrap a function that reads some columns from the start. ``keys`` are partition keys."""
     names = schema.names
-    if duplicates := repeated(names):
+    if duplicates := repeated_labels(names):
         raise InvalidInputError(
             f"{name} has duplicate columns: {preview_labels(duplicates)}. Rename or merge them."
         )

@@ -15,7 +15,7 @@ import pyarrow.csv as arrow_csv
 
 from ...engine.workers import Workers
 from ...errors import InvalidInputError
-from ..grid import Grid, grid_of_rows, joined
+from ..grid import Grid, grid_of_rows, stack_grids
 from ..table import Batch, Column, batch_of
 from .column_limit import check_columns, check_last_line
 from .decoding import Chunk, chunks_of, encoding_of
@@ -71,10 +71,10 @@ class Delimited:
 
     def whole(self) -> Grid:
         chunks = self.file.chunks(self._n_sampled)
-        return joined(self.sample, (self._grid_of(chunk, chunks)[0] for chunk in chunks))
+        return stack_grids(self.sample, (self._grid_of(chunk, chunks)[0] for chunk in chunks))
 
     def later(self, positions: Sequence[int], width: int) -> Iterator[Batch]:
-        """See `Cells`."""
+        """See `UnheadedRows`."""
 
         def parse(chunk: Chunk) -> tuple[Chunk, list[Column] | None]:
             return chunk, self._columns_of(chunk, positions, width)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import InvalidInputError
 from ..options import Details
-from ..table import Cells, Table
+from ..table import Table, UnheadedRows
 from .arff import arff_table, is_arff
 from .decoding import encoding_of
 from .delimited import Delimited, TextFile
@@ -18,10 +18,10 @@ from .spmf import is_spmf, spmf_table
 
 def read_file(
     path: Path, sep: Any, encoding: Any, item_sep: Any, sheet: Any, details: Details
-) -> Table | Cells:
+) -> Table | UnheadedRows:
     if path.is_file() and is_workbook(path):
         grid = sheet_grid(path, sheet, details)
-        return Cells(grid, lambda: grid)
+        return UnheadedRows(grid, lambda: grid)
     if sheet is not None:
         raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
     if is_columnar(path):
@@ -39,4 +39,4 @@ def read_file(
     text = Delimited(file, sep, item_sep)
     if text.dialect.sep != NO_SEPARATOR:
         details.detected["sep"] = text.dialect.sep
-    return Cells(text.sample, text.whole, text.later)
+    return UnheadedRows(text.sample, text.whole, text.later)

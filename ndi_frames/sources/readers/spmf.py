@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import InvalidInputError
-from ..grid import Grid, joined
+from ..grid import Grid, stack_grids
 from ..table import Table
 from .delimited import TextFile, plain_grid
 
@@ -34,7 +34,7 @@ def spmf_table(file: TextFile) -> Table:
             yield plain_grid(file.name, replace(chunk, data=_NO_DATA.sub(b"", chunk.data)), " ")
 
     first, *others = parts()
-    grid = joined(first, others)
+    grid = stack_grids(first, others)
     wrong = grid.per_row(np.array([not word.isdigit() for word in grid.words]))
     if wrong.any():
         raise InvalidInputError(
