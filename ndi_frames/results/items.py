@@ -50,6 +50,10 @@ class Items:
     conditions: Mapping[Hashable, Condition] = field(default_factory=dict)
     item_column: Hashable = None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An `ItemsetIndex` that version 0.3 pickled holds items without `conditions`.
+        vars(self).update({"conditions": {}} | state)
+
     @property
     def shown(self) -> Sequence[Hashable]:
         return self.labels if self.use_colnames or self.positions is None else self.positions
