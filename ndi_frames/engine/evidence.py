@@ -8,9 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from .arrays import Counts, gather, lexicographic_order, ranges, run_offsets
-from .cells import bounds_of
 from .counting.counters import ItemsetCounter
 from .levels import Level, concatenate, items_of, pair_level
+from .regions import bounds_of
 from .tree import Branches, levels_of_tree, rows_in, tree_of_levels
 from .triples import frequent_triples
 

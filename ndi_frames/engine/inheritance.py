@@ -8,12 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from .arrays import Counts, Ints, gather
-from .cells import DEPTH_SHIFT, MASK_BITS
-from .levels import NO_ZERO_CELL, Level
+from .levels import NO_EMPTY_REGION, Level
+from .regions import DEPTH_SHIFT, MASK_BITS
 
 
 def shift_for_new_item(codes: Counts, position: int | Counts) -> Counts:
-    """Renumber cells for an item inserted at ``position``: the bits from there on move up.
+    """Renumber regions for an item inserted at ``position``: the bits from there on move up.
 
     >>> bin(shift_for_new_item(np.array([0b111]), 1)[0])
     '0b1101'
@@ -21,11 +21,11 @@ def shift_for_new_item(codes: Counts, position: int | Counts) -> Counts:
     return codes + (codes & (MASK_BITS >> position << position))
 
 
-def inherited_cells(below: Level, subsets: Ints) -> Counts:
-    """Return the shallowest empty cell that each candidate's subsets have."""
+def inherited_regions(below: Level, subsets: Ints) -> Counts:
+    """Return the shallowest empty region that each candidate's subsets have."""
     length = len(subsets)
-    # The two joined siblings mostly offer a cell of depth 1 already, and nothing beats that.
-    left, right = gather(below.zero_cell, subsets[-1]), gather(below.zero_cell, subsets[-2])
+    # The two joined siblings mostly offer a region of depth 1 already, and nothing beats that.
+    left, right = gather(below.empty_region, subsets[-1]), gather(below.empty_region, subsets[-2])
     codes = np.minimum(left, shift_for_new_item(right, length - 2))
     deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
     if 4 * len(deep) > 3 * len(codes):  # Picking most of them out would cost more than it saves.
@@ -35,9 +35,9 @@ def inherited_cells(below: Level, subsets: Ints) -> Counts:
 
 
 def _shallowest(codes: Counts, below: Level, subsets: Ints) -> Counts:
-    """Improve ``codes``, in place, by the cells of the subsets that lack the first items."""
+    """Improve ``codes``, in place, by the regions of the subsets that lack the first items."""
     for position, rows in enumerate(subsets):
-        np.minimum(codes, shift_for_new_item(gather(below.zero_cell, rows), position), out=codes)
+        np.minimum(codes, shift_for_new_item(gather(below.empty_region, rows), position), out=codes)
     return codes
 
 
@@ -79,11 +79,11 @@ def _highest_bit(masks: Counts) -> Counts:
 
 
 def with_inherited_counts(levels: Sequence[Level], candidates: Level) -> Level:
-    """Fill in the empty cell and the count of each candidate that inherits one."""
-    codes = inherited_cells(levels[-1], candidates.subsets)
+    """Fill in the empty region and the count of each candidate that inherits one."""
+    codes = inherited_regions(levels[-1], candidates.subsets)
     depths = codes >> DEPTH_SHIFT
     count = np.zeros(len(candidates), np.int64)
-    for depth in range(1, depths.max(initial=0, where=codes != NO_ZERO_CELL) + 1):
+    for depth in range(1, depths.max(initial=0, where=codes != NO_EMPTY_REGION) + 1):
         rows = np.flatnonzero(depths == depth)
         if len(rows):
             count[rows] = deduced_counts(levels, candidates.subsets, rows, gather(codes, rows))

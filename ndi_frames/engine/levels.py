@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from .arrays import Counts, Flags, Ints, gather, positions_in
 
-#: ``Level.zero_cell`` of an itemset with no known empty cell. It sorts after every real one.
-NO_ZERO_CELL = 1 << 62
+#: ``Level.empty_region`` of an itemset with no known empty region. It sorts after every real one.
+NO_EMPTY_REGION = 1 << 62
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,20 @@ class Level:
         ``subsets[p]`` is the index, in the level below, of the itemset without its p-th item.
     count : (size,) int64
         Transactions that hold the itemset; 0 for a candidate that is not yet counted.
-    zero_cell : (size,) int64
-        An empty cell, coded as in `cells.code_of`, or `NO_ZERO_CELL`.
+    empty_region : (size,) int64
+        An empty region, coded as in `regions.code_of`, or `NO_EMPTY_REGION`.
     """
 
     item: Ints
     subsets: Ints
     count: Counts
-    zero_cell: Counts
+    empty_region: Counts
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # An `ItemsetIndex` that version 0.3 pickled has another name for this field.
+        if "zero_cell" in state:
+            state["empty_region"] = state.pop("zero_cell")
+        vars(self).update(state)
 
     def __len__(self) -> int:
         return len(self.item)
@@ -53,7 +59,7 @@ class Level:
 
     @property
     def off_bounds(self) -> Flags:
-        return self.zero_cell == NO_ZERO_CELL
+        return self.empty_region == NO_EMPTY_REGION
 
     @property
     def nbytes(self) -> int:
@@ -86,7 +92,7 @@ class Level:
         return _key(self.parent, self.item)
 
     def _arrays(self) -> tuple[NDArray[Any], ...]:
-        return self.item, self.subsets, self.count, self.zero_cell
+        return self.item, self.subsets, self.count, self.empty_region
 
 
 class Leaves:
@@ -112,12 +118,12 @@ def _key(parent: Ints, item: Ints) -> Counts:
 
 
 def new_level(item: Ints, subsets: Ints, count: Ints | None = None) -> Level:
-    """Return a level whose cells have not been looked at."""
+    """Return a level whose regions have not been looked at."""
     return Level(
         item.astype(np.int32, copy=False),
         subsets.astype(np.int32, copy=False),
         np.zeros(len(item), np.int64) if count is None else count.astype(np.int64, copy=False),
-        np.full(len(item), NO_ZERO_CELL),
+        np.full(len(item), NO_EMPTY_REGION),
     )
 
 

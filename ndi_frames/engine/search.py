@@ -7,9 +7,8 @@ import numpy as np
 
 from .arrays import CHUNK, Counts, Flags, nth_pairs, offsets_of, slices
 from .candidates import Join
-from .cells import DEPTH_SHIFT, zero_cells_of
 from .evidence import DataEvidence, Evidence
-from .inheritance import inherited_cells, with_inherited_counts
+from .inheritance import inherited_regions, with_inherited_counts
 from .levels import (
     Leaves,
     Level,
@@ -19,6 +18,7 @@ from .levels import (
     root_level,
 )
 from .limits import Limit
+from .regions import DEPTH_SHIFT, empty_regions_of
 from .workers import Workers
 
 #: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
@@ -57,7 +57,7 @@ class LevelwiseSearch:
     def frequent(self, extendable: Flags, leaves: Sequence[Leaves] = ()) -> Iterator[Level]:
         """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable.
 
-        The evidence is asked only where no empty cell decides. ``leaves`` is as in `Join`.
+        The evidence is asked only where no empty region decides. ``leaves`` is as in `Join`.
         """
         length, max_len = len(self.levels), self._search.max_len
         if (max_len is not None and length > max_len) or not extendable.any():
@@ -81,10 +81,10 @@ class LevelwiseSearch:
         if (known := self._known_unions(join.level)) is not None:
             parts = (join.counted(x[:, part]) for x in known for part in slices(x.shape[1]))
             for batch in _batches(parts, size):
-                yield replace(batch, zero_cell=inherited_cells(levels[-1], batch.subsets))
+                yield replace(batch, empty_region=inherited_regions(levels[-1], batch.subsets))
             return
         chunks = _candidates(levels, join, extendable, search)
-        if not levels[-1].off_bounds.any():  # Every candidate inherits an empty cell.
+        if not levels[-1].off_bounds.any():  # Every candidate inherits an empty region.
             yield from chunks
             return
         for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
@@ -113,20 +113,20 @@ class LevelwiseSearch:
         return bool(level)
 
     def add_derived(self, batches: Iterable[Level]) -> bool:
-        """`add` them with their empty cells, and let go of levels that no deduction rule needs."""
-        if not self.add(map(self.with_zero_cells, batches)):
+        """`add` them with their empty regions, and free the levels that no deduction rule needs."""
+        if not self.add(map(self.with_empty_regions, batches)):
             return False
-        deepest = int(self.last.zero_cell.max()) >> DEPTH_SHIFT
+        deepest = int(self.last.empty_region.max()) >> DEPTH_SHIFT
         for length in range(1, len(self.levels) - 1 - deepest):
             self.levels[length] = empty_level(length)
         return True
 
-    def with_zero_cells(self, batch: Level) -> Level:
-        """Look for an empty cell in the itemsets that have inherited none."""
+    def with_empty_regions(self, batch: Level) -> Level:
+        """Look for an empty region in the itemsets that have inherited none."""
         fresh = batch.off_bounds
         has_heirs = batch.length != self._search.max_len
         if fresh.any() and has_heirs:
-            batch.zero_cell[fresh], _ = zero_cells_of(self.levels, batch.where(fresh), None)
+            batch.empty_region[fresh], _ = empty_regions_of(self.levels, batch.where(fresh), None)
         return batch
 
 
@@ -140,8 +140,8 @@ def mine(
     """
 
     def kept(batch: Level) -> Level:
-        zero_cell, derivable = zero_cells_of(levelwise.levels, batch, depth)
-        return replace(batch, zero_cell=zero_cell).where(~derivable | keep_derivable)
+        empty_region, derivable = empty_regions_of(levelwise.levels, batch, depth)
+        return replace(batch, empty_region=empty_region).where(~derivable | keep_derivable)
 
     levelwise = LevelwiseSearch(evidence, search)
     yield levelwise.last
@@ -160,7 +160,7 @@ def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
 def _candidates(
     levels: Sequence[Level], join: Join, extendable: Flags, search: Search
 ) -> Iterator[Level]:
-    """Yield the candidates in chunks. One with an empty cell is counted by it, or dropped."""
+    """Yield the candidates in chunks. One with an empty region is counted by it, or dropped."""
 
     def with_rules(chunk: slice) -> Level:
         candidates = with_inherited_counts(levels, join.candidates(chunk))

@@ -6,7 +6,7 @@ from .deduction import Bounds, Deduction, Itemset
 from .explanation import Explanation
 from .lookups import Lookups
 
-#: Up to this length all rules are tried. Beyond it, an empty cell shows which two decide.
+#: Up to this length all rules are tried. Beyond it, an empty region shows which two decide.
 ALL_RULES_UP_TO = 10
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..common.arguments import optional_number
 from ..common.labels import as_items, in_label_order, preview_labels
-from ..engine.cells import DEPTH_SHIFT, cells_from, deduction_rules_for
+from ..engine.regions import DEPTH_SHIFT, deduction_rules_for, regions_from
 from ..errors import InvalidInputError
 
 Itemset = tuple[Hashable, ...]
@@ -88,9 +88,9 @@ class Deduction:
         for row, mask in enumerate(rules.masks[1:].tolist(), start=1):
             part = set(_part(items, mask))
             counts[row] = count(tuple(item for item in itemset if item not in part))
-        # With 0 for the itemset's own count, each cell is its rule's value, but for the sign.
-        cells = cells_from(counts, rules).ravel()
-        return cls(itemset, items, rules.masks, np.where(rules.odd, cells, -cells))
+        # With 0 for the itemset's own count, each region is its rule's value, but for the sign.
+        regions = regions_from(counts, rules).ravel()
+        return cls(itemset, items, rules.masks, np.where(rules.odd, regions, -regions))
 
     def rule(self, row: int) -> DeductionRule:
         return DeductionRule(

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from ..common.labels import braces
 from .deduction import Bounds, DeductionRule, Itemset
 
-#: Further empty cells to put in words, beside that of the rule shown.
+#: Further empty regions to put in words, beside that of the rule shown.
 MAX_LIKEWISE = 3
 
 
@@ -95,7 +95,7 @@ class Explanation:
 
 
 def meaning_of(rule: DeductionRule) -> str:
-    """Say what it means that a rule's cell is empty.
+    """Say what it means that a rule's region is empty.
 
     >>> meaning_of(DeductionRule(("A", "B", "C", "D"), part=("B", "D")))
     'every transaction with A and C also has B or D'

@@ -14,10 +14,10 @@ from ..engine.answers import condensed
 from ..engine.answers.closures import closed_tops
 from ..engine.answers.overview import Curve, affordable_curve, level_sizes
 from ..engine.candidates import all_candidates
-from ..engine.cells import bounds_of
 from ..engine.cubes import cubes_of
 from ..engine.evidence import Summary
 from ..engine.levels import Level
+from ..engine.regions import bounds_of
 from ..engine.search import derive, mine
 from ..jobs import mining_job
 from ..results.frames import count_series

@@ -9,9 +9,9 @@ import pandas as pd
 from ..common.arguments import Threshold, optional_number, wants_arrow
 from ..common.context import ADVICE, MAX_ITEMSETS, search_context
 from ..engine.answers.everything import list_with_engine
-from ..engine.cells import bounds_of
 from ..engine.levels import Level
 from ..engine.listings import Listing, in_user_order, listings_of
+from ..engine.regions import bounds_of
 from ..engine.search import mine
 from ..errors import InvalidInputError
 from ..jobs import Job, mining_job

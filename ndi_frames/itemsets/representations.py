@@ -97,7 +97,7 @@ def free_itemsets(
     >>> [sorted(x) for x in free_itemsets(ndi(df, 0.5, use_colnames=True))["itemsets"]]
     [['tea'], ['milk']]
     """
-    return _by_cells(ndi_df, condensed.FREE, border, "free", max_itemsets)
+    return _by_regions(ndi_df, condensed.FREE, border, "free", max_itemsets)
 
 
 def disjunction_free_itemsets(
@@ -117,7 +117,7 @@ def disjunction_free_itemsets(
     DataFrame
         ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
     """
-    return _by_cells(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
+    return _by_regions(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
 
 
 def _by_supersets(
@@ -129,7 +129,7 @@ def _by_supersets(
         return tops_frame(loaded.summary, loaded.numbers, loaded.metadata, search, name)
 
 
-def _by_cells(
+def _by_regions(
     ndi_df: pd.DataFrame, depth: int, border: bool, name: str, max_itemsets: int | None
 ) -> pd.DataFrame:
     loaded = load_summary(ndi_df)

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..common.arguments import checked_support, least_count, whole_number
 from ..engine.arrays import Counts, Floats, Ints, slices
-from ..engine.cells import CELLS, cells_of, deduction_rules_for
 from ..engine.evidence import Summary
 from ..engine.levels import Level, items_of
 from ..engine.listings import Listing, MissingSubsetError, levels_of, renumber
+from ..engine.regions import REGIONS_PER_CHUNK, deduction_rules_for, regions_of
 from ..engine.search import Search
 from ..engine.tree import Branches, tree_of_listings
 from ..errors import InvalidInputError, InvalidSummaryError
@@ -66,7 +66,7 @@ def load_summary(
         listings = list(itemsets.listings(numbers, counts))
         _check_no_repeats(listings, items)
         levels, numbers = ranked_levels(listings, wanted, items)
-        _check_cells(levels, numbers, items)
+        _check_regions(levels, numbers, items)
         return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
 
     listings = itemsets.unsorted_listings(counts)
@@ -220,13 +220,13 @@ def _missing_subset(gap: MissingSubsetError, numbers: Ints, items: Items) -> Inv
     )
 
 
-def _check_cells(levels: list[Level], numbers: Ints, items: Items) -> None:
+def _check_regions(levels: list[Level], numbers: Ints, items: Items) -> None:
     """Refuse counts that no database could have."""
     for level in levels[1:]:
         sizes = np.cumsum([comb(level.length, depth) for depth in range(level.length + 1)])
         rules = deduction_rules_for(level.length, int(np.count_nonzero(sizes <= TESTED_RULES)) - 1)
-        for chunk in slices(len(level), len(rules), CELLS):
-            wrong = cells_of(levels, level[chunk], rules).min(axis=0) < 0
+        for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK):
+            wrong = regions_of(levels, level[chunk], rules).min(axis=0) < 0
             if wrong.any():
                 itemset = items_of(levels, level[chunk])[:, wrong.argmax()]
                 raise InvalidSummaryError(

@@ -74,7 +74,7 @@ class Multiplied:
 
 
 @pytest.mark.parametrize("find", [mine, derive])
-def test_totals_and_cells_go_past_32_bits(find):
+def test_totals_and_regions_go_past_32_bits(find):
     values = random_frame(120, 8, 0.6).to_numpy()
 
     def counts(times):

@@ -6,14 +6,14 @@ import numpy as np
 
 from ..arrays import Flags
 from ..candidates import all_candidates
-from ..cells import DEPTH_SHIFT, zero_cells_of
 from ..evidence import Summary
 from ..levels import Level
+from ..regions import DEPTH_SHIFT, empty_regions_of
 from ..search import LevelwiseSearch, Search
 
 Flagged = Iterator[tuple[Level, Flags]]
 
-#: Free itemsets have no empty cell of depth 1, and disjunction-free ones none up to depth 2.
+#: Free itemsets have no empty region of depth 1, and disjunction-free ones none up to depth 2.
 FREE, DISJUNCTION_FREE = 1, 2
 
 
@@ -21,13 +21,13 @@ def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     """Yield the frequent itemsets whose subsets are all free, with flags on the free ones."""
 
     def marked(batch: Level) -> Level:
-        shallow, _ = zero_cells_of(levelwise.levels, levelwise.with_zero_cells(batch), depth)
-        np.minimum(batch.zero_cell, shallow, out=batch.zero_cell)
+        shallow, _ = empty_regions_of(levelwise.levels, levelwise.with_empty_regions(batch), depth)
+        np.minimum(batch.empty_region, shallow, out=batch.empty_region)
         return batch
 
     levelwise = LevelwiseSearch(summary, search)
     while True:
-        free = levelwise.last.zero_cell >= (depth + 1) << DEPTH_SHIFT
+        free = levelwise.last.empty_region >= (depth + 1) << DEPTH_SHIFT
         yield levelwise.last, free
         if not levelwise.add(map(marked, levelwise.frequent(free))):
             return

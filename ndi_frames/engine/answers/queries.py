@@ -2,8 +2,8 @@
 
 Call an itemset *basic* if it is frequent and sits on no bound. Every frequent itemset's count is
 a signed sum of the counts of its basic subsets. That sum is built an item at a time: add the item
-to each term, and rewrite each term that is no longer basic with its empty cell's deduction rule. If
-a term turns out infrequent, so is the itemset.
+to each term, and rewrite each term that is no longer basic with its empty region's deduction rule.
+If a term turns out infrequent, so is the itemset.
 """
 
 from collections import defaultdict
@@ -17,7 +17,7 @@ from scipy import sparse
 from ..arrays import CHUNK, Counts, Flags, Ints, offsets_of, positions_in, slices
 from ..counting.counters import ItemsetCounter
 from ..evidence import Summary
-from ..levels import NO_ZERO_CELL, items_of
+from ..levels import NO_EMPTY_REGION, items_of
 from ..search import Search, mine
 
 Itemset = tuple[int, ...]
@@ -40,7 +40,7 @@ class Deducer(ItemsetCounter):
         levels = list(mine(summary, unlimited, keep_derivable=True))
         self._min_count = search.min_count
         self._counts = np.concatenate([level.count for level in levels])
-        self._zero_cells = np.concatenate([level.zero_cell for level in levels])
+        self._empty_regions = np.concatenate([level.empty_region for level in levels])
         self._itemsets: list[Itemset] = [()]
         for level in levels[1:]:
             self._itemsets.extend(zip(*items_of(levels, level).tolist(), strict=True))
@@ -57,6 +57,8 @@ class Deducer(ItemsetCounter):
         return {name: value for name, value in vars(self).items() if name != "_extend"}
 
     def __setstate__(self, state: dict[str, object]) -> None:
+        if "_zero_cells" in state:  # The name in an `ItemsetIndex` that version 0.3 pickled.
+            state["_empty_regions"] = state.pop("_zero_cells")
         vars(self).update(state, _extend=lru_cache(REMEMBERED)(self._rewrite))
 
     def count_one(self, itemset: Itemset) -> int:
@@ -91,7 +93,7 @@ class Deducer(ItemsetCounter):
     def deciding_items(self, itemset: Itemset) -> Itemset:
         """Return items whose parts include the best bounds, given that all subsets are frequent.
 
-        If a proper subset has an empty cell for Y, the bounds for Y and for Y with an item from
+        If a proper subset has an empty region for Y, the bounds for Y and for Y with an item from
         outside that subset are both exact. If none has, there are at most log2(n) + 2 items.
         """
         prefixes = (itemset[:size] for size in range(1, len(itemset) + 1))
@@ -102,7 +104,7 @@ class Deducer(ItemsetCounter):
     def _rewriting(self, steps: Counts) -> tuple[sparse.csr_array, Flags]:
         """Return the terms that each step gives, a row each, and flags on the infrequent ones."""
         nodes = positions_in(self._steps, steps) + 1
-        basic = (nodes > 0) & (self._zero_cells[nodes] == NO_ZERO_CELL)
+        basic = (nodes > 0) & (self._empty_regions[nodes] == NO_EMPTY_REGION)
         rows, columns = np.flatnonzero(basic).tolist(), nodes[basic].tolist()
         coefficients = [1] * len(rows)
         infrequent = np.zeros(len(steps), bool)
@@ -144,15 +146,15 @@ class Deducer(ItemsetCounter):
         return itemset
 
     def _part(self, witness: Itemset) -> Itemset | None:
-        """Return the part Y of a witness's empty cell. A witness that is no node is infrequent."""
+        """Return the part Y of a witness's empty region. One that is no node is infrequent."""
         if witness not in self._nodes:
             return None
-        code = int(self._zero_cells[self._nodes[witness]])
+        code = int(self._empty_regions[self._nodes[witness]])
         return tuple(item for position, item in enumerate(witness) if code >> position & 1)
 
     def _is_basic(self, itemset: Itemset) -> bool:
         node = self._nodes.get(itemset)
-        return node is not None and self._zero_cells.item(node) == NO_ZERO_CELL
+        return node is not None and self._empty_regions.item(node) == NO_EMPTY_REGION
 
 
 def _combine(sums: Iterable[tuple[Terms | None, int]]) -> Terms | None:

@@ -57,7 +57,7 @@ def smaller_rules(
     itemsets, antecedents = splits.itemset[None], splits.antecedent[None]
     for gone in range(depth):
         whole, left = levels[length - gone].subsets, levels[size - gone].subsets
-        # As in `cells.subset_counts`: items go from the last to the first, so that the positions
+        # As in `regions.subset_counts`: items go from the last to the first, so that the positions
         # still to go stay valid, and the choices that lie wholly above an item are the first rows.
         steps = [(item, comb(size - 1 - item, gone)) for item in range(size - 1 - gone, -1, -1)]
         itemsets = np.concatenate([whole[positions[i], itemsets[:rows]] for i, rows in steps])

@@ -45,7 +45,7 @@ class RuleItemsets:
         self._matters = np.array([all((side & varying).any() for side in sides)])
         moves: Ints = np.zeros(1, np.uint8)
         while len(self.levels) - 1 != longest:
-            if not levelwise.add(map(levelwise.with_zero_cells, self._longer(self._matters))):
+            if not levelwise.add(map(levelwise.with_empty_regions, self._longer(self._matters))):
                 self._matters[:] = False
                 break
             moves = _fewest_moves(self.levels, moves, constraints)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Ints, offsets_of, run_offsets, slices
 from ..search import Search
 from . import deduction_loops as loops
-from .deduction_loops import CELL, COUNT, ITEM, NODE, RANK, STOP, SUBSETS, Known, Scratch
+from .deduction_loops import COUNT, ITEM, NODE, RANK, REGION, STOP, SUBSETS, Known, Scratch
 from .search import Cores
 
 #: Records that are extended in one task, which has to end before Python can see Ctrl-C; and the
@@ -64,7 +64,7 @@ class _Pool:
         root, items = np.zeros(SUBSETS, np.int32), np.zeros((size, SUBSETS + 1), np.int32)
         root[COUNT], root[STOP] = n, size
         items[:, COUNT], items[:, ITEM] = item_counts, np.arange(size)
-        items[:, CELL], items[:, NODE], items[:, RANK] = (
+        items[:, REGION], items[:, NODE], items[:, RANK] = (
             item_counts == n,
             loops.ABSENT,
             items[:, ITEM],
@@ -80,7 +80,7 @@ class _Pool:
     def rank_items(self) -> None:
         """Only the frequent items that some transaction lacks are cores."""
         items = self._level(1)
-        is_core = (items[:, COUNT] >= self._search.min_count) & (items[:, CELL] == 0)
+        is_core = (items[:, COUNT] >= self._search.min_count) & (items[:, REGION] == 0)
         items[:, RANK] = is_core.cumsum() - 1
         self.cores = items[is_core][:, [ITEM, COUNT, SUBSETS]].T.copy()
 
@@ -116,9 +116,9 @@ class _Pool:
         most = self._n_items  # children of one record
 
         def extended(records: slice) -> list[Ints]:
-            cells, places = np.empty((2, 2 << length), np.int64)
+            regions, places = np.empty((2, 2 << length), np.int64)
             cursors, stops = np.empty((2, length), np.int64)
-            scratch = Scratch(cells, places, cursors, stops, items)
+            scratch = Scratch(regions, places, cursors, stops, items)
             span, found = np.array([records.start, records.stop]), list[Ints]()
             while span[0] < span[1]:
                 out = np.empty((most + ROOM, width), np.int32)

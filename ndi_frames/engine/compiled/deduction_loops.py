@@ -1,4 +1,4 @@
-"""The step from one level to the next, by deduction. `cells` and `inheritance` explain the rules.
+"""The step from one level to the next, by deduction. `regions` and `inheritance` explain the rules.
 
 A *pool* holds some levels as records of 32-bit integers, and ``starts`` says where each level
 begins. A record has the fields below, and then its subsets as in `Level`. Counts that need no
@@ -14,16 +14,16 @@ from .jit import in_place, popcount
 
 U = np.uint64
 
-#: ``CELL`` is the mask of an empty cell, or 0. ``NODE`` is the itemset's place in the tree, or
+#: ``REGION`` is the mask of an empty region, or 0. ``NODE`` is the itemset's place in the tree, or
 #: `ABSENT`. Its children are from ``FIRST`` to ``STOP``. ``RANK`` is its place among the cores of
 #: its length, or `LEAF`.
-COUNT, ITEM, CELL, NODE, FIRST, STOP, RANK, SUBSETS = range(8)
+COUNT, ITEM, REGION, NODE, FIRST, STOP, RANK, SUBSETS = range(8)
 ABSENT = LEAF = -1
 #: An item within this many steps of a cursor is quicker to walk to than to search for.
 NEAR = 16
 #: Once there are pairs, two fields of an item a hold other things: the greatest count(ac) of its
 #: later items c, and the least count(c) - count(ac).
-MOST_WITH, LEAST_WITHOUT = NODE, CELL
+MOST_WITH, LEAST_WITHOUT = NODE, REGION
 
 
 class Known(NamedTuple):
@@ -35,12 +35,12 @@ class Known(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """An entry per cell of an itemset, and ``cursors`` and ``stops`` for each of its items.
+    """An entry per region of an itemset, and ``cursors`` and ``stops`` for each of its items.
 
     The cursors move through ``items``: those of the last level, side by side to fit the cache.
     """
 
-    cells: Counts
+    regions: Counts
     places: Counts
     cursors: Counts
     stops: Counts
@@ -79,11 +79,11 @@ def _seek(scratch: Scratch, position: int, item: int) -> int:
 
 @in_place
 def _subset_counts(pool: Ints, starts: Counts, record: Ints, mask: int, scratch: Scratch) -> int:
-    """Put in ``cells`` the count of a new record without each part of ``mask``; 0 for none.
+    """Put in ``regions`` the count of a new record without each part of ``mask``; 0 for none.
 
     Return how many there are. Positions go from the highest down, so that the others stay valid.
     """
-    length, counts, places = len(record) - SUBSETS, scratch.cells, scratch.places
+    length, counts, places = len(record) - SUBSETS, scratch.regions, scratch.places
     counts[0], size = 0, U(1)
     for position in range(length - 1, -1, -1):
         if mask >> position & 1:
@@ -100,48 +100,48 @@ def _subset_counts(pool: Ints, starts: Counts, record: Ints, mask: int, scratch:
 @in_place
 def _inherited_count(pool: Ints, starts: Counts, record: Ints, scratch: Scratch) -> int:
     count = 0
-    for part in range(1, _subset_counts(pool, starts, record, record[CELL], scratch)):
-        count += scratch.cells[part] * (2 * (popcount(U(part)) & 1) - 1)
+    for part in range(1, _subset_counts(pool, starts, record, record[REGION], scratch)):
+        count += scratch.regions[part] * (2 * (popcount(U(part)) & 1) - 1)
     return count
 
 
 @in_place
 def _settle(pool: Ints, starts: Counts, record: Ints, scratch: Scratch) -> bool:
-    """Return whether a new record is derivable, and give it its shallowest empty cell, if any.
+    """Return whether a new record is derivable, and give it its shallowest empty region, if any.
 
     If its count is 0 for unknown, it gets the one that the bounds give, if they meet.
     """
-    length, cells = len(record) - SUBSETS, scratch.cells
+    length, regions = len(record) - SUBSETS, scratch.regions
     size = _subset_counts(pool, starts, record, (1 << length) - 1, scratch)
     half = U(size >> 1)
     for position in range(length):
         low = U(1 << position) - U(1)
         for pair in range(half):  # Each part without the position, and the same part with it.
             part = (pair & low) | (pair & ~low) << U(1)
-            cells[part + low + U(1)] -= cells[part]
+            regions[part + low + U(1)] -= regions[part]
 
-    # These are the cells for a count of 0. Each transaction more adds one to the even ones, and
+    # These are the regions for a count of 0. Each transaction more adds one to the even ones, and
     # takes one from the odd ones.
     lower, upper = 0, 1 << 62
     for pair in range(half):
         is_odd = U(popcount(pair) & 1)
-        lower = max(lower, -cells[pair + pair + is_odd])
-        upper = min(upper, cells[pair + pair + U(1) - is_odd])
+        lower = max(lower, -regions[pair + pair + is_odd])
+        upper = min(upper, regions[pair + pair + U(1) - is_odd])
     if not record[COUNT] and lower == upper:
         record[COUNT] = lower
-    count, record[CELL] = record[COUNT], 0
+    count, record[REGION] = record[COUNT], 0
     if count and count in (lower, upper):
-        record[CELL] = _shallowest_empty_cell(cells[:size], count, length)
+        record[REGION] = _shallowest_empty_region(regions[:size], count, length)
     return lower == upper
 
 
 @in_place
-def _shallowest_empty_cell(cells: Counts, count: int, length: int) -> int:
-    """Return its mask. The parts that ``cells`` is indexed by have their bits in reverse."""
+def _shallowest_empty_region(regions: Counts, count: int, length: int) -> int:
+    """Return its mask. The parts that ``regions`` is indexed by have their bits in reverse."""
     best, least = 0, length + 1
-    for part in range(1, len(cells)):
+    for part in range(1, len(regions)):
         depth = popcount(U(part))
-        if depth < least and cells[part] == (count if depth & 1 else -count):
+        if depth < least and regions[part] == (count if depth & 1 else -count):
             best, least = part, depth
     mask = 0
     for position in range(length):
@@ -169,7 +169,7 @@ def sift(
     while span[0] < span[1]:
         left = _at(starts, length, span[0])
         node, before = pool[left + U(NODE)], size
-        if not pool[left + U(CELL)] and node != ABSENT:
+        if not pool[left + U(REGION)] and node != ABSENT:
             if size + known.offsets[node + 1] - known.offsets[node] > len(out):
                 break
             _aim(pool, starts, length, left, scratch)
@@ -178,7 +178,7 @@ def sift(
                 position = length - 1
                 while is_open and position >= 0:
                     subset = _seek(scratch, position, known.item[child])
-                    is_open = subset != ABSENT and not pool[_at(starts, length, subset) + U(CELL)]
+                    is_open = subset != ABSENT and not pool[_at(starts, length, subset) + U(REGION)]
                     record[SUBSETS + position] = subset
                     position -= 1
                 if is_open:
@@ -264,7 +264,7 @@ def _count_union(
 ) -> None:
     """Find the other subsets of the union of two siblings, and then its count; 0 if infrequent."""
     length = len(record) - SUBSETS - 1
-    cell = _shallower(pool[left + U(CELL)], pool[right + U(CELL)], length - 1)
+    region = _shallower(pool[left + U(REGION)], pool[right + U(REGION)], length - 1)
     for position in range(length - 2, -1, -1):
         index = _seek(scratch, position, record[ITEM])
         if index == ABSENT:
@@ -272,22 +272,22 @@ def _count_union(
             return
         subset = _at(starts, length, index)
         if pool[subset + U(RANK)] == LEAF:  # Then the union is a leaf too.
-            record[COUNT], record[CELL] = pool[left], 1 << length
+            record[COUNT], record[REGION] = pool[left], 1 << length
             return
         record[SUBSETS + position] = index
-        cell = _shallower(cell, pool[subset + U(CELL)], position)
-    if cell:
-        record[CELL] = cell
+        region = _shallower(region, pool[subset + U(REGION)], position)
+    if region:
+        record[REGION] = region
         record[COUNT] = _inherited_count(pool, starts, record, scratch)
     else:
         _settle(pool, starts, record, scratch)
 
 
 @in_place
-def _shallower(cell: int, other: int, position: int) -> int:
-    """Choose between a cell and that of the subset which lacks the item at a ``position``."""
-    if not other or (cell and popcount(U(cell)) <= popcount(U(other))):
-        return cell
+def _shallower(region: int, other: int, position: int) -> int:
+    """Choose between a region and that of the subset which lacks the item at a ``position``."""
+    if not other or (region and popcount(U(region)) <= popcount(U(other))):
+        return region
     return other + (other >> position << position)
 
 
@@ -296,7 +296,7 @@ def finish(below: Ints, level: Ints, cores: Ints, leaves: Ints) -> tuple[int, in
     """Link a new level to the one below, and rank its cores.
 
     ``cores`` gets a row each of their items, counts and parents; ``leaves`` one of parents and
-    items. Return the number of cores, and the depth of their deepest cell or `ABSENT` for none.
+    items. Return the number of cores, and the depth of their deepest region or `ABSENT` for none.
     """
     first = 0
     for record in below:
@@ -313,5 +313,5 @@ def finish(below: Ints, level: Ints, cores: Ints, leaves: Ints) -> tuple[int, in
             cores[0, at], cores[1, at], cores[2, at] = record[ITEM], record[COUNT], parent
             record[RANK] = n_cores
             n_cores += 1
-            deepest = max(deepest, popcount(U(record[CELL])) if record[CELL] else 64)
+            deepest = max(deepest, popcount(U(record[REGION])) if record[REGION] else 64)
     return n_cores, deepest

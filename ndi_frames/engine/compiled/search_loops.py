@@ -158,7 +158,7 @@ def search(
 def _bit_length(number: int) -> int:
     """A non-derivable itemset is no more items longer than a subset than this, of its spare count.
 
-    Without one item, it has a transaction in each of its cells.
+    Without one item, it has a transaction in each of its regions.
     """
     length = 0
     while number:
@@ -271,7 +271,7 @@ def _report(
         row[LENGTH] = -length if is_leaf else length + 1
         row[ITEM], row[COUNT], row[PARENT] = child[ITEM], own, waiting[node, RANK]
         size += 1
-        # An empty cell among the last two items puts it on a bound, and derives all its supersets.
+        # An empty region among the last two items puts it on a bound, and derives its supersets.
         neither = below[PARENT_COUNT] - count - child[SIBLING] + own
         is_on_a_bound = (own == count) | (own == child[SIBLING]) | (neither == 0)
         stays = waiting[U(kept)]

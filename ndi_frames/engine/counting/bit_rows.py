@@ -39,7 +39,7 @@ def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
 
 
 def bits_of_columns(matrix: sparse.csc_array) -> Bits:
-    """Return a row of bits per column of a matrix that stores no zero and no cell twice.
+    """Return a row of bits per column of a matrix that stores no zero and no entry twice.
 
     >>> bits_of_columns(sparse.csc_array([[1, 0], [0, 1], [1, 0]])).tolist()
     [[5], [2]]

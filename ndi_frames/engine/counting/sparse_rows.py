@@ -189,10 +189,10 @@ def _numbers(slots: Ints, n_slots: int) -> Ints:
 def _bits_of(walk: Walk, n_rows: int) -> Bits:
     """Return a row per value, with a bit per tail of its first item."""
     width = 64 * max(1, -(-int(walk.n_entries.max()) // 64))
-    cells = range_values(np.zeros_like(walk.n_entries), walk.n_entries).repeat(walk.lengths)
-    cells += walk.values * np.int64(width)
+    bit_places = range_values(np.zeros_like(walk.n_entries), walk.n_entries).repeat(walk.lengths)
+    bit_places += walk.values * np.int64(width)
     flags = np.zeros(n_rows * width, bool)
-    flags[cells] = True
+    flags[bit_places] = True
     return np.packbits(flags, bitorder="little").view(np.uint64).reshape(n_rows, width // 64)
 
 

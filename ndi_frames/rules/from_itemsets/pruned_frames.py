@@ -13,10 +13,10 @@ from ...engine.answers.rule_itemsets import RuleItemsets
 from ...engine.answers.significance import Significance
 from ...engine.answers.splits import RuleConstraints, splits_of
 from ...engine.arrays import Flags, Ints
-from ...engine.cells import zero_cells_of
 from ...engine.cubes import cubes_of
 from ...engine.evidence import Summary
 from ...engine.levels import Level, root_level
+from ...engine.regions import empty_regions_of
 from ...engine.search import Search
 from ...errors import InvalidInputError, InvalidSummaryError
 from ...results.linking import LinkedItemsets
@@ -161,4 +161,4 @@ def _was_cut_at_length_or_support(
 
 
 def _none_is_derivable(levels: list[Level]) -> bool:
-    return not any(zero_cells_of(levels, level, None)[1].any() for level in levels[1:])
+    return not any(empty_regions_of(levels, level, None)[1].any() for level in levels[1:])

@@ -1,7 +1,7 @@
 """All deduction rules at once.
 
-For an itemset J and a part Y of it, the cell c(J, Y) is the number of transactions that hold all
-of J - Y and none of Y. No cell is negative, which gives one deduction rule per Y, of depth
+For an itemset J and a part Y of it, the region c(J, Y) is the number of transactions that hold all
+of J - Y and none of Y. No region is negative, which gives one deduction rule per Y, of depth
 ``len(Y)``. It bounds count(J) from above if the depth is odd and from below if it is even, and it
 misses by exactly c(J, Y). A part Y is written as a bit mask over the positions in J.
 """
@@ -16,19 +16,19 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .arrays import CHUNK, Counts, Flags, Ints, gather, index_type, slices
-from .levels import NO_ZERO_CELL, Level
+from .levels import NO_EMPTY_REGION, Level
 
-#: A cell's code keeps its depth above this bit and its mask below, so shallow cells sort first.
+#: A region's code keeps its depth above this bit and its mask below, so shallow regions sort first.
 #: Levels hold every subset of an itemset, so no mask can come near this length.
 DEPTH_SHIFT = 48
 MASK_BITS = (1 << DEPTH_SHIFT) - 1
 
-#: Cells per chunk. A chunk costs about k * k numpy calls, so it is larger than others.
-CELLS = 2 * CHUNK
+#: Regions per chunk. A chunk costs about k * k numpy calls, so it is larger than others.
+REGIONS_PER_CHUNK = 2 * CHUNK
 
 
 def code_of(mask: Counts) -> Counts:
-    """Return the codes of some cells, as `Level.zero_cell` stores them."""
+    """Return the codes of some regions, as `Level.empty_region` stores them."""
     return (np.bitwise_count(mask).astype(np.int64) << DEPTH_SHIFT) | mask
 
 
@@ -98,12 +98,12 @@ def subset_counts(
     return counts
 
 
-def cells_from(counts: Counts, rules: DeductionRules) -> Counts:
-    """Turn `subset_counts` into cells, in place, by inclusion-exclusion on one item at a time.
+def regions_from(counts: Counts, rules: DeductionRules) -> Counts:
+    """Turn `subset_counts` into regions, in place, by inclusion-exclusion on one item at a time.
 
     In the paper's example, AB, B, A and the empty set have these counts:
 
-    >>> cells_from(np.array([[3], [7], [5], [10]]), deduction_rules_for(2)).ravel()
+    >>> regions_from(np.array([[3], [7], [5], [10]]), deduction_rules_for(2)).ravel()
     array([3, 4, 2, 1])
     """
     for position in range(rules.length):
@@ -117,15 +117,15 @@ def cells_from(counts: Counts, rules: DeductionRules) -> Counts:
     return counts
 
 
-def cells_of(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Counts:
+def regions_of(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Counts:
     """Return c(J, Y), with a row for each rule's Y and a column for each J in ``level``."""
-    return cells_from(subset_counts(levels, level, rules), rules)
+    return regions_from(subset_counts(levels, level, rules), rules)
 
 
-def _narrow_cells(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Ints:
-    """Return `cells_of` in half the bytes, if no sum of a count per rule can overflow."""
+def _narrow_regions(levels: Sequence[Level], level: Level, rules: DeductionRules) -> Ints:
+    """Return `regions_of` in half the bytes, if no sum of a count per rule can overflow."""
     dtype = index_type(int(levels[0].count[0]) * len(rules))
-    return cells_from(subset_counts(levels, level, rules, dtype), rules)
+    return regions_from(subset_counts(levels, level, rules, dtype), rules)
 
 
 def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple[Counts, Counts]:
@@ -137,29 +137,31 @@ def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple
     lower = np.zeros(len(level), np.int64)
     upper = np.full(len(level), levels[0].count[0])
 
-    for chunk in slices(len(level), len(rules), CELLS) if depth != 0 else ():
-        cells = _narrow_cells(levels, level[chunk], rules)
-        lower[chunk] = level.count[chunk] - cells[~rules.odd].min(axis=0)
-        upper[chunk] = level.count[chunk] + cells[rules.odd].min(axis=0)
+    for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK) if depth != 0 else ():
+        regions = _narrow_regions(levels, level[chunk], rules)
+        lower[chunk] = level.count[chunk] - regions[~rules.odd].min(axis=0)
+        upper[chunk] = level.count[chunk] + regions[rules.odd].min(axis=0)
     return lower, upper
 
 
-def zero_cells_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple[Counts, Flags]:
-    """Return each itemset's shallowest empty cell, and whether it is derivable.
+def empty_regions_of(
+    levels: Sequence[Level], level: Level, depth: int | None
+) -> tuple[Counts, Flags]:
+    """Return each itemset's shallowest empty region, and whether it is derivable.
 
-    An itemset with an empty cell sits on a bound. With both an odd and an even one it sits on
+    An itemset with an empty region sits on a bound. With both an odd and an even one it sits on
     both bounds, which is to be derivable.
     """
     rules = deduction_rules_for(level.length, depth)
     shallow_first = np.concatenate(rules.by_depth)
     codes, odd = code_of(rules.masks)[shallow_first], rules.odd[shallow_first]
-    zero_cell = np.full(len(level), NO_ZERO_CELL)
+    empty_region = np.full(len(level), NO_EMPTY_REGION)
     derivable = np.zeros(len(level), bool)
 
-    for chunk in slices(len(level), len(rules), CELLS):
-        empty = (_narrow_cells(levels, level[chunk], rules) == 0)[shallow_first]
+    for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK):
+        empty = (_narrow_regions(levels, level[chunk], rules) == 0)[shallow_first]
         on_upper, on_lower = empty[odd].any(axis=0), empty[~odd].any(axis=0)
         derivable[chunk] = on_upper & on_lower
         rows = np.flatnonzero(on_upper | on_lower)
-        zero_cell[chunk][rows] = codes[gather(empty, rows).argmax(axis=0)]
-    return zero_cell, derivable
+        empty_region[chunk][rows] = codes[gather(empty, rows).argmax(axis=0)]
+    return empty_region, derivable
