@@ -24,9 +24,8 @@ from ndi_frames import (
     top_rules,
 )
 from ndi_frames.rules.applying import recommend as recommending
-
-from . import oracle, rule_oracle
-from .strategies import frames, problems
+from tests.helpers import oracle, rule_oracle
+from tests.helpers.strategies import frames, problems
 
 pytestmark = pytest.mark.filterwarnings("ignore:The itemsets and the data share no item")
 

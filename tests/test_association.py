@@ -21,9 +21,8 @@ from ndi_frames import (
 )
 from ndi_frames.engine.answers.splits import _Splitter
 from ndi_frames.rules.metrics import METRICS
-
-from . import public_data
-from .strategies import problems, random_frame
+from tests.helpers import public_data
+from tests.helpers.strategies import problems, random_frame
 
 
 def theirs(*arguments, **options):

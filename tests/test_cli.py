@@ -25,8 +25,7 @@ from ndi_frames import (
 from ndi_frames.cli import main
 from ndi_frames.cli.messages import as_flags
 from ndi_frames.cli.parser import COMMANDS
-
-from .processes import run_python
+from tests.helpers.processes import run_python
 
 PROGRAM = [sys.executable, "-m", "ndi_frames"]
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")

@@ -32,10 +32,9 @@ from ndi_frames import (
 from ndi_frames.cli import main
 from ndi_frames.engine import lookup
 from ndi_frames.engine.answers import closures, overview
-
-from . import oracle, public_data
-from .processes import run_python
-from .strategies import problems, random_frame
+from tests.helpers import oracle, public_data
+from tests.helpers.processes import run_python
+from tests.helpers.strategies import problems, random_frame
 
 depths = st.sampled_from([None, 0, 1, 2, 3])
 max_lens = st.sampled_from([None, None, 1, 2, 4])

@@ -5,9 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import InvalidInputError, deduction_rules, support_bounds
-
-from . import oracle
-from .strategies import frames
+from tests.helpers import oracle
+from tests.helpers.strategies import frames
 
 #: The right-hand sides in Figure 1 of the paper, by base. "n" is the count of the empty set.
 FIGURE_1 = {

@@ -18,8 +18,7 @@ from sklearn.model_selection import cross_val_score
 import ndi_frames as nf
 from ndi_frames import InvalidInputError, Recommender, RuleClassifier, Transactions
 from ndi_frames.cli import main
-
-from .processes import run_python
+from tests.helpers.processes import run_python
 
 
 def customers(size=900, seed=0):

@@ -14,9 +14,8 @@ from ndi_frames import (
     frequent_itemsets,
     ndi,
 )
-
-from . import oracle
-from .strategies import problems
+from tests.helpers import oracle
+from tests.helpers.strategies import problems
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import doctest
-from pathlib import Path
 
 import nbformat
 import pandas as pd
@@ -8,11 +7,11 @@ from nbclient import NotebookClient
 
 from benchmarks import data
 from ndi_frames import datasets
+from tests.helpers import public_data
+from tests.helpers.folders import CHECKOUT
+from tests.helpers.processes import run_python
 
-from . import public_data
-from .processes import run_python
-
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = CHECKOUT / "examples"
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.name)

@@ -19,8 +19,7 @@ from ndi_frames import (
     top_rules,
     write_rules,
 )
-
-from .strategies import frames
+from tests.helpers.strategies import frames
 
 MEASURES = {"confidence": 0.0, "lift": 0.0, "improvement": 0.0, "p_value": 0.0}
 

@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from ndi_frames import frequent_itemsets
-
-from .processes import run_python
+from tests.helpers.processes import run_python
 
 #: One basket whose 16,383 frozensets are enough to set off the collector many times.
 BASKET = np.ones((1, 14), bool)

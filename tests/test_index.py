@@ -18,9 +18,8 @@ from ndi_frames import (
     ndi,
 )
 from ndi_frames.itemsets import deciding_rules
-
-from . import oracle, public_data
-from .strategies import problems
+from tests.helpers import oracle, public_data
+from tests.helpers.strategies import problems
 
 
 @pytest.fixture

@@ -11,10 +11,9 @@ from mlxtend.frequent_patterns import apriori, association_rules
 from pandas.testing import assert_frame_equal
 
 from ndi_frames import InvalidInputError, TooManyItemsetsError, derive_all, frequent_itemsets, ndi
-
-from . import oracle
-from .processes import run_python
-from .strategies import problems, random_frame
+from tests.helpers import oracle
+from tests.helpers.processes import run_python
+from tests.helpers.strategies import problems, random_frame
 
 depths = st.sampled_from([None, None, 0, 1, 2, 3])
 lengths = st.sampled_from([None, None, 1, 2, 3, 4])

@@ -6,14 +6,14 @@ root of its own checkout. Never make it again with later code.
 """
 
 import pickle
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ndi_frames import ItemsetIndex, Transactions, datasets, ndi
+from tests.helpers.folders import FIXTURES
 
-FILE = Path(__file__).parent / "fixtures" / "pickles" / "objects.pickle"
+FILE = FIXTURES / "pickles" / "objects.pickle"
 
 
 def new_objects():

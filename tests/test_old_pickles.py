@@ -7,7 +7,6 @@ of its own checkout. Never make them again with later code.
 import json
 import pickle
 import random
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,10 +15,11 @@ from scipy import sparse
 from scipy.special import softmax
 
 from ndi_frames import Recommender, RuleClassifier, Transactions, matches
+from tests.helpers.folders import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("error::ndi_frames.NDIWarning")
 
-FOLDER = Path(__file__).parent / "fixtures" / "pickles"
+FOLDER = FIXTURES / "pickles"
 N_FITTED, N_ASKED = 1200, 60
 
 

@@ -9,8 +9,7 @@ from pathlib import Path
 import pytest
 
 import ndi_frames
-
-from .processes import run_python
+from tests.helpers.processes import run_python
 
 ROOT = Path(ndi_frames.__file__).parent
 

@@ -13,9 +13,8 @@ from ndi_frames import (
     ndi,
     support_bounds,
 )
-
-from . import oracle
-from .strategies import frames, problems
+from tests.helpers import oracle
+from tests.helpers.strategies import frames, problems
 
 
 @given(problems())

@@ -20,9 +20,8 @@ from ndi_frames import (
     frequent_itemsets,
     ndi,
 )
-
-from . import oracle, public_data, rule_oracle
-from .strategies import alphas, problems, random_frame, sides
+from tests.helpers import oracle, public_data, rule_oracle
+from tests.helpers.strategies import alphas, problems, random_frame, sides
 
 pytestmark = pytest.mark.filterwarnings("ignore:`(antecedents|consequents)` names")
 ADDED = ["count", "improvement", "p_value"]

@@ -1,9 +1,8 @@
 import pytest
 
 from ndi_frames import derive_all, frequent_itemsets, ndi
-
-from . import public_data
-from .public_data import digest
+from tests.helpers import public_data
+from tests.helpers.public_data import digest
 
 
 @pytest.mark.parametrize("engine", ["numpy", "numba"])

@@ -18,9 +18,8 @@ from ndi_frames import (
     maximal_itemsets,
     ndi,
 )
-
-from . import oracle, public_data
-from .strategies import problems
+from tests.helpers import oracle, public_data
+from tests.helpers.strategies import problems
 
 FUNCTIONS = [closed_itemsets, maximal_itemsets, free_itemsets, disjunction_free_itemsets]
 

@@ -26,10 +26,10 @@ from ndi_frames import (
 from ndi_frames.engine import search as engine_search
 from ndi_frames.engine.answers import overlap
 from ndi_frames.rules.best_k import search
+from tests.helpers import oracle, public_data, rule_oracle
+from tests.helpers.processes import run_python
+from tests.helpers.strategies import alphas, problems
 
-from . import oracle, public_data, rule_oracle
-from .processes import run_python
-from .strategies import alphas, problems
 from .test_pruning import pairs
 
 metrics = st.sampled_from(["leverage", "lift", "confidence"])

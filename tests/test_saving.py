@@ -5,7 +5,6 @@ import subprocess
 import sys
 import time
 from decimal import Decimal
-from pathlib import Path
 
 import duckdb
 import pandas as pd
@@ -34,10 +33,9 @@ from ndi_frames import (
     write_rules,
 )
 from ndi_frames.cli import main
+from tests.helpers.folders import FIXTURES
+from tests.helpers.processes import run_python
 
-from .processes import run_python
-
-FIXTURES = Path(__file__).parent / "fixtures"
 EARLIER = {"x.parquet": b"PAR1\x15earlier", "x.csv": b"earlier"}
 
 

@@ -15,8 +15,7 @@ import sqlglot
 
 import ndi_frames as nf
 from ndi_frames.cli import main
-
-from . import public_data
+from tests.helpers import public_data
 
 DIALECTS = ["duckdb", "sqlite", *(["postgres"] if os.environ.get("NDI_FRAMES_POSTGRES") else [])]
 each_dialect = pytest.mark.parametrize("dialect", DIALECTS)

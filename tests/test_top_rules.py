@@ -19,10 +19,10 @@ from ndi_frames import (
     readable,
     top_rules,
 )
+from tests.helpers import oracle, public_data, rule_oracle
+from tests.helpers.processes import run_python
+from tests.helpers.strategies import alphas, problems, sides
 
-from . import oracle, public_data, rule_oracle
-from .processes import run_python
-from .strategies import alphas, problems, sides
 from .test_pruning import ADDED, pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")

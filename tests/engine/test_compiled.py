@@ -29,9 +29,8 @@ from ndi_frames.engine.counting import counters
 from ndi_frames.engine.search import Search
 from ndi_frames.engine.workers import Workers
 from ndi_frames.jobs import mining_job
-
-from .. import oracle
-from ..strategies import problems, random_frame
+from tests.helpers import oracle
+from tests.helpers.strategies import problems, random_frame
 
 pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")
 

@@ -16,9 +16,9 @@ from ndi_frames.engine.counting.counters import BlockCounter
 from ndi_frames.engine.evidence import DataEvidence
 from ndi_frames.engine.search import Search, derive, mine
 from ndi_frames.engine.workers import Workers
+from tests.helpers import oracle
+from tests.helpers.strategies import problems, random_frame
 
-from .. import oracle
-from ..strategies import problems, random_frame
 from .test_seam import ROWS
 
 

@@ -13,9 +13,8 @@ from ndi_frames.engine.evidence import Summary
 from ndi_frames.engine.levels import items_of
 from ndi_frames.engine.search import Search, derive
 from ndi_frames.results.summaries import load_summary
-
-from .. import oracle
-from ..strategies import problems, random_frame
+from tests.helpers import oracle
+from tests.helpers.strategies import problems, random_frame
 
 depths = st.sampled_from([None, None, 0, 1, 2, 3])
 max_lens = st.sampled_from([None, None, 1, 2, 3, 4])

@@ -10,8 +10,7 @@ from pathlib import Path
 import pytest
 
 import ndi_frames
-
-from ..processes import run_python
+from tests.helpers.processes import run_python
 
 #: Stands in for `rows`, with two loops that are quick to compile. One calls into another file.
 ROWS = """

@@ -3,8 +3,7 @@ import pytest
 from ndi_frames import read_transactions
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import arrow, decoding, delimited
-
-from .contents import baskets_in
+from tests.helpers.contents import baskets_in
 
 
 @pytest.fixture

@@ -15,8 +15,7 @@ import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, ndi, read_transactions
 from ndi_frames.sources.opening import reusable_input
-
-from .contents import advised_arguments, baskets_in
+from tests.helpers.contents import advised_arguments, baskets_in
 
 pytestmark = pytest.mark.filterwarnings("error")
 EXPECTED = [{"tea", "whole milk"}, {"tea"}, set()]

@@ -29,8 +29,7 @@ from ndi_frames.engine.counting.counters import BlockCounter
 from ndi_frames.sources import streaming
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import arrow
-
-from ..strategies import random_frame
+from tests.helpers.strategies import random_frame
 
 DF = random_frame(301, 9, 0.45).set_axis(list("abcdefghi"), axis=1)
 BASKETS = [list(DF.columns[row]) for row in DF.to_numpy()]

@@ -18,9 +18,8 @@ from pandas.testing import assert_frame_equal
 from benchmarks import data
 from ndi_frames import InvalidInputError, TooManyItemsetsError, Transactions, frequent_itemsets, ndi
 from ndi_frames.sources import dask_source
-
-from .. import public_data
-from ..strategies import random_frame
+from tests.helpers import public_data
+from tests.helpers.strategies import random_frame
 
 DF = random_frame(400, 9, 0.5).set_axis(list("ihgfedcba"), axis=1)
 BASKETS = [list(DF.columns[row]) for row in DF.to_numpy()] + [["rare", "a"]] * 12

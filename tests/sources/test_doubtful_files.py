@@ -1,17 +1,16 @@
 """Files that can be read in two ways: a warning says so, and its advice gives the right figures."""
 
 import re
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, ndi, read_transactions
-
-from .contents import advised_arguments, figures_of
+from tests.helpers.contents import advised_arguments, figures_of
+from tests.helpers.folders import FIXTURES
 
 pytestmark = pytest.mark.filterwarnings("error")
-FILES = Path(__file__).parent / "doubtful"
+FILES = FIXTURES / "doubtful"
 
 
 def warning_of(path, **options):

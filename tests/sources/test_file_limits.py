@@ -9,8 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames.sources.readers import files, gzip_limits
-
-from ..processes import run_python
+from tests.helpers.processes import run_python
 
 READ = """
     import sys

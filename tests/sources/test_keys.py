@@ -10,8 +10,7 @@ import pytest
 
 from ndi_frames import InvalidInputError, Transactions, read_transactions, recommend, top_rules
 from ndi_frames.sources.layouts import grouping
-
-from .contents import baskets_in
+from tests.helpers.contents import baskets_in
 
 MAY, JUNE = date(2024, 5, 1), date(2024, 6, 1)
 LINES = pd.DataFrame(

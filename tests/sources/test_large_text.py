@@ -8,9 +8,9 @@ import pytest
 from ndi_frames import InvalidInputError, NDIError, read_transactions
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import decoding, delimited
+from tests.helpers.folders import INPUTS
 
 from .test_other_formats import HEADER, workbook
-from .test_published_forms import INPUTS
 from .test_text import EXPECTED, ROWS, SAVED, text
 
 

@@ -6,8 +6,7 @@ import re
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, read_transactions
-
-from .test_published_forms import INPUTS
+from tests.helpers.folders import INPUTS
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("any_size")]
 

@@ -8,8 +8,7 @@ from scipy import sparse
 from ndi_frames import InvalidInputError, frequent_itemsets, ndi
 from ndi_frames.sources import blocks
 from ndi_frames.sources.layouts import matrices
-
-from ..strategies import random_frame
+from tests.helpers.strategies import random_frame
 
 DTYPES = [
     "bool",

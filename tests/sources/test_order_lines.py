@@ -17,8 +17,7 @@ from ndi_frames import (
     matches,
     read_transactions,
 )
-
-from .contents import baskets_in
+from tests.helpers.contents import baskets_in
 
 pytestmark = pytest.mark.filterwarnings("error::ndi_frames.NDIWarning")
 AISLES = {"tea": "drinks", "coffee": "drinks", "jam": "pantry", "bag": None}

@@ -1,15 +1,12 @@
 """Miniatures of files that people publish."""
 
-from pathlib import Path
-
 import pytest
 
 from ndi_frames import InvalidInputError, read_itemsets, read_transactions
 from ndi_frames.cli import main
+from tests.helpers.contents import baskets_in
+from tests.helpers.folders import INPUTS
 
-from .contents import baskets_in
-
-INPUTS = Path(__file__).parents[1] / "fixtures" / "inputs"
 NUMBERED = "milk bread tea, milk, tea milk, bread, bread tea"
 PADDED = ", ".join(["tea milk jam, milk tea, jam, tea, milk jam"] * 2)
 

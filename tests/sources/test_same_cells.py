@@ -11,8 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, read_transactions
-
-from .contents import baskets_in
+from tests.helpers.contents import baskets_in
 
 WORDS = ["tea", "whole milk", "jam", "007", "Käse"]
 few = settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])

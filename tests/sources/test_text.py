@@ -8,8 +8,7 @@ import pytest
 from benchmarks import data
 from ndi_frames import InvalidInputError, NDIWarning, derive_all, ndi, read_transactions
 from ndi_frames.sources.readers.decoding import MAX_LINE
-
-from .. import public_data
+from tests.helpers import public_data
 
 ITEMS = ["whole milk", "café", "eggs, large", "007", "NA", "None", '12" pizza', "a;b|c"]
 RANDOM = random.Random(0)

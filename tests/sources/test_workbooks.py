@@ -11,8 +11,7 @@ import xlwt
 
 from ndi_frames import NDIWarning
 from ndi_frames.sources.readers import sheet_limits
-
-from ..processes import run_python
+from tests.helpers.processes import run_python
 
 TEA = '<c{} t="inlineStr"><is><t>tea</t></is></c>'
 SHARED = '<row><c t="s"><v>0</v></c></row>'

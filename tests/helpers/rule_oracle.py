@@ -6,7 +6,7 @@ from math import comb
 
 from scipy.stats import fisher_exact
 
-from .oracle import frequent, subsets
+from tests.helpers.oracle import frequent, subsets
 
 
 @cache
