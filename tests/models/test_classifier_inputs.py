@@ -1,0 +1,33 @@
+import polars as pl
+import pytest
+from sklearn.model_selection import cross_val_score
+
+from ndi_frames import RuleClassifier
+from tests.helpers.customers import in_form
+from tests.helpers.processes import run_python
+
+
+def test_transactions_can_be_cross_validated():
+    X, y = in_form("baskets")
+    as_flags = cross_val_score(RuleClassifier(), X.to_frame(), y, cv=3)
+    assert cross_val_score(RuleClassifier(), X, y, cv=3) == pytest.approx(as_flags, abs=0.03)
+    assert X[[5, 2]].to_frame().equals(X.to_frame().iloc[[5, 2]].reset_index(drop=True))
+
+
+def test_a_million_classes_are_refused_at_once():
+    script = """
+        import numpy as np
+        from ndi_frames import InvalidInputError, RuleClassifier
+
+        ids = np.arange(1_000_000)
+        try:
+            RuleClassifier().fit(ids[:, None] % 7, ids)
+        except InvalidInputError as error:
+            print(error)
+    """
+    assert "1,000,000 classes" in run_python(script, gigabytes=2)
+
+
+def test_a_lazy_polars_frame_is_fitted_and_predicted():
+    X, y = pl.LazyFrame({"a": ["x", "y"] * 50}), [0, 1] * 50
+    assert RuleClassifier().fit(X, y).predict(X).tolist() == y

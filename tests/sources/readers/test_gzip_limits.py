@@ -1,0 +1,35 @@
+import gzip
+
+import pytest
+
+from tests.helpers.capped_reading import outcome
+
+
+def write_gzipped(path, start, repeated, megabytes):
+    """Pack one megabyte and repeat it, as gzip reads joined files as one."""
+    member = gzip.compress(repeated * (2**20 // len(repeated)))
+    path.write_bytes(gzip.compress(start) + member * megabytes)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "repeated", "options"),
+    [
+        ("a.csv.gz", b"", b"tea,jam\n", {}),
+        ("a.csv.gz", b"", b"tea," * 999 + b"jam\n", {"encoding": "utf-8"}),
+        ("a.jsonl.gz", b"", b'["tea"]\n', {}),
+        ("a.json.gz", b"[", b'["tea"],', {}),
+        ("a.json.gz", b'[["tea"]', b" ", {}),
+        ("a.parquet.gz", b"PAR1", b"\0", {}),
+    ],
+    ids=["short lines", "long lines", "JSON Lines", "JSON", "spaces", "Parquet"],
+)
+def test_gzip_that_unpacks_without_end_is_refused(tmp_path, name, start, repeated, options):
+    path = write_gzipped(tmp_path / name, start, repeated, megabytes=4000)
+    assert "unpack it first" in outcome(path, **options)
+
+
+def test_a_very_compressible_one_hot_file_is_read(tmp_path):
+    header = ",".join(f"item{i}" for i in range(1024)).encode() + b"\n"
+    path = write_gzipped(tmp_path / "a.csv.gz", header, b"1" + b",0" * 1023 + b"\n", megabytes=16)
+    assert outcome(path, layout="onehot") == "(8192, 1024)"

@@ -1,0 +1,38 @@
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from tests.helpers.capped_reading import outcome
+
+
+def repeats(word, times):
+    return pa.DictionaryArray.from_arrays(np.zeros(times, np.int8), [word])
+
+
+def as_one_list(items):
+    return pa.ListArray.from_arrays([0, len(items)], items)
+
+
+@pytest.mark.parametrize(
+    ("make_column", "n_groups", "limit"),
+    [
+        (lambda: pa.nulls(10_000_000, pa.bool_()), 20, "50,000,000 rows"),
+        (lambda: as_one_list(np.zeros(60_000_000, np.int8)), 1, "50,000,000 values"),
+        (lambda: repeats("x" * 1_000_000, 20_000), 1, "268,435,456 bytes"),
+        (lambda: as_one_list(repeats("x" * 1_000_000, 20_000)), 1, "268,435,456 bytes"),
+    ],
+    ids=["rows", "one list", "long text", "long text in a list"],
+)
+def test_parquet_that_unpacks_without_end_is_refused(tmp_path, make_column, n_groups, limit):
+    table, path = pa.table({"items": make_column()}), tmp_path / "a.parquet"
+    with pq.ParquetWriter(path, table.schema, compression="zstd", store_schema=False) as writer:
+        for _ in range(n_groups):
+            writer.write_table(table, row_group_size=len(table))
+    assert f"limit of {limit}" in outcome(path)
+
+
+def test_parquet_with_one_long_cell_is_read(tmp_path):
+    table = pa.table({"items": [["x" * 100_000]] + [["tea", "jam"]] * 20_000})
+    pq.write_table(table, tmp_path / "a.parquet")
+    assert outcome(tmp_path / "a.parquet") == "(20001, 3)"
