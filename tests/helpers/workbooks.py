@@ -72,11 +72,14 @@ def record(kind, body=b""):
     return seven_bits(kind) + seven_bits(len(body)) + body
 
 
+def wide(text):
+    """Return text as an .xlsb record holds it: its length in UTF-16 units, and then those."""
+    units = text.encode("utf-16-le")
+    return struct.pack("<I", len(units) // 2) + units
+
+
 def xlsb(cells, shared="tea"):
     """Each cell is a row, a column and a kind: 7 for the shared string, or 3 for an error."""
-
-    def wide(text):
-        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
 
     def link(kind, target):
         url = f"http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}"
