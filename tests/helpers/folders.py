@@ -3,5 +3,7 @@
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[2]
-FIXTURES = CHECKOUT / "tests" / "fixtures"
+PACKAGE = CHECKOUT / "ndi_frames"
+TESTS = CHECKOUT / "tests"
+FIXTURES = TESTS / "fixtures"
 INPUTS = FIXTURES / "inputs"

@@ -1,12 +1,12 @@
 """Which way the package's imports run, and what they load."""
 
-import ast
 from pathlib import Path
 
-import ndi_frames
-from tests.helpers.processes import run_python
+import pytest
 
-ROOT = Path(ndi_frames.__file__).parent
+from tests.helpers.folders import PACKAGE
+from tests.helpers.imports import imports_of
+from tests.helpers.processes import run_python
 
 #: Lowest first. A module may import from its own part, and from lower layers only.
 LAYERS = [
@@ -26,31 +26,18 @@ LAYERS = [
 ]
 
 
-def imports_of(path):
-    """Yield what a module imports: parts of this package by name, others with a prefix."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (f"outside:{alias.name.split('.')[0]}" for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            yield f"outside:{node.module.split('.')[0]}"
-        elif isinstance(node, ast.ImportFrom):
-            base = package[: len(package) + 1 - node.level]
-            for alias in node.names:
-                part = (*base, *(node.module or alias.name).split("."))[0]
-                yield "__init__" if part == "__version__" else part
-
-
 def test_imports_run_one_way():
     layer = {part: number for number, parts in enumerate(LAYERS) for part in parts}
-    for path in ROOT.rglob("*.py"):
-        own = Path(path.relative_to(ROOT).parts[0]).stem
-        imported = set(imports_of(path))
-        for part in imported & layer.keys() - {own}:
-            assert layer[part] < layer[own], f"{path} imports {part}"
-        assert not {x for x in imported if x not in layer and not x.startswith("outside:")}
-        if own == "engine":
-            assert not imported & {"outside:pandas", "outside:pyarrow", "outside:dask"}
+    for path in PACKAGE.rglob("*.py"):
+        own = Path(path.relative_to(PACKAGE).parts[0]).stem
+        for name in imports_of(path):
+            library, *inner = name.split(".")
+            if library == "ndi_frames":
+                # The package itself, and a name such as `__version__`, come from its `__init__`.
+                part = inner[0] if inner and inner[0] in layer else "__init__"
+                assert part == own or layer[part] < layer[own], f"{path} imports {name}"
+            elif own == "engine":
+                assert library not in {"pandas", "pyarrow", "dask"}, f"{path} imports {name}"
 
 
 def test_importing_loads_no_heavy_extras():
@@ -62,7 +49,26 @@ def test_importing_loads_no_heavy_extras():
     assert run_python(script) == "[]"
 
 
-def test_readers_know_no_layout_and_layouts_no_reader():
-    for folder, other in (("readers", "layouts"), ("layouts", "readers")):
-        for path in (ROOT / "sources" / folder).glob("*.py"):
-            assert f"from ..{other}" not in path.read_text("utf-8"), path
+@pytest.mark.parametrize(("folder", "other"), [("readers", "layouts"), ("layouts", "readers")])
+def test_readers_know_no_layout_and_layouts_no_reader(folder, other):
+    """Not by any form of import, and not by way of another module."""
+    modules = list((PACKAGE / "sources" / folder).rglob("*.py"))
+    assert modules
+    routes = {path: [path.name] for path in modules}
+    while modules:
+        path = modules.pop()
+        for imported in set(files_imported_by(path)) - routes.keys():
+            routes[imported] = [*routes[path], str(imported.relative_to(PACKAGE))]
+            assert PACKAGE / "sources" / other not in imported.parents, routes[imported]
+            modules.append(imported)
+
+
+def files_imported_by(path):
+    """Yield the package's files that a file imports, or takes a name from."""
+    for name in imports_of(path):
+        library, *inner = name.split(".")
+        if library == "ndi_frames":
+            target = PACKAGE.joinpath(*inner)
+            places = [target, target.parent]
+            files = [file for x in places for file in (x / "__init__.py", x.with_suffix(".py"))]
+            yield next(file for file in files if file.exists())

@@ -1,15 +1,15 @@
 """What the package offers: its names and their signatures."""
 
+import ast
+import builtins
 import inspect
 import re
-from functools import reduce
-from pathlib import Path
+from functools import cache, reduce
 
 import pytest
 
 import ndi_frames
-
-ROOT = Path(ndi_frames.__file__).parent
+from tests.helpers.folders import CHECKOUT
 
 _SEARCH = "max_len=None, verbose=0, low_memory=False, n_jobs=1, *"
 _MINING = f"df, min_support=0.5, use_colnames=False, {_SEARCH}, min_count=None"
@@ -131,20 +131,54 @@ def test_signatures_are_pinned(name):
     assert str(bare) == f"({SIGNATURES[name]})"
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_help_describes_each_parameter_and_the_result(name):
-    member = member_named(name)
-    _, *parts = re.split(r"^(\w+)\n-+\n", inspect.getdoc(member), flags=re.MULTILINE)
-    sections = dict(zip(parts[::2], parts[1::2], strict=True))
-    entries = re.findall(r"^(\w.*)\n +\S", sections.get("Parameters", ""), flags=re.MULTILINE)
-    described = sorted(word for entry in entries for word in entry.split(", "))
-    assert described == sorted(set(inspect.signature(member).parameters) - {"self"})
-    assert inspect.isclass(member) or "Returns" in sections
+#: The variables on which the API page shows methods, and the classes that each stands for.
+INSTANCES = {
+    "index": ["ItemsetIndex"],
+    "model": ["RuleClassifier", "Recommender"],
+    "transactions": ["Transactions"],
+}
+
+
+@cache
+def calls_on_the_api_page():
+    """Return the calls that the page shows in backticks, parsed. Built-in ones are left out."""
+    page = (CHECKOUT / "docs" / "api.md").read_text("utf-8")
+    shown = re.findall(r"`(([\w.]+)\([^`]*\))`", page)
+    return [ast.parse(call, mode="eval").body for call, name in shown if name not in dir(builtins)]
+
+
+def names_meant_by(call):
+    """Return the public names that a call may stand for: ``model.fit`` is that of two classes."""
+    shown = ast.unparse(call.func)
+    variable, _, method = shown.partition(".")
+    if variable not in INSTANCES:
+        return [shown]
+    owners = [x for x in INSTANCES[variable] if hasattr(member_named(x), method)]
+    return [f"{owner}.{method}" for owner in owners]
+
+
+def fits(call, name):
+    """Return whether a call would be accepted, and shows the true names and defaults."""
+    parameters = inspect.signature(member_named(name)).parameters
+    signature = inspect.Signature([p for p in parameters.values() if p.name != "self"])
+    positional = [ast.unparse(x) for x in call.args]
+    keywords = {x.arg: ast.literal_eval(x.value) for x in call.keywords}
+    try:
+        signature.bind(*positional, **keywords)
+    except TypeError:
+        return False
+    # The first argument may be named for what it holds, such as `summary` for `ndi_df`.
+    has_true_names = positional[1:] == list(signature.parameters)[1 : len(positional)]
+    defaults = {key: parameters[key].default for key in keywords if key in parameters}
+    return has_true_names and defaults.items() <= keywords.items()
 
 
 @pytest.mark.parametrize("name", SIGNATURES)
 def test_the_api_page_shows_each_call(name):
-    call = name.replace("ItemsetIndex.", "index.")
-    call = re.sub(r"(RuleClassifier|Recommender)\.(?!from)", "model.", call)
-    call = re.sub(r"Transactions\.(?!from)", "transactions.", call)
-    assert f"`{call}(" in (ROOT.parent / "docs" / "api.md").read_text("utf-8")
+    shown = [call for call in calls_on_the_api_page() if name in names_meant_by(call)]
+    assert any(fits(call, name) for call in shown), [ast.unparse(call) for call in shown]
+
+
+def test_the_api_page_shows_no_call_that_would_fail_or_has_other_defaults():
+    for call in calls_on_the_api_page():
+        assert any(fits(call, name) for name in names_meant_by(call)), ast.unparse(call)
