@@ -1,22 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import HealthCheck, settings
 
 from ndi_frames import RuleClassifier, datasets, read_transactions
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import arrow, decoding, delimited
 from tests.helpers.contents import baskets_in
-
-settings.register_profile(
-    "seeded",
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=120,
-    suppress_health_check=list(HealthCheck),
-)
-settings.load_profile("seeded")
 
 
 @pytest.fixture

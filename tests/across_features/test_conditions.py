@@ -11,13 +11,14 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import softmax
 
 import ndi_frames as nf
 from ndi_frames import NDIWarning, RuleClassifier, Transactions, matches
 from tests.helpers.conditions import SIZES, each, fitted, marks, naming, warnings_allowed
+from tests.helpers.strategies import examples
 
 pytestmark = pytest.mark.filterwarnings("error::ndi_frames.NDIWarning")
 
@@ -230,7 +231,7 @@ def test_each_label_marks_the_values_that_it_names(name, form):
 
 
 @every_form
-@settings(max_examples=10)
+@examples(10)
 @given(data=st.data())
 def test_matches_agrees_with_a_loop_over_rows_in_any_batch(name, form, data):
     kind = KINDS[name]
@@ -244,7 +245,7 @@ def test_matches_agrees_with_a_loop_over_rows_in_any_batch(name, form, data):
 
 
 @every_form
-@settings(max_examples=5)
+@examples(5)
 @given(data=st.data())
 def test_items_that_were_mined_in_one_type_are_met_in_another(name, form, data):
     kind = KINDS[name]
@@ -272,7 +273,7 @@ def fitted_on(name, form):
 
 
 @every_form
-@settings(max_examples=6)
+@examples(6)
 @given(data=st.data())
 def test_a_classifier_agrees_with_a_loop_over_rows_in_any_type_and_batch(name, form, data):
     kind, model = KINDS[name], fitted_on(name, form)

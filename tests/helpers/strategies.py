@@ -1,7 +1,10 @@
 """Small one-hot frames with the structure that makes itemsets derivable."""
 
+import math
+
 import numpy as np
 import pandas as pd
+from hypothesis import settings
 from hypothesis import strategies as st
 
 KINDS = ["random"] * 4 + ["true", "false", "copy", "complement", "and", "or", "xor", "rare"]
@@ -9,6 +12,12 @@ KINDS = ["random"] * 4 + ["true", "false", "copy", "complement", "and", "or", "x
 #: An ``alpha`` that no p-value of a small table meets exactly, and a choice of items for one side.
 alphas = st.sampled_from([None, 0.0503, 0.997])
 sides = st.none() | st.none() | st.lists(st.integers(0, 5), min_size=1, max_size=4)
+
+
+def examples(n):
+    """Run a test on ``n`` examples in a full run, and on fewer, in proportion, in a quick one."""
+    share = settings().max_examples / settings.get_profile("seeded").max_examples
+    return settings(max_examples=math.ceil(n * share))
 
 
 @st.composite

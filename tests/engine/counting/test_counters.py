@@ -11,7 +11,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import Transactions, evaluate, ndi
@@ -26,6 +26,7 @@ from ndi_frames.engine.workers import Workers
 from ndi_frames.results.summaries import load_summary
 from ndi_frames.sources.opening import open_source
 from tests.helpers.rows import ROWS
+from tests.helpers.strategies import examples
 
 
 def in_memory(make, values, workers):
@@ -102,7 +103,7 @@ def ask_triples(counter, values, rng):
 
 
 @pytest.mark.parametrize("name", COUNTERS)
-@settings(max_examples=60)
+@examples(60)
 @given(seed=st.integers(0, 2**32))
 def test_any_questions_in_any_order_get_plain_counts(name, seed):
     rng = np.random.default_rng(seed)

@@ -4,7 +4,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
@@ -22,12 +22,12 @@ from ndi_frames import (
 from tests.helpers import oracle, public_data, rule_oracle
 from tests.helpers.processes import run_python
 from tests.helpers.rule_frames import ADDED, pairs
-from tests.helpers.strategies import alphas, problems, sides
+from tests.helpers.strategies import alphas, examples, problems, sides
 
 pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(
     problems(6),
     st.sampled_from([1, 2, 3, 7, 1000, None]),

@@ -6,7 +6,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import InvalidInputError, ItemsetIndex, Transactions, datasets, ndi, top_rules
@@ -15,7 +15,7 @@ from ndi_frames.engine.answers import overlap
 from ndi_frames.rules.best_k import search
 from tests.helpers import oracle, rule_oracle
 from tests.helpers.rule_frames import pairs
-from tests.helpers.strategies import alphas, problems
+from tests.helpers.strategies import alphas, examples, problems
 
 metrics = st.sampled_from(["leverage", "lift", "confidence"])
 may_be_empty = pytest.mark.filterwarnings("ignore:There is no rule")
@@ -31,7 +31,7 @@ def unlike(df, ranking, max_overlap):
 
 
 @may_be_empty
-@settings(max_examples=250)
+@examples(250)
 @given(
     problems(6),
     st.sampled_from([1, 2, 3, 7, None]),
@@ -67,7 +67,7 @@ def test_overlap_works_on_files_and_dask_frames(tmp_path, metric):
 
 
 @may_be_empty
-@settings(max_examples=60)
+@examples(60)
 @given(problems(4), st.lists(st.sampled_from("xy"), min_size=4, max_size=4), metrics, alphas)
 def test_no_rule_holds_related_items(problem, aisles, metric, alpha):
     order, item = problem[0].to_numpy().nonzero()

@@ -3,7 +3,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from mlxtend.frequent_patterns import apriori, fpgrowth, fpmax
 from mlxtend.frequent_patterns import association_rules as mlxtend_rules
@@ -22,7 +22,7 @@ from ndi_frames import (
 from ndi_frames.engine.answers.splits import _Splitter
 from ndi_frames.rules.metrics import METRICS
 from tests.helpers import public_data
-from tests.helpers.strategies import problems, random_frame
+from tests.helpers.strategies import examples, problems, random_frame
 
 
 def theirs(*arguments, **options):
@@ -40,7 +40,7 @@ def assert_same_rules(ours, expected):
 
 
 @pytest.mark.parametrize("metric", METRICS)
-@settings(max_examples=25)
+@examples(25)
 @given(problem=problems(max_items=6), pick=st.integers(0, 999), n=st.sampled_from([1, 1, 77]))
 def test_rules_equal_mlxtends_with_a_threshold_on_a_value(metric, problem, pick, n):
     df, min_count = problem

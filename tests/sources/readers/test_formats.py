@@ -7,14 +7,15 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 import xlwt
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import InvalidInputError, NDIWarning, Transactions, read_transactions
 from tests.helpers.contents import baskets_in
+from tests.helpers.strategies import examples
 
 WORDS = ["tea", "whole milk", "jam", "007", "Käse"]
-few = settings(max_examples=6, suppress_health_check=[HealthCheck.function_scoped_fixture])
+few = examples(6)
 
 
 def write_xls(frame, path):
