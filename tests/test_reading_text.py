@@ -18,6 +18,7 @@ from tests.helpers.sample_files import (
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", SAVED)
 @pytest.mark.parametrize("layout", ROWS)
 @pytest.mark.parametrize("given", [True, False], ids=["named", "auto"])
@@ -199,6 +200,7 @@ def test_intervals_and_codes_in_a_table_are_no_lists(read, form):
     ]
 
 
+@pytest.mark.slow
 def test_lines_and_cells_have_limits(read):
     assert len(read(",".join(map(str, range(1000, 100_000))), "baskets")[0]) == 99_000
     with pytest.raises(InvalidInputError, match="limit of 131,072"):

@@ -75,6 +75,7 @@ def test_empty_results_and_mlxtends_frames_are_saved(paper, tmp_path, name):
     assert_frame_equal(read_rules(tmp_path / name), rules, check_exact=True)
 
 
+@pytest.mark.slow
 def test_another_process_derives_from_the_file(paper, path):
     write_itemsets(ndi(paper, 0.1, True), path)
     script = "import sys, ndi_frames as n; print(len(n.derive_all(n.read_itemsets(sys.argv[1]))))"
@@ -141,6 +142,7 @@ summary = ndi_frames.ndi(numpy.ones((1, 24), bool), 1.0)
 """
 
 
+@pytest.mark.slow
 def test_a_killed_writer_leaves_the_earlier_file_whole(paper, path):
     write_itemsets(ndi(paper), path)
     script = WRITER + "ndi_frames.derive_to_parquet(summary, sys.argv[1])"
@@ -153,6 +155,7 @@ def test_a_killed_writer_leaves_the_earlier_file_whole(paper, path):
     assert_frame_equal(read_itemsets(path), ndi(paper))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
 @pytest.mark.parametrize("name", ["x.parquet", "x.csv"])
 def test_a_full_disk_leaves_the_earlier_file_whole(tmp_path, name):

@@ -221,6 +221,7 @@ def labels_of(kind):
     return labels
 
 
+@pytest.mark.slow
 @every_form
 def test_each_label_marks_the_values_that_it_names(name, form):
     kind = KINDS[name]
@@ -230,6 +231,7 @@ def test_each_label_marks_the_values_that_it_names(name, form):
         assert marks(itemsets, table_of(name, form, values)) == expected
 
 
+@pytest.mark.slow
 @every_form
 @examples(10)
 @given(data=st.data())
@@ -244,6 +246,7 @@ def test_matches_agrees_with_a_loop_over_rows_in_any_batch(name, form, data):
     assert marks(itemsets, table_of(name, form, [values[row]])) == [expected[row]]
 
 
+@pytest.mark.slow
 @every_form
 @examples(5)
 @given(data=st.data())
@@ -272,6 +275,7 @@ def fitted_on(name, form):
     return RuleClassifier(max_rules=5, max_len=1).fit(table_of(name, form, values), classes)
 
 
+@pytest.mark.slow
 @every_form
 @examples(6)
 @given(data=st.data())

@@ -12,6 +12,8 @@ import pytest
 import ndi_frames
 from tests.helpers.processes import run_python
 
+pytestmark = pytest.mark.slow
+
 #: Stands in for `rows`, with two loops that are quick to compile. One calls into another file.
 ROWS = """
 from .called import step

@@ -17,6 +17,7 @@ from mlxtend import frequent_patterns as mlxtend
 
 import ndi_frames as nf
 from ndi_frames.cli import main
+from tests.helpers.marks import slow
 
 pytestmark = pytest.mark.filterwarnings("error::ndi_frames.NDIWarning")
 
@@ -346,8 +347,8 @@ def delivered(producer, route):
 
 
 @pytest.mark.parametrize("consumer", CONSUMERS)
-@pytest.mark.parametrize("route", ["directly", "parquet", "csv"])
-@pytest.mark.parametrize("producer", PRODUCERS)
+@pytest.mark.parametrize("route", ["directly", slow("parquet"), slow("csv")])
+@pytest.mark.parametrize("producer", [x if x is by_classifier else slow(x) for x in PRODUCERS])
 def test_a_rule_means_what_its_labels_say(producer, route, consumer):
     rules = delivered(producer, route)
     assert sides_of(rules) == sides_of(made(producer))

@@ -14,6 +14,7 @@ from tests.helpers.processes import run_python
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("how", ["closed pipe", "ctrl-c"])
 def test_stopping_early_is_quiet(tmp_path, how):
@@ -33,6 +34,7 @@ def test_stopping_early_is_quiet(tmp_path, how):
     assert process.returncode == (130 if how == "ctrl-c" else 141)
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_terminal_gets_a_progress_bar(run):
     import termios
@@ -45,6 +47,7 @@ def test_a_terminal_gets_a_progress_bar(run):
         assert b"itemsets" in shown.read(4096)
 
 
+@pytest.mark.slow
 def test_ctrl_c_during_the_imports_is_quiet():
     script = """
         import sys

@@ -43,6 +43,7 @@ def messages():
                 )
 
 
+@pytest.mark.slow
 def test_no_message_names_a_function_without_saying_that_it_is_python():
     functions = re.compile(rf"`({'|'.join(ndi_frames.__all__)})\b")
     shown = [as_flags(message).partition("In Python:")[0] for message in messages()]

@@ -9,6 +9,7 @@ from ndi_frames.cli import main
 from tests.helpers.customers import customers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scored", ["scored.csv", "scored.parquet", "scored.xlsx"])
 def test_the_shell_fits_a_table_and_scores_another(scored, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -52,6 +52,7 @@ def test_help_has_examples(command, capsys):
     assert f"examples:\n  ndi-frames {command}" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_help_works_without_docstrings():
     done = subprocess.run([sys.executable, "-OO", *PROGRAM[1:], "--help"], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")

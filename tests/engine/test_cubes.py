@@ -124,6 +124,7 @@ def test_a_refusal_names_the_lowest_threshold_that_fits(how, tmp_path):
         size(float(support) - 1 / 500)
 
 
+@pytest.mark.slow
 def test_too_many_cubes_end_in_an_error_within_the_memory():
     script = """
         import numpy as np

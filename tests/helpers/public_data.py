@@ -10,15 +10,26 @@ import pytest
 from benchmarks import data
 
 AVAILABLE = bool(os.environ.get("NDI_FRAMES_DATA"))
-needed = pytest.mark.skipif(not AVAILABLE, reason="NDI_FRAMES_DATA does not name the public data")
+MARKS = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not AVAILABLE, reason="NDI_FRAMES_DATA does not name the public data"),
+]
+
+
+def needed(test):
+    """Mark a test that reads the public data: it is slow, and is skipped without them."""
+    for mark in MARKS:
+        test = mark(test)
+    return test
 
 
 def each(section):
     """Parametrize ``case`` over a section of the answers. A missing file is a failure."""
     if not AVAILABLE:
-        return pytest.mark.parametrize("case", [pytest.param(None, marks=needed)])
+        return pytest.mark.parametrize("case", [pytest.param(None, marks=MARKS)])
     cases = json.loads((data.folder() / "expected.json").read_text())[section]
-    return pytest.mark.parametrize("case", cases, ids=_name)
+    marked = [pytest.param(case, marks=MARKS) for case in cases]
+    return pytest.mark.parametrize("case", marked, ids=_name)
 
 
 def _name(case):

@@ -7,6 +7,7 @@ from ndi_frames.engine.compiled import rows as compiled
 from ndi_frames.engine.counting.bit_rows import BitRows, pack
 from ndi_frames.engine.counting.sparse_rows import SparseRows
 from ndi_frames.engine.workers import Workers
+from tests.helpers.marks import slow
 
 ROWS = {
     "bits": lambda values: BitRows(pack(values.T)),
@@ -19,3 +20,8 @@ ROWS = {
         Workers(2),
     ),
 }
+
+
+def slow_if_compiled(names):
+    """Return some names as a test's parameters. Those that need numba to compile are slow."""
+    return [slow(name) if "compiled" in name else name for name in names]

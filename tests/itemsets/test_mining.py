@@ -48,6 +48,7 @@ def test_both_routes_equal_apriori(problem, depth, max_len, n_jobs, low_memory):
     assert_frame_equal(frequent_itemsets(df, support, max_len=max_len, **options), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n_rows", "n_items", "density", "support"),
     [(300, 70, 0.2, 0.03), (2000, 300, 0.01, 0.001), (20_000, 12, 0.4, 0.002)],
@@ -110,6 +111,7 @@ def test_the_limit_is_exact(paper, miner):
         miner(paper, 0.1, max_itemsets=size - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="measures memory as Linux does")
 def test_explosions_are_refused_within_two_gigabytes():
     script = """

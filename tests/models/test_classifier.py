@@ -22,6 +22,7 @@ from ndi_frames import (
 from tests.helpers.conditions import DRINKS, fitted, orders_numbered
 
 
+@pytest.mark.slow
 @parametrize_with_checks([RuleClassifier()])
 def test_scikit_learns_checks(estimator, check):
     check(estimator)

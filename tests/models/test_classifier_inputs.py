@@ -14,6 +14,7 @@ def test_transactions_can_be_cross_validated():
     assert X[[5, 2]].to_frame().equals(X.to_frame().iloc[[5, 2]].reset_index(drop=True))
 
 
+@pytest.mark.slow
 def test_a_million_classes_are_refused_at_once():
     script = """
         import numpy as np

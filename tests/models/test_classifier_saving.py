@@ -18,6 +18,7 @@ def model():
     return RuleClassifier().fit(*customers())
 
 
+@pytest.mark.slow
 @every_form
 @pytest.mark.parametrize("n_classes", [2, 3])
 def test_a_saved_or_pickled_model_is_the_same_model(form, n_classes, tmp_path):
@@ -33,6 +34,7 @@ def test_a_saved_or_pickled_model_is_the_same_model(form, n_classes, tmp_path):
     assert again.get_params() == model.get_params()
 
 
+@pytest.mark.slow
 def test_another_process_predicts_from_the_file(model, tmp_path):
     nf.write_rules(model.rules_, tmp_path / "m.parquet")
     customers()[0].to_parquet(tmp_path / "x.parquet")

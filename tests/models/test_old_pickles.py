@@ -155,6 +155,7 @@ def test_a_classifier_s_rules_match_the_rows_that_it_explains_by_them(name):
     assert np.column_stack([rows, rules]).tolist() == sorted(explained)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CLASSIFIERS)
 def test_a_classifier_keeps_its_arguments_and_can_be_fitted_again(name):
     model, (X, y) = loaded(name), CLASSIFIERS[name](300, seed=3)

@@ -6,10 +6,11 @@ from matplotlib import pyplot
 from matplotlib.patches import ArrowStyle, FancyArrowPatch, Rectangle
 
 from ndi_frames import plot
+from tests.helpers.marks import slow
 from tests.helpers.plots import drawn_labels, items_in, made_up_rules
 
 
-@pytest.mark.parametrize(("seed", "n_rules"), [(0, 1), (1, 8), (2, 30), (3, 30)])
+@pytest.mark.parametrize(("seed", "n_rules"), [slow(0, 1), (1, 8), slow(2, 30), slow(3, 30)])
 @pytest.mark.parametrize("own_axes", [False, True])
 def test_each_rule_is_an_arrow_that_points_its_way_and_crosses_no_box(seed, n_rules, own_axes):
     rules = made_up_rules(seed, n_rules)

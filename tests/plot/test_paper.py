@@ -25,6 +25,7 @@ def lines(ax):
     return {line.get_label(): list(line.get_ydata()) for line in ax.lines}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings(
     "error::UserWarning", "error::RuntimeWarning", "ignore::DeprecationWarning"
 )
@@ -64,6 +65,7 @@ def test_bounds_close_in_and_labels_are_drawn_as_typed(paper):
         plot.bounds([0, 1, 2], ndi(paper, 0.5))
 
 
+@pytest.mark.slow
 def test_series_of_equal_sizes_can_all_be_seen():
     ax = plot.representation_sizes(DF.iloc[:, :1], [0.01, 0.02])
     ax.get_legend().remove()

@@ -28,6 +28,7 @@ def test_bars_and_dots_show_the_rules_numbers(paper):
     assert sorted(shown) == sorted(rules[["support", "confidence", "lift"]].to_numpy().tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", [plot.item_supports, plot.rule_bars, plot.rule_graph])
 @pytest.mark.parametrize("own_axes", [False, True])
 def test_long_labels_stay_apart_and_dollars_stay_dollars(draw, own_axes):
@@ -47,6 +48,7 @@ def test_nothing_to_show_is_said(draw, paper):
     assert drawn_labels(ax)[0].get_text().startswith("No ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("draw", RULE_PLOTS)
 def test_settings_and_random_state_are_left_alone(draw):
     def state():
@@ -57,6 +59,7 @@ def test_settings_and_random_state_are_left_alone(draw):
     assert state() == before
 
 
+@pytest.mark.slow
 def test_rules_by_group_name_it_and_are_as_thick_as_their_count():
     sides = {"antecedents": [{"tea"}] * 3, "consequents": [{"cake"}] * 3}
     rules = pd.DataFrame(sides).assign(group=["day", "evening", "night"], count=[160, 9, 0])

@@ -3,10 +3,11 @@ from itertools import combinations
 import pytest
 
 from ndi_frames import plot
+from tests.helpers.marks import slow
 from tests.helpers.plots import items_in, made_up_rules
 
 
-@pytest.mark.parametrize("seed", [0, 1, 5, 7, 13])
+@pytest.mark.parametrize("seed", [0, slow(1), slow(5), slow(7), slow(13)])
 def test_the_scatter_names_its_extremes_at_their_own_points(seed):
     rules = made_up_rules(seed, 200)
     ax = plot.rule_scatter(rules)

@@ -17,6 +17,7 @@ from tests.helpers.processes import run_python
 EXAMPLES = CHECKOUT / "examples"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.name)
 def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path, monkeypatch):
     monkeypatch.delenv("NDI_FRAMES_DATA", raising=False)  # as for a user who has only the clone
@@ -54,6 +55,7 @@ def check_dask_cluster(headline, table):
 CHECKS = {"quickstart.py": check_quickstart, "dask_cluster.py": check_dask_cluster}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.py")), ids=lambda path: path.name)
 def test_scripts_run_and_print_the_right_figures(path):
     script = "import runpy, sys; runpy.run_path(sys.argv[1], run_name='__main__')"

@@ -40,6 +40,7 @@ def test_imports_run_one_way():
                 assert library not in {"pandas", "pyarrow", "dask"}, f"{path} imports {name}"
 
 
+@pytest.mark.slow
 def test_importing_loads_no_heavy_extras():
     script = """
         import sys, ndi_frames

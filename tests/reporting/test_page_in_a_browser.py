@@ -13,6 +13,8 @@ from playwright.sync_api import sync_playwright
 
 import ndi_frames as nf
 
+pytestmark = pytest.mark.slow
+
 NASTY = [
     "</script><script>document.title='taken'</script>",
     "<!--<script>",

@@ -63,6 +63,7 @@ def test_a_summary_gives_labels_in_the_order_of_its_full_result():
         assert_frame_equal(rules, association_rules(derive_all(summary), **options))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:`(antecedents|consequents)` names")
 def test_noise_seldom_gives_a_rule():
     def any_rule(seed):

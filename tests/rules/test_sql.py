@@ -120,6 +120,7 @@ def model(request):
     return nf.RuleClassifier(max_rules=30).fit(X, y)
 
 
+@pytest.mark.slow
 @each_dialect
 def test_a_classifier_gives_the_same_chances_on_every_kind_of_column(model, dialect):
     X, _ = customers(1, 400)
@@ -132,6 +133,7 @@ def test_a_classifier_gives_the_same_chances_on_every_kind_of_column(model, dial
     assert_marks_alike(model.rules_["consequents"], X.assign(y=model.predict(X)), dialect)
 
 
+@pytest.mark.slow
 def test_the_statement_has_a_line_for_each_rule_and_parses_in_other_dialects(model):
     lines = model.as_sql("crm.customers").splitlines()
     assert sum(line.startswith("  + CASE WHEN") for line in lines) == len(model.rules_)

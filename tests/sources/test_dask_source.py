@@ -75,16 +75,19 @@ def test_without_a_client_the_local_scheduler_works():
     assert len(ndi(dd.from_pandas(DF.iloc[:0], npartitions=1))) == 0
 
 
+@pytest.mark.slow
 def test_empty_and_uneven_partitions(client):
     check(partitioned(DF, [0, 1, 1, 66, 390, 400]), DF)
     assert_workers_empty(client)
 
 
+@pytest.mark.slow
 def test_lists_with_an_item_that_only_one_partition_has(client):
     frame = pd.DataFrame({"items": [None, None, *BASKETS], "shop": 7})
     check(partitioned(frame, [0, 2, 200, 402]), frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"dtype_backend": "pyarrow"}])
 def test_a_list_column_from_read_parquet(client, tmp_path, options):
     for number in range(3):
@@ -92,6 +95,7 @@ def test_a_list_column_from_read_parquet(client, tmp_path, options):
     check(dd.read_parquet(tmp_path, **options), Transactions.from_baskets(BASKETS))
 
 
+@pytest.mark.slow
 def test_a_long_frame_is_grouped_across_partitions(client):
     rows = [(f"t{i}", item) for i, basket in enumerate(BASKETS) for item in basket]
     lines = pd.DataFrame(rows, columns=["order", "item"]).sample(
@@ -116,6 +120,7 @@ def test_real_data_gives_the_in_memory_result(client, name, support):
     check(dd.from_pandas(frame, npartitions=5), Transactions.from_baskets(baskets), support)
 
 
+@pytest.mark.slow
 def test_errors_are_the_usual_ones_and_leave_nothing_behind(client):
     bad = DF.astype(int)
     bad.iloc[333, 2] = 2
@@ -128,6 +133,7 @@ def test_errors_are_the_usual_ones_and_leave_nothing_behind(client):
     assert kept.traceback  # It is still alive, as it would be in a notebook.
 
 
+@pytest.mark.slow
 def test_each_partition_is_read_once(client, tmp_path):
     def read(number):
         with (tmp_path / str(number)).open("a") as log:
@@ -138,6 +144,7 @@ def test_each_partition_is_read_once(client, tmp_path):
     assert [log.read_text() for log in tmp_path.iterdir()] == ["read"] * 3
 
 
+@pytest.mark.slow
 def test_a_question_is_sent_once_and_totals_go_past_32_bits(client):
     sent = []
 
@@ -154,12 +161,14 @@ def test_a_question_is_sent_once_and_totals_go_past_32_bits(client):
     assert len(sent) < 10
 
 
+@pytest.mark.slow
 def test_progress_is_shown_by_level(client, capsys):
     ndi(dd.from_pandas(DF, npartitions=2), 0.02, verbose=1)
     shown = capsys.readouterr().err
     assert all(f"level {length}" in shown for length in (1, 2, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
 def test_a_worker_killed_in_mid_run_changes_nothing(client, monkeypatch):
     total, passes, before = dask_source._TreeCounter.total, [], client.run(os.getpid)
@@ -191,6 +200,7 @@ def test_a_long_frame_may_have_any_column_names(names):
         ndi(Transactions.from_long(dd.from_pandas(unnamed, npartitions=2), 7, 8))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distributed", [False, True])
 def test_one_transactions_object_is_mined_from_several_threads(request, distributed):
     client = request.getfixturevalue("client") if distributed else None
@@ -217,6 +227,7 @@ def test_the_warning_filters_are_left_alone():
     assert seen[0] is warnings.filters
 
 
+@pytest.mark.slow
 def test_a_large_question_draws_no_warning(client):
     question = functools.partial(np.dot, np.ones((1, 1_500_000), np.int64))
     rows = [dask.delayed(np.ones)(1_500_000, np.int64) for _ in range(2)]

@@ -32,7 +32,7 @@ from ndi_frames.jobs import mining_job
 from tests.helpers import oracle
 from tests.helpers.strategies import problems, random_frame
 
-pytestmark = pytest.mark.filterwarnings("ignore:There is no rule")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:There is no rule")]
 
 
 def assert_engines_agree(df, **options):

@@ -25,7 +25,7 @@ from ndi_frames.engine.search import Search
 from ndi_frames.engine.workers import Workers
 from ndi_frames.results.summaries import load_summary
 from ndi_frames.sources.opening import open_source
-from tests.helpers.rows import ROWS
+from tests.helpers.rows import ROWS, slow_if_compiled
 from tests.helpers.strategies import examples
 
 
@@ -102,7 +102,7 @@ def ask_triples(counter, values, rng):
         assert found == [(number, n) for number, n in enumerate(expected) if n >= least]
 
 
-@pytest.mark.parametrize("name", COUNTERS)
+@pytest.mark.parametrize("name", slow_if_compiled(COUNTERS))
 @examples(60)
 @given(seed=st.integers(0, 2**32))
 def test_any_questions_in_any_order_get_plain_counts(name, seed):

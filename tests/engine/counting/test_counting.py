@@ -14,11 +14,11 @@ from ndi_frames.engine.evidence import DataEvidence
 from ndi_frames.engine.search import Search, derive, mine
 from ndi_frames.engine.workers import Workers
 from tests.helpers import oracle
-from tests.helpers.rows import ROWS
+from tests.helpers.rows import ROWS, slow_if_compiled
 from tests.helpers.strategies import problems, random_frame
 
 
-@pytest.mark.parametrize("store", ROWS)
+@pytest.mark.parametrize("store", slow_if_compiled(ROWS))
 @pytest.mark.parametrize("n_rows", [1, 63, 64, 65, 3000, 70_000])
 def test_rows_count_what_a_plain_loop_counts(store, n_rows, monkeypatch):
     monkeypatch.setattr(bit_rows, "CHUNK", 64)

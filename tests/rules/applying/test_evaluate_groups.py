@@ -51,6 +51,7 @@ def test_groups_and_values_equal_a_plain_loop(df, seed, as_itemsets):
         np.testing.assert_allclose(own["mean"], [x.mean() for x in values])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 999), st.sampled_from([3, 70]))
 def test_skipping_equals_dropping_the_rows_with_gaps(seed, size):
     cells = np.random.default_rng(seed).choice(np.array(["y", "y", "n", None]), (size, 4))

@@ -23,6 +23,7 @@ def shop():
     return Transactions.from_long(lines, "order_id", "product", attributes="store")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "selector", ["store", re.compile("^store="), lambda x: "=" in x, ["store=Centre", "store"]]
 )

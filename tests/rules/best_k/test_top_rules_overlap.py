@@ -55,6 +55,7 @@ def test_overlap_equals_a_plain_loop(problem, k, metric, alpha, max_overlap, max
     assert pairs(found) == unlike(df, ranking, max_overlap)[:k]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("metric", ["leverage", "lift", "confidence"])
 def test_overlap_works_on_files_and_dask_frames(tmp_path, metric):
     df = datasets.correlated_baskets(2000, 14)

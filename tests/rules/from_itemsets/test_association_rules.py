@@ -63,6 +63,7 @@ def test_every_form_of_result_gives_the_same_rules(paper):
         assert_same_rules(association_rules(frame, min_threshold=0.5), expected)
 
 
+@pytest.mark.slow
 def test_many_chunks_keep_the_order():
     frequent = frequent_itemsets(random_frame(50, 11, 0.8), 0.1)
     assert_same_rules(
@@ -92,6 +93,7 @@ def test_constraints_equal_filtering(left, right, longest, metric):
     assert_same_rules(rules, everything[allowed])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
     [

@@ -36,6 +36,7 @@ def test_a_number_cuts_only_numeric_columns_with_more_values():
     assert {"n<25", "25<=n<50", "n>=75", "few=4", "same=7", "flag=True", "text=9"} < set(cut.items)
 
 
+@pytest.mark.slow
 def test_files_and_arrow_are_cut_as_frames_are(tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"pay": rng.normal(size=3000).round(3), "age": rng.integers(18, 90, 3000)})

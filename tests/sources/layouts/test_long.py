@@ -73,6 +73,7 @@ def test_returns_and_two_values_of_an_attribute_are_named(opened, lines):
         len(opened(lines, quantity="store"))
 
 
+@pytest.mark.slow
 def test_dropped_items_are_gone_for_every_use(opened, lines):
     whole = opened(lines, **DESCRIBED)
     rest = whole.drop(["bag", "store", re.compile("^aisle=p")]).drop(lambda x: x == "jam")

@@ -21,6 +21,7 @@ def small_chunks(monkeypatch, request):
     monkeypatch.setattr(grouping, "N_BUCKETS", 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("saved", SAVED)
 @pytest.mark.parametrize("layout", ["baskets", "long"])
 def test_chunks_change_nothing(read, small_chunks, layout, saved):
@@ -105,6 +106,7 @@ def damaged(chance):
     return bytes(content)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_any_bytes_give_a_result_or_our_error(tmp_path, seed):
     chance, path, n_read = random.Random(seed), tmp_path / "data.csv", 0

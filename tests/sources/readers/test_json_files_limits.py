@@ -9,12 +9,14 @@ from ndi_frames.sources.readers import gzip_limits
 from tests.helpers.capped_reading import outcome, write_records
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.json", "a.jsonl"])
 def test_records_with_ever_new_keys_are_refused(tmp_path, name):
     records = [{"shop": "a", f"key{i}": 1} for i in range(30_000)]
     assert "30,001 different keys" in outcome(write_records(tmp_path / name, records))
 
 
+@pytest.mark.slow
 def test_records_that_leave_out_most_keys_are_read(tmp_path):
     records = [{f"key{i % 200}": "x"} for i in range(5000)]
     assert outcome(write_records(tmp_path / "a.jsonl", records), layout="table") == "(5000, 200)"

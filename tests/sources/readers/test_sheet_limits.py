@@ -13,6 +13,7 @@ from tests.helpers.sample_files import HEADER, workbook
 from tests.helpers.workbooks import TEA, ods, ods_cell, ods_row, written, xls, xlsb, xlsx
 
 
+@pytest.mark.slow
 def test_a_workbook_that_unpacks_to_too_much_is_refused(read):
     buffer = io.BytesIO(workbook(data=[["tea"]]))
     with (
@@ -68,6 +69,7 @@ def test_a_small_table_far_down_is_read(read):
         assert read(book, "baskets", header=False) == [{"tea"}]
 
 
+@pytest.mark.slow
 def test_one_long_text_among_many_short_ones_is_read(read):
     long = "\u00e9\u4e00" * 16_000
     cells = [(0, 0, long), *((row, 0, f"item {row % 7}") for row in range(1, 20_000))]
@@ -100,6 +102,7 @@ TOO_LARGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", TOO_LARGE)
 def test_a_small_file_that_would_take_gigabytes_is_refused(tmp_path, case):
     cause, make = TOO_LARGE[case]
@@ -126,12 +129,14 @@ def count_baskets(path):
     return int(run_python(script, path, gigabytes=2))
 
 
+@pytest.mark.slow
 def test_a_sparse_sheet_just_within_the_limit_is_read_in_two_gigabytes(tmp_path):
     places = [f"A{row}" for row in range(1, 5000)]
     (tmp_path / "book").write_bytes(xlsx(tea_at(*places, "AJ900000")))
     assert count_baskets(tmp_path / "book") == 5000
 
 
+@pytest.mark.slow
 def test_repeated_cells_just_within_the_limits_are_read_in_two_gigabytes(tmp_path):
     n_rows = sheet_limits.MAX_REPEATED_CELLS // 1000
     text = "x" * (sheet_limits.MAX_TEXT // sheet_limits.MAX_REPEATED_CELLS)
