@@ -1,6 +1,7 @@
 import pytest
 
-from ndi_frames.sources.readers import files
+from ndi_frames import InvalidInputError, read_transactions
+from ndi_frames.sources.readers import column_limit, files
 from tests.helpers.capped_reading import outcome, write_records
 
 
@@ -30,15 +31,26 @@ def write_wide(path, n_columns):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.csv", "a.txt", "a.json", "a.parquet"])
 def test_a_million_columns_are_refused(tmp_path, name):
     assert "limit of 500,000 columns" in outcome(write_wide(tmp_path / name, 1_000_000))
 
 
+@pytest.mark.slow
 def test_200_000_columns_are_read(tmp_path):
     path = write_wide(tmp_path / "a.csv", 200_000)
     assert outcome(path, layout="baskets", header=False) == "(3, 200001)"
 
 
+@pytest.mark.slow
 def test_parquet_of_200_000_columns_is_opened(tmp_path):
     assert len(files.table_of_path(write_wide(tmp_path / "a.parquet", 200_000)).names) == 200_000
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.txt", "a.json"])
+def test_the_limit_is_exact(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(column_limit, "MAX_COLUMNS", 20)
+    assert read_transactions(write_wide(tmp_path / name, 20), "onehot").shape == (2, 20)
+    with pytest.raises(InvalidInputError, match="limit of 20 columns"):
+        read_transactions(write_wide(tmp_path / name, 21), "onehot")

@@ -2,6 +2,8 @@ import gzip
 
 import pytest
 
+from ndi_frames import InvalidInputError
+from ndi_frames.sources.readers import gzip_limits
 from tests.helpers.capped_reading import outcome
 
 
@@ -12,6 +14,7 @@ def write_gzipped(path, start, repeated, megabytes):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "start", "repeated", "options"),
     [
@@ -29,7 +32,17 @@ def test_gzip_that_unpacks_without_end_is_refused(tmp_path, name, start, repeate
     assert "unpack it first" in outcome(path, **options)
 
 
+@pytest.mark.slow
 def test_a_very_compressible_one_hot_file_is_read(tmp_path):
     header = ",".join(f"item{i}" for i in range(1024)).encode() + b"\n"
     path = write_gzipped(tmp_path / "a.csv.gz", header, b"1" + b",0" * 1023 + b"\n", megabytes=16)
     assert outcome(path, layout="onehot") == "(8192, 1024)"
+
+
+def test_the_limit_on_lines_is_exact(read, monkeypatch):
+    packed = gzip.compress(b"tea,jam\n" * 5000)
+    monkeypatch.setattr(gzip_limits, "MAX_LINES", 5000)
+    assert len(read(packed, "baskets", name="a.csv.gz", header=False)) == 5000
+    monkeypatch.setattr(gzip_limits, "MAX_LINES", 4999)
+    with pytest.raises(InvalidInputError, match="limit of 4,999 lines"):
+        read(packed, "baskets", name="a.csv.gz", header=False)

@@ -3,6 +3,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from ndi_frames import InvalidInputError, read_transactions
+from ndi_frames.sources.readers import parquet_limits
 from tests.helpers.capped_reading import outcome
 
 
@@ -14,6 +16,7 @@ def as_one_list(items):
     return pa.ListArray.from_arrays([0, len(items)], items)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("make_column", "n_groups", "limit"),
     [
@@ -32,7 +35,19 @@ def test_parquet_that_unpacks_without_end_is_refused(tmp_path, make_column, n_gr
     assert f"limit of {limit}" in outcome(path)
 
 
+@pytest.mark.slow
 def test_parquet_with_one_long_cell_is_read(tmp_path):
     table = pa.table({"items": [["x" * 100_000]] + [["tea", "jam"]] * 20_000})
     pq.write_table(table, tmp_path / "a.parquet")
     assert outcome(tmp_path / "a.parquet") == "(20001, 3)"
+
+
+def test_the_limit_on_rows_is_exact(tmp_path, monkeypatch):
+    pq.write_table(
+        pa.table({"tea": np.ones(100_000, bool)}), tmp_path / "a.parquet", compression="zstd"
+    )
+    monkeypatch.setattr(parquet_limits, "MAX_VALUES", 100_000)
+    assert len(read_transactions(tmp_path / "a.parquet")) == 100_000
+    monkeypatch.setattr(parquet_limits, "MAX_VALUES", 99_999)
+    with pytest.raises(InvalidInputError, match="limit of 99,999 rows"):
+        len(read_transactions(tmp_path / "a.parquet"))
