@@ -82,7 +82,7 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     n, found = evidence.n_transactions, None
     if isinstance(evidence, DataEvidence):
         found = evidence.counter.cubes(search, n)
-    elif isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.is_on_all:
+    elif isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.counts_whole_cubes:
         # For more itemsets than can be listed, whose cores are long, numpy's levels are leaner.
         tree = evidence.tree[1:]
         work = WORK_PER_SUMMARY_ROW * sum(len(level.item) for level in tree)

@@ -88,7 +88,7 @@ def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, worker
         spell = None
     else:
         cubes = [root, *levels]
-        tree = compiled.link_lengths(cubes)
+        tree = compiled.link_cubes(cubes)
         flags = compiled.chosen_tops(tree, len(cubes) - 1, weights.T.copy(), only_maximal, workers)
         spell = partial(compiled.listings_of_tops, tree, workers=workers)
     return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])), spell)

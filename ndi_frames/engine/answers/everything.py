@@ -30,8 +30,9 @@ def all_listings(
     They are counted in cubes first, so that too many are refused before any is made.
     """
     limit, cubes, sizes = search.limit, [], Sizes(search.max_len)
+    search_to_list = replace(search, limit=replace(limit, counts_whole_cubes=True))
     try:
-        for level in cubes_of(evidence, replace(search, limit=replace(limit, is_on_all=True))):
+        for level in cubes_of(evidence, search_to_list):
             cubes.append(level.compact())
             sizes.add(level)
             held = sum(map(len, cubes)) + max(sizes.by_length(), default=0)

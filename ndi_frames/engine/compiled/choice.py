@@ -13,12 +13,12 @@ from types import ModuleType
 from .store import find_store
 
 ENGINES = ("auto", "numpy", "numba")
-#: Items in all transactions from which loading numba and the cached loops, which takes about half
-#: a second, is repaid.
+#: From this many entries (items in all transactions), a job repays the half second that it takes
+#: to load numba and the cached loops.
 REPAID_FROM = 5_000_000
-#: Those from which compiling, which takes about twenty seconds, is repaid within a few runs.
+#: From this many entries, a few runs repay the twenty seconds that it takes to compile.
 COMPILED_FROM = 25_000_000
-#: The loops use 32 bits for a place among those items.
+#: The loops keep counts, and places among the entries, in 32 bits. Larger jobs use numpy.
 MAX_ENTRIES = 1 << 31
 #: More frequent items need 32 bits each, and loops that are compiled only when a job has them.
 MANY_ITEMS = (1 << 16) - 1
@@ -40,14 +40,21 @@ _STATE = _State()
 
 
 def compiled_rows(engine: str, n_entries: int, n_items: int = 0) -> ModuleType | None:
-    """Return the module `rows`, with all its loops ready, if the job is to use it."""
+    """Return the module `rows` with all its loops ready, or None if the job is to use numpy.
+
+    ``n_entries`` is the size of the job, as the items in all its transactions. With "auto", a large
+    job compiles the loops, a medium one loads them if they are cached, and any job uses them if
+    they are in memory already.
+    """
     if engine == "numpy" or n_entries >= MAX_ENTRIES or _STATE.is_unusable:
         return None
     is_worth_compiling = engine == "numba" or n_entries >= COMPILED_FROM
-    if not is_worth_compiling and n_items > MANY_ITEMS:
-        return None
-    if not (is_worth_compiling or _is_loaded() or (n_entries >= REPAID_FROM and _is_cached())):
-        return None
+    if not is_worth_compiling:
+        if n_items > MANY_ITEMS:
+            return None
+        is_cheap_to_get = _is_loaded() or (n_entries >= REPAID_FROM and _is_cached())
+        if not is_cheap_to_get:
+            return None
     if _STATE.rows is None:
         _load_in_thread(is_worth_compiling)
     return _STATE.rows
@@ -147,6 +154,7 @@ def _without_numbas_filters() -> Iterator[None]:
     try:
         yield
     finally:
-        for added in [x for x in warnings.filters if x not in before]:
-            if added[2].__module__.startswith("numba"):
+        for added in [entry for entry in warnings.filters if entry not in before]:
+            category = added[2]
+            if category.__module__.startswith("numba"):
                 warnings.filters.remove(added)  # type: ignore[attr-defined]

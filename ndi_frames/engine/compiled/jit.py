@@ -46,6 +46,7 @@ class _Cache(NullCache):  # type: ignore[misc]
         self._loop = loop.__module__, loop.__qualname__
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        """Return the stored code, or None to have numba compile it. numba calls this."""
         context.refresh()  # The code links to numba's runtime, which this sets up.
         if _STORE:
             with suppress(Exception):  # Unpickling can raise anything.
@@ -56,6 +57,7 @@ class _Cache(NullCache):  # type: ignore[misc]
         return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
+        """Store code that was just compiled. numba calls this."""
         # Dynamic globals are addresses, which mean nothing in another process.
         if _STORE and not code.library.has_dynamic_globals:
             with suppress(Exception):
@@ -73,9 +75,9 @@ def compiled(loop: Loop) -> Loop:
 
 
 def in_place(loop: Loop) -> Loop:
-    """`compiled`, for a loop that allocates nothing, and so need not count references to arrays.
+    """Compile a loop that allocates nothing, and so need not count references to arrays.
 
-    Such loops are small steps of each other, and are inlined.
+    Such loops call each other for small steps, and are inlined. Otherwise this is as `compiled`.
     """
     return _compiled_with(loop, _nrt=False, error_model="numpy", forceinline=True)
 
@@ -115,8 +117,8 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(signature.args[0])(context, builder, values[0]).data
         address = builder.bitcast(builder.gep(data, [values[1]]), ir.IntType(8).as_pointer())
-        hints = [ir.IntType(32)(x) for x in (0, 3, 1)]  # to read, to keep, and data
-        kind = ir.FunctionType(ir.VoidType(), [address.type, *(x.type for x in hints)])
+        hints = [ir.IntType(32)(hint) for hint in (0, 3, 1)]  # to read, to keep, and data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(hint.type for hint in hints)])
         function = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(function, [address, *hints])
         return context.get_dummy_value()
@@ -124,6 +126,7 @@ def _prefetch(_: Any, array: Any, index: Any) -> Any:
     return numba.void(array, numba.intp), generate
 
 
-#: ``prefetch(array, index)`` asks for memory that will be needed soon.
+#: ``popcount(word)`` is the number of set bits.
 popcount: Any = intrinsic(_popcount)
+#: ``prefetch(array, index)`` asks for memory that will be needed soon.
 prefetch: Any = intrinsic(_prefetch)

@@ -1,6 +1,17 @@
-"""Spelling out cubes. `expansion` explains edges, and `closures` explains tops.
+"""Listing the itemsets of cubes, and choosing their tops. `compiled.listing` runs these loops.
 
-Cubes are numbered through the lengths. ``children`` and ``leaves`` say where each one's start.
+`cubes` explains cubes, `edges` the moves between them, and `answers.closures` their tops. Cubes are
+numbered through the lengths, so cube 0 has the empty core, and a parent comes before its children.
+The loops share these arguments:
+
+edges : (n_edges, 4) int32
+    The edges of all cubes, cube after cube, and within a cube ascending by item.
+level, below, children : (size, 5) int32
+    All itemsets of one length, in the engine's order.
+renumbered : (n_items,) int32
+    The user's number of each item.
+weights : (n_items + 1, 2) uint64
+    Two random numbers per item. Their two sums over a top's items are its *fingerprint*.
 """
 
 from typing import NamedTuple
@@ -9,19 +20,37 @@ import numpy as np
 
 from ..arrays import Bits, Counts, Flags, Ints
 from .jit import in_place, prefetch
-from .loops import AHEAD, sort_in_place
+from .loops import PREFETCH_AHEAD, sort_in_place
 
+#: An unsigned index spares numba the test for a negative one.
 U = np.uint64
 
-#: The columns of the itemsets of one length, in the engine's order. Their edges are from ``FIRST``
-#: to ``STOP``. ``REST`` is the index in the length below of the itemset without its ``HIGHEST``
-#: item, by the user's numbers.
-FIRST, STOP, HIGHEST, REST, COUNT = range(5)
-#: The columns of the edges: the item, and ``FIRST``, ``STOP`` and ``COUNT`` of what it leads to.
-ITEM, TO_FIRST, TO_STOP, TO_COUNT = range(4)
+# The columns of the itemsets of one length.
+FIRST_EDGE, STOP_EDGE = 0, 1  # The range of the edges that extend the itemset.
+HIGHEST = 2  # Its highest item, by the user's numbers.
+REST = 3  # The index, in the length below, of the itemset without that item.
+COUNT = 4
+
+# The columns of ``edges``.
+ITEM = 0  # The item that the edge adds.
+TO_FIRST, TO_STOP, TO_COUNT = 1, 2, 3  # FIRST_EDGE, STOP_EDGE and COUNT of the itemset it makes.
 
 
-class Tree(NamedTuple):
+class CubeTree(NamedTuple):
+    """The cubes of all lengths, as one prefix tree of their cores.
+
+    Attributes
+    ----------
+    item, counts, parent : (n_cubes,) int32
+        The core's last item, its count, and the cube of the core without that item.
+    children : (n_cubes + 1,) int64
+        The number of each cube's first child. The next entry is where its children end.
+    leaves : (n_cubes + 1,) int64
+        Where each cube's own leaves start in ``leaf_item``.
+    leaf_item : (n_leaves,) int32
+        The last item of each leaf, ascending within a cube.
+    """
+
     item: Ints
     counts: Ints
     parent: Ints
@@ -31,35 +60,40 @@ class Tree(NamedTuple):
 
 
 @in_place
-def make_edges(tree: Tree, n_cubes: int, spans: Ints, optional: Ints, edges: Ints) -> int:
-    """Write the edges of the first cubes, and return how many the first one has.
+def make_edges(tree: CubeTree, n_cubes: int, spans: Ints, optional: Ints, edges: Ints) -> int:
+    """Write the ``edges`` of the first ``n_cubes``, and return how many cube 0 has.
 
-    Per cube, ``spans`` gets its edge from its parent, and the range of those of its ``optional``
-    items that come after its own item.
+    Each turn makes two merges of ascending items. First a cube's own leaves, and its parent's
+    optional items that come after the core's last item, go to ``optional``, which is filled up to
+    ``top``. Then those and the cube's children become its edges. An edge to a child has an empty
+    range until the child's own turn.
+
+    ``spans`` is (n_cubes in the tree, 3) and all 0 at first. For each cube it gets the edge that
+    leads there from its parent, and the start and the stop of its range in ``optional``.
     """
     n_edges, top, n_first = 0, 0, 0
     for cube in range(n_cubes):
-        taken, last = spans[U(tree.parent[cube]), 1], spans[U(tree.parent[cube]), 2]
-        while taken < last and optional[U(taken)] < tree.item[cube]:
-            taken += 1
+        inherited, stop_inherited = spans[U(tree.parent[cube]), 1], spans[U(tree.parent[cube]), 2]
+        while inherited < stop_inherited and optional[U(inherited)] < tree.item[cube]:
+            inherited += 1
         leaf, start = tree.leaves[cube], top
-        while leaf < tree.leaves[cube + 1] or taken < last:
-            is_own = taken == last
+        while leaf < tree.leaves[cube + 1] or inherited < stop_inherited:
+            is_own = inherited == stop_inherited
             if not is_own and leaf < tree.leaves[cube + 1]:
-                is_own = tree.leaf_item[U(leaf)] < optional[U(taken)]
-            optional[U(top)] = tree.leaf_item[U(leaf)] if is_own else optional[U(taken)]
-            leaf, taken, top = leaf + is_own, taken + (not is_own), top + 1
+                is_own = tree.leaf_item[U(leaf)] < optional[U(inherited)]
+            optional[U(top)] = tree.leaf_item[U(leaf)] if is_own else optional[U(inherited)]
+            leaf, inherited, top = leaf + is_own, inherited + (not is_own), top + 1
         spans[cube, 1], spans[cube, 2] = start, top
 
-        child, last_child = tree.children[cube], tree.children[cube + 1]
-        stop = n_edges + last_child - child + top - start
+        child, stop_child = tree.children[cube], tree.children[cube + 1]
+        stop = n_edges + stop_child - child + top - start
         if cube:
             edges[U(spans[cube, 0]), TO_FIRST], edges[U(spans[cube, 0]), TO_STOP] = n_edges, stop
         else:
             n_first = stop
         while n_edges < stop:
             edge = edges[U(n_edges)]
-            if start == top or (child < last_child and tree.item[U(child)] < optional[U(start)]):
+            if start == top or (child < stop_child and tree.item[U(child)] < optional[U(start)]):
                 edge[ITEM], edge[TO_COUNT] = tree.item[U(child)], tree.counts[U(child)]
                 edge[TO_FIRST], edge[TO_STOP], spans[U(child), 0] = 0, 0, n_edges
                 child += 1
@@ -72,15 +106,15 @@ def make_edges(tree: Tree, n_cubes: int, spans: Ints, optional: Ints, edges: Int
 
 
 @in_place
-def number_children(level: Ints, offsets: Counts) -> None:
+def write_child_offsets(level: Ints, offsets: Counts) -> None:
     """Write where each itemset's children start in the next length."""
     offsets[0] = 0
     for row in range(len(level)):
-        offsets[row + 1] = offsets[row] + level[row, STOP] - level[row, FIRST]
+        offsets[row + 1] = offsets[row] + level[row, STOP_EDGE] - level[row, FIRST_EDGE]
 
 
 @in_place
-def expand(
+def make_children(
     edges: Ints,
     renumbered: Ints,
     below: Ints,
@@ -91,40 +125,54 @@ def expand(
     start: int,
     stop: int,
     children: Ints,
-    parents: Ints,
+    rest_places: Ints,
 ) -> bool:
-    """Make the children of some itemsets. ``parents`` gets the ``places`` of their rests.
+    """Write to ``children`` the children of the rows of ``level`` from ``start`` to ``stop``.
 
-    Return False if a rest is in no cube, which no data could give.
+    ``below`` is the level before. ``offsets`` and ``below_offsets`` say where each itemset's
+    children start. ``places`` has the row in the user's order of each itemset of ``level``, and
+    ``rest_places`` gets that of each child's rest.
+
+    If the added item is the highest, a child's rest is its parent. Otherwise it is the child of the
+    parent's rest by the same item. Edges ascend by item, so ``rest_edge`` only moves forward.
+
+    Return False if a rest is in no cube, which only a damaged summary can cause.
     """
     for row in range(U(start), U(stop)):
-        own, at = level[row], U(offsets[row])
-        if own[FIRST] == own[STOP]:
+        itemset, child_row = level[row], U(offsets[row])
+        if itemset[FIRST_EDGE] == itemset[STOP_EDGE]:
             continue
-        rest = U(own[REST])
+        rest = U(itemset[REST])
         # The rest has all the edges that this itemset has, and often few more.
-        other, last = below[rest, FIRST], below[rest, STOP]
-        base = below_offsets[rest] - other
-        for number in range(U(own[FIRST]), U(own[STOP])):
-            edge, child = edges[number], children[at]
+        rest_edge, rest_stop = below[rest, FIRST_EDGE], below[rest, STOP_EDGE]
+        base = below_offsets[rest] - rest_edge
+        for number in range(U(itemset[FIRST_EDGE]), U(itemset[STOP_EDGE])):
+            edge, child = edges[number], children[child_row]
             item = renumbered[U(edge[ITEM])]
-            if item > own[HIGHEST]:
+            if item > itemset[HIGHEST]:
                 child[HIGHEST], child[REST] = item, row
             else:
-                other = _edge_of(edges, other, last, edge[ITEM])
-                if other >= last or edges[U(other), ITEM] != edge[ITEM]:
+                rest_edge = _find_edge(edges, rest_edge, rest_stop, edge[ITEM])
+                if rest_edge >= rest_stop or edges[U(rest_edge), ITEM] != edge[ITEM]:
                     return False
-                child[HIGHEST], child[REST] = own[HIGHEST], base + other
-                other += 1
-            child[FIRST], child[STOP], child[COUNT] = edge[TO_FIRST], edge[TO_STOP], edge[TO_COUNT]
-            parents[at] = places[U(child[REST])]
-            at += U(1)
+                child[HIGHEST], child[REST] = itemset[HIGHEST], base + rest_edge
+                rest_edge += 1
+            child[FIRST_EDGE], child[STOP_EDGE], child[COUNT] = (
+                edge[TO_FIRST],
+                edge[TO_STOP],
+                edge[TO_COUNT],
+            )
+            rest_places[child_row] = places[U(child[REST])]
+            child_row += U(1)
     return True
 
 
 @in_place
-def _edge_of(edges: Ints, low: int, stop: int, item: int) -> int:
-    """Find an item among some edges that have it. It is likely to be among the first."""
+def _find_edge(edges: Ints, low: int, stop: int, item: int) -> int:
+    """Return the edge from ``low`` to ``stop`` that adds ``item``; if none does, another one.
+
+    It is likely to be among the first few, so the range is halved only if it is not.
+    """
     if stop - low > 8 and edges[U(low + 8), ITEM] <= item:
         while stop - low > 8:
             middle = (low + stop) >> 1
@@ -135,54 +183,72 @@ def _edge_of(edges: Ints, low: int, stop: int, item: int) -> int:
 
 
 @in_place
-def put_in_order(
+def sort_children(
     children: Ints,
     parents: Ints,
-    low: int,
+    first_parent: int,
     ends: Ints,
     keys: Bits,
     places: Ints,
     listed: Ints,
     counts: Counts,
 ) -> None:
-    """Sort by parent and highest item the children of ``len(ends)`` parents from ``low`` on.
+    """Put in the user's order the children of ``len(ends)`` parents, from ``first_parent`` on.
 
-    ``places`` gets the new place of each. In that order, ``listed`` gets a row each of parents and
-    highest items, and ``counts`` the counts. ``ends`` is all 0 before.
+    This is a counting sort by parent, and then a sort by highest item within each parent. Calls for
+    different parents write to different entries, so threads can share the arrays.
+
+    Parameters
+    ----------
+    children : (size, 5) int32
+    parents : (size,) int32
+        The row of each child's rest in the listing before.
+    ends : int32, all 0
+        Per parent: first its number of children, then its next free place, and so at last its end.
+    keys : (size,) uint64
+        Working space for ``highest item << 32 | child``.
+    places : (size,) int32
+        Gets each child's row in the user's order.
+    listed : (2, size) int32
+        Gets, in that order, the parents and the highest items.
+    counts : (size,) int64
+        Gets, in that order, the counts.
     """
     first = 0
     for parent in parents:
-        first += parent < low
-        if U(parent - low) < U(len(ends)):
-            ends[U(parent - low)] += 1
+        first += parent < first_parent
+        if U(parent - first_parent) < U(len(ends)):
+            ends[U(parent - first_parent)] += 1
     start = first
     for parent in range(len(ends)):
         ends[parent], start = start, start + ends[parent]
     for child in range(len(parents)):
-        own = U(parents[child] - low)
-        if own < U(len(ends)):
-            keys[U(ends[own])] = U(children[child, HIGHEST]) << U(32) | U(child)
-            counts[U(ends[own])] = children[child, COUNT]
-            ends[own] += 1
+        bucket = U(parents[child] - first_parent)
+        if bucket < U(len(ends)):
+            keys[U(ends[bucket])] = U(children[child, HIGHEST]) << U(32) | U(child)
+            counts[U(ends[bucket])] = children[child, COUNT]
+            ends[bucket] += 1
     for parent in range(len(ends)):
-        is_many = ends[parent] - first > 1
-        if is_many:
+        has_siblings = ends[parent] - first > 1
+        if has_siblings:
             sort_in_place(keys[first : ends[parent]])
         for place in range(U(first), U(ends[parent])):
             child = keys[place] & U(0xFFFFFFFF)
-            places[child], listed[0, place], listed[1, place] = (
-                place,
-                low + parent,
-                keys[place] >> U(32),
-            )
-            if is_many:
+            highest = keys[place] >> U(32)
+            places[child] = place
+            listed[0, place] = first_parent + parent
+            listed[1, place] = highest
+            if has_siblings:
                 counts[place] = children[child, COUNT]
         first = ends[parent]
 
 
 @in_place
-def fingerprint(tree: Tree, weights: Bits, sums: Bits) -> None:
-    """Add up, in two columns, the ``weights`` of each top's items."""
+def fingerprint_tops(tree: CubeTree, weights: Bits, sums: Bits) -> None:
+    """Write the fingerprint of each cube's top to ``sums``, which is (n_cubes, 2).
+
+    A top is its parent's top with the core's last item and its own leaves, and parents come first.
+    """
     for cube in range(len(sums)):
         first, second = U(0), U(0)
         if cube:
@@ -194,70 +260,93 @@ def fingerprint(tree: Tree, weights: Bits, sums: Bits) -> None:
         sums[cube, 0], sums[cube, 1] = first, second
 
 
-class Tops(NamedTuple):
-    """A hash table of tops. ``marks`` has a bit for some bits of each, which spares most looks."""
+class TopTable(NamedTuple):
+    """A hash table of tops, with linear probing.
+
+    Attributes
+    ----------
+    sums : (n_cubes, 2) uint64
+        The fingerprints. The first column goes into the hash, and the second confirms a match.
+    count_weight : int
+        The count times this is added to the hash. It is 0 if tops of any count are to match.
+    slots : (a power of 2,) int32
+        A cube, or -1. The low bits of a hash choose the slot.
+    marks : (a power of 2,) uint64
+        A bit is set for each top, chosen by the high half of its hash. A clear bit shows that a top
+        is absent, which spares most look-ups.
+    """
 
     sums: Bits
-    per_count: int
+    count_weight: int
     slots: Ints
     marks: Bits
 
 
 @in_place
-def _key(tree: Tree, tops: Tops, cube: int) -> int:
-    return tops.sums[U(cube), 0] + U(tops.per_count) * U(tree.counts[U(cube)])
+def _hash_of(tree: CubeTree, table: TopTable, cube: int) -> int:
+    return table.sums[U(cube), 0] + U(table.count_weight) * U(tree.counts[U(cube)])
 
 
 @in_place
-def enter(tree: Tree, tops: Tops, cubes: Ints) -> None:
-    mask = U(len(tops.slots) - 1)
+def insert_tops(tree: CubeTree, table: TopTable, cubes: Ints) -> None:
+    """Put the tops of some cubes in the table, and mark them. Over half of the slots stay free."""
+    mask = U(len(table.slots) - 1)
     for place in range(len(cubes)):
-        if place + AHEAD < len(cubes):
-            prefetch(tops.slots, _key(tree, tops, cubes[place + AHEAD]) & mask)
-        key = _key(tree, tops, cubes[place])
-        tops.marks[key >> U(38) & U(len(tops.marks) - 1)] |= U(1) << (key >> U(32) & U(63))
+        if place + PREFETCH_AHEAD < len(cubes):
+            prefetch(table.slots, _hash_of(tree, table, cubes[place + PREFETCH_AHEAD]) & mask)
+        key = _hash_of(tree, table, cubes[place])
+        table.marks[key >> U(38) & U(len(table.marks) - 1)] |= U(1) << (key >> U(32) & U(63))
         slot = key & mask
-        while tops.slots[slot] >= 0:
+        while table.slots[slot] >= 0:
             slot = (slot + U(1)) & mask
-        tops.slots[slot] = cubes[place]
+        table.slots[slot] = cubes[place]
 
 
 @in_place
-def likely_subsets(tree: Tree, tops: Tops, weights: Bits, cubes: Ints, sought: Bits) -> int:
-    """List the keys and second sums of some tops without one item of the core, if they are marked.
+def list_likely_subsets(
+    tree: CubeTree, table: TopTable, weights: Bits, cubes: Ints, sought: Bits
+) -> int:
+    """Drop each item of the core from the tops of some cubes, and list what may be in the table.
 
-    Without its last item, a top with no leaves is its parent's, which has a higher count.
+    ``sought`` gets a row each, of the hash and the second sum. Return the number of rows. Every
+    subset is written to row ``size``, which moves on only if its bit in ``marks`` is set.
+
+    The last item of a core with no leaves is skipped: without it the top is its parent's, which has
+    a higher count.
     """
     size = U(0)
     for cube in cubes:
-        key, prefix = _key(tree, tops, cube), U(cube)
+        key, prefix = _hash_of(tree, table, cube), U(cube)
         if tree.leaves[prefix] == tree.leaves[prefix + U(1)]:
             prefix = U(tree.parent[prefix])
         while prefix:
             item, prefix = U(tree.item[prefix]), U(tree.parent[prefix])
-            smaller = key - weights[item, 0]
-            sought[size, 0], sought[size, 1] = smaller, tops.sums[U(cube), 1] - weights[item, 1]
-            word = tops.marks[smaller >> U(38) & U(len(tops.marks) - 1)]
-            size += word >> (smaller >> U(32) & U(63)) & U(1)
+            subset_key = key - weights[item, 0]
+            sought[size, 0], sought[size, 1] = subset_key, table.sums[U(cube), 1] - weights[item, 1]
+            word = table.marks[subset_key >> U(38) & U(len(table.marks) - 1)]
+            size += word >> (subset_key >> U(32) & U(63)) & U(1)
     return np.int64(size)  # type: ignore[return-value]
 
 
 @in_place
-def strike_out(tree: Tree, tops: Tops, sought: Bits, chosen: Flags) -> None:
-    """Clear the flag of each top that is ``sought``. Its memory is asked for in two steps."""
-    mask = U(len(tops.slots) - 1)
+def unflag_tops(tree: CubeTree, table: TopTable, sought: Bits, chosen: Flags) -> None:
+    """Clear the flag in ``chosen``, which has one per cube, of each top that is ``sought``.
+
+    A look-up reads a slot and then that cube's sums and count, so it is prefetched in two steps.
+    """
+    mask = U(len(table.slots) - 1)
     for place in range(len(sought)):
-        if place + 2 * AHEAD < len(sought):
-            prefetch(tops.slots, sought[place + 2 * AHEAD, 0] & mask)
-            likely = max(tops.slots[sought[place + AHEAD, 0] & mask], 0)
-            prefetch(tops.sums, 2 * likely)
+        if place + 2 * PREFETCH_AHEAD < len(sought):
+            prefetch(table.slots, sought[place + 2 * PREFETCH_AHEAD, 0] & mask)
+            likely = max(table.slots[sought[place + PREFETCH_AHEAD, 0] & mask], 0)
+            prefetch(table.sums, 2 * likely)
             prefetch(tree.counts, likely)
         slot = sought[place, 0] & mask
-        while tops.slots[slot] >= 0:
-            other = tops.slots[slot]
+        while table.slots[slot] >= 0:
+            other = table.slots[slot]
             if (
-                tops.sums[U(other), 1] == sought[place, 1]
-                and _key(tree, tops, other) == sought[place, 0]
+                table.sums[U(other), 1] == sought[place, 1]
+                and _hash_of(tree, table, other) == sought[place, 0]
             ):
                 chosen[U(other)] = False
                 break
@@ -265,8 +354,12 @@ def strike_out(tree: Tree, tops: Tops, sought: Bits, chosen: Flags) -> None:
 
 
 @in_place
-def spell_tops(tree: Tree, renumbered: Ints, cubes: Ints, items: Ints) -> None:
-    """Write the tops of some cubes, which are equally long, each in a row and ascending."""
+def spell_tops(tree: CubeTree, renumbered: Ints, cubes: Ints, items: Ints) -> None:
+    """Write the top of each of some cubes to a row of ``items``, ascending by the user's numbers.
+
+    The tops are equally long. The walk from a cube up to cube 0 collects each core's last item and
+    leaves, of which ``size`` are in the row so far.
+    """
     for place in range(len(cubes)):
         row, cube, size = items[place], U(cubes[place]), U(0)
         while True:

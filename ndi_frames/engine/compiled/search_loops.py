@@ -1,15 +1,29 @@
-"""The depth-first search, as a loop that can stop and go on.
+"""The depth-first search, as a loop that can pause and resume. `compiled.search` runs it.
 
-A *node* is an itemset, and its children add one later item each. The *holders* of a node's
-children are kept in one of two forms:
+A *node* is an itemset, and its children add one later item each. The *holders* of an itemset are
+the transactions that hold it. Those of a node's children are kept in one of two forms:
 
-- As lists: the node's transactions with only its children's items, as `loops` explains, and for
-  each child where its tails start. That suits sparse data.
-- As bits: a row of words per child, with a bit for each of the node's transactions.
+- As lists: the node's holders with only its children's items, laid out as `loops` explains, and
+  for each child where its tails start. That suits sparse data.
+- As bits: a row of words per child, with a bit for each of the node's holders.
 
-The first items are read from the shared data, and all longer nodes from a thread's own stacks.
-What is found goes to a *stream*, with a row per child or leaf. The nodes of one length come in
-lexicographic order, and a node's *rank* is its place among them.
+The holders of single items are read from the shared data, and those of longer nodes from a
+thread's own stacks. A node's *rank* is its place, in lexicographic order, among the nodes of its
+length that one share of the first items gives.
+
+The loops allocate nothing and do not recurse. Their whole state is in these arrays, whose columns
+are named by the constants below:
+
+waiting : (capacity, 6) int64
+    A stack of nodes, in which siblings are consecutive and ascend by item.
+path : (MAX_DEPTH + 2, 9) int64
+    The call stack. Row k, a *frame*, describes the siblings of length k that are being visited.
+stream : (capacity, 4) int32
+    The output: a row for each child or leaf, in the order in which they are found.
+sizes : (2, MAX_DEPTH + 2) int64
+    How many nodes of each length were found (row 0), and how many leaves extend them (row 1).
+state : (8,) int64
+    Where to resume, and what the caller has to know about the last call.
 """
 
 from typing import Any, NamedTuple
@@ -18,137 +32,208 @@ import numpy as np
 
 from ..arrays import Bits, Counts, Ints
 from .jit import in_place, popcount, prefetch
-from .loops import AHEAD, sort_in_place, tally
+from .loops import PREFETCH_AHEAD, sort_in_place, tally_tails
 
+#: An unsigned index spares numba the test for a negative one.
 U = np.uint64
 
 #: What to look for. `CUBES` steps over leaves. `EVERYTHING` takes them as children. `SUMMARY` does
 #: too, and leaves out some itemsets that are sure to be derivable.
 CUBES, EVERYTHING, SUMMARY = range(3)
-#: The columns of the stream. A leaf's ``LENGTH`` is minus that of the core that it extends.
-LENGTH, ITEM, COUNT, PARENT = range(4)
-#: The columns of the waiting nodes, after ``RANK``, ``ITEM`` and ``COUNT``: where their tails or
-#: bits start, where their tails stop, and the count of the sibling that they were joined with.
-RANK, START, STOP, SIBLING = 0, 3, 4, 5
-#: The columns of the path, which has a row per length, for the nodes that share a parent. They
-#: wait from ``NEXT`` to ``END``. ``WORDS`` is 0 for lists. The stacks are free from their tops.
-NEXT, END, WORDS, ITEMS_TOP, TAILS_TOP, BITS_TOP, PARENT_COUNT, N_OPTIONAL, LONGEST = range(9)
-#: What ``state`` holds. ``SIZE`` is the rows of the stream, and ``N_ITEMSETS`` those in the cubes.
-#: ``WIDE_WORDS`` were spent on long itemsets with many holders. Four wanted stack sizes follow.
-DEPTH, SIZE, N_ITEMSETS, WIDE_WORDS, WANTED = range(5)
-#: Why the loop returns.
+
+# The columns of ``stream``.
+LENGTH = 0  # For a leaf, minus the length of the core that it extends.
+ITEM = 1  # The last item.
+COUNT = 2
+PARENT = 3  # The parent's rank.
+
+# The columns of ``waiting``, which has ITEM and COUNT too.
+RANK = 0
+START = 3  # Where the node's tails, or its row of bits, start.
+STOP = 4  # Where its tails stop.
+SIBLING_COUNT = 5  # The count of the sibling that its parent was joined with; 0 after lists.
+
+# The columns of ``path``.
+NEXT, END = 0, 1  # The rows of ``waiting`` that are still to be visited.
+WORDS = 2  # The words in a row of bits, or 0 if the holders are lists.
+ITEMS_TOP, TAILS_TOP, BITS_TOP = 3, 4, 5  # From here on, the stacks are free.
+PARENT_COUNT = 6
+N_OPTIONAL = 7  # How many optional items the parent has.
+LONGEST = 8  # No longer itemset is sought below the parent.
+
+# The entries of ``state``. After each call, the caller reads and clears all but the first.
+DEPTH = 0  # The frame at which to resume, or 0 at the end.
+STREAM_SIZE = 1  # The rows of ``stream`` that are filled.
+N_ITEMSETS = 2  # At least this many itemsets were added to the cubes.
+WORDS_ON_WIDE_ROWS = 3  # The work on long itemsets with many holders: see `WIDE_ROW`.
+WANTED_ITEMS, WANTED_TAILS, WANTED_BITS, WANTED_WAITING = 4, 5, 6, 7  # The sizes of the stacks.
+
+#: Why `visit_nodes` returns: it has finished, its steps or its stream are used up, a stack is too
+#: small, or it has reached `MAX_DEPTH`.
 DONE, PAUSED, NEEDS_ROOM, TOO_DEEP = range(4)
 
 #: A core of this length has a trillion subsets, which are cores too.
-DEEPEST = 40
+MAX_DEPTH = 40
 #: From this many words, a count is dearer than a deduction.
-WIDE = 256
+WIDE_ROW = 256
 #: Moving one bit takes as long as ANDing this many words.
 WORDS_PER_BIT = 0.5
 
 
-class Data(NamedTuple):
-    """Holders in both forms. A search reads the first items from one of them."""
+class Holders(NamedTuple):
+    """Transactions in both forms: the shared data, which uses only one, or a thread's stacks.
+
+    Attributes
+    ----------
+    items : uint16 or uint32
+        Transactions one after another, each ascending and closed by ``end``.
+    tails : uint32
+        Places in ``items``. Those of one node are consecutive.
+    bits : uint64
+        Rows of bits, one after another.
+    """
 
     items: Ints
     tails: Ints
     bits: Bits
 
 
-class Scratch(NamedTuple):
-    """An entry per item. All but ``seen`` are 0 between two nodes."""
+class ItemScratch(NamedTuple):
+    """Working arrays with an entry per item, and one more.
+
+    Attributes
+    ----------
+    counts : int32
+        How many of a node's tails have the item. All are 0 between two nodes.
+    cursors : uint32
+        Where the holders of the child with that item are written. All are 0 between two nodes.
+    seen : uint16 or uint32
+        A list of the items that occur in a node's tails.
+    """
 
     counts: Ints
     cursors: Ints
     seen: Ints
 
 
-class Goal(NamedTuple):
-    """``end`` closes a transaction. Only items below ``n_live`` are searched."""
+class SearchSettings(NamedTuple):
+    """What stays the same throughout one search.
+
+    Attributes
+    ----------
+    mode : int
+        `CUBES`, `EVERYTHING` or `SUMMARY`.
+    min_count : int
+    n_searched : int
+        Only the items below this are searched. The others are in every transaction.
+    end : int
+        The value that closes a transaction, which is the number of items.
+    """
 
     mode: int
     min_count: int
-    n_live: int
+    n_searched: int
     end: int
 
 
 @in_place
-def search(
-    shared: Data,
-    own: Data,
-    scratch: Scratch,
+def visit_nodes(
+    shared: Holders,
+    stacks: Holders,
+    scratch: ItemScratch,
     waiting: Counts,
     path: Counts,
     sizes: Counts,
     state: Counts,
     stream: Ints,
-    goal: Goal,
-    last_first: int,
-    steps: int,
+    settings: SearchSettings,
+    last_first_item: int,
+    steps_left: int,
 ) -> int:
-    """Visit nodes, up to the first item ``last_first``, for about so many ``steps``.
+    """Visit nodes depth first, through those of ``last_first_item``. Return why the loop stopped.
 
-    ``sizes`` counts the children and the leaves of each length. A node is either handled whole or
-    not begun, so a call can follow another after any stack or the stream has been replaced.
+    Each turn takes the next node of the deepest frame, finds its frequent extensions, and writes
+    them to the stream. If two or more can be extended, it builds their holders and opens a frame
+    for them.
+
+    Between two turns, frames 1 to ``depth`` lead from a first item to the current node, and each
+    frame's nodes and holders lie above those of the frame before. All that is above the deepest
+    frame's ``END`` and tops is free. A node is either handled whole or not begun, so the caller may
+    enlarge a stack or replace the stream, and call again.
+
+    ``steps_left`` is the work, in words to AND, after which the loop pauses.
     """
     depth = state[DEPTH]
     while depth > 0:
         frame = path[depth]
         node, top, words = frame[NEXT], frame[END], frame[WORDS]
-        if node == top or (depth == 1 and waiting[node, ITEM] > last_first):
+        if node == top or (depth == 1 and waiting[node, ITEM] > last_first_item):
             depth -= 1
             continue
         state[DEPTH] = depth
         count, longest = waiting[node, COUNT], frame[LONGEST]
-        if goal.mode == SUMMARY:
-            longest = min(longest, depth + _bit_length(count - goal.min_count + 1))
-        if longest <= depth or node + 1 == top:
+        if settings.mode == SUMMARY:
+            # Without its last item, a non-derivable itemset has a transaction in every region.
+            # Regions double with each item, and must share what the count has above min_count.
+            longest = min(longest, depth + _bit_length(count - settings.min_count + 1))
+        if longest <= depth or node + 1 == top:  # The last sibling has none to be joined with.
             frame[NEXT] += 1
             continue
 
-        most = top - node  # more than it can have of children and leaves
-        if steps < 0 or state[SIZE] + most > len(stream):
+        max_children = top - node  # An upper bound on its children and leaves together.
+        if steps_left < 0 or state[STREAM_SIZE] + max_children > len(stream):
             return PAUSED
-        if depth == DEEPEST:
+        if depth == MAX_DEPTH:
             return TOO_DEEP
-        wanted_bits = frame[BITS_TOP] + (2 * most + 1) * words
-        if top + most > len(waiting) or wanted_bits > len(own.bits):
-            state[WANTED + 2], state[WANTED + 3] = wanted_bits, top + most
+        wanted_bits = frame[BITS_TOP] + (2 * max_children + 1) * words
+        if top + max_children > len(waiting) or wanted_bits > len(stacks.bits):
+            state[WANTED_BITS] = wanted_bits
+            state[WANTED_WAITING] = top + max_children
             return NEEDS_ROOM
 
-        source = shared if depth == 1 else own
+        source = shared if depth == 1 else stacks
         if words:
-            found = _join_bits(source.bits, own.bits, waiting, frame, goal.min_count)
-            steps -= most * (words + 8)
-            state[WIDE_WORDS] += most * words if words > WIDE and depth > 2 else 0
+            n_found = _join_bits(source.bits, stacks.bits, waiting, frame, settings.min_count)
+            steps_left -= max_children * (words + 8)
+            state[WORDS_ON_WIDE_ROWS] += (
+                max_children * words if words > WIDE_ROW and depth > 2 else 0
+            )
         else:
             tails = source.tails[waiting[node, START] : waiting[node, STOP]]
-            found, n_entries = _join_lists(source.items, tails, scratch, waiting[top:], goal)
-            steps -= 16 * (n_entries + len(tails))
-            if depth + 1 < longest and not _has_room(own, frame, state, waiting, found, len(tails)):
+            n_found, n_entries = _join_lists(source.items, tails, scratch, waiting[top:], settings)
+            steps_left -= 16 * (n_entries + len(tails))
+            if depth + 1 < longest and not _has_room(
+                stacks, frame, state, waiting, n_found, len(tails)
+            ):
                 return NEEDS_ROOM
 
         frame[NEXT] += 1
-        below = path[depth + 1]
+        child_frame = path[depth + 1]
         for column in range(len(frame)):
-            below[column] = frame[column]
-        kept = _report(waiting, node, found, depth, below, sizes, state, stream, goal.mode)
-        if kept < 2 or depth + 1 == longest:
+            child_frame[column] = frame[column]
+        n_kept = _record_children(
+            waiting, node, n_found, depth, child_frame, sizes, state, stream, settings.mode
+        )
+        if n_kept < 2 or depth + 1 == longest:
             continue
 
-        below[NEXT], below[END], below[PARENT_COUNT] = top, top + kept, count
-        below[LONGEST] = longest
-        children = waiting[top : top + kept]
+        child_frame[NEXT], child_frame[END], child_frame[PARENT_COUNT] = top, top + n_kept, count
+        child_frame[LONGEST] = longest
+        children = waiting[top : top + n_kept]
         if words:
-            below[BITS_TOP] += found * words
-            own_row = source.bits[waiting[node, START] : waiting[node, START] + words]
-            _narrow_bits(own_row, own.bits, children, below)
+            child_frame[BITS_TOP] += n_found * words
+            node_bits = source.bits[waiting[node, START] : waiting[node, START] + words]
+            _narrow_bits(node_bits, stacks.bits, children, child_frame)
         else:
             tails = source.tails[waiting[node, START] : waiting[node, STOP]]
-            if _are_dense(children, len(tails)):
-                _lists_to_bits(source.items, tails, own.bits, scratch, children, below, goal.end)
+            if _are_better_as_bits(children, len(tails)):
+                _lists_to_bits(
+                    source.items, tails, stacks.bits, scratch, children, child_frame, settings.end
+                )
             else:
-                _lists_to_lists(source.items, tails, own, scratch, children, below, goal.end)
+                _lists_to_lists(
+                    source.items, tails, stacks, scratch, children, child_frame, settings.end
+                )
         depth += 1
     state[DEPTH] = 0
     return DONE
@@ -156,10 +241,7 @@ def search(
 
 @in_place
 def _bit_length(number: int) -> int:
-    """A non-derivable itemset is no more items longer than a subset than this, of its spare count.
-
-    Without one item, it has a transaction in each of its regions.
-    """
+    """Do what ``int.bit_length`` does, which numba lacks."""
     length = 0
     while number:
         number >>= 1
@@ -169,9 +251,14 @@ def _bit_length(number: int) -> int:
 
 @in_place
 def _join_bits(source: Bits, bits: Bits, waiting: Counts, frame: Counts, min_count: int) -> int:
-    """AND the next node with its later siblings. The frequent unions go on top of the stacks."""
+    """AND the frame's next node with each later sibling, and return how many unions are frequent.
+
+    Those go to ``waiting`` from the frame's ``END`` on, and their rows to ``bits`` from its
+    ``BITS_TOP`` on. Every union is written at ``free_row`` and ``place``, which move on only if it
+    is frequent. That takes no branch.
+    """
     node, top, words = frame[NEXT], frame[END], U(frame[WORDS])
-    left, place, found = U(waiting[node, START]), U(frame[BITS_TOP]), top
+    left, place, free_row = U(waiting[node, START]), U(frame[BITS_TOP]), top
     for sibling in range(U(node + 1), U(top)):
         right, count = U(waiting[sibling, START]), 0
         if words <= 4:  # Too few to repay the checks before a vectorised loop.
@@ -183,17 +270,18 @@ def _join_bits(source: Bits, bits: Bits, waiting: Counts, frame: Counts, min_cou
                 word += U(1)
         else:
             count = _and_words(source[left:], source[right:], bits[place : place + words])
-        child = waiting[U(found)]
+        child = waiting[U(free_row)]
         child[ITEM], child[COUNT] = waiting[sibling, ITEM], count
-        child[START], child[SIBLING] = place, waiting[sibling, COUNT]
+        child[START], child[SIBLING_COUNT] = place, waiting[sibling, COUNT]
         is_frequent = count >= min_count
-        found += is_frequent
+        free_row += is_frequent
         place += words * U(is_frequent)
-    return found - top
+    return free_row - top
 
 
 @in_place
 def _and_words(left: Bits, right: Bits, both: Bits) -> int:
+    """Write ``left & right`` to ``both``, and return how many of its bits are set."""
     count = 0
     for word in range(len(both)):
         both[word] = left[word] & right[word]
@@ -204,41 +292,48 @@ def _and_words(left: Bits, right: Bits, both: Bits) -> int:
 
 @in_place
 def _join_lists(
-    items: Ints, tails: Ints, scratch: Scratch, children: Counts, goal: Goal
+    items: Ints, tails: Ints, scratch: ItemScratch, children: Counts, settings: SearchSettings
 ) -> tuple[int, int]:
-    """Put the frequent items of some tails in ``children``. Return how many, and all entries."""
+    """Put the frequent items of a node's tails in ``children``, ascending and with their counts.
+
+    Return how many there are, and the total length of the tails. The frequent items are moved to
+    the front of ``seen``, and ``counts`` is all 0 again at the end.
+    """
     counts, seen = scratch.counts, scratch.seen
-    if len(tails) < goal.min_count:
+    if len(tails) < settings.min_count:
         return 0, 0
-    found, n_entries = U(0), 0
-    for place in range(tally(items, tails, goal.end, counts, seen)):
+    n_found, n_entries = U(0), 0
+    for place in range(tally_tails(items, tails, settings.end, counts, seen)):
         item = seen[place]
         n_entries += counts[item]
-        is_frequent = (counts[item] >= goal.min_count) & (item < goal.n_live)
+        is_frequent = (counts[item] >= settings.min_count) & (item < settings.n_searched)
         counts[item] *= is_frequent
-        seen[found] = item
-        found += U(is_frequent)
-    sort_in_place(seen[:found])
-    for place in range(found):
+        seen[n_found] = item
+        n_found += U(is_frequent)
+    sort_in_place(seen[:n_found])
+    for place in range(n_found):
         item = seen[place]
         children[place, ITEM], children[place, COUNT] = item, counts[item]
-        children[place, SIBLING], counts[item] = 0, 0
-    return np.int64(found), n_entries  # type: ignore[return-value]
+        children[place, SIBLING_COUNT], counts[item] = 0, 0
+    return np.int64(n_found), n_entries  # type: ignore[return-value]
 
 
 @in_place
 def _has_room(
-    own: Data, frame: Counts, state: Counts, waiting: Counts, found: int, n_tails: int
+    stacks: Holders, frame: Counts, state: Counts, waiting: Counts, n_found: int, n_tails: int
 ) -> bool:
-    """Return whether the stacks can take some children's holders, in the form they will have."""
-    total = _sum_of_counts(waiting[frame[END] : frame[END] + found])
-    state[WANTED] = frame[ITEMS_TOP] + total + n_tails + 1
-    state[WANTED + 1] = frame[TAILS_TOP] + total + 1
-    # `_are_dense` grants no more words than this.
+    """Return whether the stacks can take the holders of a node's children, in either form.
+
+    The children wait from the frame's ``END`` on. ``state`` gets the sizes that are needed.
+    """
+    total = _sum_of_counts(waiting[frame[END] : frame[END] + n_found])
+    state[WANTED_ITEMS] = frame[ITEMS_TOP] + total + n_tails + 1
+    state[WANTED_TAILS] = frame[TAILS_TOP] + total + 1
+    # `_are_better_as_bits` grants no more words than this.
     words = (n_tails + 63) >> 6
-    state[WANTED + 2] = frame[BITS_TOP] + words + min(found * words, total)
-    fits = state[WANTED] <= len(own.items) and state[WANTED + 1] <= len(own.tails)
-    return fits and state[WANTED + 2] <= len(own.bits)
+    state[WANTED_BITS] = frame[BITS_TOP] + words + min(n_found * words, total)
+    fits = state[WANTED_ITEMS] <= len(stacks.items) and state[WANTED_TAILS] <= len(stacks.tails)
+    return fits and state[WANTED_BITS] <= len(stacks.bits)
 
 
 @in_place
@@ -250,50 +345,66 @@ def _sum_of_counts(nodes: Counts) -> int:
 
 
 @in_place
-def _report(
+def _record_children(
     waiting: Counts,
     node: int,
-    found: int,
+    n_found: int,
     length: int,
-    below: Counts,
+    child_frame: Counts,
     sizes: Counts,
     state: Counts,
     stream: Ints,
     mode: int,
 ) -> int:
-    """Write a node's children and leaves to the stream. Keep, and count, those to be searched."""
-    top, count, size = below[END], waiting[node, COUNT], state[SIZE]
-    kept, n_leaves, rank = top, 0, sizes[0, length + 1]
-    for place in range(U(top), U(top + found)):
+    """Write a node's children and leaves to the stream, and return how many are to be visited.
+
+    The ``n_found`` extensions of the ``node``, which has this ``length``, wait from the ``END`` of
+    ``child_frame`` on. That frame is still a copy of the node's own. Those to be visited are moved
+    to the front and get their ranks: ``free_row`` is the row after them, and never passes
+    ``place``.
+    """
+    top, count, size = child_frame[END], waiting[node, COUNT], state[STREAM_SIZE]
+    free_row, n_leaves, rank = top, 0, sizes[0, length + 1]
+    for place in range(U(top), U(top + n_found)):
         child, row = waiting[place], stream[U(size)]
-        own = child[COUNT]
-        is_leaf = (mode == CUBES) & (own == count)
+        child_count = child[COUNT]
+        is_leaf = (mode == CUBES) & (child_count == count)
         row[LENGTH] = -length if is_leaf else length + 1
-        row[ITEM], row[COUNT], row[PARENT] = child[ITEM], own, waiting[node, RANK]
+        row[ITEM], row[COUNT], row[PARENT] = child[ITEM], child_count, waiting[node, RANK]
         size += 1
         # An empty region among the last two items puts it on a bound, and derives its supersets.
-        neither = below[PARENT_COUNT] - count - child[SIBLING] + own
-        is_on_a_bound = (own == count) | (own == child[SIBLING]) | (neither == 0)
-        stays = waiting[U(kept)]
-        stays[ITEM], stays[COUNT], stays[START], stays[RANK] = child[ITEM], own, child[START], rank
-        kept += not (is_leaf | ((mode == SUMMARY) & is_on_a_bound))
+        in_neither = child_frame[PARENT_COUNT] - count - child[SIBLING_COUNT] + child_count
+        is_on_a_bound = (
+            (child_count == count) | (child_count == child[SIBLING_COUNT]) | (in_neither == 0)
+        )
+        kept_child = waiting[U(free_row)]
+        kept_child[ITEM], kept_child[COUNT], kept_child[START], kept_child[RANK] = (
+            child[ITEM],
+            child_count,
+            child[START],
+            rank,
+        )
+        free_row += not (is_leaf | ((mode == SUMMARY) & is_on_a_bound))
         rank += not is_leaf
         n_leaves += is_leaf
-    state[SIZE], sizes[0, length + 1] = size, rank
+    state[STREAM_SIZE], sizes[0, length + 1] = size, rank
     sizes[1, length] += n_leaves
 
     # The node's cube has grown by its leaves, and each child's cube is at least as large.
-    before = 1 << min(below[N_OPTIONAL], DEEPEST)
-    below[N_OPTIONAL] += n_leaves
-    after = 1 << min(below[N_OPTIONAL], DEEPEST)
-    added = after - before + min(found - n_leaves, 1 << 20) * after
+    old_cube_size = 1 << min(child_frame[N_OPTIONAL], MAX_DEPTH)
+    child_frame[N_OPTIONAL] += n_leaves
+    cube_size = 1 << min(child_frame[N_OPTIONAL], MAX_DEPTH)
+    added = cube_size - old_cube_size + min(n_found - n_leaves, 1 << 20) * cube_size
     state[N_ITEMSETS] = min(state[N_ITEMSETS] + added, 1 << 61)
-    return kept - top
+    return free_row - top
 
 
 @in_place
-def _are_dense(children: Counts, n_tails: int) -> bool:
-    """Weigh ANDing all pairs of some children against walking the tails of each."""
+def _are_better_as_bits(children: Counts, n_tails: int) -> bool:
+    """Return whether ANDing all pairs of some children is quicker than walking the tails of each.
+
+    Bits are also refused if they would take more words than the lists have entries.
+    """
     total, size, words = _sum_of_counts(children), len(children), (n_tails + 63) >> 6
     is_quicker = size * (size * (2 + words / 4)) < total * (1 + total / n_tails)
     return is_quicker and size * words <= total
@@ -304,106 +415,143 @@ def _lists_to_bits(
     items: Ints,
     tails: Ints,
     bits: Bits,
-    scratch: Scratch,
+    scratch: ItemScratch,
     children: Counts,
-    below: Counts,
+    child_frame: Counts,
     end: int,
 ) -> None:
+    """Give each child a row on top of ``bits``, whose bit t says whether tail t has its item.
+
+    Meanwhile an item's cursor is the start of its row. The children's ``START``, and the ``WORDS``
+    and ``BITS_TOP`` of their frame, are set to match.
+    """
     cursors, words = scratch.cursors, (len(tails) + 63) >> 6
     # The first row takes the bits of all other items, whose cursors are 0.
-    rows = bits[below[BITS_TOP] : below[BITS_TOP] + (len(children) + 1) * words]
-    for at in range(len(rows)):
-        rows[at] = 0
+    rows = bits[child_frame[BITS_TOP] : child_frame[BITS_TOP] + (len(children) + 1) * words]
+    for index in range(len(rows)):
+        rows[index] = 0
     for child in range(len(children)):
         cursors[children[child, ITEM]] = (child + 1) * words
-        children[child, START] = below[BITS_TOP] + (child + 1) * words
+        children[child, START] = child_frame[BITS_TOP] + (child + 1) * words
     for tail in range(len(tails)):
-        if tail + AHEAD < len(tails):
-            prefetch(items, tails[tail + AHEAD])
+        if tail + PREFETCH_AHEAD < len(tails):
+            prefetch(items, tails[tail + PREFETCH_AHEAD])
         place, word, bit = U(tails[tail]), U(tail >> 6), U(1) << U(tail & 63)
         while items[place] != end:
             rows[U(cursors[items[place]]) + word] |= bit
             place += U(1)
     for child in range(len(children)):
         cursors[children[child, ITEM]] = 0
-    below[WORDS] = words
-    below[BITS_TOP] += len(rows)
+    child_frame[WORDS] = words
+    child_frame[BITS_TOP] += len(rows)
 
 
 @in_place
 def _lists_to_lists(
-    items: Ints, tails: Ints, own: Data, scratch: Scratch, children: Counts, below: Counts, end: int
+    items: Ints,
+    tails: Ints,
+    stacks: Holders,
+    scratch: ItemScratch,
+    children: Counts,
+    child_frame: Counts,
+    end: int,
 ) -> None:
-    cursors, kept, starts = scratch.cursors, own.items, own.tails
-    free = below[TAILS_TOP] + 1  # No cursor of a child is 0.
+    """Copy a node's tails to the top of the stacks, with only the items of its children.
+
+    Each child gets a range of ``stacks.tails``, from its ``START`` to its ``STOP``, for its own
+    tails in the copy. Meanwhile its item's cursor is the next free place in that range, and every
+    other item's is 0. ``top`` is the next free place in ``stacks.items``. The frame gets the new
+    tops.
+    """
+    cursors, new_items, new_tails = scratch.cursors, stacks.items, stacks.tails
+    free = child_frame[TAILS_TOP] + 1  # No cursor of a child is 0.
     for child in range(len(children)):
         cursors[children[child, ITEM]] = children[child, START] = free
         free += children[child, COUNT]
-    top = U(below[ITEMS_TOP])
+    top = U(child_frame[ITEMS_TOP])
     for tail in range(len(tails)):
-        if tail + AHEAD < len(tails):
-            prefetch(items, tails[tail + AHEAD])
-        place, row = U(tails[tail]), top
+        if tail + PREFETCH_AHEAD < len(tails):
+            prefetch(items, tails[tail + PREFETCH_AHEAD])
+        place, copy_start = U(tails[tail]), top
         while items[place] != end:
             item = items[place]
-            kept[top] = item
+            new_items[top] = item
             top += U(cursors[item] > 0)
             place += U(1)
-        if top - row < 2:  # One item alone has an empty tail, which counts for nothing.
-            top = row
+        if top - copy_start < 2:  # One item alone has an empty tail, which counts for nothing.
+            top = copy_start
             continue
-        for at in range(row, top - U(1)):
-            starts[cursors[kept[at]]] = at + U(1)
-            cursors[kept[at]] += 1
-        kept[top] = end
+        for entry in range(copy_start, top - U(1)):
+            new_tails[cursors[new_items[entry]]] = entry + U(1)
+            cursors[new_items[entry]] += 1
+        new_items[top] = end
         top += U(1)
     for child in range(len(children)):
         children[child, STOP] = cursors[children[child, ITEM]]
         cursors[children[child, ITEM]] = 0
-    below[ITEMS_TOP], below[TAILS_TOP] = top, free
+    child_frame[ITEMS_TOP], child_frame[TAILS_TOP] = top, free
 
 
 @in_place
-def _narrow_bits(held: Bits, bits: Bits, children: Counts, below: Counts) -> None:
-    """Keep in each child's row only the places of the parent's holders, if that is repaid."""
-    count = below[PARENT_COUNT]
+def _narrow_bits(parent_bits: Bits, bits: Bits, children: Counts, child_frame: Counts) -> None:
+    """Shorten each child's row to a bit per holder of the parent, if later ANDs will repay that.
+
+    A child's bits are among ``parent_bits``, and each moves to its rank among those. ``n_before``
+    counts the parent's bits in the words so far. The new rows go on top of ``bits``, and the
+    children's ``START`` and their frame are set to match.
+    """
+    count = child_frame[PARENT_COUNT]
     words = (count + 63) >> 6
-    if len(children) * (len(held) - words) < WORDS_PER_BIT * count + 2 * len(held):
+    if len(children) * (len(parent_bits) - words) < WORDS_PER_BIT * count + 2 * len(parent_bits):
         return
     for child in range(len(children)):
         wide = bits[children[child, START] :]
-        narrow = bits[below[BITS_TOP] : below[BITS_TOP] + words]
+        narrow = bits[child_frame[BITS_TOP] : child_frame[BITS_TOP] + words]
         for word in range(words):
             narrow[word] = 0
-        first = U(0)
-        for word in range(len(held)):
-            mask, rest = held[word], wide[word]
-            while rest:
-                lower = (rest - U(1)) & ~rest
-                place = first + U(popcount(mask & lower))
+        n_before = U(0)
+        for word in range(len(parent_bits)):
+            mask, bits_left = parent_bits[word], wide[word]
+            while bits_left:
+                below_lowest = (bits_left - U(1)) & ~bits_left
+                place = n_before + U(popcount(mask & below_lowest))
                 narrow[place >> U(6)] |= U(1) << (place & U(63))
-                rest &= rest - U(1)
-            first += U(popcount(mask))
-        children[child, START] = below[BITS_TOP]
-        below[BITS_TOP] += words
-    below[WORDS] = words
+                bits_left &= bits_left - U(1)
+            n_before += U(popcount(mask))
+        children[child, START] = child_frame[BITS_TOP]
+        child_frame[BITS_TOP] += words
+    child_frame[WORDS] = words
 
 
 @in_place
-def scatter(stream: Ints, cursors: Counts, firsts: Counts, nodes: Any, leaves: Ints) -> None:
-    """Sort a stream by length. ``cursors`` is as ``sizes``, and ``firsts`` leads from a rank.
+def sort_stream_by_length(
+    stream: Ints, cursors: Counts, first_ranks: Counts, nodes: Any, leaves: Ints
+) -> None:
+    """Copy each row of a stream to the part of ``nodes`` or ``leaves`` that is for its length.
 
-    ``nodes`` gets a row each of items, counts and parents; ``leaves`` one of parents and items.
+    Rows of one length keep their order.
+
+    Parameters
+    ----------
+    stream : (size, 4) int32
+    cursors : (2, MAX_DEPTH + 2) int64
+        For each length, the next free column of ``nodes`` (row 0) and of ``leaves`` (row 1).
+    first_ranks : (MAX_DEPTH + 2,) int64
+        The nodes of each length in earlier shares. Adding that to a rank gives an index in a level.
+    nodes : (3, n_nodes) int32
+        Gets the items, the counts and the parents.
+    leaves : (2, n_leaves) int32
+        Gets the parents and the items.
     """
     for place in range(len(stream)):
         row = stream[place]
         length = row[LENGTH]
         if length < 0:
-            at = U(cursors[1, -length])
+            column = U(cursors[1, -length])
             cursors[1, -length] += 1
-            leaves[0, at], leaves[1, at] = row[PARENT] + firsts[-length], row[ITEM]
+            leaves[0, column], leaves[1, column] = row[PARENT] + first_ranks[-length], row[ITEM]
         else:
-            at = U(cursors[0, length])
+            column = U(cursors[0, length])
             cursors[0, length] += 1
-            nodes[0, at], nodes[1, at] = row[ITEM], row[COUNT]
-            nodes[2, at] = row[PARENT] + firsts[length - 1]
+            nodes[0, column], nodes[1, column] = row[ITEM], row[COUNT]
+            nodes[2, column] = row[PARENT] + first_ranks[length - 1]

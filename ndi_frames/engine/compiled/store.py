@@ -32,6 +32,7 @@ class Store:
         return self._path(name).read_bytes()
 
     def write(self, name: str, data: bytes) -> None:
+        """Write a file under another name and rename it, so that no reader sees only a part."""
         draft = self._path(f"{uuid.uuid4().hex}.tmp")
         try:
             draft.write_bytes(data)
@@ -52,6 +53,7 @@ class Store:
                     file.unlink()
 
     def mark_incomplete(self) -> None:
+        """Note that a loop is missing, so that a small job does not load numba in vain."""
         with suppress(OSError):
             self._path(_MARKER).unlink()
 
@@ -64,7 +66,7 @@ def find_store() -> Store | None:
     try:
         versions = [metadata.version(name) for name in ("numba", "llvmlite", "numpy")]
         # A loop's code includes that of the loops it calls, so every file counts for all.
-        sources = [(x.name, x.read_bytes()) for x in sorted(_SOURCES.glob("[!.]*.py"))]
+        sources = [(file.name, file.read_bytes()) for file in sorted(_SOURCES.glob("[!.]*.py"))]
     except (metadata.PackageNotFoundError, OSError):
         return None
     if not sources:  # In an archive, nothing tells whether the code is still theirs.
