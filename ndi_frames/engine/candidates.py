@@ -68,13 +68,13 @@ class Join:
         """Return the candidates whose left sibling is in ``chunk``, in lexicographic order."""
         later = self.level.later_siblings
         lefts = chunk.start + np.flatnonzero(later[chunk] > 0)
-        return self._joined(lefts, *ranges(lefts + 1, gather(later, lefts)))
+        return self._join(lefts, *ranges(lefts + 1, gather(later, lefts)))
 
-    def counted(self, unions: Counts) -> Level:
+    def candidates_among(self, unions: Counts) -> Level:
         """Return the candidates among some unions: a left and a right sibling, and a count each."""
-        return self._joined(unions[0], np.arange(unions.shape[1]), unions[1], unions[2])
+        return self._join(unions[0], np.arange(unions.shape[1]), unions[1], unions[2])
 
-    def _joined(self, lefts: Ints, left: Ints, right: Ints, counts: Counts | None = None) -> Level:
+    def _join(self, lefts: Ints, left: Ints, right: Ints, counts: Counts | None = None) -> Level:
         """Join ``lefts[left]`` with ``right``, where all other subsets are extendable too."""
         level = self.level
         shared = level.length - 1

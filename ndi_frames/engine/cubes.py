@@ -119,11 +119,13 @@ def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
     place = is_core.cumsum(dtype=np.int32) - np.int32(1)
     levelwise, leaves = LevelwiseSearch(evidence, search), (Leaves(), Leaves())
     yield (found := cubes(levelwise.last, np.zeros_like(universal), universal, None))
-    grown = levelwise.add_derived(levelwise.frequent(np.ones(1, bool)))
+    grown = levelwise.add_derived(levelwise.frequent_extensions(np.ones(1, bool)))
     while grown:  # A level's leaves are found with the level above it.
         level, leaves = levelwise.last, (leaves[-1], Leaves())
         cores = is_core if level.length == 1 else np.ones(len(level), bool)
-        grown = levelwise.add_derived(map(without_leaves, levelwise.frequent(cores, leaves)))
+        grown = levelwise.add_derived(
+            map(without_leaves, levelwise.frequent_extensions(cores, leaves))
+        )
         left, right = leaves[-1].siblings()
         yield (found := cubes(level, left, gather(level.item, right), found))
 

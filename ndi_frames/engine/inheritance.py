@@ -29,12 +29,12 @@ def inherited_regions(below: Level, subsets: Ints) -> Counts:
     codes = np.minimum(left, shift_for_new_item(right, length - 2))
     deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
     if 4 * len(deep) > 3 * len(codes):  # Picking most of them out would cost more than it saves.
-        return _shallowest(codes, below, subsets[:-2])
-    codes[deep] = _shallowest(gather(codes, deep), below, gather(subsets[:-2], deep))
+        return _keep_shallowest(codes, below, subsets[:-2])
+    codes[deep] = _keep_shallowest(gather(codes, deep), below, gather(subsets[:-2], deep))
     return codes
 
 
-def _shallowest(codes: Counts, below: Level, subsets: Ints) -> Counts:
+def _keep_shallowest(codes: Counts, below: Level, subsets: Ints) -> Counts:
     """Improve ``codes``, in place, by the regions of the subsets that lack the first items."""
     for position, rows in enumerate(subsets):
         np.minimum(codes, shift_for_new_item(gather(below.empty_region, rows), position), out=codes)

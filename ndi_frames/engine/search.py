@@ -54,7 +54,9 @@ class LevelwiseSearch:
     def last(self) -> Level:
         return self.levels[-1]
 
-    def frequent(self, extendable: Flags, leaves: Sequence[Leaves] = ()) -> Iterator[Level]:
+    def frequent_extensions(
+        self, extendable: Flags, leaves: Sequence[Leaves] = ()
+    ) -> Iterator[Level]:
         """Yield, in batches, the frequent itemsets one item longer whose subsets are extendable.
 
         The evidence is asked only where no empty region decides. ``leaves`` is as in `Join`.
@@ -64,9 +66,13 @@ class LevelwiseSearch:
             return iter(())
         if length == 1:
             return iter([item_level(self._evidence.item_counts)])
-        return self._pairs(extendable) if length == 2 else self._unions(extendable, leaves)
+        return (
+            self._frequent_pairs(extendable)
+            if length == 2
+            else self._frequent_unions(extendable, leaves)
+        )
 
-    def _pairs(self, extendable: Flags) -> Iterator[Level]:
+    def _frequent_pairs(self, extendable: Flags) -> Iterator[Level]:
         search, items = self._search, np.flatnonzero(extendable).tolist()
         if search.max_len != 2 and isinstance(self._evidence, DataEvidence):
             self._evidence.counter.expect_triples(search.min_count)
@@ -74,16 +80,18 @@ class LevelwiseSearch:
         for batch in _batches(pairs, BATCH):
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
 
-    def _unions(self, extendable: Flags, leaves: Sequence[Leaves]) -> Iterator[Level]:
+    def _frequent_unions(self, extendable: Flags, leaves: Sequence[Leaves]) -> Iterator[Level]:
         levels, evidence, search = self.levels, self._evidence, self._search
         size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
         join = Join(levels, extendable, leaves)
         if (known := self._known_unions(join.level)) is not None:
-            parts = (join.counted(x[:, part]) for x in known for part in slices(x.shape[1]))
+            parts = (
+                join.candidates_among(x[:, part]) for x in known for part in slices(x.shape[1])
+            )
             for batch in _batches(parts, size):
                 yield replace(batch, empty_region=inherited_regions(levels[-1], batch.subsets))
             return
-        chunks = _candidates(levels, join, extendable, search)
+        chunks = _candidate_chunks(levels, join, extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits an empty region.
             yield from chunks
             return
@@ -107,7 +115,7 @@ class LevelwiseSearch:
 
     def add(self, batches: Iterable[Level]) -> bool:
         """Make the batches the next level. Return False, and add none, if they are empty."""
-        if level := _collect(batches, self.levels, self._found, self._search):
+        if level := _collect_level(batches, self.levels, self._found, self._search):
             self.levels.append(level)
             self._found += len(level)
         return bool(level)
@@ -145,7 +153,7 @@ def mine(
 
     levelwise = LevelwiseSearch(evidence, search)
     yield levelwise.last
-    while levelwise.add(map(kept, levelwise.frequent(levelwise.last.off_bounds))):
+    while levelwise.add(map(kept, levelwise.frequent_extensions(levelwise.last.off_bounds))):
         yield levelwise.last
 
 
@@ -153,11 +161,11 @@ def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
     """Yield the levels of all frequent itemsets, one by one as the paper's DERIVEALL does."""
     levelwise = LevelwiseSearch(evidence, search)
     yield levelwise.last
-    while levelwise.add_derived(levelwise.frequent(np.ones(len(levelwise.last), bool))):
+    while levelwise.add_derived(levelwise.frequent_extensions(np.ones(len(levelwise.last), bool))):
         yield levelwise.last
 
 
-def _candidates(
+def _candidate_chunks(
     levels: Sequence[Level], join: Join, extendable: Flags, search: Search
 ) -> Iterator[Level]:
     """Yield the candidates in chunks. One with an empty region is counted by it, or dropped."""
@@ -184,7 +192,7 @@ def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:
         yield concatenate(waiting)
 
 
-def _collect(
+def _collect_level(
     batches: Iterable[Level], levels: Sequence[Level], found: int, search: Search
 ) -> Level:
     """Join batches into the next level, checking the limit after each."""

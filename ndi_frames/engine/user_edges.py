@@ -51,7 +51,7 @@ def user_edges_of(
     """Return the edges in the user's order, or None if sorting the itemsets is cheaper."""
     if n_itemsets < ITEMSETS_PER_CUBE * sum(map(len, cubes)):
         return None
-    steps = _Steps(edges, len(renumbered), n_itemsets)
+    follower = _EdgeFollower(edges, len(renumbered), n_itemsets)
     order = np.argsort(gather(renumbered, edges.item[: edges.offsets[1]]))
     # Of the cubes of one length: their numbers of edges, and those edges' items and targets.
     n_edges, item, target = np.array([len(order)]), edges.item[order], edges.target[order]
@@ -67,14 +67,16 @@ def user_edges_of(
         tries_left -= int(n_tries.sum())
         if tries_left < 0:
             return None
-        n_edges, item, target = steps.inherited(level, first_cube, starts, n_tries, item, target)
+        n_edges, item, target = follower.inherit_edges(
+            level, first_cube, starts, n_tries, item, target
+        )
         parts.append((n_edges, item, target))
         first_cube += len(level)
     n_edges, item, target = map(np.concatenate, zip(*parts, strict=True))
-    return _linked(n_edges, gather(renumbered, item), target)
+    return _link_edges(n_edges, gather(renumbered, item), target)
 
 
-class _Steps:
+class _EdgeFollower:
     """Follows edges in the engine's order."""
 
     def __init__(self, edges: Edges, n_items: int, n_asked: int) -> None:
@@ -84,7 +86,7 @@ class _Steps:
         keys = self._row.repeat(n_edges) + edges.item
         self._targets = Lookup(keys, edges.target, int(self._row.max()) + n_items, n_asked)
 
-    def inherited(
+    def inherit_edges(
         self, level: Cubes, first_cube: int, starts: Ints, n_tries: Ints, item: Ints, target: Ints
     ) -> tuple[Counts, Ints, Ints]:
         """Try for each core a range of its parent's edges, which have an ``item`` and a ``target``.
@@ -107,7 +109,7 @@ class _Steps:
         return n_edges, np.concatenate(items), np.concatenate(targets)
 
 
-def _linked(n_edges: Ints, item: Ints, target: Ints) -> UserEdges:
+def _link_edges(n_edges: Ints, item: Ints, target: Ints) -> UserEdges:
     """After an optional item come the cube's later edges, and after any other all the target's."""
     offsets = offsets_of(n_edges).astype(index_type(len(item)))
     stays = target == np.arange(len(n_edges), dtype=target.dtype).repeat(n_edges)

@@ -24,15 +24,15 @@ SLOTS_PER_TOP = 16
 
 
 @dataclass(frozen=True)
-class Tops:
+class ChosenTops:
     """Compact cubes by length, and flags on those whose top is chosen.
 
-    ``spell`` is the compiled way to list the tops of some cubes, given their lengths.
+    ``compiled_listings`` is the compiled way to list the tops of some cubes, given their lengths.
     """
 
     cubes: Sequence[Cubes]
     chosen: Sequence[Flags]
-    spell: Callable[[Ints, Ints, Ints], Iterator[Listing]] | None = None
+    compiled_listings: Callable[[Ints, Ints, Ints], Iterator[Listing]] | None = None
 
     def __len__(self) -> int:
         """Count the chosen tops, but not the empty set."""
@@ -45,13 +45,13 @@ class Tops:
 
     def listings(self, renumbered: Ints) -> Iterator[Listing]:
         """List the chosen tops, in the order of `listings_of`."""
-        if self.spell is None:
-            return self._by_sparse_matrices(renumbered)
+        if self.compiled_listings is None:
+            return self._numpy_listings(renumbered)
         lengths = np.concatenate([level.length + level.n_optional for level in self.cubes])
         cubes = np.flatnonzero(np.concatenate(self.chosen) & (lengths > 0))
-        return self.spell(cubes, lengths[cubes], renumbered)
+        return self.compiled_listings(cubes, lengths[cubes], renumbered)
 
-    def _by_sparse_matrices(self, renumbered: Ints) -> Iterator[Listing]:
+    def _numpy_listings(self, renumbered: Ints) -> Iterator[Listing]:
         parts: dict[int, list[Listing]] = {}
         for level, flags in zip(self.cubes, self.chosen, strict=True):
             chosen = np.flatnonzero(flags)
@@ -72,7 +72,9 @@ class Tops:
             yield Listing(items, counts).take(lexicographic_order(*items.T))
 
 
-def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, workers: Workers) -> Tops:
+def closed_tops(
+    found: Iterable[Cubes], n_items: int, only_maximal: bool, workers: Workers
+) -> ChosenTops:
     """Choose the tops that are closed, or only those that are maximal.
 
     Tops are known by two sums of random 64-bit numbers, one per item. Two different tops agree in
@@ -84,17 +86,21 @@ def closed_tops(found: Iterable[Cubes], n_items: int, only_maximal: bool, worker
     # Cubes that have all their subsets show most tops' fate at a glance. The compiled ones do not.
     compiled = compiled_rows("numba", 0) if root.is_compact else None
     if compiled is None:
-        cubes, flags = _sifted(chain([root], levels), weights, only_maximal)
-        spell = None
+        cubes, flags = _choose_with_numpy(chain([root], levels), weights, only_maximal)
+        compiled_listings = None
     else:
         cubes = [root, *levels]
         tree = compiled.link_cubes(cubes)
         flags = compiled.chosen_tops(tree, len(cubes) - 1, weights.T.copy(), only_maximal, workers)
-        spell = partial(compiled.listings_of_tops, tree, workers=workers)
-    return Tops(cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])), spell)
+        compiled_listings = partial(compiled.listings_of_tops, tree, workers=workers)
+    return ChosenTops(
+        cubes, np.split(flags, np.cumsum([len(level) for level in cubes[:-1]])), compiled_listings
+    )
 
 
-def _sifted(found: Iterable[Cubes], weights: Bits, only_maximal: bool) -> tuple[list[Cubes], Flags]:
+def _choose_with_numpy(
+    found: Iterable[Cubes], weights: Bits, only_maximal: bool
+) -> tuple[list[Cubes], Flags]:
     cubes: list[Cubes] = []
     chosen: list[Flags] = []
     for level in found:
@@ -107,16 +113,18 @@ def _sifted(found: Iterable[Cubes], weights: Bits, only_maximal: bool) -> tuple[
         cubes.append(level.compact())
         chosen.append(np.ones(len(level), bool))
     flags = np.concatenate(chosen)
-    flags[_outdone(cubes, np.flatnonzero(flags), weights, only_maximal)] = False
+    flags[_tops_inside_others(cubes, np.flatnonzero(flags), weights, only_maximal)] = False
     return cubes, flags
 
 
-def _outdone(cubes: Sequence[Cubes], open_tops: Ints, weights: Bits, any_count: bool) -> Ints:
+def _tops_inside_others(
+    cubes: Sequence[Cubes], open_tops: Ints, weights: Bits, any_count: bool
+) -> Ints:
     """Return those of ``open_tops`` that are another top without one item of its core.
 
     Tops are numbered through the lengths.
     """
-    sums = [_sums(cubes, row, any_count) for row in weights]
+    sums = [_fingerprint_sums(cubes, row, any_count) for row in weights]
     first, second = (gather(np.concatenate(x), open_tops) for x in sums)
     order = np.argsort(first)
     first, second, open_tops = first[order], second[order], open_tops[order]
@@ -153,7 +161,7 @@ def _matches(first: Bits, second: Bits, wanted: Bits, check: Bits) -> Ints:
     return np.concatenate([places, *matches])
 
 
-def _sums(cubes: Sequence[Cubes], weights: Bits, any_count: bool) -> list[Bits]:
+def _fingerprint_sums(cubes: Sequence[Cubes], weights: Bits, any_count: bool) -> list[Bits]:
     """Add up the weights of each top's items; and its count, unless any count will do."""
     sums: list[Bits] = []
     for level in cubes:

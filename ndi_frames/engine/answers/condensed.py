@@ -29,7 +29,7 @@ def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     while True:
         free = levelwise.last.empty_region >= (depth + 1) << DEPTH_SHIFT
         yield levelwise.last, free
-        if not levelwise.add(map(marked, levelwise.frequent(free))):
+        if not levelwise.add(map(marked, levelwise.frequent_extensions(free))):
             return
 
 

@@ -14,7 +14,7 @@ from ..expansion import listings_of_cubes
 from ..limits import Limit, TooManyForMemoryError, memory_budget
 from ..listings import Listing
 from ..search import Progress, Search
-from .overview import Sizes, lowest_threshold
+from .overview import SizesByLength, lowest_threshold
 
 #: Bytes that expanding takes per cube, and per itemset of the widest level.
 WORKING_BYTES = 80
@@ -29,7 +29,7 @@ def all_listings(
 
     They are counted in cubes first, so that too many are refused before any is made.
     """
-    limit, cubes, sizes = search.limit, [], Sizes(search.max_len)
+    limit, cubes, sizes = search.limit, [], SizesByLength(search.max_len)
     search_to_list = replace(search, limit=replace(limit, counts_whole_cubes=True))
     try:
         for level in cubes_of(evidence, search_to_list):
@@ -43,7 +43,7 @@ def all_listings(
         if isinstance(error, TooManyForMemoryError):
             room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return _reported(
+        return _with_progress(
             list_with_engine(cubes, renumbered, sizes.by_length(), search), search.progress
         )
     cubes.clear()  # Outside the handler, the levels of the failed search are free too.
@@ -68,7 +68,7 @@ def list_with_engine(
     return listings_of_cubes(cubes, renumbered, sizes)
 
 
-def _reported(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:
+def _with_progress(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:
     n_listed = 0
     try:
         for listing in listings:

@@ -23,7 +23,9 @@ def rows_with_little_overlap(
     def clash(left: Ints, right: Ints) -> Flags:
         a, b, both = counts[left], counts[right], np.zeros(len(left), np.int64)
         asked = np.minimum(a, b) / np.maximum(a, b) > max_overlap
-        both[asked] = _count(np.hstack([itemsets[left[asked]], itemsets[right[asked]]]), counter)
+        both[asked] = _count_padded_rows(
+            np.hstack([itemsets[left[asked]], itemsets[right[asked]]]), counter
+        )
         return both / (a + b - both) > max_overlap
 
     def unlike(rows: Ints, others: Sequence[int]) -> Ints:
@@ -53,7 +55,7 @@ def rows_with_little_overlap(
     return kept[:k]
 
 
-def _count(itemsets: Ints, counter: ItemsetCounter) -> Counts:
+def _count_padded_rows(itemsets: Ints, counter: ItemsetCounter) -> Counts:
     """Count rows of items in any order, with repeats and with -1 for none."""
     items = np.sort(itemsets)
     items[:, 1:][items[:, 1:] == items[:, :-1]] = -1

@@ -30,7 +30,7 @@ OVERSHOOT = 10
 AFFORDABLE_CUBES = 10_000_000
 
 
-class Sizes:
+class SizesByLength:
     """The number of frequent itemsets of each length, in the cubes added so far."""
 
     def __init__(self, max_len: int | None) -> None:
@@ -39,7 +39,9 @@ class Sizes:
 
     def add(self, level: Cubes) -> None:
         for n_optional, times in enumerate(np.bincount(level.n_optional).tolist()):
-            for added in _additions(level.length, n_optional, 1, self._max_len) if times else ():
+            for added in (
+                _numbers_to_add(level.length, n_optional, 1, self._max_len) if times else ()
+            ):
                 self._sizes[level.length + added] += times * comb(n_optional, added)
 
     @property
@@ -52,13 +54,13 @@ class Sizes:
 
 
 def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
-    sizes = Sizes(max_len)
+    sizes = SizesByLength(max_len)
     for level in cubes:
         sizes.add(level)
     return sizes.by_length()
 
 
-def _additions(length: int, n_optional: int, min_len: int, max_len: int | None) -> range:
+def _numbers_to_add(length: int, n_optional: int, min_len: int, max_len: int | None) -> range:
     """Return how many optional items give a core one of the wanted lengths."""
     most = n_optional if max_len is None else min(n_optional, max_len - length)
     return range(max(0, min_len - length), most + 1)
@@ -96,7 +98,9 @@ class Curve:
 def curve_of(cubes: Iterable[Cubes], max_len: int | None, min_len: int = 1) -> Curve:
     @cache
     def size(length: int, n_optional: int) -> int:
-        return sum(comb(n_optional, x) for x in _additions(length, n_optional, min_len, max_len))
+        return sum(
+            comb(n_optional, x) for x in _numbers_to_add(length, n_optional, min_len, max_len)
+        )
 
     by_count: Counter[int] = Counter()
     for level in cubes:
@@ -193,13 +197,13 @@ def most_frequent(
             break
     search.limit.check(min(k, curve.total))
     lowest = curve.first_beyond(k - 1) or search.min_count
-    ranked = _ranked(cubes, renumbered, lowest, min_len, search.max_len)
+    ranked = _itemsets_best_first(cubes, renumbered, lowest, min_len, search.max_len)
     best = sorted(islice(ranked, min(k, curve.total)))
     groups = (zip(*rows, strict=True) for _, rows in groupby(best, itemgetter(0)))
     return [Listing(np.array(items), np.array(counts, np.int64)) for _, items, counts in groups]
 
 
-def _ranked(
+def _itemsets_best_first(
     cubes: Sequence[Cubes], renumbered: Ints, min_count: int, min_len: int, max_len: int | None
 ) -> Iterator[tuple[int, list[int], int]]:
     """Yield itemsets as (length, items, count), the best first, making only those asked for."""
@@ -207,7 +211,7 @@ def _ranked(
     def members(
         count: int, core: list[int], optional: list[int]
     ) -> Iterator[tuple[int, int, list[int]]]:
-        for added in _additions(len(core), len(optional), min_len, max_len):
+        for added in _numbers_to_add(len(core), len(optional), min_len, max_len):
             for more in combinations(optional, added):
                 yield -count, len(core) + added, sorted([*core, *more])
 

@@ -83,7 +83,7 @@ class Deducer(ItemsetCounter):
                 owner = np.arange(size).repeat(np.diff(terms.indptr))
                 steps = terms.indices.astype(np.int64) << 32 | items[owner]
                 steps, step_of_term = np.unique(steps, return_inverse=True)
-                rewriting, infrequent = self._rewriting(steps)
+                rewriting, infrequent = self._rewriting_matrix(steps)
                 frequent[owner[infrequent[step_of_term]]] = False
                 by_step = (terms.data * frequent[owner], step_of_term, terms.indptr)
                 terms = sparse.csr_array(by_step, shape=(size, len(steps))) @ rewriting
@@ -99,9 +99,9 @@ class Deducer(ItemsetCounter):
         prefixes = (itemset[:size] for size in range(1, len(itemset) + 1))
         witness = next((self._witness(x) for x in prefixes if not self._is_basic(x)), itemset)
         outside = [item for item in itemset if item not in witness]
-        return (*(self._part(witness) or ()), outside[0]) if outside else itemset
+        return (*(self._empty_region_items(witness) or ()), outside[0]) if outside else itemset
 
-    def _rewriting(self, steps: Counts) -> tuple[sparse.csr_array, Flags]:
+    def _rewriting_matrix(self, steps: Counts) -> tuple[sparse.csr_array, Flags]:
         """Return the terms that each step gives, a row each, and flags on the infrequent ones."""
         nodes = positions_in(self._steps, steps) + 1
         basic = (nodes > 0) & (self._empty_regions[nodes] == NO_EMPTY_REGION)
@@ -124,7 +124,7 @@ class Deducer(ItemsetCounter):
         itemset = (*self._itemsets[node], item)
         if self._is_basic(itemset):
             return {self._nodes[itemset]: 1}
-        part = self._part(self._witness(itemset))
+        part = self._empty_region_items(self._witness(itemset))
         if part is None:
             return None
         return _combine(
@@ -145,7 +145,7 @@ class Deducer(ItemsetCounter):
                 itemset = smaller
         return itemset
 
-    def _part(self, witness: Itemset) -> Itemset | None:
+    def _empty_region_items(self, witness: Itemset) -> Itemset | None:
         """Return the part Y of a witness's empty region. One that is no node is infrequent."""
         if witness not in self._nodes:
             return None

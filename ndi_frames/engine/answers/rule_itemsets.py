@@ -38,14 +38,16 @@ class RuleItemsets:
         apart: Ints | None = None,
         longest: int | None = None,
     ) -> None:
-        self._ascent = levelwise = LevelwiseSearch(evidence, search)
+        self._levelwise = levelwise = LevelwiseSearch(evidence, search)
         self._apart = np.sort(np.empty((0, 2), np.int64) if apart is None else apart) @ [1 << 32, 1]
         self.levels, varying = levelwise.levels, evidence.item_counts < evidence.n_transactions
         sides = (constraints.in_antecedent, constraints.in_consequent)
         self._matters = np.array([all((side & varying).any() for side in sides)])
         moves: Ints = np.zeros(1, np.uint8)
         while len(self.levels) - 1 != longest:
-            if not levelwise.add(map(levelwise.with_empty_regions, self._longer(self._matters))):
+            if not levelwise.add(
+                map(levelwise.with_empty_regions, self._extensions(self._matters))
+            ):
                 self._matters[:] = False
                 break
             moves = _fewest_moves(self.levels, moves, constraints)
@@ -56,10 +58,10 @@ class RuleItemsets:
 
         It lacks itemsets whose rules, with one consequent, cannot have so low a p-value.
         """
-        return self._longer(self._matters & _could_reach(self.levels, critical))
+        return self._extensions(self._matters & _could_reach(self.levels, critical))
 
-    def _longer(self, extendable: Flags) -> Iterator[Level]:
-        for batch in self._ascent.frequent(extendable):
+    def _extensions(self, extendable: Flags) -> Iterator[Level]:
+        for batch in self._levelwise.frequent_extensions(extendable):
             if batch.length == 2 and len(self._apart):
                 pairs = batch.parent.astype(np.int64) << 32 | batch.item
                 batch = batch.where(~np.isin(pairs, self._apart))

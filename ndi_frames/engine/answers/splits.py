@@ -9,7 +9,7 @@ from ..arrays import Counts, Flags, Floats, Ints, gather, ranges, slices, weight
 from ..levels import Level, items_of
 
 #: A test on the supports of a rule's itemset, antecedent and consequent.
-Test = Callable[[Floats, Floats, Floats], Flags]
+SplitTest = Callable[[Floats, Floats, Floats], Flags]
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class RuleConstraints:
         The longest consequent.
     """
 
-    test: Test
+    test: SplitTest
     hereditary: bool
     in_antecedent: Flags
     in_consequent: Flags

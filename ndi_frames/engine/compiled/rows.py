@@ -50,7 +50,7 @@ class CompiledBitRows(BitRows):
     def counter(self, workers: Workers) -> "CompiledCounter":
         n_items, words = self.bits.shape
         holders = Holders(np.empty(0, np.uint16), np.empty(0, np.uint32), self.bits.ravel())
-        counts, offsets = np.array(self._holders, np.int64), words * np.arange(n_items + 1)
+        counts, offsets = np.array(self._item_counts, np.int64), words * np.arange(n_items + 1)
         return CompiledCounter(self, SearchData(holders, counts, offsets, words), workers)
 
 

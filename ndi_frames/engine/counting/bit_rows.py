@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..arrays import CHUNK, Bits, Counts, Flags, Ints, gather, run_offsets, slices, weighted_slices
 from ..workers import Workers
-from .memo import Memo
+from .memo import ProjectionCache
 
 #: Projecting one item's bit for one transaction costs as much as this many words of ANDing.
 PROJECTION_COST = 2
@@ -100,8 +100,8 @@ class BitRows:
 
     def __init__(self, bits: Bits) -> None:
         self.bits = bits
-        self._holders: list[int] = popcounts(bits).tolist()
-        self._memo: Memo[tuple[Flags, Bits]] = Memo(bits.nbytes)
+        self._item_counts: list[int] = popcounts(bits).tolist()
+        self._projections: ProjectionCache[tuple[Flags, Bits]] = ProjectionCache(bits.nbytes)
 
     @property
     def nbytes(self) -> int:
@@ -138,18 +138,18 @@ class BitRows:
     def _worthwhile_projection(self, itemsets: Ints) -> tuple[Flags, Bits] | None:
         """For itemsets with one rare enough first item, flag other items and give their bits."""
         (n_items, n_words), first = self.bits.shape, int(itemsets[0, 0])
-        saved = itemsets.size * (n_words - self._holders[first] // 64)
+        saved = itemsets.size * (n_words - self._item_counts[first] // 64)
         if len(itemsets) == 1 or saved < CHUNK:
             return None
-        kept = self._memo.get(first)
+        kept = self._projections.get(first)
         if kept and gather(kept[0], itemsets[1:]).all():
             return kept
         others = np.zeros(n_items, bool)
         others[itemsets[1:]] = True
-        if saved < PROJECTION_COST * self._holders[first] * np.count_nonzero(others):
+        if saved < PROJECTION_COST * self._item_counts[first] * np.count_nonzero(others):
             return None
         bits = self._projection(first, np.flatnonzero(others))
-        self._memo.offer([first], (others, bits), bits.nbytes)
+        self._projections.keep_if_room([first], (others, bits), bits.nbytes)
         return others, bits
 
     def _projection(self, first: int, others: Ints) -> Bits:

@@ -63,7 +63,7 @@ def first_item_ranges(firsts: range, n_items: int, budget: int) -> Iterator[slic
         start = stop
 
 
-def _frequent(firsts: slice, counts: Counts, min_count: int) -> Counts:
+def _frequent_pairs_in(firsts: slice, counts: Counts, min_count: int) -> Counts:
     """Turn `Rows.count_pairs` into three rows: the first item, the second, and the count."""
     found = np.flatnonzero(counts >= min_count)
     first, second = np.divmod(found, counts.shape[1])
@@ -82,12 +82,12 @@ class ItemsetCounter(ABC):
         """See `Rows.count`."""
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
-        """Give the frequent pairs that start with ``firsts``, in parts: see `_frequent`."""
+        """Give the frequent pairs that start with ``firsts``, in parts: see `_frequent_pairs_in`."""
         for part in first_item_ranges(firsts, n_items, 16 * CHUNK):
             counts = np.zeros((part.stop - part.start, n_items - part.start), np.int64)
             pairs = np.triu_indices(len(counts), 1, counts.shape[1])
             counts[pairs] = self.count(np.array(pairs) + part.start)
-            yield _frequent(part, counts, min_count)
+            yield _frequent_pairs_in(part, counts, min_count)
 
     def frequent_triples(
         self, pairs: Ints, min_count: int
@@ -133,7 +133,7 @@ class MemoryCounter(ItemsetCounter):
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
         def among(part: slice) -> Counts:
-            return _frequent(part, self._rows.count_pairs(part), min_count)
+            return _frequent_pairs_in(part, self._rows.count_pairs(part), min_count)
 
         n_jobs = self._workers.n_jobs
         budget = min(4 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
@@ -170,7 +170,7 @@ class PassCounter(ItemsetCounter):
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
         for part in first_item_ranges(firsts, n_items, self.PAIRS_PER_PASS):
-            yield _frequent(part, self.total(methodcaller("count_pairs", part)), min_count)
+            yield _frequent_pairs_in(part, self.total(methodcaller("count_pairs", part)), min_count)
 
 
 class BlockCounter(PassCounter):

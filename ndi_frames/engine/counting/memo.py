@@ -8,7 +8,7 @@ Value = TypeVar("Value")
 ALLOWANCE = 4 << 20
 
 
-class Memo(Generic[Value]):
+class ProjectionCache(Generic[Value]):
     """Values by first item. The first to come stay, as the longer candidates need fewer items.
 
     Threads work on different first items, so they need no lock.
@@ -21,7 +21,7 @@ class Memo(Generic[Value]):
     def get(self, first: int) -> Value | None:
         return self._values.get(first)
 
-    def offer(self, firsts: list[int], value: Value, nbytes: int) -> None:
+    def keep_if_room(self, firsts: list[int], value: Value, nbytes: int) -> None:
         if nbytes <= self._room:
             self._room -= nbytes
             self._values.update(dict.fromkeys(firsts, value))

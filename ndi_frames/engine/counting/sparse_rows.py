@@ -26,7 +26,7 @@ from ..arrays import (
 )
 from ..workers import Workers
 from .bit_rows import common_bits
-from .memo import Memo
+from .memo import ProjectionCache
 from .tails import STEP, Tails, Walk
 
 #: Slots in a table with a row per first item and a column per item: about a cache's worth.
@@ -61,7 +61,7 @@ class _Projection:
     def rows_for(self, firsts: Ints, sizes: Ints, seconds: Ints) -> Ints | None:
         """Return the row of each first item's pair with each item in its ``sizes`` columns."""
         starts = np.searchsorted(self.firsts, firsts) * self.n_items
-        numbers = _numbers(self.pairs, len(self.firsts) * self.n_items)
+        numbers = _slot_numbers(self.pairs, len(self.firsts) * self.n_items)
         rows = gather(numbers, starts.repeat(sizes) + seconds)
         return rows - 1 if len(seconds) + 1 >= self.length and rows.all() else None
 
@@ -77,9 +77,9 @@ class SparseRows:
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         self._n_items = matrix.shape[1]
-        self._tails = Tails.of(matrix)
+        self._tails = Tails.from_matrix(matrix)
         self.nbytes = 3 * int(matrix.indices.nbytes)
-        self._memo: Memo[_Projection] = Memo(self.nbytes)
+        self._projections: ProjectionCache[_Projection] = ProjectionCache(self.nbytes)
         # What `frequent_triples` leaves: the pairs that longer itemsets can start with, as
         # first * n_items + second, and the tails that have three or more of them.
         self._pruned: tuple[Counts, Tails] | None = None
@@ -107,14 +107,14 @@ class SparseRows:
             chosen = families[step]
             row, members = ranges(offsets[chosen], sizes[chosen])
             seconds, later = gather(pairs[1], members), later_in_run(sizes[chosen])
-            numbers = _numbers(row * n_items + seconds, len(chosen) * n_items)
-            walk = self._tails.walk(firsts[chosen], n_items).among(numbers, 2)
+            numbers = _slot_numbers(row * n_items + seconds, len(chosen) * n_items)
+            walk = self._tails.walk(firsts[chosen], n_items).restricted_to(numbers, 2)
             counts = _sibling_counts(walk, later)
             found = np.flatnonzero(counts >= min_count)
             # In a longer itemset, each pair with the first item is in two of these triples.
             in_triples = np.bincount(np.concatenate(nth_pairs(offsets_of(later), found)))
             useful = np.flatnonzero(in_triples > 1)
-            long = walk.among(_numbers(useful, len(later)), 3)
+            long = walk.restricted_to(_slot_numbers(useful, len(later)), 3)
             items = gather(seconds[useful].astype(small), long.values)
             pruned = Walk(long.n_entries, long.lengths.astype(small), items)
             keys = firsts[chosen][row[useful]] * n_items + seconds[useful]
@@ -127,16 +127,19 @@ class SparseRows:
             walks.append(walk)
             yield found, counts
         if walks:
-            self._pruned = np.concatenate(all_keys), Tails.joined(firsts[families], walks, n_items)
+            self._pruned = (
+                np.concatenate(all_keys),
+                Tails.from_walks(firsts[families], walks, n_items),
+            )
 
     def count(self, itemsets: Ints) -> Counts:
         """See `counting.Rows`. Each itemset is counted among the holders of its first item."""
         if len(itemsets) == 1:
-            return gather(self._tails.holders, itemsets[0])
+            return gather(self._tails.n_holders, itemsets[0])
         offsets = run_offsets(itemsets[0])
         firsts, sizes = itemsets[0, offsets[:-1]].astype(np.int64), np.diff(offsets)
         counts = np.empty(itemsets.shape[1], np.int64)
-        for group, projection in self._groups(firsts, sizes * (len(itemsets) - 1)):
+        for group, projection in self._first_item_groups(firsts, sizes * (len(itemsets) - 1)):
             span = slice(offsets[group.start], offsets[group.stop])
             asked = (firsts[group], sizes[group], itemsets[1:, span])
             while projection is None or (rows := projection.rows_for(*asked)) is None:
@@ -144,10 +147,12 @@ class SparseRows:
             counts[span] = common_bits(projection.bits, rows)
         return counts
 
-    def _groups(self, firsts: Ints, terms: Counts) -> Iterator[tuple[slice, _Projection | None]]:
+    def _first_item_groups(
+        self, firsts: Ints, terms: Counts
+    ) -> Iterator[tuple[slice, _Projection | None]]:
         """Group first items that share a kept projection, or have about as many holders."""
-        kept = [self._memo.get(first) for first in firsts.tolist()]
-        holders = self._tails.holders[firsts]
+        kept = [self._projections.get(first) for first in firsts.tolist()]
+        holders = self._tails.n_holders[firsts]
         width_class = np.log2(np.maximum(holders, 64) - 1).astype(np.int64)
         # Projections can share first items, so only identity tells them apart.
         keys = np.array([id(x) if x else 0 for x in kept], np.int64)
@@ -169,16 +174,20 @@ class SparseRows:
         if self._pruned and length > 3:
             keys = firsts[pairs // n_items] * n_items + pairs % n_items
             tails = self._pruned[1] if positions_in(self._pruned[0], keys).min() >= 0 else tails
-        walk = tails.walk(firsts, n_items).among(_numbers(pairs, len(wanted)), length - 1)
+        walk = tails.walk(firsts, n_items).restricted_to(
+            _slot_numbers(pairs, len(wanted)), length - 1
+        )
         projection = _Projection(length, n_items, firsts, pairs, _bits_of(walk, len(pairs)))
-        self._memo.offer(firsts.tolist(), projection, projection.bits.nbytes + pairs.nbytes)
+        self._projections.keep_if_room(
+            firsts.tolist(), projection, projection.bits.nbytes + pairs.nbytes
+        )
         return projection
 
 
-def _numbers(slots: Ints, n_slots: int) -> Ints:
+def _slot_numbers(slots: Ints, n_slots: int) -> Ints:
     """Return a table that numbers some slots from 1, and has 0 in the others.
 
-    >>> _numbers(np.array([1, 3]), 5).tolist()
+    >>> _slot_numbers(np.array([1, 3]), 5).tolist()
     [0, 1, 0, 2, 0]
     """
     numbers = np.zeros(n_slots, np.int32)
@@ -203,10 +212,12 @@ def _sibling_counts(walk: Walk, later: Counts) -> Counts:
     """
     n_listed = int((walk.lengths * (walk.lengths - 1)).sum()) // 2
     cost = LISTED_PER_TRIPLE + int(walk.n_entries.max()) / HOLDERS_PER_LISTED
-    return (_by_bits if n_listed > cost * later.sum() else _by_listing)(walk, later)
+    return (
+        _sibling_counts_by_bits if n_listed > cost * later.sum() else _sibling_counts_by_listing
+    )(walk, later)
 
 
-def _by_bits(walk: Walk, later: Counts) -> Counts:
+def _sibling_counts_by_bits(walk: Walk, later: Counts) -> Counts:
     bits, parts = _bits_of(walk, len(later)), []
     for part in weighted_slices(later):
         left, right = ranges(np.arange(part.start, part.stop) + 1, later[part])
@@ -214,7 +225,7 @@ def _by_bits(walk: Walk, later: Counts) -> Counts:
     return np.concatenate(parts)
 
 
-def _by_listing(walk: Walk, later: Counts) -> Counts:
+def _sibling_counts_by_listing(walk: Walk, later: Counts) -> Counts:
     offsets, partners = offsets_of(later), later_in_run(walk.lengths)
     # Values a < b are triple number bases[a] + b.
     bases = gather(offsets[:-1] - np.arange(1, len(later) + 1), walk.values)

@@ -41,7 +41,7 @@ class Walk:
     lengths: Ints
     values: Ints
 
-    def among(self, numbers: Ints, shortest: int) -> "Walk":
+    def restricted_to(self, numbers: Ints, shortest: int) -> "Walk":
         """Keep the values that have a number above 0, as that number less one.
 
         Only tails that are left with at least ``shortest`` of them stay.
@@ -76,7 +76,7 @@ class Tails:
     items: Ints
 
     @classmethod
-    def of(cls, matrix: sparse.csr_array) -> "Tails":
+    def from_matrix(cls, matrix: sparse.csr_array) -> "Tails":
         """Take transactions by items, with sorted indices and no stored zeros."""
         offsets, items = matrix.indptr, matrix.indices
         after = np.arange(1, matrix.nnz + 1, dtype=offsets.dtype)
@@ -86,7 +86,7 @@ class Tails:
         return cls(by_item.indptr, by_item.data, lengths.astype(small), items.astype(small))
 
     @classmethod
-    def joined(cls, firsts: Ints, walks: Sequence[Walk], n_items: int) -> "Tails":
+    def from_walks(cls, firsts: Ints, walks: Sequence[Walk], n_items: int) -> "Tails":
         """Take walks over ascending ``firsts``, whose values are items."""
         n_entries = np.zeros(n_items, np.int64)
         n_entries[firsts] = np.concatenate([walk.n_entries for walk in walks])
@@ -95,24 +95,24 @@ class Tails:
         return cls(offsets_of(n_entries), offsets_of(lengths)[:-1], lengths, items)
 
     @cached_property
-    def holders(self) -> Counts:
+    def n_holders(self) -> Counts:
         """The entries of each item."""
         return np.diff(self.offsets).astype(np.int64)
 
     @cached_property
     def work(self) -> Counts:
         """The length of all tails of each item."""
-        work, present = np.zeros(len(self.holders), np.int64), self.holders > 0
+        work, present = np.zeros(len(self.n_holders), np.int64), self.n_holders > 0
         work[present] = np.add.reduceat(self.lengths, self.offsets[:-1][present], dtype=np.int64)
         return work
 
     def steps(self, firsts: Ints, more_work: Ints | int = 0) -> list[slice]:
         """Cut first items into ranges that are a step's work each."""
-        return weighted_slices(self.work[firsts] + self.holders[firsts] + more_work + 1, STEP)
+        return weighted_slices(self.work[firsts] + self.n_holders[firsts] + more_work + 1, STEP)
 
     def walk(self, firsts: Ints, width: int, shift: int = 0) -> Walk:
         """Walk some items' tails. A value is ``index in firsts * width + item - shift``."""
-        n_entries = self.holders[firsts]
+        n_entries = self.n_holders[firsts]
         if firsts[-1] - firsts[0] == len(firsts) - 1:
             entries: slice | Ints = slice(self.offsets[firsts[0]], self.offsets[firsts[-1] + 1])
         else:
