@@ -25,6 +25,7 @@ def gather(values: NDArray[Any], indices: Ints, axis: int = -1) -> NDArray[Any]:
 
 
 def index_type(size: int) -> type[np.signedinteger[Any]]:
+    """Return int32 if it can hold ``size``, and int64 otherwise."""
     return np.int32 if size < 1 << 31 else np.int64
 
 
@@ -107,7 +108,10 @@ def later_in_run(lengths: Ints) -> Counts:
 
 
 def nth_pairs(offsets: Ints, numbers: Ints) -> tuple[Counts, Counts]:
-    """Return some pairs by number. Those of element i, with the next ones, start at its offset.
+    """Return the two elements of each pair that has one of these ``numbers``.
+
+    Element i is paired with i + 1, i + 2, and so on, and those pairs are numbered from
+    ``offsets[i]`` on. Here the pairs are (0, 1), (0, 2), (1, 2) and (3, 4):
 
     >>> nth_pairs(offsets_of(np.array([2, 1, 0, 1, 0])), np.array([1, 3]))
     (array([0, 3]), array([2, 4]))
@@ -136,12 +140,14 @@ def lexicographic_order(*keys: Ints) -> Ints:
     >>> lexicographic_order(np.array([1, 0, 1]), np.array([5, 9, 2])).tolist()
     [1, 2, 0]
     """
-    # Sorting words is several times faster than argsort, so keys and the index share one.
+    # Sorting words is several times faster than argsort, so keys and the index share one word.
+    # Each round sorts by as many of the last keys as fit, and the index keeps ties in order.
     index_bits = len(keys[0]).bit_length()
     waiting = [(key, int(key.max(initial=0)).bit_length()) for key in keys]
     order = None
     while order is None or waiting:
-        words, used = np.arange(len(keys[0])), index_bits
+        words = np.arange(len(keys[0]))
+        used = index_bits
         while waiting and used + waiting[-1][1] < 64:
             key, bits = waiting.pop()
             words |= np.left_shift(

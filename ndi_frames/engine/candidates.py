@@ -25,9 +25,9 @@ LEAF = MISSING - 1
 class Join:
     """The candidates that extend the last of some levels, a chunk at a time.
 
-    A candidate is the union of two siblings, left and right. Without one of their shared items
-    it is the union of two siblings one level further down. Numbering those pairs consecutively
-    turns the search for that subset into one look-up.
+    A candidate is the union of two siblings, *left* and *right*, which differ only in their last
+    item. Without one of their shared items it is the union of two siblings one level further down.
+    Numbering those pairs consecutively turns the search for that subset into one look-up.
 
     Parameters
     ----------
@@ -37,7 +37,12 @@ class Join:
         Flags on the last level. Every subset of a candidate must be flagged.
     leaves
         In a search for cubes, the leaves beside the last level, and those to come. A candidate
-        that has a leaf as a subset is a leaf too.
+        that has a leaf as a subset is a leaf too. `cubes` explains leaves.
+
+    Attributes
+    ----------
+    level : Level
+        The extendable itemsets of the last level. Left and right siblings are indices into it.
     """
 
     def __init__(
@@ -51,13 +56,14 @@ class Join:
         offsets = offsets_of(below.later_siblings)
         # Siblings (left, right) of the level below are pair number _base[left] + right.
         self._base = (offsets[:-1] - np.arange(1, len(below) + 1)).astype(index_type(offsets[-1]))
-        left, right = (leaves[-2] if leaves else Leaves()).siblings()
-        own = self._base[self.level.parent] + self.level.subsets[-2]
+        leaf_left, leaf_right = (leaves[-2] if leaves else Leaves()).siblings()
+        member_pairs = self._base[self.level.parent] + self.level.subsets[-2]
+        # From the number of a pair to the index of its union in the last level, or to LEAF.
         self._lookup = Lookup(
-            np.append(own, self._base[left] + right),
-            np.append(self._members, np.full(len(left), LEAF, np.int32)),
-            int(offsets[-1]),
-            int(self.level.later_siblings.sum()),
+            keys=np.append(member_pairs, self._base[leaf_left] + leaf_right),
+            values=np.append(self._members, np.full(len(leaf_left), LEAF, np.int32)),
+            n_slots=int(offsets[-1]),
+            n_asked=int(self.level.later_siblings.sum()),
         )
 
     def chunks(self) -> list[slice]:
@@ -71,15 +77,16 @@ class Join:
         return self._join(lefts, *ranges(lefts + 1, gather(later, lefts)))
 
     def candidates_among(self, unions: Counts) -> Level:
-        """Return the candidates among some unions: a left and a right sibling, and a count each."""
+        """Return the candidates in a (3, size) matrix of left siblings, right ones and counts."""
         return self._join(unions[0], np.arange(unions.shape[1]), unions[1], unions[2])
 
     def _join(self, lefts: Ints, left: Ints, right: Ints, counts: Counts | None = None) -> Level:
         """Join ``lefts[left]`` with ``right``, where all other subsets are extendable too."""
         level = self.level
-        shared = level.length - 1
+        n_shared = level.length - 1
 
         def subset_without(position: int) -> Ints:
+            """Return the index of each union without one shared item, or `MISSING` or `LEAF`."""
             subsets = level.subsets[position]
             pairs = gather(gather(self._base, gather(subsets, lefts)), left)
             pairs += gather(subsets, right)
@@ -87,39 +94,44 @@ class Join:
 
         # Items ascend in support, so the subset without the last shared item is the rarest,
         # and prunes the most.
-        rarest = subset_without(shared - 1)
+        rarest = subset_without(n_shared - 1)
         self._note_leaves(rarest, lefts, left, right)
         kept = np.flatnonzero(rarest >= 0)
         left, right = gather(left, kept), gather(right, kept)
 
-        subsets = np.empty((shared + 2, len(kept)), np.int32)
-        for position in range(shared - 1):
+        subsets = np.empty((n_shared + 2, len(kept)), np.int32)
+        for position in range(n_shared - 1):
             subsets[position] = subset_without(position)
         subsets[-3] = gather(rarest, kept)
         subsets[-2] = gather(self._members, right)
         subsets[-1] = gather(gather(self._members, lefts), left)
-        others = subsets[: shared - 1].min(axis=0, initial=0)
+        # LEAF is below MISSING, which is below every index, so the least value tells the most.
+        others = subsets[: n_shared - 1].min(axis=0, initial=0)
         self._note_leaves(others, lefts, left, right)
         if others.min(initial=0) < 0:
-            whole = np.flatnonzero(others >= 0)
-            subsets, right, kept = (gather(x, whole) for x in (subsets, right, kept))
+            complete = np.flatnonzero(others >= 0)
+            subsets, right, kept = (gather(array, complete) for array in (subsets, right, kept))
         counts = None if counts is None else gather(counts, kept)
         return new_level(gather(level.item, right), subsets, counts)
 
     def _note_leaves(self, found: Ints, lefts: Ints, left: Ints, right: Ints) -> None:
+        """Record as leaves the unions for which the subset that was ``found`` is a leaf."""
         if self._leaves:
             rows = np.flatnonzero(found == LEAF)
             self._leaves[-1].add(gather(lefts, gather(left, rows)), gather(right, rows))
 
 
 def all_candidates(levels: Sequence[Level], extendable: Flags) -> Iterator[Level]:
-    """Yield all candidates above the last level, in chunks: even pairs, which mining skips."""
+    """Yield all candidates above the last level, in chunks.
+
+    That includes the pairs, which a search counts without making candidates of them.
+    """
     if len(levels) > 2:
         join = Join(levels, extendable)
         yield from map(join.candidates, join.chunks())
         return
     items = np.flatnonzero(extendable)
-    partners = np.arange(len(items))[::-1]
-    for chunk in weighted_slices(partners):
-        first, second = ranges(np.arange(chunk.start, chunk.stop) + 1, partners[chunk])
+    n_later = np.arange(len(items))[::-1]
+    for chunk in weighted_slices(n_later):
+        first, second = ranges(np.arange(chunk.start, chunk.stop) + 1, n_later[chunk])
         yield pair_level(items[chunk][first], items[second], np.zeros(len(first), np.int64))

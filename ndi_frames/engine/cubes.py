@@ -6,6 +6,9 @@ prefixes is a leaf. The *optional* items of a core are the last items of its own
 those of its prefixes. With any of them added, a core keeps its count. Those itemsets are its
 *cube*, and every frequent itemset is in exactly one cube.
 
+For example, let every transaction with A hold C. Then AC is a leaf, and C is optional for the cores
+A and AB. Their cubes are {A, AC} and {AB, ABC}.
+
 Every subset of a core is a core. So the search works unchanged on levels that hold only cores.
 """
 
@@ -24,6 +27,8 @@ from .search import LevelwiseSearch, Search
 
 #: A row of a summary is as much work for the numpy engine as this many items in transactions.
 WORK_PER_SUMMARY_ROW = 8
+#: The values in a `core_item_matrix`.
+IN_CORE, OPTIONAL = 1, 2
 
 
 @dataclass(frozen=True)
@@ -38,9 +43,11 @@ class Cubes:
     subsets : (k, size) int32
         As in `Level`. After `compact`, only the last row is left: the parents.
     n_optional : (size,) int32
+        Each core's number of optional items. Its cube has 2 ** n_optional itemsets.
     leaf_parent, leaf_item : (n_leaves,) int32
         The core that each leaf extends, and by which item.
     is_compact : bool
+        Whether `compact` has nothing left to do.
     """
 
     length: int
@@ -79,36 +86,48 @@ def cubes_of(evidence: Evidence, search: Search) -> Iterator[Cubes]:
 
     Those of the compiled engine are compact already.
     """
-    n, found = evidence.n_transactions, None
+    yield from _compiled_cubes(evidence, search) or _level_by_level(evidence, search)
+
+
+def _compiled_cubes(evidence: Evidence, search: Search) -> Iterator[Cubes] | None:
+    """Return the cubes from the compiled engine, or None if numpy is to find them."""
+    n = evidence.n_transactions
     if isinstance(evidence, DataEvidence):
-        found = evidence.counter.cubes(search, n)
-    elif isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.counts_whole_cubes:
-        # For more itemsets than can be listed, whose cores are long, numpy's levels are leaner.
+        return evidence.counter.cubes(search, n)
+    # For more itemsets than can be listed, whose cores are long, numpy's levels are leaner.
+    if isinstance(evidence, Summary) and n < MAX_ENTRIES and search.limit.counts_whole_cubes:
         tree = evidence.tree[1:]
         work = WORK_PER_SUMMARY_ROW * sum(len(level.item) for level in tree)
         compiled = compiled_rows(search.workers.engine, min(work, MAX_ENTRIES - 1))
-        found = compiled.derived_cubes(tree, evidence.item_counts, n, search) if compiled else None
-    yield from found or _level_by_level(evidence, search)
+        if compiled:
+            return compiled.derived_cubes(tree, evidence.item_counts, n, search)
+    return None
 
 
 def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
+    """Yield the cubes from a `LevelwiseSearch` that sets the leaves aside."""
     counts, n = evidence.item_counts, evidence.n_transactions
-    is_core = (counts >= search.min_count) & (counts < n)
+    is_core_item = (counts >= search.min_count) & (counts < n)
+    core_of_item = is_core_item.cumsum(dtype=np.int32) - np.int32(1)
+    # The items of all transactions are the leaves of the empty core.
     universal = np.flatnonzero((counts >= search.min_count) & (counts == n)).astype(np.int32)
+    levelwise = LevelwiseSearch(evidence, search)
+    leaves = (Leaves(), Leaves())  # Those as long as the last level, and those one item longer.
 
     def without_leaves(batch: Level) -> Level:
         is_leaf = batch.count == gather(levelwise.last.count, batch.parent)
         leaves[-1].add(batch.parent[is_leaf], batch.subsets[-2][is_leaf])
         return batch.where(~is_leaf)
 
-    def cubes(level: Level, leaf_parent: Ints, leaf_item: Ints, below: Cubes | None) -> Cubes:
+    def as_cubes(level: Level, leaf_parent: Ints, leaf_item: Ints, below: Cubes | None) -> Cubes:
         subsets = level.subsets
         # Level 1 holds every item, so that an index in it is an item. Cubes hold only cores.
         if level.length == 1:
-            level, leaf_parent = level.where(is_core), gather(place, leaf_parent)
+            level = level.where(is_core_item)
+            leaf_parent = gather(core_of_item, leaf_parent)
             subsets = level.subsets
         elif level.length == 2:
-            subsets = gather(place, subsets)
+            subsets = gather(core_of_item, subsets)
         n_optional = np.bincount(leaf_parent, minlength=len(level)).astype(np.int32)
         if below is not None:
             n_optional += gather(below.n_optional, subsets[-1])
@@ -116,38 +135,39 @@ def _level_by_level(evidence: Evidence, search: Search) -> Iterator[Cubes]:
             level.length, level.item, level.count, subsets, n_optional, leaf_parent, leaf_item
         )
 
-    place = is_core.cumsum(dtype=np.int32) - np.int32(1)
-    levelwise, leaves = LevelwiseSearch(evidence, search), (Leaves(), Leaves())
-    yield (found := cubes(levelwise.last, np.zeros_like(universal), universal, None))
-    grown = levelwise.add_derived(levelwise.frequent_extensions(np.ones(1, bool)))
-    while grown:  # A level's leaves are found with the level above it.
-        level, leaves = levelwise.last, (leaves[-1], Leaves())
-        cores = is_core if level.length == 1 else np.ones(len(level), bool)
-        grown = levelwise.add_derived(
-            map(without_leaves, levelwise.frequent_extensions(cores, leaves))
-        )
+    cubes = as_cubes(levelwise.last, np.zeros_like(universal), universal, None)
+    yield cubes
+    has_grown = levelwise.add_derived(levelwise.frequent_extensions(np.ones(1, bool)))
+    while has_grown:  # A level's leaves are found with the level above it.
+        level = levelwise.last
+        leaves = (leaves[-1], Leaves())
+        is_core = is_core_item if level.length == 1 else np.ones(len(level), bool)
+        batches = levelwise.frequent_extensions(is_core, leaves)
+        has_grown = levelwise.add_derived(map(without_leaves, batches))
         left, right = leaves[-1].siblings()
-        yield (found := cubes(level, left, gather(level.item, right), found))
+        cubes = as_cubes(level, left, gather(level.item, right), cubes)
+        yield cubes
 
 
 def core_item_matrix(
     cubes: Sequence[Cubes], length: int, rows: Ints, renumbered: Ints
 ) -> sparse.csr_array:
-    """Return a row per chosen cube of one length, with its items `renumbered` and ascending.
+    """Return a row per chosen cube of one length, with its items ``renumbered`` and ascending.
 
-    The cubes are compact. The value is 1 for an item of the core, and 2 for an optional one.
+    The cubes are compact. An item's value is `IN_CORE` or `OPTIONAL`.
     """
     owners, items, values = [], [], []
+    # From each core down through its prefixes, collect the leaves and the last item of each.
     for level in reversed(cubes[: length + 1]):
         starts = gather(level.leaf_offsets, rows)
         owner, places = ranges(starts, gather(level.leaf_offsets, rows + 1) - starts)
         owners.append(owner.astype(np.int32))
         items.append(gather(level.leaf_item, places))
-        values.append(np.full(len(owner), 2, np.int8))
+        values.append(np.full(len(owner), OPTIONAL, np.int8))
         if level.length:
             owners.append(np.arange(len(rows), dtype=np.int32))
             items.append(gather(level.item, rows))
-            values.append(np.ones(len(rows), np.int8))
+            values.append(np.full(len(rows), IN_CORE, np.int8))
             rows = gather(level.parent, rows)
     columns = gather(renumbered.astype(np.int32), np.concatenate(items))
     shape = (len(rows), int(renumbered.max(initial=0)) + 1)

@@ -40,7 +40,10 @@ class Evidence(Protocol):
 
 @dataclass(frozen=True)
 class DataEvidence:
-    """Evidence from counting. A costly counter is spared what bounds up to ``depth`` settle."""
+    """Evidence from counting.
+
+    A costly counter is asked only about the candidates that bounds up to ``depth`` leave open.
+    """
 
     counter: ItemsetCounter
     n_transactions: int
@@ -70,7 +73,8 @@ class DataEvidence:
 class Summary:
     """Evidence from levels that hold every frequent non-derivable itemset.
 
-    Items ascend in count.
+    Items ascend in count. A summary is made from its `levels` or from its `tree`, and works out the
+    other form when that is first needed.
     """
 
     costly = False
@@ -103,16 +107,19 @@ class Summary:
         return self._branches(1).count
 
     def pairs(self, firsts: range, min_count: int) -> Iterator[Level]:
-        # A pair is derivable exactly if one of its items is in every transaction. Those are last.
+        # A pair is derivable exactly if one of its items is *universal*: in every transaction.
+        # Those items come last. All other frequent pairs are stored.
         counts, stored = self.item_counts, self._branches(2)
-        n_plain = int(np.count_nonzero(counts < self.n_transactions))
+        first_universal = int(np.count_nonzero(counts < self.n_transactions))
         later = slice(np.searchsorted(stored.parent, firsts.start), None)
         plain = pair_level(stored.parent[later], stored.item[later], stored.count[later])
-        plain = plain.where((plain.count >= min_count) & (plain.item < n_plain))
-        if n_plain == len(counts):
+        plain = plain.where((plain.count >= min_count) & (plain.item < first_universal))
+        if first_universal == len(counts):
             yield plain
             return
-        starts = np.maximum(np.arange(firsts.start, firsts.stop) + 1, n_plain)
+
+        # With each later universal item, a first item keeps its count.
+        starts = np.maximum(np.arange(firsts.start, firsts.stop) + 1, first_universal)
         first, second = ranges(starts, len(counts) - starts)
         count = np.concatenate([plain.count, counts[first + firsts.start]])
         first = np.concatenate([plain.parent, first + firsts.start])
@@ -121,6 +128,7 @@ class Summary:
         yield pair_level(first[order], second[order], count[order])
 
     def counts(self, levels: Sequence[Level], candidates: Level, min_count: int) -> Counts:
+        # Siblings are consecutive, so each parent is looked up in the tree only once.
         families = run_offsets(candidates.parent)
         parents = levels[-1].take(candidates.parent[families[:-1]])
         parent_rows = rows_in(self.tree, items_of(levels, parents)).repeat(np.diff(families))
@@ -141,6 +149,7 @@ class Summary:
         return None if found is None else [found]
 
     def _branches(self, length: int) -> Branches:
+        """Return the stored itemsets of a length, which may be none."""
         if length < len(self.tree):
             return self.tree[length]
         return Branches(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.int64))

@@ -1,6 +1,8 @@
 """One deduction rule per derived itemset.
 
-If c(J, Y) is 0, it is 0 in every superset of J, so the rule for Y gives each superset's count.
+If the region c(J, Y) is empty, so is the region for Y in every superset of J: the superset
+*inherits* it. The deduction rule for Y then gives the superset's count exactly. `regions` explains
+the notation and the codes.
 """
 
 from collections.abc import Sequence
@@ -10,6 +12,9 @@ import numpy as np
 from .arrays import Counts, Ints, gather
 from .levels import NO_EMPTY_REGION, Level
 from .regions import DEPTH_SHIFT, MASK_BITS
+
+#: Picking out more than this share of the candidates costs more than working on them all.
+MOST_TO_PICK = 3 / 4
 
 
 def shift_for_new_item(codes: Counts, position: int | Counts) -> Counts:
@@ -28,7 +33,7 @@ def inherited_regions(below: Level, subsets: Ints) -> Counts:
     left, right = gather(below.empty_region, subsets[-1]), gather(below.empty_region, subsets[-2])
     codes = np.minimum(left, shift_for_new_item(right, length - 2))
     deep = np.flatnonzero(codes >= 2 << DEPTH_SHIFT)
-    if 4 * len(deep) > 3 * len(codes):  # Picking most of them out would cost more than it saves.
+    if len(deep) > MOST_TO_PICK * len(codes):
         return _keep_shallowest(codes, below, subsets[:-2])
     codes[deep] = _keep_shallowest(gather(codes, deep), below, gather(subsets[:-2], deep))
     return codes
@@ -48,9 +53,12 @@ def deduced_counts(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Co
     """
     length = len(subsets)
     masks = codes & MASK_BITS
+    # tables[z] leads from the subsets that lack z items to those that lack one more.
     tables = [subsets, *(level.subsets for level in levels[length - 1 : 0 : -1])]
     values = np.zeros(len(rows), np.int64)
-    reached: list[list[Ints]] = [[rows[None]]]  # reached[z]: the subsets that lack z items of Y
+    # reached[z] has the indices of the subsets so far that lack z items of Y, a row for each Z.
+    # Each turn takes one more item of Y, and drops it from all of them.
+    reached: list[list[Ints]] = [[rows[None]]]
     for _ in range(codes[0] >> DEPTH_SHIFT):
         # Drop the highest position first, so that those still to go stay valid.
         position = _highest_bit(masks)
@@ -62,9 +70,9 @@ def deduced_counts(levels: Sequence[Level], subsets: Ints, rows: Ints, codes: Co
             # Widened once here, these indices are not widened by each gather that uses them.
             smaller = gather(table.ravel(), sources + position * table.shape[1]).astype(np.intp)
             reached[size + 1].append(smaller)
-            add = np.subtract if size % 2 else np.add
+            add_or_subtract = np.subtract if size % 2 else np.add
             for terms in gather(levels[length - size - 1].count, smaller):
-                add(values, terms, out=values)
+                add_or_subtract(values, terms, out=values)
     return values
 
 

@@ -50,6 +50,7 @@ class Level:
 
     @property
     def length(self) -> int:
+        """The number of items in each itemset. ``len(level)`` is the number of itemsets."""
         return len(self.subsets)
 
     @property
@@ -59,6 +60,7 @@ class Level:
 
     @property
     def off_bounds(self) -> Flags:
+        """Flags on the itemsets with no known empty region, whose counts sit on no bound."""
         return self.empty_region == NO_EMPTY_REGION
 
     @property
@@ -98,7 +100,7 @@ class Level:
 class Leaves:
     """The itemsets of one length whose last item is in every transaction that holds the rest.
 
-    Each is kept only as the two siblings in the level below that it joins.
+    Each is kept only as the two siblings in the level below that it joins. See `cubes`.
     """
 
     def __init__(self) -> None:
@@ -114,6 +116,7 @@ class Leaves:
 
 
 def _key(parent: Ints, item: Ints) -> Counts:
+    """Return one number per itemset, which sorts as the itemsets do."""
     return (parent.astype(np.int64) << 32) | item
 
 

@@ -55,8 +55,6 @@ class Listing:
 
     def with_items(self, added: Ints) -> "Listing":
         """Add the same items to every itemset, which keeps the rows in lexicographic order."""
-        if not len(added):
-            return self
         items = np.hstack([self.items, np.tile(added, (len(self), 1))], dtype=np.int32)
         return Listing(np.sort(items, axis=1), self.count)
 
@@ -64,11 +62,13 @@ class Listing:
 class UserOrder:
     """Lists one level after another with the items ``renumbered``, sorted by the new numbers.
 
-    No itemset's items are sorted: without its highest item it is a row of the listing before.
+    An itemset's *highest* item is that with the highest new number, and its *rest* is the itemset
+    without it. The rest is a row of the listing before, so the items in a row need no sorting.
     """
 
     def __init__(self, renumbered: Ints) -> None:
         self.renumbered = renumbered.astype(np.min_scalar_type(int(renumbered.max(initial=0))))
+        # The last listing's items, and the row there of each itemset of its level.
         self._items: Ints = np.empty((1, 0), self.renumbered.dtype)
         self._place = np.zeros(1, np.int32)
 
@@ -96,9 +96,11 @@ def with_last_items(items: Ints, rows: Ints, last: Ints, workers: Workers) -> In
     longer = np.empty((len(rows), items.shape[1] + 1), items.dtype)
 
     def fill(chunk: slice) -> None:
+        # Whole rows are the quickest to copy, so the source is first made as wide as the result.
         first, stop = int(rows[chunk.start]), int(rows[chunk.stop - 1]) + 1
         widened = np.empty((stop - first, longer.shape[1]), items.dtype)
         widened[:, :-1] = items[first:stop]
+        # In its default mode, `take` would fill a buffer first.
         widened.take(rows[chunk] - first, axis=0, out=longer[chunk], mode="wrap")
         longer[chunk, -1] = last[chunk]
 
@@ -114,12 +116,14 @@ def in_user_order(levels: Iterable[Level], renumbered: Ints) -> Iterator[tuple[L
     for level in levels:
         if not level.length:
             continue
-        size, below = len(level), level.parent.astype(np.intp)
-        last, highest = gather(order.renumbered, level.item), gather(highest, below)
-        position = np.maximum(
-            gather(position, below), (last > highest) * np.uint8(level.length - 1)
-        )
+        size, parent = len(level), level.parent.astype(np.intp)
+        last = gather(order.renumbered, level.item)
+        highest = gather(highest, parent)
+        # The highest item is the last one, or else stands where it did in the parent.
+        last_position = np.uint8(level.length - 1)
+        position = np.maximum(gather(position, parent), (last > highest) * last_position)
         highest = np.maximum(highest, last)
+        # This is subsets[position, arange(size)], as one gather.
         rest = gather(level.subsets.ravel(), position * np.intp(size) + np.arange(size))
         yield order.listing(rest, highest, level.count)
 
@@ -154,6 +158,7 @@ def levels_of(listings: Sequence[Listing], n_transactions: int) -> list[Level]:
             raise MissingSubsetError(listing.items[subsets[-1].argmin()], listing.length - 1)
         below = levels[-1]
         for position in range(listing.length - 1):
+            # Without an earlier item, an itemset is its parent's subset with the same last item.
             subsets[position] = below.find(gather(below.subsets[position], subsets[-1]), items[-1])
             if subsets[position].min() < 0:
                 raise MissingSubsetError(listing.items[subsets[position].argmin()], position)

@@ -15,12 +15,17 @@ TABLE_BYTES, BYTES_PER_KEY = 128 << 20, 32
 
 
 class Lookup:
-    """A slot for each possible key if that pays, or else a bit for each, or a binary search.
+    """A map from integer keys to values, which gives `MISSING` for any other key.
+
+    It takes the quickest of three forms that repays its making and fits in memory: a table with a
+    slot for each possible key, a bit for each possible key, or a binary search.
 
     Parameters
     ----------
     keys, values
         The keys are distinct and below ``n_slots``. The values are signed.
+    n_slots
+        The number of possible keys.
     n_asked
         About how many keys will be looked up.
 
@@ -31,11 +36,15 @@ class Lookup:
     """
 
     def __init__(self, keys: Ints, values: Ints, n_slots: int, n_asked: int) -> None:
-        room, n_keys = TABLE_BYTES + BYTES_PER_KEY * len(keys), n_asked + len(keys)
-        self._index: _RankedBits | _SortedKeys | None = None
+        max_bytes = TABLE_BYTES + BYTES_PER_KEY * len(keys)
+        n_uses = n_asked + len(keys)
         # Bits take less than a byte per slot, even while they are ranked.
-        bits_pay = n_slots <= min(room, SLOTS_PER_SEARCH * n_keys)
-        if bits_pay and n_slots * values.itemsize <= room and n_slots <= SLOTS_PER_KEY * n_keys:
+        bits_pay = n_slots <= min(max_bytes, SLOTS_PER_SEARCH * n_uses)
+        table_pays = n_slots * values.itemsize <= max_bytes and n_slots <= SLOTS_PER_KEY * n_uses
+
+        # An index gives -1 for an unknown key, so the values that go with one end in MISSING.
+        self._index: _RankedBits | _SortedKeys | None = None
+        if bits_pay and table_pays:
             self._values = np.full(n_slots, MISSING, values.dtype)
             self._values[keys] = values
         elif bits_pay:
@@ -52,6 +61,8 @@ class Lookup:
 
 
 class _SortedKeys:
+    """Ascending keys, for a binary search."""
+
     def __init__(self, keys: Ints) -> None:
         self._keys = keys
 
@@ -80,6 +91,6 @@ class _RankedBits:
         up_to_key = words.astype(np.uint32) << (~keys & 31).astype(np.uint32)
         words >>= 32
         words += np.bitwise_count(up_to_key)
-        words *= up_to_key >> 31
+        words *= up_to_key >> 31  # That is the key's own bit.
         words -= 1
         return words

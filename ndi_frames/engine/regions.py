@@ -28,7 +28,12 @@ REGIONS_PER_CHUNK = 2 * CHUNK
 
 
 def code_of(mask: Counts) -> Counts:
-    """Return the codes of some regions, as `Level.empty_region` stores them."""
+    """Return the codes of some regions, as `Level.empty_region` stores them.
+
+    >>> code = code_of(np.array([0b101]))
+    >>> code >> DEPTH_SHIFT, code & MASK_BITS
+    (array([2]), array([5]))
+    """
     return (np.bitwise_count(mask).astype(np.int64) << DEPTH_SHIFT) | mask
 
 
@@ -65,10 +70,10 @@ def deduction_rules_for(length: int, depth: int | None = None) -> DeductionRules
     """
     deepest = length if depth is None else min(depth, length)
     bits = [1 << position for position in range(length)]
-    groups = [
-        np.array([sum(part) for part in combinations(bits, size)][::-1], np.int64)
-        for size in range(deepest + 1)
-    ]
+    groups = []
+    for size in range(deepest + 1):
+        of_one_depth = [sum(part) for part in combinations(bits, size)]
+        groups.append(np.array(of_one_depth[::-1], np.int64))
     masks = np.sort(np.concatenate(groups))
     by_depth: list[Ints] = [np.searchsorted(masks, group) for group in groups]
     return DeductionRules(length, masks, np.bitwise_count(masks) % 2 == 1, by_depth)
@@ -108,7 +113,8 @@ def regions_from(counts: Counts, rules: DeductionRules) -> Counts:
     """
     for position in range(rules.length):
         bit = 1 << position
-        if len(rules) == 1 << rules.length:
+        # Each part with this bit loses the value of the same part without it.
+        if len(rules) == 1 << rules.length:  # With all masks, those lie in alternating blocks.
             halves = counts.reshape(len(rules) // (2 * bit), 2, bit * counts.shape[1])
             halves[:, 1] -= halves[:, 0]
         else:
@@ -136,8 +142,10 @@ def bounds_of(levels: Sequence[Level], level: Level, depth: int | None) -> tuple
     rules = deduction_rules_for(level.length, depth)
     lower = np.zeros(len(level), np.int64)
     upper = np.full(len(level), levels[0].count[0])
+    if depth == 0:
+        return lower, upper
 
-    for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK) if depth != 0 else ():
+    for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK):
         regions = _narrow_regions(levels, level[chunk], rules)
         lower[chunk] = level.count[chunk] - regions[~rules.odd].min(axis=0)
         upper[chunk] = level.count[chunk] + regions[rules.odd].min(axis=0)

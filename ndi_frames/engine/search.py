@@ -1,4 +1,8 @@
-"""Mining and deriving, level by level."""
+"""Mining and deriving, level by level.
+
+`LevelwiseSearch` is the step from one level to the next. `mine` and `derive`, the paper's two
+algorithms, are short loops around it, and so is the search for `cubes`.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -21,8 +25,11 @@ from .limits import Limit
 from .regions import DEPTH_SHIFT, empty_regions_of
 from .workers import Workers
 
-#: Candidates per question to the evidence. A costly one gets a whole level, up to about 200 MB.
-BATCH, LOW_MEMORY_BATCH, COSTLY_BATCH = CHUNK // 4, CHUNK // 8, 64 * CHUNK
+#: Candidates per question to the evidence.
+BATCH, LOW_MEMORY_BATCH = CHUNK // 4, CHUNK // 8
+#: Each question to costly evidence is a pass over the data, so it gets a whole level, up to about
+#: 200 MB.
+COSTLY_BATCH = 64 * CHUNK
 
 #: Is told the current stage, and the number of itemsets found so far or None.
 Progress = Callable[[str, int | None], None]
@@ -30,7 +37,19 @@ Progress = Callable[[str, int | None], None]
 
 @dataclass(frozen=True)
 class Search:
-    """What to look for, and with what means."""
+    """What to look for, and with what means.
+
+    Attributes
+    ----------
+    min_count : int
+        The least count of a frequent itemset.
+    max_len : int or None
+        The most items in an itemset.
+    limit : Limit
+    workers : Workers
+    progress : callable
+        It may raise, to stop the search.
+    """
 
     min_count: int
     max_len: int | None = None
@@ -42,13 +61,15 @@ class Search:
 class LevelwiseSearch:
     """The levels of a search so far, and the two halves of its step to the next one.
 
-    Every search is a loop that takes the `frequent` extensions of some itemsets of the `last`
-    level, sifts or marks them in its own way, and calls `add` or `add_derived` on the rest.
+    Every search is a loop that takes the `frequent_extensions` of some itemsets of the `last`
+    level, filters or marks them in its own way, and calls `add` or `add_derived` on the rest.
     """
 
     def __init__(self, evidence: Evidence, search: Search) -> None:
         self.levels = [root_level(evidence.n_transactions)]
-        self._evidence, self._search, self._found = evidence, search, 0
+        self._evidence = evidence
+        self._search = search
+        self._n_found = 0
 
     @property
     def last(self) -> Level:
@@ -66,13 +87,12 @@ class LevelwiseSearch:
             return iter(())
         if length == 1:
             return iter([item_level(self._evidence.item_counts)])
-        return (
-            self._frequent_pairs(extendable)
-            if length == 2
-            else self._frequent_unions(extendable, leaves)
-        )
+        if length == 2:
+            return self._frequent_pairs(extendable)
+        return self._frequent_unions(extendable, leaves)
 
     def _frequent_pairs(self, extendable: Flags) -> Iterator[Level]:
+        """Yield level 2. The evidence gives it at once, as nearly every pair is a candidate."""
         search, items = self._search, np.flatnonzero(extendable).tolist()
         if search.max_len != 2 and isinstance(self._evidence, DataEvidence):
             self._evidence.counter.expect_triples(search.min_count)
@@ -81,21 +101,22 @@ class LevelwiseSearch:
             yield batch.where(extendable[batch.parent] & extendable[batch.item])
 
     def _frequent_unions(self, extendable: Flags, leaves: Sequence[Leaves]) -> Iterator[Level]:
+        """Yield level 3 or a later one, from the unions of siblings in the last level."""
         levels, evidence, search = self.levels, self._evidence, self._search
-        size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
+        batch_size = LOW_MEMORY_BATCH if search.workers.low_memory else BATCH
         join = Join(levels, extendable, leaves)
-        if (known := self._known_unions(join.level)) is not None:
-            parts = (
-                join.candidates_among(x[:, part]) for x in known for part in slices(x.shape[1])
-            )
-            for batch in _batches(parts, size):
+
+        known = self._known_unions(join.level)
+        if known is not None:
+            for batch in _batches(_known_candidates(join, known), batch_size):
                 yield replace(batch, empty_region=inherited_regions(levels[-1], batch.subsets))
             return
+
         chunks = _candidate_chunks(levels, join, extendable, search)
         if not levels[-1].off_bounds.any():  # Every candidate inherits an empty region.
             yield from chunks
             return
-        for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else size):
+        for batch in _batches(chunks, COSTLY_BATCH if evidence.costly else batch_size):
             unknown = batch.off_bounds
             if unknown.any():
                 batch.count[unknown] = evidence.counts(
@@ -104,26 +125,33 @@ class LevelwiseSearch:
             yield batch.where(batch.count >= search.min_count)
 
     def _known_unions(self, level: Level) -> Iterable[Counts] | None:
-        """Return the frequent unions of siblings, if the evidence has them without candidates."""
-        if (
-            level.length > 2
-            or (triples := self._evidence.triples(level, self._search.min_count)) is None
-        ):
+        """Return the frequent unions of siblings, if the evidence has them without candidates.
+
+        That can be so for triples. They come in parts, as `Join.candidates_among` takes them.
+        """
+        if level.length > 2:
+            return None
+        triples = self._evidence.triples(level, self._search.min_count)
+        if triples is None:
             return None
         offsets = offsets_of(level.later_siblings)
         return (np.stack([*nth_pairs(offsets, numbers), counts]) for numbers, counts in triples)
 
     def add(self, batches: Iterable[Level]) -> bool:
         """Make the batches the next level. Return False, and add none, if they are empty."""
-        if level := _collect_level(batches, self.levels, self._found, self._search):
-            self.levels.append(level)
-            self._found += len(level)
-        return bool(level)
+        level = _collect_level(batches, self.levels, self._n_found, self._search)
+        if not len(level):
+            return False
+        self.levels.append(level)
+        self._n_found += len(level)
+        return True
 
     def add_derived(self, batches: Iterable[Level]) -> bool:
         """`add` them with their empty regions, and free the levels that no deduction rule needs."""
         if not self.add(map(self.with_empty_regions, batches)):
             return False
+        # A deduction rule of depth d reads d levels. An itemset with no empty region needs them
+        # all, and `NO_EMPTY_REGION` is deeper than any.
         deepest = int(self.last.empty_region.max()) >> DEPTH_SHIFT
         for length in range(1, len(self.levels) - 1 - deepest):
             self.levels[length] = empty_level(length)
@@ -132,8 +160,8 @@ class LevelwiseSearch:
     def with_empty_regions(self, batch: Level) -> Level:
         """Look for an empty region in the itemsets that have inherited none."""
         fresh = batch.off_bounds
-        has_heirs = batch.length != self._search.max_len
-        if fresh.any() and has_heirs:
+        will_be_extended = batch.length != self._search.max_len
+        if fresh.any() and will_be_extended:
             batch.empty_region[fresh], _ = empty_regions_of(self.levels, batch.where(fresh), None)
         return batch
 
@@ -147,13 +175,16 @@ def mine(
     derivable. ``keep_derivable`` adds the derivable itemsets that have no such subset.
     """
 
-    def kept(batch: Level) -> Level:
+    def without_derivable(batch: Level) -> Level:
         empty_region, derivable = empty_regions_of(levelwise.levels, batch, depth)
         return replace(batch, empty_region=empty_region).where(~derivable | keep_derivable)
 
     levelwise = LevelwiseSearch(evidence, search)
     yield levelwise.last
-    while levelwise.add(map(kept, levelwise.frequent_extensions(levelwise.last.off_bounds))):
+    while True:
+        batches = levelwise.frequent_extensions(levelwise.last.off_bounds)
+        if not levelwise.add(map(without_derivable, batches)):
+            return
         yield levelwise.last
 
 
@@ -165,17 +196,24 @@ def derive(evidence: Evidence, search: Search) -> Iterator[Level]:
         yield levelwise.last
 
 
+def _known_candidates(join: Join, known: Iterable[Counts]) -> Iterator[Level]:
+    """Yield, in chunks, the candidates among unions that are counted already."""
+    for unions in known:
+        for chunk in slices(unions.shape[1]):
+            yield join.candidates_among(unions[:, chunk])
+
+
 def _candidate_chunks(
     levels: Sequence[Level], join: Join, extendable: Flags, search: Search
 ) -> Iterator[Level]:
     """Yield the candidates in chunks. One with an empty region is counted by it, or dropped."""
 
-    def with_rules(chunk: slice) -> Level:
+    def deduced_candidates(chunk: slice) -> Level:
         candidates = with_inherited_counts(levels, join.candidates(chunk))
         return candidates.where((candidates.count >= search.min_count) | candidates.off_bounds)
 
-    any_rule = (extendable & ~levels[-1].off_bounds).any()
-    return map(with_rules if any_rule else join.candidates, join.chunks())
+    can_inherit = (extendable & ~levels[-1].off_bounds).any()
+    return map(deduced_candidates if can_inherit else join.candidates, join.chunks())
 
 
 def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:
@@ -186,7 +224,8 @@ def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:
         waiting.append(part)
         total += len(part)
         if total >= size:
-            batch, waiting, total = concatenate(waiting), [], 0
+            batch = concatenate(waiting)
+            waiting, total = [], 0  # The parts are freed before the batch is worked on.
             yield batch
     if total:
         yield concatenate(waiting)
@@ -195,7 +234,10 @@ def _batches(parts: Iterable[Level], size: int) -> Iterator[Level]:
 def _collect_level(
     batches: Iterable[Level], levels: Sequence[Level], found: int, search: Search
 ) -> Level:
-    """Join batches into the next level, checking the limit after each."""
+    """Join batches into the next level, checking the limit after each.
+
+    ``found`` is the number of itemsets in the ``levels`` so far.
+    """
     parts = []
     nbytes = sum(level.nbytes for level in levels)
     try:

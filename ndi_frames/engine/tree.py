@@ -35,10 +35,11 @@ class Branches:
         return len(self.item)
 
     def find(self, parent: Ints, item: Ints) -> Counts:
-        """Return the index of each ``parent`` extended by its ``item``, or -1."""
+        """Return the index of each ``parent`` extended by its ``item``, or -1.
+
+        The arrays must not be empty.
+        """
         wanted = (parent.astype(np.int64, copy=False) << 32) | item
-        if not len(wanted):
-            return wanted
         # Questions come in batches of neighbours, so a short stretch of the keys answers them.
         start, stop = np.searchsorted(self._keys, [wanted.min(), wanted.max() + 1])
         found = positions_in(self._keys[start:stop], wanted)
@@ -98,6 +99,7 @@ def rows_in(tree: Sequence[Branches], items: Ints) -> Counts:
     if length >= len(tree):
         return np.full(size, -1)
     rows = np.zeros(size, np.int64)
+    # Flags on the columns whose items so far differ from those before, and one for the end.
     new_prefix = np.zeros(size + 1, bool)
     new_prefix[0] = new_prefix[-1] = True
     for branches, item in zip(tree[1:], items, strict=False):

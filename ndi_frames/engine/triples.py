@@ -28,7 +28,7 @@ from .levels import Level
 from .lookup import Lookup
 from .tree import Branches
 
-#: A try costs about as much as a candidate of the join does.
+#: A *try* tests one strong pair with one partner. It costs about as much as a candidate.
 TRIES_PER_CANDIDATE = 1
 #: Triples found here are all held before any limit is checked, so only so many are tried.
 MOST_TRIES = 1 << 23
@@ -36,11 +36,14 @@ MOST_TRIES = 1 << 23
 
 @dataclass(frozen=True)
 class _Spokes:
-    """Pairs as seen from one of their items: by that centre, and then by descending count.
+    """Pairs as seen from one of their items, the centre. Each such view is a *spoke*.
+
+    They are sorted by centre, and then by descending count.
 
     Attributes
     ----------
     centre, other, count : (size,) integers
+        The pair's two items, and its count.
     n_partners : (size,) int64
         How many of the next spokes give, with this one, a lower bound of at least ``min_count``.
     """
@@ -68,6 +71,7 @@ def frequent_triples(
 
     derived = _derivable_triples(spokes, all_pairs, tree[1].count, n_transactions)
     first, second, third, count = np.concatenate([_stored_triples(tree, min_count), *derived], 1)
+    # A triple is the union of two siblings, which must both be among the `pairs`.
     rows = _rows_of(pairs, n_items, 2 * len(count))
     left, right = rows[first * n_items + second], rows[first * n_items + third]
     wanted = np.flatnonzero((left >= 0) & (right >= 0))
@@ -98,6 +102,7 @@ def _stored_triples(tree: Sequence[Branches], min_count: int) -> Counts:
 
 
 def _spokes_of(pairs: Level, item_counts: Counts, min_count: int) -> _Spokes:
+    """Return the spokes that can have a partner."""
     centre = np.concatenate([pairs.parent, pairs.item])
     other = np.concatenate([pairs.item, pairs.parent])
     count = np.concatenate([pairs.count, pairs.count])
@@ -108,8 +113,11 @@ def _spokes_of(pairs: Level, item_counts: Counts, min_count: int) -> _Spokes:
     np.minimum.at(least_missed, centre, missed)
     useful = np.flatnonzero(missed <= gather(spare - least_missed, centre))
     useful = gather(useful, lexicographic_order(gather(centre, useful), gather(missed, useful)))
-    centre, other, count, missed = (gather(x, useful) for x in (centre, other, count, missed))
+    centre, other, count, missed = (
+        gather(array, useful) for array in (centre, other, count, missed)
+    )
 
+    # A strong spoke's partners are the next ones that miss at most `room` more than it does.
     keys = (centre.astype(np.int64) << 32) + missed
     room = gather(spare, centre) - 2 * missed
     strong = np.flatnonzero(room >= 0)
@@ -123,7 +131,8 @@ def _derivable_triples(
     spokes: _Spokes, pairs: Level, item_counts: Counts, n_transactions: int
 ) -> list[Counts]:
     """Return, as `_stored_triples` does, the partners whose lower bound meets an upper one."""
-    n_items, parts = len(item_counts), []
+    n_items = len(item_counts)
+    parts = []
     rows = _rows_of(pairs, n_items, int(spokes.n_partners.sum()))
     strong = np.flatnonzero(spokes.n_partners)
     n_partners = gather(spokes.n_partners, strong)
@@ -134,7 +143,7 @@ def _derivable_triples(
         third_pair = rows[np.minimum(a, b).astype(np.int64) * n_items + np.maximum(a, b)]
         kept = np.flatnonzero(third_pair >= 0)
         a, b, spoke, partner, third_pair = (
-            gather(x, kept) for x in (a, b, spoke, partner, third_pair)
+            gather(array, kept) for array in (a, b, spoke, partner, third_pair)
         )
 
         c = gather(spokes.centre, spoke)

@@ -57,12 +57,12 @@ def user_edges_of(
     n_edges, item, target = np.array([len(order)]), edges.item[order], edges.target[order]
     parts = [(n_edges, item, target)]
     highest = np.full(1, -1)  # each core's highest item, by the user's numbers
-    first_cube, tries_left = 1, TRIES_PER_ITEMSET * n_itemsets
+    first_cube = 1
+    tries_left = TRIES_PER_ITEMSET * n_itemsets
     for level in cubes[1:]:
         # A core tries those of its parent's edges that come after its own items.
         highest = np.maximum(gather(highest, level.parent), gather(renumbered, level.item))
-        keys = np.arange(len(n_edges)).repeat(n_edges) << 32 | gather(renumbered, item)
-        starts = np.searchsorted(keys, level.parent.astype(np.int64) << 32 | highest, side="right")
+        starts = _first_edges_after(n_edges, item, renumbered, level.parent, highest)
         n_tries = gather(n_edges.cumsum(), level.parent) - starts
         tries_left -= int(n_tries.sum())
         if tries_left < 0:
@@ -76,8 +76,21 @@ def user_edges_of(
     return _link_edges(n_edges, gather(renumbered, item), target)
 
 
+def _first_edges_after(
+    n_edges: Ints, item: Ints, renumbered: Ints, cube: Ints, highest: Ints
+) -> Ints:
+    """Return the first edge of each ``cube`` whose ``item`` has a user's number above ``highest``.
+
+    >>> n_edges, item = np.array([2, 2]), np.array([0, 2, 1, 2])
+    >>> _first_edges_after(n_edges, item, np.arange(3), np.array([0, 1]), np.array([0, 0]))
+    array([1, 2])
+    """
+    keys = np.arange(len(n_edges)).repeat(n_edges) << 32 | gather(renumbered, item)
+    return np.searchsorted(keys, cube.astype(np.int64) << 32 | highest, side="right")
+
+
 class _EdgeFollower:
-    """Follows edges in the engine's order."""
+    """Finds the cube that an item leads to, along the edges in the engine's order."""
 
     def __init__(self, edges: Edges, n_items: int, n_asked: int) -> None:
         # A cube that has edges gets a row of keys. The others share row 0, which is empty.
@@ -110,7 +123,10 @@ class _EdgeFollower:
 
 
 def _link_edges(n_edges: Ints, item: Ints, target: Ints) -> UserEdges:
-    """After an optional item come the cube's later edges, and after any other all the target's."""
+    """Give each edge the range of those that can follow it.
+
+    After an optional item come the cube's later edges, and after any other all the target's.
+    """
     offsets = offsets_of(n_edges).astype(index_type(len(item)))
     stays = target == np.arange(len(n_edges), dtype=target.dtype).repeat(n_edges)
     after = np.arange(1, len(item) + 1, dtype=offsets.dtype)
@@ -122,10 +138,14 @@ def _link_edges(n_edges: Ints, item: Ints, target: Ints) -> UserEdges:
 def listings_along(edges: UserEdges, cube_counts: Counts) -> Iterator[Listing]:
     """Yield the listings from length 1 on. An itemset is known by the last edge that led to it."""
     edge_counts = gather(cube_counts, edges.target)
+    # Per itemset of the last length: its items, and the range of the edges that extend it.
     items = np.empty((1, 0), edges.item.dtype)
     starts: Ints = np.zeros(1, np.int64)
     n_children: Ints = np.array([edges.n_first])
-    while size := int(n_children.sum()):
+    while True:
+        size = int(n_children.sum())
+        if not size:
+            return
         longer = np.empty((size, items.shape[1] + 1), items.dtype)
         count, parent = np.empty(size, np.int64), np.empty(size, index_type(len(items)))
         next_start, n_next = np.empty((2, size), edges.next_start.dtype)
@@ -134,6 +154,7 @@ def listings_along(edges: UserEdges, cube_counts: Counts) -> Iterator[Listing]:
             parents = chunk.start + np.flatnonzero(n_children[chunk] > 0)
             owner, edge = ranges(gather(starts, parents), gather(n_children, parents))
             rows = slice(rows.stop, rows.stop + len(edge))
+            # As in `listings.with_last_items`, the parents are widened so as to copy whole rows.
             widened = np.empty((len(parents), longer.shape[1]), items.dtype)
             widened[:, :-1] = gather(items, parents, axis=0)
             # In its default mode, `take` would fill a buffer first.

@@ -12,11 +12,13 @@ Result = TypeVar("Result")
 class Workers:
     """A pool of ``n_jobs`` threads, which starts on first use. The inner loops release the GIL.
 
-    ``engine`` is as in `ndi`.
+    ``low_memory`` and ``engine`` are as in `ndi`. Leaving a ``with`` block ends the threads.
     """
 
     def __init__(self, n_jobs: int = 1, low_memory: bool = False, engine: str = "auto") -> None:
-        self.n_jobs, self.low_memory, self.engine = n_jobs, low_memory, engine
+        self.n_jobs = n_jobs
+        self.low_memory = low_memory
+        self.engine = engine
         self._pool: ThreadPoolExecutor | None = None
 
     def __enter__(self) -> Self:
@@ -29,11 +31,11 @@ class Workers:
     def start(self, task: Callable[[], Result]) -> Callable[[], Result]:
         """Do a task beside the caller's work, and return the function that waits for its result."""
         if self.n_jobs > 1:
-            return self._started().submit(task).result
+            return self._thread_pool().submit(task).result
         result = task()
         return lambda: result
 
-    def _started(self) -> ThreadPoolExecutor:
+    def _thread_pool(self) -> ThreadPoolExecutor:
         self._pool = self._pool or ThreadPoolExecutor(self.n_jobs)
         return self._pool
 
@@ -44,7 +46,7 @@ class Workers:
         if self.n_jobs == 1:
             yield from map(function, tasks)
             return
-        pool = self._started()
+        pool = self._thread_pool()
         running: deque[Future[Result]] = deque()
         for task in tasks:
             running.append(pool.submit(function, task))

@@ -11,6 +11,7 @@ from ..levels import Level
 from ..regions import DEPTH_SHIFT, empty_regions_of
 from ..search import LevelwiseSearch, Search
 
+#: Levels from length 0 on, each with flags on some of its itemsets.
 Flagged = Iterator[tuple[Level, Flags]]
 
 #: Free itemsets have no empty region of depth 1, and disjunction-free ones none up to depth 2.
@@ -20,7 +21,8 @@ FREE, DISJUNCTION_FREE = 1, 2
 def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     """Yield the frequent itemsets whose subsets are all free, with flags on the free ones."""
 
-    def marked(batch: Level) -> Level:
+    def with_shallowest_regions(batch: Level) -> Level:
+        # An inherited empty region may be deeper than one of the itemset's own.
         shallow, _ = empty_regions_of(levelwise.levels, levelwise.with_empty_regions(batch), depth)
         np.minimum(batch.empty_region, shallow, out=batch.empty_region)
         return batch
@@ -29,7 +31,7 @@ def free_levels(summary: Summary, search: Search, depth: int) -> Flagged:
     while True:
         free = levelwise.last.empty_region >= (depth + 1) << DEPTH_SHIFT
         yield levelwise.last, free
-        if not levelwise.add(map(marked, levelwise.frequent_extensions(free))):
+        if not levelwise.add(map(with_shallowest_regions, levelwise.frequent_extensions(free))):
             return
 
 

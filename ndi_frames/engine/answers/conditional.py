@@ -21,7 +21,9 @@ class _Conditional(ItemsetCounter):
     """Counts itemsets over ``others``, renumbered from 0, together with ``required``."""
 
     def __init__(self, counter: ItemsetCounter, required: Ints, others: Ints) -> None:
-        self._counter, self._required, self._others = counter, required, others
+        self._counter = counter
+        self._required = required
+        self._others = others
         self.costly = counter.costly
 
     def count(self, itemsets: Ints) -> Counts:
@@ -33,20 +35,21 @@ def supersets(
     counter: ItemsetCounter, required: Ints, renumbered: Ints, search: Search, n_transactions: int
 ) -> Iterator[Listing]:
     """List the frequent itemsets that hold all ``required`` items, as `listings_of` does."""
-    room = None if search.max_len is None else search.max_len - len(required)
+    max_added = None if search.max_len is None else search.max_len - len(required)
     others = np.setdiff1d(np.arange(len(renumbered)), required)
     among_all = _Conditional(counter, required, others)
-    holders = among_all.count(np.empty((0, 1), np.int32))
-    if holders[0] < search.min_count or (room is not None and room < 0):
+    n_holders = among_all.count(np.empty((0, 1), np.int32))  # The empty set stands for `required`.
+    if n_holders[0] < search.min_count or (max_added is not None and max_added < 0):
         return
 
     counts = among_all.count(np.arange(len(others))[None])
     frequent = counts >= search.min_count
     others = others[frequent]
-    data = DataEvidence(_Conditional(counter, required, others), int(holders[0]), counts[frequent])
-    search = replace(search, max_len=room, limit=replace(search.limit, already=1))
-    for listing in [
-        Listing(np.empty((1, 0), int), holders),
-        *all_listings(data, search, renumbered[others], n_transactions),
-    ]:
+    among_frequent = _Conditional(counter, required, others)
+    evidence = DataEvidence(among_frequent, int(n_holders[0]), counts[frequent])
+    # The required items alone are one more itemset, which the search does not find.
+    search = replace(search, max_len=max_added, limit=replace(search.limit, already=1))
+    nothing_added = Listing(np.empty((1, 0), int), n_holders)
+    listings = [nothing_added, *all_listings(evidence, search, renumbered[others], n_transactions)]
+    for listing in listings:
         yield listing.with_items(renumbered[required])

@@ -29,7 +29,9 @@ def all_listings(
 
     They are counted in cubes first, so that too many are refused before any is made.
     """
-    limit, cubes, sizes = search.limit, [], SizesByLength(search.max_len)
+    limit = search.limit
+    cubes = []
+    sizes = SizesByLength(search.max_len)
     search_to_list = replace(search, limit=replace(limit, counts_whole_cubes=True))
     try:
         for level in cubes_of(evidence, search_to_list):
@@ -43,36 +45,42 @@ def all_listings(
         if isinstance(error, TooManyForMemoryError):
             room = min(room, memory_budget() / (2 * WORKING_BYTES))
     else:
-        return _with_progress(
-            list_with_engine(cubes, renumbered, sizes.by_length(), search), search.progress
-        )
+        listings = list_with_engine(cubes, renumbered, sizes.by_length(), search)
+        return _with_progress(listings, search.progress)
     cubes.clear()  # Outside the handler, the levels of the failed search are free too.
+    suggestion = _suggest_threshold(evidence, search, room, n_transactions)
+    raise TooManyItemsetsError(f"{cause}{suggestion} {limit.advice}")
+
+
+def _suggest_threshold(evidence: Evidence, search: Search, room: float, n_transactions: int) -> str:
+    """Return a sentence that names a ``min_support`` with at most ``room`` itemsets."""
     unlimited = replace(search, limit=Limit())
     min_count, size = lowest_threshold(evidence, unlimited, room, ADVICE_CUBES)
-    fitting = "No `min_support` leaves few enough."
-    if min_count <= n_transactions:
-        size += limit.already * (min_count <= evidence.n_transactions)
-        support = _short_support(min_count, n_transactions)
-        fitting = f"With `min_support={support}` there are {size:,}."
-    raise TooManyItemsetsError(f"{cause}{fitting} {limit.advice}")
+    if min_count > n_transactions:
+        return "No `min_support` leaves few enough."
+    if min_count <= evidence.n_transactions:  # The items of `must_contain` are still frequent.
+        size += search.limit.already
+    return f"With `min_support={_short_support(min_count, n_transactions)}` there are {size:,}."
 
 
 def list_with_engine(
     cubes: Sequence[Cubes], renumbered: Ints, sizes: Sequence[int], search: Search
 ) -> Iterator[Listing]:
     """List compact cubes with the search's engine. ``sizes`` counts their itemsets by length."""
-    fits = int(cubes[0].count[0]) < MAX_ENTRIES
-    compiled = compiled_rows(search.workers.engine, sum(sizes)) if fits else None
+    fits_32_bits = int(cubes[0].count[0]) < MAX_ENTRIES
+    compiled = compiled_rows(search.workers.engine, sum(sizes)) if fits_32_bits else None
     if compiled:
         return compiled.listings_of_cubes(cubes, renumbered, len(sizes), search.workers)
     return listings_of_cubes(cubes, renumbered, sizes)
 
 
 def _with_progress(listings: Iterator[Listing], progress: Progress) -> Iterator[Listing]:
+    """Pass the listings on, report how many itemsets they have, and explain a damaged summary."""
     n_listed = 0
     try:
         for listing in listings:
-            progress("listing", n_listed := n_listed + len(listing))
+            n_listed += len(listing)
+            progress("listing", n_listed)
             yield listing
     except IndexError as error:  # Cubes from data, or from a whole summary, lack no subset.
         raise InvalidSummaryError(
@@ -87,5 +95,8 @@ def _short_support(min_count: int, n: int) -> float:
     >>> _short_support(577, 8124), _short_support(1, 3), _short_support(5, 5)
     (0.071, 0.3, 1.0)
     """
-    floors = (min_count * 10**digits // n / 10**digits for digits in range(1, 17))
-    return next((x for x in floors if (min_count - 1) / n < x <= min_count / n), min_count / n)
+    for digits in range(1, 17):  # A float has no more.
+        rounded_down = min_count * 10**digits // n / 10**digits
+        if (min_count - 1) / n < rounded_down <= min_count / n:
+            return rounded_down
+    return min_count / n

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...errors import TooManyItemsetsError
 from ..arrays import Ints
-from ..cubes import Cubes, core_item_matrix, cubes_of
+from ..cubes import IN_CORE, OPTIONAL, Cubes, core_item_matrix, cubes_of
 from ..evidence import Evidence
 from ..limits import Limit
 from ..listings import Listing
@@ -38,11 +38,10 @@ class SizesByLength:
         self._sizes: Counter[int] = Counter()
 
     def add(self, level: Cubes) -> None:
-        for n_optional, times in enumerate(np.bincount(level.n_optional).tolist()):
-            for added in (
-                _numbers_to_add(level.length, n_optional, 1, self._max_len) if times else ()
-            ):
-                self._sizes[level.length + added] += times * comb(n_optional, added)
+        for n_optional, n_cubes in enumerate(np.bincount(level.n_optional).tolist()):
+            if n_cubes:
+                for added in _numbers_to_add(level.length, n_optional, 1, self._max_len):
+                    self._sizes[level.length + added] += n_cubes * comb(n_optional, added)
 
     @property
     def total(self) -> int:
@@ -54,6 +53,7 @@ class SizesByLength:
 
 
 def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
+    """Return the number of frequent itemsets of each length, from length 1 up."""
     sizes = SizesByLength(max_len)
     for level in cubes:
         sizes.add(level)
@@ -61,7 +61,11 @@ def level_sizes(cubes: Iterable[Cubes], max_len: int | None) -> list[int]:
 
 
 def _numbers_to_add(length: int, n_optional: int, min_len: int, max_len: int | None) -> range:
-    """Return how many optional items give a core one of the wanted lengths."""
+    """Return how many optional items give a core one of the wanted lengths.
+
+    >>> _numbers_to_add(length=2, n_optional=5, min_len=3, max_len=4)
+    range(1, 3)
+    """
     most = n_optional if max_len is None else min(n_optional, max_len - length)
     return range(max(0, min_len - length), most + 1)
 
@@ -91,24 +95,28 @@ class Curve:
         return next((count for count, total in pairs if total > n_itemsets), None)
 
     def at(self, min_count: int) -> int:
+        """Return the number of itemsets with at least this count."""
         pairs = zip(self.counts, self.totals, strict=True)
         return max((total for count, total in pairs if count >= min_count), default=0)
 
 
 def curve_of(cubes: Iterable[Cubes], max_len: int | None, min_len: int = 1) -> Curve:
+    """Return the curve of the itemsets in some cubes that have one of the wanted lengths."""
+
     @cache
-    def size(length: int, n_optional: int) -> int:
-        return sum(
-            comb(n_optional, x) for x in _numbers_to_add(length, n_optional, min_len, max_len)
-        )
+    def cube_size(length: int, n_optional: int) -> int:
+        numbers = _numbers_to_add(length, n_optional, min_len, max_len)
+        return sum(comb(n_optional, added) for added in numbers)
 
     by_count: Counter[int] = Counter()
     for level in cubes:
+        # Cubes with the same count and as many optional items are of one kind, and are added at
+        # once. The sums are Python integers, as they can pass 64 bits.
         span = int(level.n_optional.max(initial=0)) + 1
         kinds, times = np.unique(level.count * span + level.n_optional, return_counts=True)
-        for kind, number in zip(kinds.tolist(), times.tolist(), strict=True):
-            by_count[kind // span] += number * size(level.length, kind % span)
-    counts = sorted(+by_count, reverse=True)
+        for kind, n_cubes in zip(kinds.tolist(), times.tolist(), strict=True):
+            by_count[kind // span] += n_cubes * cube_size(level.length, kind % span)
+    counts = sorted(+by_count, reverse=True)  # The plus drops the counts that no itemset has.
     return Curve(counts, list(accumulate(by_count[count] for count in counts)))
 
 
@@ -123,28 +131,41 @@ def cubes_by_falling_threshold(
 
     It ends at the search's threshold, or where the next lower one has more than ``max_cubes``.
     """
+    # `done` is the last threshold that was yielded, which gave `n_cubes`, and `trial` the next to
+    # try. `floor` is just above the last trial that was too low, until `done` has reached it.
     done = int(evidence.item_counts.max(initial=0)) + 1
-    trial, floor, n_cubes = done - 1, search.min_count, 0
+    n_cubes = 0
+    trial = done - 1
+    floor = search.min_count
     while done > search.min_count:
-        is_next = trial == done - 1
-        allowed = min(max_cubes, inf if is_next else OVERSHOOT * n_cubes + FEW_CUBES)
+        is_smallest_step = trial == done - 1
+        allowed = max_cubes
+        if not is_smallest_step:
+            allowed = min(max_cubes, OVERSHOOT * n_cubes + FEW_CUBES)
         try:
             cubes = _cubes_within(evidence, replace(search, min_count=trial), allowed)
         except _TooLowError:
-            if is_next:
+            if is_smallest_step:
                 return
-            trial, floor = (trial + done) // 2, trial + 1
+            floor = trial + 1
+            trial = (trial + done) // 2
             continue
         yield trial, cubes
+
         counts = np.concatenate([level.count for level in cubes])
         done, n_cubes = trial, len(counts)
-        # Go down by the factor that took the cubes from a share of these to all of them.
-        fewer = int(np.quantile(counts, 1 - 1 / GROWTH, method="higher"))
-        floor = floor if done > floor else search.min_count
-        trial = max(floor, done // 2, min(done - 1, done * done // (fewer + 1)))
+        if done <= floor:
+            floor = search.min_count
+        # From `higher` down to `done` the cubes grew GROWTH times. Go down by that factor again,
+        # but by no more than half.
+        higher = int(np.quantile(counts, 1 - 1 / GROWTH, method="higher"))
+        extrapolated = min(done - 1, done * done // (higher + 1))
+        trial = max(floor, done // 2, extrapolated)
 
 
 def _cubes_within(evidence: Evidence, search: Search, allowed: float) -> list[Cubes]:
+    """Return compact cubes, or raise `_TooLowError` once there are more than ``allowed``."""
+
     def watch(stage: str, found: int | None) -> None:
         search.progress(f"min_count {search.min_count}", found)
         if found and found > allowed + len(evidence.item_counts):
@@ -165,7 +186,8 @@ def lowest_threshold(
     enough = GROWTH * min(max_cubes, n_itemsets) + FEW_CUBES
     for min_count, cubes in cubes_by_falling_threshold(evidence, search, enough):
         curve = curve_of(cubes, search.max_len)
-        if (beyond := curve.first_beyond(n_itemsets)) is not None:
+        beyond = curve.first_beyond(n_itemsets)
+        if beyond is not None:
             return beyond + 1, curve.at(beyond + 1)
         fitting = min_count, curve.total
         if sum(map(len, cubes)) > max_cubes:
@@ -193,14 +215,18 @@ def most_frequent(
     cubes: list[Cubes] = []
     curve = Curve([], [])
     for _, cubes in cubes_by_falling_threshold(evidence, search):
-        if (curve := curve_of(cubes, search.max_len, min_len)).total >= k:
+        curve = curve_of(cubes, search.max_len, min_len)
+        if curve.total >= k:
             break
     search.limit.check(min(k, curve.total))
     lowest = curve.first_beyond(k - 1) or search.min_count
     ranked = _itemsets_best_first(cubes, renumbered, lowest, min_len, search.max_len)
     best = sorted(islice(ranked, min(k, curve.total)))
-    groups = (zip(*rows, strict=True) for _, rows in groupby(best, itemgetter(0)))
-    return [Listing(np.array(items), np.array(counts, np.int64)) for _, items, counts in groups]
+    listings = []
+    for _, of_one_length in groupby(best, itemgetter(0)):
+        _, items, counts = zip(*of_one_length, strict=True)
+        listings.append(Listing(np.array(items), np.array(counts, np.int64)))
+    return listings
 
 
 def _itemsets_best_first(
@@ -211,6 +237,7 @@ def _itemsets_best_first(
     def members(
         count: int, core: list[int], optional: list[int]
     ) -> Iterator[tuple[int, int, list[int]]]:
+        """Yield one cube's itemsets as (-count, length, items), which ascend from the best."""
         for added in _numbers_to_add(len(core), len(optional), min_len, max_len):
             for more in combinations(optional, added):
                 yield -count, len(core) + added, sorted([*core, *more])
@@ -220,8 +247,8 @@ def _itemsets_best_first(
         is_long = level.length + level.n_optional >= min_len
         rows = np.flatnonzero((level.count >= min_count) & is_long)
         matrix = core_item_matrix(cubes, level.length, rows, renumbered)
-        cores = matrix.indices[matrix.data == 1].reshape(len(rows), level.length).tolist()
-        optional = iter(matrix.indices[matrix.data == 2].tolist())
+        cores = matrix.indices[matrix.data == IN_CORE].reshape(len(rows), level.length).tolist()
+        optional = iter(matrix.indices[matrix.data == OPTIONAL].tolist())
         options = (list(islice(optional, n)) for n in level.n_optional[rows].tolist())
         streams += map(members, level.count[rows].tolist(), cores, options)
-    return ((length, items, -count) for count, length, items in heapq.merge(*streams))
+    return ((length, items, -negated) for negated, length, items in heapq.merge(*streams))

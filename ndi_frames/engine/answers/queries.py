@@ -32,7 +32,11 @@ class Deducer(ItemsetCounter):
     """Answers as the data would for a frequent itemset, and with 0 for any other.
 
     The *nodes* are the frequent itemsets whose proper subsets are all basic, numbered through the
-    levels. Itemsets are tuples of ascending items.
+    levels. Itemsets are tuples of ascending items. A *step* is a node with one later item, coded
+    as ``node << 32 | item``. The *witness* of an itemset that is not basic is a minimal subset
+    that is not basic either: it is infrequent, or has the empty region that the itemset inherits.
+
+    An `ItemsetIndex` is pickled with this, so the fields keep their names.
     """
 
     def __init__(self, summary: Summary, search: Search) -> None:
@@ -45,10 +49,11 @@ class Deducer(ItemsetCounter):
         for level in levels[1:]:
             self._itemsets.extend(zip(*items_of(levels, level).tolist(), strict=True))
         self._nodes = {itemset: node for node, itemset in enumerate(self._itemsets)}
-        # Node i + 1 is its parent with one more item: _steps[i] is parent << 32 | item.
-        starts = offsets_of(np.array([len(level) for level in levels]))
+        # _steps[i] is the step that leads to node i + 1 from its parent. They ascend.
+        first_nodes = offsets_of(np.array([len(level) for level in levels]))
         steps = [
-            (lv.parent + at) << 32 | lv.item for lv, at in zip(levels[1:], starts, strict=False)
+            (level.parent + first_parent) << 32 | level.item
+            for level, first_parent in zip(levels[1:], first_nodes, strict=False)
         ]
         self._steps = np.concatenate([np.empty(0, np.int64), *steps])
         self._extend = lru_cache(REMEMBERED)(self._rewrite)
@@ -62,7 +67,8 @@ class Deducer(ItemsetCounter):
         vars(self).update(state, _extend=lru_cache(REMEMBERED)(self._rewrite))
 
     def count_one(self, itemset: Itemset) -> int:
-        terms = {0: 1}
+        """Return the count of one itemset, or 0 if it is infrequent."""
+        terms = {0: 1}  # Node 0 is the empty set.
         for item in itemset:
             extended = _combine((self._extend(node, item), times) for node, times in terms.items())
             if extended is None:
@@ -76,10 +82,12 @@ class Deducer(ItemsetCounter):
         counts = np.empty(itemsets.shape[1], np.int64)
         for chunk in slices(len(counts), budget=CHUNK // 4):
             size = chunk.stop - chunk.start
+            # A row per itemset and a column per node. Each row starts as once the empty set.
             start = (np.ones(size, np.int64), np.zeros(size, np.int64), np.arange(size + 1))
             terms = sparse.csr_array(start, shape=(size, len(self._counts)))
             frequent = np.ones(size, bool)
             for items in itemsets[:, chunk]:
+                # Each different step is rewritten once. A product then puts in the results.
                 owner = np.arange(size).repeat(np.diff(terms.indptr))
                 steps = terms.indices.astype(np.int64) << 32 | items[owner]
                 steps, step_of_term = np.unique(steps, return_inverse=True)
@@ -96,13 +104,20 @@ class Deducer(ItemsetCounter):
         If a proper subset has an empty region for Y, the bounds for Y and for Y with an item from
         outside that subset are both exact. If none has, there are at most log2(n) + 2 items.
         """
-        prefixes = (itemset[:size] for size in range(1, len(itemset) + 1))
-        witness = next((self._witness(x) for x in prefixes if not self._is_basic(x)), itemset)
+        witness = itemset
+        for size in range(1, len(itemset) + 1):
+            if not self._is_basic(itemset[:size]):
+                witness = self._witness(itemset[:size])
+                break
         outside = [item for item in itemset if item not in witness]
-        return (*(self._empty_region_items(witness) or ()), outside[0]) if outside else itemset
+        if not outside:
+            return itemset
+        part = self._empty_region_items(witness) or ()
+        return (*part, outside[0])
 
     def _rewriting_matrix(self, steps: Counts) -> tuple[sparse.csr_array, Flags]:
         """Return the terms that each step gives, a row each, and flags on the infrequent ones."""
+        # A step that leads to a basic node is its own only term. The others go one by one.
         nodes = positions_in(self._steps, steps) + 1
         basic = (nodes > 0) & (self._empty_regions[nodes] == NO_EMPTY_REGION)
         rows, columns = np.flatnonzero(basic).tolist(), nodes[basic].tolist()
@@ -127,6 +142,7 @@ class Deducer(ItemsetCounter):
         part = self._empty_region_items(self._witness(itemset))
         if part is None:
             return None
+        # The deduction rule adds the itemset without each odd part, and subtracts the even ones.
         return _combine(
             (self._terms([i for i in itemset if i not in dropped]), 1 if size % 2 else -1)
             for size in range(1, len(part) + 1)
@@ -146,7 +162,7 @@ class Deducer(ItemsetCounter):
         return itemset
 
     def _empty_region_items(self, witness: Itemset) -> Itemset | None:
-        """Return the part Y of a witness's empty region. One that is no node is infrequent."""
+        """Return the part Y of a witness's empty region, or None if the witness is infrequent."""
         if witness not in self._nodes:
             return None
         code = int(self._empty_regions[self._nodes[witness]])

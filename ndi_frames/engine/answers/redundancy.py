@@ -14,15 +14,17 @@ COMPARISONS = 8 * CHUNK
 
 
 def non_redundant(levels: Sequence[Level], splits: Splits) -> tuple[Splits, Floats]:
-    """Keep the splits whose confidence beats that of every smaller antecedent, and say by what."""
-    size, n = splits.length - splits.moved, int(levels[0].count[0])
+    """Keep the splits whose confidence beats that of every smaller antecedent, with the margins."""
+    size = splits.length - splits.moved  # of the antecedent
+    n = int(levels[0].count[0])
     # Most fail beside an antecedent that is one item shorter, which is far cheaper to find out.
-    for depth, width in ((1, size), (size, 2**size)):
+    for depth, n_smaller in ((1, size), (size, 2**size)):
         beats, gain = np.empty(len(splits), bool), np.empty(len(splits))
-        for chunk in slices(len(splits), width, COMPARISONS):
+        for chunk in slices(len(splits), n_smaller, COMPARISONS):
             part = splits.take(chunk)
             smaller = smaller_rules(levels, part, depth)
-            beats[chunk], gain[chunk] = improvement(*part.counts(levels)[:2], smaller, n)
+            both, antecedent, _ = part.counts(levels)
+            beats[chunk], gain[chunk] = improvement(both, antecedent, smaller, n)
         splits = splits.take(np.flatnonzero(beats))
     return splits, gain[beats]
 
@@ -37,6 +39,7 @@ def improvement(
     """
     beats, best = np.ones(len(both), bool), np.zeros(len(both))
     for other_both, other_antecedent in smaller:
+        # Products of counts compare two confidences exactly, where floats could hide a tie.
         beats &= (
             widen_for_products(both, n) * other_antecedent
             > widen_for_products(antecedent, n) * other_both
@@ -55,14 +58,16 @@ def smaller_rules(
     length, size, _ = splits.lengths
     positions = splits.staying_positions()
     itemsets, antecedents = splits.itemset[None], splits.antecedent[None]
-    for gone in range(depth):
-        whole, left = levels[length - gone].subsets, levels[size - gone].subsets
+    for n_dropped in range(depth):
+        whole, left = levels[length - n_dropped].subsets, levels[size - n_dropped].subsets
         # As in `regions.subset_counts`: items go from the last to the first, so that the positions
         # still to go stay valid, and the choices that lie wholly above an item are the first rows.
-        steps = [(item, comb(size - 1 - item, gone)) for item in range(size - 1 - gone, -1, -1)]
+        steps = [
+            (item, comb(size - 1 - item, n_dropped)) for item in range(size - 1 - n_dropped, -1, -1)
+        ]
         itemsets = np.concatenate([whole[positions[i], itemsets[:rows]] for i, rows in steps])
         antecedents = np.concatenate([gather(left[i], antecedents[:rows]) for i, rows in steps])
         yield (
-            gather(levels[length - gone - 1].count, itemsets),
-            gather(levels[size - gone - 1].count, antecedents),
+            gather(levels[length - n_dropped - 1].count, itemsets),
+            gather(levels[size - n_dropped - 1].count, antecedents),
         )

@@ -33,9 +33,9 @@ class Significance:
         """
         n_rules = comb(self.n_antecedent_items, antecedent_length)
         n_rules *= comb(self.n_consequent_items, consequent_length)
-        return float(
-            Fraction(self.alpha) / (max(n_rules, 1) << antecedent_length + consequent_length)
-        )
+        # Each further item halves the share of alpha, so all shapes together stay within it.
+        n_shares = max(n_rules, 1) << (antecedent_length + consequent_length)
+        return float(Fraction(self.alpha) / n_shares)  # n_shares may be too large for a float.
 
 
 def p_values_of(levels: Sequence[Level], splits: Splits, critical: float = np.inf) -> Floats:
@@ -58,6 +58,7 @@ def p_values(
     hold the others: ``one_less`` is the first of `smaller_rules`. A value above ``critical`` is
     only a lower bound.
     """
+    # A 2-by-2 table is four counts. Each of those gets a row per test and a column per rule.
     consequents = np.vstack([one_less[0], consequent])
     totals = np.vstack([one_less[1], np.broadcast_to(n, len(both))])
     tables = np.array(np.broadcast_arrays(both, antecedent, consequents, totals))
@@ -69,14 +70,17 @@ def p_values(
 
 
 def fisher(both: Counts, left: Counts, right: Counts, total: Counts) -> Floats:
-    """Return the one-sided p-values of any tables: ``both`` of ``left`` and ``right`` of ``total``.
+    """Return the one-sided p-values of Fisher's exact test, for any 2-by-2 tables.
+
+    Of ``total`` transactions, ``left`` hold one side, ``right`` the other, and ``both`` the two.
 
     >>> fisher(np.array([3, 1, 0]), *np.array([[4], [4], [8]])).round(3)
     array([0.243, 0.986, 1.   ])
     """
     k, a, b, n = np.array(np.broadcast_arrays(both, left, right, total), np.float64)
     above = k * n > a * b
-    # Otherwise take the other tail, which is the upper one of "left without right".
+    # `_tail_factor` needs a table above chance. For any other, take the other tail,
+    # which is the upper one of "left without right".
     tables = np.array([np.where(above, k, a - k + 1), a, np.where(above, b, n - b), n])
     possible = tables[0] <= np.minimum(tables[1], tables[2])
     tails = np.zeros(k.shape)
@@ -115,5 +119,6 @@ def _tail_factor(both: Floats, left: Floats, right: Floats, total: Floats) -> Fl
             terms = last_term[rows] * ratios.cumprod(axis=0)
             factor[rows] += terms.sum(axis=0)
             last_term[rows] = terms[-1]
-            rows, steps = rows[terms[-1] > np.finfo(float).eps], steps + TERMS
+            rows = rows[terms[-1] > np.finfo(float).eps]  # The others' sums are complete.
+            steps = steps + TERMS
     return factor

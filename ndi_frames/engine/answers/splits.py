@@ -40,6 +40,7 @@ class Splits:
 
     @property
     def lengths(self) -> tuple[int, int, int]:
+        """The lengths of the itemsets, the antecedents and the consequents."""
         return self.length, self.length - self.moved, self.moved
 
     def counts(self, levels: Sequence[Level]) -> tuple[Counts, Counts, Counts]:
@@ -59,12 +60,13 @@ class RuleConstraints:
 
     Attributes
     ----------
-    test
-    hereditary
+    test : callable
+        Flags the wanted splits, given the supports of itemset, antecedent and consequent.
+    hereditary : bool
         Whether a split that fails the test also fails with any larger consequent.
     in_antecedent, in_consequent : (n_items,) bool
         The items that are allowed in an antecedent, and in a consequent.
-    max_consequent_len
+    max_consequent_len : int
         The longest consequent.
     """
 
@@ -88,7 +90,11 @@ def splits_of(
 
 
 class _Splitter:
-    """Moves items from antecedent to consequent one at a time, from left to right."""
+    """Moves items from antecedent to consequent one at a time, from left to right.
+
+    It works on one ``chunk`` of the itemsets of one ``length``. As items move only in that order,
+    each split is reached once.
+    """
 
     def __init__(
         self,
@@ -98,35 +104,31 @@ class _Splitter:
         length: int,
         chunk: slice,
     ) -> None:
-        self._levels, self._supports, self._constraints, self._chunk = (
-            levels,
-            supports,
-            constraints,
-            chunk,
-        )
+        self._levels = levels
+        self._supports = supports
+        self._constraints = constraints
+        self._chunk = chunk
         self._items = items_of(levels, levels[length][chunk])
-        # _must_move[p, j]: the first position from p on whose item may not stay, or the length.
-        positions = np.where(
-            constraints.in_antecedent[self._items], length, np.arange(length)[:, None]
-        )
-        positions = np.vstack([positions, np.full(positions.shape[1], length)])
-        self._must_move = np.minimum.accumulate(positions[::-1])[::-1]
+        # For each position and itemset: the first position from there whose item may not stay.
+        self._must_move = _next_false(constraints.in_antecedent[self._items])
         self._max_consequent_len = min(constraints.max_consequent_len, length - 1)
 
     def splits(self) -> Iterator[Splits]:
-        stays, moves = (
-            self._constraints.in_antecedent[self._items],
-            self._constraints.in_consequent[self._items],
-        )
-        possible = (stays | moves).all(axis=0) & ((~stays).sum(axis=0) <= self._max_consequent_len)
-        rows = np.flatnonzero(possible & moves.any(axis=0)) + self._chunk.start
-        nothing = np.zeros(len(rows), np.int64)
-        return self._grow(Splits(len(self._items), 0, rows, rows, nothing, nothing), nothing)
+        """Yield the wanted splits of the chunk."""
+        may_stay = self._constraints.in_antecedent[self._items]
+        may_move = self._constraints.in_consequent[self._items]
+        possible = (may_stay | may_move).all(axis=0) & may_move.any(axis=0)
+        possible &= (~may_stay).sum(axis=0) <= self._max_consequent_len
+        rows = np.flatnonzero(possible) + self._chunk.start
+        zeros = np.zeros(len(rows), np.int64)
+        unsplit = Splits(len(self._items), 0, rows, antecedent=rows, consequent=zeros, mask=zeros)
+        return self._grow(unsplit, start=zeros)
 
     def _grow(self, splits: Splits, start: Ints) -> Iterator[Splits]:
         """Yield the wanted splits that move one or more further items, from ``start`` on."""
         if splits.moved == self._max_consequent_len:
             return
+        # The next item to move cannot lie beyond one that must move, which would be left behind.
         stop = self._must_move[start, splits.itemset - self._chunk.start] + 1
         choices = np.minimum(stop, splits.length) - start
         for part in weighted_slices(choices):
@@ -137,8 +139,8 @@ class _Splitter:
                 gather(self._supports[grown.length - grown.moved], grown.antecedent),
                 gather(self._supports[grown.moved], grown.consequent),
             )
-            rest = self._must_move[position + 1, grown.itemset - self._chunk.start]
-            yield grown.take(np.flatnonzero(passed & (rest == grown.length)))
+            next_to_move = self._must_move[position + 1, grown.itemset - self._chunk.start]
+            yield grown.take(np.flatnonzero(passed & (next_to_move == grown.length)))
             alive = np.flatnonzero(passed | (not self._constraints.hereditary))
             yield from self._grow(grown.take(alive), position[alive] + 1)
 
@@ -154,3 +156,17 @@ class _Splitter:
         consequent = self._levels[moved + 1].find(splits.consequent, item) if moved else item
         mask = splits.mask | 1 << position
         return Splits(length, moved + 1, splits.itemset, antecedent, consequent, mask), position
+
+
+def _next_false(flags: Flags) -> Ints:
+    """Return, for each row of a column, the first row from there on that is False.
+
+    Where there is none it is ``len(flags)``, as it is in one more row at the end.
+
+    >>> _next_false(np.array([[True], [False], [True]])).ravel().tolist()
+    [1, 1, 3, 3]
+    """
+    n_rows, n_columns = flags.shape
+    rows = np.where(flags, n_rows, np.arange(n_rows)[:, None])
+    rows = np.vstack([rows, np.full(n_columns, n_rows)])
+    return np.minimum.accumulate(rows[::-1])[::-1]

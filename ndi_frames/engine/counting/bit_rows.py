@@ -1,4 +1,8 @@
-"""Counting in dense data: a bit per item and transaction, AND, and popcount."""
+"""Counting in dense data: a bit per item and transaction, AND, and popcount.
+
+The *holders* of an item are the transactions that hold it. If many itemsets start with one rare
+item, they are counted in its *projection*: shorter rows, with a bit for each of its holders only.
+"""
 
 from itertools import pairwise
 
@@ -16,6 +20,8 @@ PROJECTION_COST = 2
 SHORT_ROW = 24
 #: Words per AND. In smaller chunks, threads spend their time handing the GIL to each other.
 WORDS = 4 * CHUNK
+#: Bits to project in one step. Each takes a byte until it is packed.
+BITS_PER_STEP = 16 * CHUNK
 
 
 def pack(flags: Flags | NDArray[np.uint8]) -> Bits:
@@ -108,7 +114,7 @@ class BitRows:
         return self.bits.nbytes
 
     def count_pairs(self, firsts: slice) -> Counts:
-        """See `counting.Rows`."""
+        """See `Rows.count_pairs`."""
         bits = self.bits[firsts.start :]
         counts = np.zeros((firsts.stop - firsts.start, len(bits)), np.int64)
         for first, row in enumerate(counts):
@@ -118,35 +124,42 @@ class BitRows:
         return counts
 
     def frequent_triples(self, pairs: Ints, min_count: int, workers: Workers) -> None:
-        """In dense data, counting the candidates is as cheap."""
+        """Return None: in dense data, counting the candidates is as cheap."""
 
     def count(self, itemsets: Ints) -> Counts:
-        """See `counting.Rows`."""
+        """See `Rows.count`."""
         counts = np.empty(itemsets.shape[1], np.int64)
-        plain = np.ones(len(counts), bool)
+        unprojected = np.ones(len(counts), bool)
         for start, stop in pairwise(run_offsets(itemsets[0]).tolist()):
-            if projection := self._worthwhile_projection(itemsets[:, start:stop]):
+            projection = self._worthwhile_projection(itemsets[:, start:stop])
+            if projection is not None:
                 others, bits = projection
                 rows = gather(others.cumsum() - 1, itemsets[1:, start:stop])
-                counts[start:stop], plain[start:stop] = self._common_bits(bits, rows), False
-        counts[plain] = self._common_bits(self.bits, itemsets[:, plain])
+                counts[start:stop] = self._common_bits(bits, rows)
+                unprojected[start:stop] = False
+        counts[unprojected] = self._common_bits(self.bits, itemsets[:, unprojected])
         return counts
 
     def _common_bits(self, bits: Bits, rows: Ints) -> Counts:
+        """Do `common_bits`. The compiled engine overrides this."""
         return common_bits(bits, rows)
 
     def _worthwhile_projection(self, itemsets: Ints) -> tuple[Flags, Bits] | None:
-        """For itemsets with one rare enough first item, flag other items and give their bits."""
-        (n_items, n_words), first = self.bits.shape, int(itemsets[0, 0])
-        saved = itemsets.size * (n_words - self._item_counts[first] // 64)
-        if len(itemsets) == 1 or saved < CHUNK:
+        """Return a projection for itemsets with one first item, or None if it would not pay.
+
+        It comes as flags on the items that it has, and a row of bits for each of those.
+        """
+        n_items, n_words = self.bits.shape
+        first = int(itemsets[0, 0])
+        words_saved = itemsets.size * (n_words - self._item_counts[first] // 64)
+        if len(itemsets) == 1 or words_saved < CHUNK:
             return None
         kept = self._projections.get(first)
         if kept and gather(kept[0], itemsets[1:]).all():
             return kept
         others = np.zeros(n_items, bool)
         others[itemsets[1:]] = True
-        if saved < PROJECTION_COST * self._item_counts[first] * np.count_nonzero(others):
+        if words_saved < PROJECTION_COST * self._item_counts[first] * np.count_nonzero(others):
             return None
         bits = self._projection(first, np.flatnonzero(others))
         self._projections.keep_if_room([first], (others, bits), bits.nbytes)
@@ -158,6 +171,6 @@ class BitRows:
         octet, bit = holders >> 3, (1 << (holders & 7)).astype(np.uint8)
         parts = [
             pack(gather(self.bits[others[chunk]].view(np.uint8), octet) & bit)
-            for chunk in slices(len(others), len(holders), 16 * CHUNK)
+            for chunk in slices(len(others), len(holders), BITS_PER_STEP)
         ]
         return np.concatenate(parts)

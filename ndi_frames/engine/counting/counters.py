@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 DENSE_FROM = 1 / 24
 #: Bytes of a block. In a smaller one numpy's calls are so short that threads only wait for the GIL.
 THREADS_FROM = 16 << 20
+#: First items differ in their work, so each thread gets this many shares of them to even it out.
+SHARES_PER_THREAD = 4
 
 
 class Rows(Protocol):
@@ -82,7 +84,10 @@ class ItemsetCounter(ABC):
         """See `Rows.count`."""
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
-        """Give the frequent pairs that start with ``firsts``, in parts: see `_frequent_pairs_in`."""
+        """Give the frequent pairs that start with ``firsts``, in order.
+
+        They come in parts, each a (3, size) matrix of first items, second items and counts.
+        """
         for part in first_item_ranges(firsts, n_items, 16 * CHUNK):
             counts = np.zeros((part.stop - part.start, n_items - part.start), np.int64)
             pairs = np.triu_indices(len(counts), 1, counts.shape[1])
@@ -101,7 +106,7 @@ class ItemsetCounter(ABC):
         return None
 
     def expect_triples(self, min_count: int) -> None:
-        """Hear that the frequent pairs will be asked for, and then the triples."""
+        """Take note that pairs and then triples will be asked for. One walk may count both."""
         return
 
     def cubes(self, search: "Search", n: int) -> "Iterator[Cubes] | None":
@@ -109,7 +114,7 @@ class ItemsetCounter(ABC):
         return None
 
     def summary(self, search: "Search", n: int) -> "list[Cubes] | None":
-        """Do so for the non-derivable itemsets, as cubes without an optional item."""
+        """Do as `cubes` does for the non-derivable itemsets, as cubes with no optional item."""
         return None
 
 
@@ -124,7 +129,7 @@ class MemoryCounter(ItemsetCounter):
         if self._workers.n_jobs == 1 or not itemsets.size:
             return self._rows.count(itemsets)
         offsets = run_offsets(itemsets[0])
-        share = 1 + itemsets.shape[1] // (4 * self._workers.n_jobs)
+        share = 1 + itemsets.shape[1] // (SHARES_PER_THREAD * self._workers.n_jobs)
         parts = (
             itemsets[:, offsets[group.start] : offsets[group.stop]]
             for group in weighted_slices(np.diff(offsets), share)
@@ -132,12 +137,14 @@ class MemoryCounter(ItemsetCounter):
         return np.concatenate(list(self._workers.map(self._rows.count, parts)))
 
     def frequent_pairs(self, firsts: range, n_items: int, min_count: int) -> Iterable[Counts]:
-        def among(part: slice) -> Counts:
+        def frequent_in(part: slice) -> Counts:
             return _frequent_pairs_in(part, self._rows.count_pairs(part), min_count)
 
         n_jobs = self._workers.n_jobs
-        budget = min(4 * CHUNK, n_items**2 // (1 if n_jobs == 1 else 8 * n_jobs))
-        return self._workers.map(among, first_item_ranges(firsts, n_items, budget))
+        # The pairs fill only half of the square of the items.
+        n_parts = 1 if n_jobs == 1 else 2 * SHARES_PER_THREAD * n_jobs
+        budget = min(4 * CHUNK, n_items**2 // n_parts)
+        return self._workers.map(frequent_in, first_item_ranges(firsts, n_items, budget))
 
     def frequent_triples(
         self, pairs: Ints, min_count: int
@@ -147,8 +154,8 @@ class MemoryCounter(ItemsetCounter):
 
 def counter_of(rows: Rows, workers: Workers) -> ItemsetCounter:
     """Return the counter for one block in memory. A compiled block brings its own."""
-    own = getattr(rows, "counter", None)
-    return own(workers) if own else MemoryCounter(rows, workers)
+    make_counter = getattr(rows, "counter", None)
+    return make_counter(workers) if make_counter else MemoryCounter(rows, workers)
 
 
 class PassCounter(ItemsetCounter):

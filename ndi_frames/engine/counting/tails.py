@@ -1,7 +1,8 @@
 """Sparse transactions, arranged so that those with one item can be walked.
 
 An *entry* is one item of one transaction, and its *tail* is the later items of that transaction.
-Items ascend in support, so the common ones have the short tails.
+An itemset is counted by walking the tails of its first item, which has one for each transaction
+that holds it. Items ascend in support, so the common ones have the short tails.
 """
 
 from collections.abc import Sequence
@@ -32,7 +33,9 @@ class Walk:
     Attributes
     ----------
     n_entries : (n_firsts,) integers
+        The number of tails of each first item.
     lengths : (n_entries.sum(),) integers
+        The number of values in each tail.
     values : (lengths.sum(),) integers
         Each stands for a pair of a first item and an item of the tail.
     """
@@ -45,6 +48,10 @@ class Walk:
         """Keep the values that have a number above 0, as that number less one.
 
         Only tails that are left with at least ``shortest`` of them stay.
+
+        >>> walk = Walk(np.array([2]), np.array([3, 1]), np.array([0, 1, 2, 2]))
+        >>> walk.restricted_to(np.array([1, 0, 2]), shortest=2)
+        Walk(n_entries=array([1]), lengths=array([2]), values=array([0, 1]))
         """
         found = gather(numbers, self.values)
         wanted = found > 0
@@ -68,6 +75,7 @@ class Tails:
     starts, lengths : (n_entries,) integers
         Where in ``items`` each entry's tail lies.
     items : integers
+        The items of the tails. The tails of one transaction may share them.
     """
 
     offsets: Ints
@@ -79,6 +87,7 @@ class Tails:
     def from_matrix(cls, matrix: sparse.csr_array) -> "Tails":
         """Take transactions by items, with sorted indices and no stored zeros."""
         offsets, items = matrix.indptr, matrix.indices
+        # Each entry carries the start of its tail through a transposition, which sorts by item.
         after = np.arange(1, matrix.nnz + 1, dtype=offsets.dtype)
         by_item = sparse.csr_array((after, items, offsets), shape=matrix.shape).tocsc()
         lengths = offsets[1:][by_item.indices] - by_item.data
@@ -96,13 +105,14 @@ class Tails:
 
     @cached_property
     def n_holders(self) -> Counts:
-        """The entries of each item."""
+        """The number of entries of each item, which is that of the transactions that hold it."""
         return np.diff(self.offsets).astype(np.int64)
 
     @cached_property
     def work(self) -> Counts:
         """The length of all tails of each item."""
-        work, present = np.zeros(len(self.n_holders), np.int64), self.n_holders > 0
+        work = np.zeros(len(self.n_holders), np.int64)
+        present = self.n_holders > 0
         work[present] = np.add.reduceat(self.lengths, self.offsets[:-1][present], dtype=np.int64)
         return work
 
@@ -113,7 +123,7 @@ class Tails:
     def walk(self, firsts: Ints, width: int, shift: int = 0) -> Walk:
         """Walk some items' tails. A value is ``index in firsts * width + item - shift``."""
         n_entries = self.n_holders[firsts]
-        if firsts[-1] - firsts[0] == len(firsts) - 1:
+        if firsts[-1] - firsts[0] == len(firsts) - 1:  # Consecutive items need no gather.
             entries: slice | Ints = slice(self.offsets[firsts[0]], self.offsets[firsts[-1] + 1])
         else:
             entries = range_values(self.offsets[firsts], n_entries)
