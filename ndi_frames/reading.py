@@ -37,50 +37,119 @@ def read_transactions(
     categories: Any = None,
     quantity: str | int | None = None,
 ) -> Transactions:
-    """Read delimited text, JSON, ARFF, SPMF, a workbook, or Parquet or Arrow IPC files.
+    """Read transactions from a file, such as a CSV file, a workbook or a Parquet file.
 
-    What is left as None is detected. Where the file does not settle it, the error names the
-    argument that does. Parquet, Arrow and long tables in text may be larger than memory.
+    The formats are delimited text, JSON, JSON Lines, ARFF, SPMF, Parquet, Arrow IPC and, with the
+    ``excel`` extra, the workbooks .xlsx, .xlsm, .xlsb, .xls and .ods. Parquet files, Arrow files
+    and order lines in delimited text may be larger than memory.
+
+    Start with the path alone. The format, the layout, the separator, the header and the encoding
+    are detected. Where the file does not settle one of them, the error names the argument to pass.
 
     Parameters
     ----------
-    path
-        A file, plain or gzipped, or a folder of Parquet files.
-    layout
-        ``"onehot"`` (a true-or-false column per item), ``"baskets"`` (items along each row, or a
-        list column), ``"long"`` (a row per transaction and item), ``"table"`` (a column per
-        attribute, giving items "column=value"), ``"quantities"`` (one-hot, where any number above
-        0 is true) or ``"auto"``.
-    transaction, item
-        The columns of a long table, by name or position; ``transaction`` may be a list of them. In
-        other layouts ``transaction`` is an id column to skip, and ``item`` picks a column of lists.
-    columns
-        The columns to take items from, by name or position.
-    sep, header, encoding
-        For text: the separator, whether there is a header, and the character encoding.
-    item_sep
-        Split the cells of the ``item`` column at this. Python and JSON lists need no `item_sep`.
-    na_values
-        What stands for no item, such as ``["NA", "?"]``.
-    bins
-        Cut a table's numeric columns into intervals, as in `Transactions.from_table`.
-    sheet
-        A workbook's sheet, by name or position. None is the first that has cells.
-    attributes, categories, quantity
-        Further columns of order lines, as in `Transactions.from_long`.
+    path : str or path-like
+        A local file, or a folder of Parquet or Arrow files. Any file but a workbook may be gzipped.
+    layout : {"auto", "onehot", "quantities", "baskets", "long", "table"}, default="auto"
+        The way in which the file holds its transactions.
+
+        - ``"onehot"``: a row per transaction and a column per item, with true or false in it.
+        - ``"quantities"``: the same with numbers, where any number above 0 is true.
+        - ``"baskets"``: a row per transaction, with its items side by side, or as a list in one
+          cell.
+        - ``"long"``: order lines, which have a row per transaction and item.
+        - ``"table"``: an ordinary table. Each cell gives an item such as ``plan=monthly``.
+        - ``"auto"``: detect it. This never chooses ``"quantities"``.
+    transaction : str, int, list or None, default=None
+        The column that holds the transaction's id, by name or position. A list names columns that
+        identify a transaction together, such as a customer and a date. These columns give no
+        items. None detects the column, if there is one.
+    item : str, int or None, default=None
+        The column that holds the item of each order line, or the whole of each basket, by name or
+        position. None detects the column, if there is one.
+    columns : str, int, list or None, default=None
+        The columns to take items from, by name or position. None takes all but those that hold
+        ids, row numbers or the like. Order lines take ``item`` instead.
+    sep : str or None, default=None
+        The character between the cells of delimited text. ``"tab"`` and ``"space"`` work too.
+        None chooses among tab, semicolon, pipe, comma and space.
+    header : bool or None, default=None
+        Whether delimited text or a sheet has a row of column names. None detects it.
+    encoding : str or None, default=None
+        The character encoding of a text file, such as ``"cp1251"``. None chooses among UTF-8,
+        UTF-16, UTF-32 and Windows-1252.
+    item_sep : str or None, default=None
+        The text between the items within one cell, such as ``"|"`` for ``tea|milk``. Lists that
+        are written as in Python or JSON are split without it.
+    na_values : scalar, list or None, default=None
+        Values that stand for no item, such as ``["NA", "?"]``. A blank cell is never an item.
+    bins : int, dict or None, default=None
+        Read the file as a table, and cut its columns of numbers into intervals, which gives items
+        such as ``28<=age<37``. Pass the number of intervals, or a dict that gives some columns a
+        number or a list of edges, as in `Transactions.from_table`. None cuts no column.
+    sheet : str, int or None, default=None
+        The sheet of a workbook, by name or position. None is the first visible one that has cells.
+    attributes : str, int, list or None, default=None
+        Columns of order lines that describe the whole transaction. They give items such as
+        ``store=York``.
+    categories : str, int, list or None, default=None
+        Columns of order lines that describe the line's item. They give items such as
+        ``aisle=drinks``.
+    quantity : str, int or None, default=None
+        A column of order lines that holds a number. A line with 0 or less is no purchase.
 
     Returns
     -------
     Transactions
-        Ready for `ndi` and every other function that takes data. Its ``repr`` says what was
-        detected, and what was left out.
+        The data, ready for `ndi` and every other function that takes data. Print it to see what
+        was detected, and what was left out. Labels from delimited text and from workbooks are
+        strings, so ``007`` keeps its zeros.
+
+    Raises
+    ------
+    InvalidInputError
+        If the file is missing, empty, damaged or in another format; if it does not settle an
+        argument that was left open; if the arguments do not fit the file or each other; if it
+        would unpack to more than a limit allows; or if it is a workbook, and the ``excel`` extra
+        is not installed.
+
+    Warns
+    -----
+    NDIWarning
+        If the file may be meant otherwise than it was read. For example, some items differ only
+        by letter case, the items look like whole baskets, the text seems to be in another
+        encoding, or a workbook has further sheets, or cells with errors.
+
+    See Also
+    --------
+    Transactions.from_long : Take order lines from a frame.
+    Transactions.from_baskets : Take baskets from lists.
+    Transactions.from_table : Take an ordinary table from a frame.
+    read_itemsets : Load itemsets that were saved.
+    read_rules : Load rules that were saved.
 
     Examples
     --------
+    A file with a basket on each line:
+
     >>> from pathlib import Path
+    >>> from ndi_frames import read_transactions
     >>> _ = Path("baskets.csv").write_text("tea,milk\\ntea\\nmilk,tea,007\\n")
     >>> read_transactions("baskets.csv").items
     ['007', 'milk', 'tea']
+
+    Order lines are recognised by the names of their columns. The result says how it was read:
+
+    >>> _ = Path("orders.csv").write_text("Order;Product\\n1;tea\\n1;milk\\n2;tea\\n")
+    >>> read_transactions("orders.csv")
+    <Transactions: 2 transactions, 2 items; read with layout='long', transaction='Order',
+    item='Product', sep=';', header=True, encoding='utf-8'>
+
+    An ordinary table, with its ages cut at 30:
+
+    >>> _ = Path("members.csv").write_text("age,plan\\n25,monthly\\n41,yearly\\n37,monthly\\n")
+    >>> read_transactions("members.csv", bins={"age": [30]}).items
+    ['age<30', 'age>=30', 'plan=monthly', 'plan=yearly']
     """
     rules = cell_rules(item_sep, na_values, "item_sep")
     options = Options(

@@ -7,16 +7,35 @@ from ..common.arguments import whole_number
 
 
 def paper_example() -> pd.DataFrame:
-    """Give the ten transactions of Calders and Goethals (2002).
+    """Return the ten transactions that Calders and Goethals use as their example.
+
+    They are few enough to check a result by hand.
 
     Returns
     -------
-    DataFrame
-        One-hot, over the items A, B, C and D.
+    pandas.DataFrame
+        One-hot data: a row per transaction, and the boolean columns ``A``, ``B``, ``C`` and ``D``.
+
+    See Also
+    --------
+    datasets.correlated_baskets : Generate one-hot data of any size.
+    datasets.shop_orders : Generate the order lines of a shop.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002,
+    LNCS 2431, pp. 74-86.
 
     Examples
     --------
-    >>> paper_example().sum().to_dict()
+    >>> from ndi_frames import datasets
+    >>> baskets = datasets.paper_example()
+    >>> baskets.head(3)
+          A      B      C      D
+    0  True   True   True  False
+    1  True  False   True   True
+    2  True   True  False   True
+    >>> baskets.sum().to_dict()
     {'A': 5, 'B': 7, 'C': 7, 'D': 9}
     """
     rows = ["ABC", "ACD", "ABD", "CD", "BCD", "AD", "BD", "BCD", "BCD", "ABCD"]
@@ -26,28 +45,50 @@ def paper_example() -> pd.DataFrame:
 def correlated_baskets(
     n_transactions: int = 5000, n_items: int = 30, seed: int = 0
 ) -> pd.DataFrame:
-    """Generate one-hot baskets with the kind of structure that makes itemsets derivable.
+    """Generate one-hot data whose items depend on each other, so that many itemsets are derivable.
 
-    Each shopper is of one of five types, and a type favours some of the first third of the items.
-    Every further item depends on two earlier ones: it comes with either of them (as a bag comes
-    with apples or pears), only with the first (as a case needs a phone), or with both.
+    Each shopper is of one of five types, and each type favours some of the first third of the
+    items. Every further item depends on earlier ones, in one of three ways. It comes with either
+    of two items, as a bag comes with apples or pears. Or it comes only with one item, as a case
+    needs a phone. Or it comes whenever two items are bought together, and seldom otherwise.
 
     Parameters
     ----------
-    n_transactions, n_items
-        The numbers of rows and of columns.
-    seed
-        The same seed gives the same baskets.
+    n_transactions : int, default=5000
+        The number of rows.
+    n_items : int, default=30
+        The number of columns.
+    seed : int, default=0
+        The seed of the random numbers. The same seed gives the same data.
 
     Returns
     -------
-    DataFrame
-        One-hot.
+    pandas.DataFrame
+        One-hot data: a row per transaction, and a boolean column per item. With 30 items, the
+        columns are ``item_00`` to ``item_29``.
+
+    Raises
+    ------
+    InvalidInputError
+        If an argument is not a whole number, if ``n_transactions`` or ``n_items`` is below 1, or
+        if ``seed`` is negative.
+
+    See Also
+    --------
+    datasets.paper_example : Ten transactions, to check a result by hand.
+    datasets.shop_orders : Generate the order lines of a shop.
 
     Examples
     --------
-    >>> correlated_baskets(1000, 12, seed=1).shape
+    >>> from ndi_frames import datasets, frequent_itemsets, ndi
+    >>> baskets = datasets.correlated_baskets(1000, 12, seed=1)
+    >>> baskets.shape
     (1000, 12)
+
+    The summary is much shorter than the list of all frequent itemsets:
+
+    >>> len(ndi(baskets, min_support=0.1)), len(frequent_itemsets(baskets, min_support=0.1))
+    (193, 1171)
     """
     n = whole_number("n_transactions", n_transactions)
     n_items = whole_number("n_items", n_items)

@@ -46,9 +46,10 @@ TOP_SHARE, SKEW = 0.45, 0.7
 
 
 def shop_orders(n_orders: int = 10_000, seed: int = 0, *, detailed: bool = False) -> pd.DataFrame:
-    """Generate order lines. They are made up: products are bought at random, but for a few habits.
+    """Generate the order lines of a grocery shop, to try things on.
 
-    The planted habits, which ``attrs["planted"]`` lists too, are:
+    The data is made up. Products are bought at random, except for a few habits that a search for
+    rules should find. Whoever buys all that is on the left is likely to buy what is on the right:
 
     - olive oil → pasta
     - pasta and tomatoes → parmesan
@@ -60,24 +61,46 @@ def shop_orders(n_orders: int = 10_000, seed: int = 0, *, detailed: bool = False
 
     Parameters
     ----------
-    n_orders
-        The number of orders, spread over one year.
-    seed
-        The same seed gives the same orders.
-    detailed
-        Add the columns ``store``, ``aisle`` and ``price`` to the same lines. The Station store
-        sells more beer and frozen pizza, and less tonic water with its gin; the Suburb store sells
-        more nappies and cat food.
+    n_orders : int, default=10000
+        The number of orders. They are spread over the year 2025.
+    seed : int, default=0
+        The seed of the random numbers. The same seed gives the same orders.
+    detailed : bool, default=False
+        Whether to add the columns ``store``, ``aisle`` and ``price`` to the same lines. The stores
+        are Centre, Station and Suburb. Station sells more beer and frozen pizza, and less tonic
+        water with its gin. Suburb sells more nappies and cat food.
 
     Returns
     -------
-    DataFrame
-        A row per order and product: ``order_id``, ``date`` and ``product``.
+    pandas.DataFrame
+        A row per order and product, with the columns ``order_id``, ``date`` and ``product``. Its
+        ``attrs["planted"]`` lists the habits.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``n_orders`` or ``seed`` is not a whole number, if ``n_orders`` is below 1, or if
+        ``seed`` is negative.
+
+    See Also
+    --------
+    Transactions.from_long : Turn order lines into transactions.
+    top_rules : Find the best rules in them.
+    datasets.correlated_baskets : Generate one-hot data.
 
     Examples
     --------
-    >>> shop_orders(100)["order_id"].nunique()
-    100
+    >>> from ndi_frames import Transactions, datasets
+    >>> lines = datasets.shop_orders(1000)
+    >>> lines.head(3)
+       order_id       date      product
+    0         1 2025-01-01      bananas
+    1         1 2025-01-01  white bread
+    2         1 2025-01-01         eggs
+    >>> lines.attrs["planted"][:2]
+    ['olive oil -> pasta', 'pasta, tomatoes -> parmesan']
+    >>> Transactions.from_long(lines, "order_id", "product")
+    <Transactions: 1,000 transactions, 54 items>
     """
     n = whole_number("n_orders", n_orders)
     rng = np.random.default_rng(whole_number("seed", seed, least=0))
