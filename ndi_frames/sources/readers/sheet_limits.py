@@ -14,17 +14,21 @@ from ...errors import InvalidInputError
 
 #: Bytes that a workbook may unpack to. A full sheet of ten columns takes about 400 MB.
 MAX_UNPACKED = 1 << 29
-#: Cells in the rectangle, which take no room on disk if they are empty; and Excel's widest row.
-MAX_SHEET_CELLS, MAX_COLUMNS = 1 << 25, 1 << 14
-#: Cells in a rectangle that is all but empty, which takes 270 MB at this size.
-MAX_HOLLOW_CELLS = 1 << 23
-#: It is all but empty with one cell filled in this many. Sparse one-hot tables have one in 1,000.
-HOLLOW_RATIO = 10_000
+#: Cells in the rectangle, empty ones included. calamine takes 32 bytes for each, so this is 1 GB.
+MAX_SHEET_CELLS = 1 << 25
+#: The widest row that Excel allows.
+MAX_COLUMNS = 1 << 14
+#: Cells in a rectangle that is almost empty, as one stray cell makes it. This many take 270 MB.
+MAX_NEARLY_EMPTY_CELLS = 1 << 23
+#: A rectangle is almost empty if it has more cells than this for each filled one. Sparse one-hot
+#: tables have about 1,000.
+NEARLY_EMPTY_RATIO = 10_000
 #: Bytes of text, counted once for each cell that shows it: 256 for each row of a full sheet.
 MAX_TEXT = 1 << 28
 #: Filled cells that an .ods file gives by repeating another: about as many as fit written out.
 MAX_REPEATED_CELLS = 1 << 22
 
+#: XML is unpacked in pieces of about this size, so that a large sheet takes little memory.
 _PIECE_BYTES = 1 << 20
 #: Where no cut is found in this many bytes, which is more than any real row, any tag will do.
 _LONGEST_PIECE = 1 << 24
@@ -47,7 +51,7 @@ class Survey:
     placeholders
         The rows and columns of formulas whose saved 0 only stands in for a value.
     n_doubtful
-        The formulas whose saved 0 may be either.
+        The formulas whose saved 0 may be a real value, or may only stand in for one.
     """
 
     rows: range = range(0)
@@ -81,6 +85,7 @@ def _widened(span: range, places: Collection[int]) -> range:
 
 
 def check_unpacked_size(path: Path, archive: zipfile.ZipFile) -> None:
+    """Refuse a zipped workbook that unpacks to more than `MAX_UNPACKED`."""
     size = sum(part.file_size for part in archive.infolist())
     if size > MAX_UNPACKED:
         raise InvalidInputError(
@@ -92,26 +97,26 @@ def check_unpacked_size(path: Path, archive: zipfile.ZipFile) -> None:
 def check_sheets(path: Path, surveys: Collection[Survey]) -> None:
     """Refuse sheets that are too large to be loaded together."""
     subject = f"A sheet of '{path}' has" if len(surveys) == 1 else f"The sheets of '{path}' have"
-    clear = "Clear any stray cell far from the table, or save the sheet as CSV."
-    n_cells = sum(max(x.area, x.n_filled) for x in surveys)
-    if n_cells > MAX_SHEET_CELLS or any(len(x.columns) > MAX_COLUMNS for x in surveys):
+    advice = "Clear any stray cell far from the table, or save the sheet as CSV."
+    n_cells = sum(max(survey.area, survey.n_filled) for survey in surveys)
+    if n_cells > MAX_SHEET_CELLS or any(len(survey.columns) > MAX_COLUMNS for survey in surveys):
         raise InvalidInputError(
             f"{subject} more than the limit of {MAX_SHEET_CELLS:,} cells, empty ones included, "
-            f"or of {MAX_COLUMNS:,} columns. {clear}"
+            f"or of {MAX_COLUMNS:,} columns. {advice}"
         )
-    n_filled = sum(x.n_filled for x in surveys)
-    if n_cells > max(MAX_HOLLOW_CELLS, HOLLOW_RATIO * n_filled):
+    n_filled = sum(survey.n_filled for survey in surveys)
+    if n_cells > max(MAX_NEARLY_EMPTY_CELLS, NEARLY_EMPTY_RATIO * n_filled):
         raise InvalidInputError(
             f"{subject} only {n_filled:,} filled cells among {n_cells:,}, and the limit for so "
-            f"empty a table is {MAX_HOLLOW_CELLS:,} cells. {clear}"
+            f"empty a table is {MAX_NEARLY_EMPTY_CELLS:,} cells. {advice}"
         )
-    if sum(x.n_repeated for x in surveys) > MAX_REPEATED_CELLS:
+    if sum(survey.n_repeated for survey in surveys) > MAX_REPEATED_CELLS:
         raise InvalidInputError(
             f"{subject} more than the limit of {MAX_REPEATED_CELLS:,} cells that repeat the one "
             "before. Clear any rows or columns that were filled by mistake, or save the sheet as "
             "CSV."
         )
-    if sum(x.text_bytes for x in surveys) > MAX_TEXT:
+    if sum(survey.text_bytes for survey in surveys) > MAX_TEXT:
         raise InvalidInputError(
             f"{subject} more than the limit of {MAX_TEXT >> 20:,} MB of text, where a text counts "
             "once for each cell that shows it. Delete any column of long texts, or save the sheet "
@@ -120,15 +125,18 @@ def check_sheets(path: Path, surveys: Collection[Survey]) -> None:
 
 
 def xml_pieces(archive: zipfile.ZipFile, part: str, cut: bytes) -> Iterator[bytes]:
-    """Unpack some XML bit by bit. A piece ends before a tag that holds ``cut``."""
+    """Unpack one part of an archive, and yield its XML in pieces.
+
+    Each piece ends just before a tag that contains ``cut``, so that no cell is cut in two.
+    """
     with archive.open(part) as file:
         held = b""
         # Reading as much as is held keeps a long stretch without tags from being copied often.
         while more := file.read(max(_PIECE_BYTES, len(held))):
             held += more
-            found = held.rfind(cut if len(held) < _LONGEST_PIECE else b"<")
-            end = held.rfind(b"<", 0, found + 1)
-            if end > 0:
-                yield held[:end]
-                held = held[end:]
+            last_cut = held.rfind(cut if len(held) < _LONGEST_PIECE else b"<")
+            tag_start = held.rfind(b"<", 0, last_cut + 1)
+            if tag_start > 0:
+                yield held[:tag_start]
+                held = held[tag_start:]
         yield held
