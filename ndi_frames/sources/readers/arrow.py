@@ -14,12 +14,20 @@ from ...common.messages import warn
 from ...errors import InvalidInputError
 from ..spool import Spool
 from ..table import Batch, Table, row_namer
-from .datasets import dataset_keys, scan
+from .datasets import dataset_keys, scan_dataset
 
 #: Bytes of Arrow data to turn into one block. Counting in it takes a few times as much.
 BATCH_BYTES = 16 << 20
 #: A stream that can be read only once is kept in memory up to this size, and on disk beyond it.
 SPOOL_BYTES = 256 << 20
+#: Rows to read at a time. Fewer would spend the time in Python, and more could be too large if
+#: they are long baskets.
+_MIN_BATCH_ROWS, _MAX_BATCH_ROWS = 1 << 10, 1 << 14
+#: A table in memory is cut into batches this many times longer, since a slice of it copies nothing.
+_IN_MEMORY_FACTOR = 16
+
+#: The names that pandas and Dask give to a row index that has none.
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__|__null_dask_index__")
 
 
 def arrow_table(
@@ -28,43 +36,54 @@ def arrow_table(
     batches: Callable[[list[str]], Iterable[pa.RecordBatch]],
     keys: Collection[str] = (),
 ) -> Table:
-    """Wrap a function that reads some columns from the start. ``keys`` are partition keys."""
+    """Make a `Table` of Arrow data.
+
+    ``batches`` takes names of columns, and reads these from the first row on. It may be called
+    many times. ``keys`` are the partition keys, which give no items unless the user names them.
+    """
     names = schema.names
-    if duplicates := repeated_labels(names):
+    duplicates = repeated_labels(names)
+    if duplicates:
         raise InvalidInputError(
             f"{name} has duplicate columns: {preview_labels(duplicates)}. Rename or merge them."
         )
 
     def read(positions: Sequence[int]) -> Iterator[Batch]:
-        wanted, first = plain_schema(pa.schema(map(schema.field, dict.fromkeys(positions)))), 0
-        for table in _gathered(batches(wanted.names), wanted):
+        distinct_fields = [schema.field(position) for position in dict.fromkeys(positions)]
+        wanted = plain_schema(pa.schema(distinct_fields))
+        first_row = 0
+        for table in _gather_batches(batches(wanted.names), wanted):
             columns = [table.column(names[i]) for i in positions]
-            yield Batch(columns, table.num_rows, row_namer(first))
-            first += table.num_rows
+            yield Batch(columns, table.num_rows, row_namer(first_row))
+            first_row += table.num_rows
 
-    hidden, kinds = {*keys, *index_columns(schema)}, list(enumerate(schema.types))
+    hidden = {*keys, *index_columns(schema)}
+    kinds = schema.types
     return Table(
         name,
         names,
         read,
-        hidden=frozenset(i for i, x in enumerate(names) if x in hidden),
-        lists=frozenset(i for i, kind in kinds if is_list_type(kind)),
-        booleans=frozenset(i for i, kind in kinds if pa.types.is_boolean(kind)),
+        hidden=frozenset(i for i, column in enumerate(names) if column in hidden),
+        lists=frozenset(i for i, kind in enumerate(kinds) if is_list_type(kind)),
+        booleans=frozenset(i for i, kind in enumerate(kinds) if pa.types.is_boolean(kind)),
     )
 
 
-def _gathered(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.Table]:
-    """Yield at least one table, each of about `BATCH_BYTES` and in plain types."""
-    waiting, size, any_read = [], 0, False
+def _gather_batches(batches: Iterable[pa.RecordBatch], schema: pa.Schema) -> Iterator[pa.Table]:
+    """Join batches into tables of about `BATCH_BYTES`, in ``schema``. Yield at least one."""
+    waiting, n_bytes = [], 0
+    has_yielded = False
     for batch in batches:
-        if not batch.schema.equals(schema):
+        if not batch.schema.equals(schema):  # This takes two steps, as in `plain_values`.
             batch = batch.cast(plain_schema(batch.schema, keep_dictionary=True)).cast(schema)
         waiting.append(batch)
-        size += _bytes_of(batch)
-        if size >= BATCH_BYTES:
-            table, waiting, size, any_read = pa.Table.from_batches(waiting), [], 0, True
+        n_bytes += _bytes_of(batch)
+        if n_bytes >= BATCH_BYTES:
+            table = pa.Table.from_batches(waiting)
+            waiting, n_bytes = [], 0
+            has_yielded = True
             yield table
-    if waiting or not any_read:
+    if waiting or not has_yielded:
         yield pa.Table.from_batches(waiting, schema)
 
 
@@ -77,14 +96,16 @@ def _bytes_of(batch: pa.RecordBatch) -> int:
 
 def batch_rows(n_columns: int) -> int:
     """Return how many rows to read at a time: few enough for wide rows, or for long baskets."""
-    return max(1024, min(1 << 14, 2 * BATCH_BYTES // max(1, n_columns)))
+    n_fitting = 2 * BATCH_BYTES // max(1, n_columns)
+    return max(_MIN_BATCH_ROWS, min(_MAX_BATCH_ROWS, n_fitting))
 
 
 def index_columns(schema: pa.Schema) -> frozenset[str]:
     """Return the columns in which pandas or Dask saved an index."""
     recorded = (schema.pandas_metadata or {}).get("index_columns", [])
-    generated = re.compile(r"__index_level_\d+__|__null_dask_index__")
-    return frozenset(name for name in schema.names if name in recorded or generated.fullmatch(name))
+    return frozenset(
+        name for name in schema.names if name in recorded or _UNNAMED_INDEX.fullmatch(name)
+    )
 
 
 def is_arrow(data: Any) -> bool:
@@ -103,13 +124,13 @@ def _is_dataset(data: Any) -> bool:
 def table_of_arrow(data: Any) -> Table:
     """Wrap a pyarrow Table or Dataset, a lazy frame, or anything with ``__arrow_c_stream__``."""
     if isinstance(data, pa.Table):
-        return _of_table(data)
+        return _table_in_memory(data)
     if _is_dataset(data):
-        return _of_dataset(data)
+        return _table_of_dataset(data)
     if is_lazy_frame(data):
-        return _of_lazy_frame(data)
+        return _table_of_lazy_frame(data)
     try:
-        return _of_stream(pa.RecordBatchReader.from_stream(data), _comes_once(data))
+        return _table_of_stream(pa.RecordBatchReader.from_stream(data), _is_reader(data))
     except pa.ArrowException as error:
         raise InvalidInputError(
             f"Cannot read this {type(data).__name__} as a table ({error}). For one column of "
@@ -117,54 +138,57 @@ def table_of_arrow(data: Any) -> Table:
         ) from None
 
 
-def _comes_once(data: Any) -> bool:
+def _is_reader(data: Any) -> bool:
     """Tell a reader, as in pyarrow, arro3 or nanoarrow, from a frame or a query."""
     return hasattr(data, "read_next_batch") or hasattr(data, "read_all")
 
 
-def _of_table(table: pa.Table) -> Table:
+def _table_in_memory(table: pa.Table) -> Table:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
-        return table.select(columns).to_batches(16 * batch_rows(len(columns)))
+        return table.select(columns).to_batches(_IN_MEMORY_FACTOR * batch_rows(len(columns)))
 
     return arrow_table("The table", table.schema, batches)
 
 
-def _of_dataset(dataset: Any) -> Table:
+def _table_of_dataset(dataset: Any) -> Table:
     def batches(columns: list[str]) -> Iterable[pa.RecordBatch]:
-        return scan(dataset, columns, batch_rows(len(columns)))
+        return scan_dataset(dataset, columns, batch_rows(len(columns)))
 
     return arrow_table("The dataset", dataset.schema, batches, dataset_keys(dataset))
 
 
-def _of_lazy_frame(query: Any) -> Table:
+def _table_of_lazy_frame(query: Any) -> Table:
     """Run a Polars query once, in batches if this version of Polars can."""
     polars = sys.modules["polars"]
     try:
         schema = pa.table(polars.DataFrame(schema=query.collect_schema())).schema
         frames = query.collect_batches() if hasattr(query, "collect_batches") else [query.collect()]
         batches = chain.from_iterable(map(pa.RecordBatchReader.from_stream, frames))
-        return _of_stream(pa.RecordBatchReader.from_batches(schema, batches), comes_once=False)
+        return _table_of_stream(pa.RecordBatchReader.from_batches(schema, batches), is_reader=False)
     except polars.exceptions.PolarsError as error:
         raise InvalidInputError(
             f"The lazy frame's query fails ({error}). Correct it, so that its `collect()` works."
         ) from None
 
 
-def _of_stream(reader: pa.RecordBatchReader, comes_once: bool) -> Table:
-    """Read a stream once: it may not come again, or not with the same rows."""
+def _table_of_stream(reader: pa.RecordBatchReader, is_reader: bool) -> Table:
+    """Keep a stream's rows, in memory or on disk, since it may not give the same ones again.
+
+    ``is_reader`` says that the user passed a reader, which an earlier call may have used up.
+    """
     kept, size = [], 0
     for batch in reader:
         kept.append(batch)
         size += _bytes_of(batch)
         if size > SPOOL_BYTES:
             break
-    else:
-        if comes_once and not any(batch.num_rows for batch in kept):
+    else:  # All of it fits in memory.
+        if is_reader and not any(batch.num_rows for batch in kept):
             warn(
                 "The reader gave no rows. A reader, such as DuckDB's `.arrow()`, can be read only "
                 "once: if it was used before, make it again, or keep its rows with `.read_all()`."
             )
-        return _of_table(pa.Table.from_batches(kept, reader.schema))
+        return _table_in_memory(pa.Table.from_batches(kept, reader.schema))
 
     spool = Spool(reader.schema, n_files=1)
     for batch in chain(kept, reader):

@@ -30,7 +30,8 @@ def warn_of_other_code_page(sample: bytes, path: Path) -> None:
     for encoding, telltale in _TELLTALES.items():
         odd_words = [word for word in words if telltale.search(word)]
         if len(odd_words) > _MIN_ODD_SHARE * len(words):
-            as_read, as_meant = (odd_words[0].decode(x, "replace") for x in ("cp1252", encoding))
+            as_read = odd_words[0].decode("cp1252", "replace")
+            as_meant = odd_words[0].decode(encoding, "replace")
             warn(
                 f"'{path}' was read as Western European text, which gives words like {as_read!r}. "
                 f"If that should be {as_meant!r}, pass `encoding={encoding!r}`. If it is right, "

@@ -23,7 +23,10 @@ def too_many_columns(name: str) -> InvalidInputError:
 
 
 def check_last_line(lines: bytes, name: str) -> None:
-    """Count the cells of a line before its separator is known, since finding that takes memory."""
+    """Refuse some lines if the last has too many cells, whichever the separator turns out to be.
+
+    This comes before the search for the separator, which takes much memory on such a line.
+    """
     line = lines[lines.rfind(b"\n", 0, -1) + 1 :]
     if len(line) < MAX_COLUMNS:
         return

@@ -29,21 +29,25 @@ def partition_keys(path: str | Path) -> dict[str, str | None]:
 
 def dataset_keys(dataset: Any) -> set[str]:
     """Return the columns by which a pyarrow dataset is partitioned."""
-    if hasattr(dataset, "children"):
+    if hasattr(dataset, "children"):  # a union of datasets
         return {key for child in dataset.children for key in dataset_keys(child)}
-    if not hasattr(dataset, "files"):
+    if not hasattr(dataset, "files"):  # a dataset in memory
         return set()
-    folders = defaultdict(set)
+    folder_values = defaultdict(set)
     for path in dataset.files:
         for key, value in partition_keys(path).items():
-            folders[key].add(value)
-    declared = _declared_keys(dataset, folders)
+            folder_values[key].add(value)
+    keys = _declared_keys(dataset, folder_values)
     # Polars stores a key in the files too, so it shows even if no partitioning was asked for.
-    others = (folders.keys() & set(dataset.schema.names)) - declared
-    return declared | {key for key in others if _holds_only(dataset, key, folders[key])}
+    undeclared = (folder_values.keys() & set(dataset.schema.names)) - keys
+    for key in undeclared:
+        if _repeats_folder_values(dataset, key, folder_values[key]):
+            keys.add(key)
+    return keys
 
 
 def _declared_keys(dataset: Any, in_paths: Collection[str]) -> set[str]:
+    """Return the partition keys that pyarrow knows of. ``in_paths`` are those in folders' names."""
     import pyarrow.dataset as ds
 
     partitioning = dataset.partitioning
@@ -63,7 +67,7 @@ def _declared_keys(dataset: Any, in_paths: Collection[str]) -> set[str]:
     return set() if names == set(dataset.schema.names) else names & set(in_paths)
 
 
-def _holds_only(dataset: Any, name: str, texts: Collection[str | None]) -> bool:
+def _repeats_folder_values(dataset: Any, name: str, texts: Collection[str | None]) -> bool:
     """Return whether a column repeats its folders' values, or merely has the same name."""
     try:
         kind = plain_type(dataset.schema.field(name).type)
@@ -77,7 +81,9 @@ def _holds_only(dataset: Any, name: str, texts: Collection[str | None]) -> bool:
     return True
 
 
-def scan(dataset: Any, columns: list[str], batch_size: int) -> Iterator[pa.RecordBatch]:
+def scan_dataset(dataset: Any, columns: list[str], batch_size: int) -> Iterator[pa.RecordBatch]:
+    """Yield some columns with little read-ahead. Parquet's checksums are verified if possible."""
+
     def batches(options: Any) -> Iterator[pa.RecordBatch]:
         yield from dataset.to_batches(
             columns=columns,
@@ -97,7 +103,8 @@ def scan(dataset: Any, columns: list[str], batch_size: int) -> Iterator[pa.Recor
         except (pa.ArrowException, OSError) as error:
             if verifying is None or started or "checksum" in str(error):
                 raise
-            # pyarrow neither shows nor copies the decryption keys in a dataset's own options.
+            # The dataset may be encrypted. pyarrow neither shows nor copies the keys in its
+            # options, so it can be read only with these as they are, and without verifying.
             yield from batches(None)
     except (pa.ArrowException, OSError) as error:
         raise InvalidInputError(
@@ -106,7 +113,7 @@ def scan(dataset: Any, columns: list[str], batch_size: int) -> Iterator[pa.Recor
 
 
 def _verifying_options(dataset: Any) -> Any:
-    """Return a copy of the dataset's scan options that verifies, or None unless all is Parquet."""
+    """Return scan options that verify checksums, or None if not all of the dataset is Parquet."""
     import pyarrow.dataset as ds
 
     if hasattr(dataset, "children"):

@@ -2,7 +2,6 @@
 
 import gzip
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,9 +18,11 @@ from .column_limit import check_columns
 from .datasets import partition_keys
 from .folders import files_in
 from .gzip_limits import check_unpacked_size
-from .parquet_limits import check_expansion, parquet_schema
+from .parquet_limits import BUFFER_BYTES, check_expansion, parquet_schema
 
+#: The bytes with which each format starts.
 _SIGNATURES = {b"PAR1": "parquet", b"ARROW1": "ipc", b"\xff\xff\xff\xff": "ipc stream"}
+_GZIP_START = b"\x1f\x8b"
 _SUFFIXES = {".parquet", ".parq", ".pq", ".arrow", ".arrows", ".feather", ".ipc"}
 #: Far more than the header of a result takes, yet little to read of a file with no line breaks.
 _HEADER_CHARACTERS = 1 << 16
@@ -29,7 +30,7 @@ _HEADER_CHARACTERS = 1 << 16
 
 def _is_gzipped(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(2) == b"\x1f\x8b"
+        return file.read(2) == _GZIP_START
 
 
 def open_bytes(path: Path) -> IO[Any]:
@@ -38,13 +39,14 @@ def open_bytes(path: Path) -> IO[Any]:
 
 
 def check_if_gzipped(path: Path) -> None:
-    """Refuse a gzipped file that unpacks without end."""
+    """Refuse a file if it is gzipped, and would unpack to more than the limits allow."""
     with read_errors(path):
         if _is_gzipped(path):
             check_unpacked_size(path)
 
 
 def _format_of(path: Path) -> str | None:
+    """Return the format among `_SIGNATURES` that a file's first bytes show, if any."""
     with read_errors(path), open_bytes(path) as file:
         start = file.read(8)
     found = next((name for mark, name in _SIGNATURES.items() if start.startswith(mark)), None)
@@ -64,9 +66,12 @@ def table_of_path(location: Any) -> Table:
     schemas = _data_schemas(root) if root.is_dir() else {root: _schema_of(root)}
     paths = list(schemas)
     keys = {path: partition_keys(path.relative_to(root)) for path in paths}
-    hidden = {name for path in paths for name in (*keys[path], *index_columns(schemas[path]))}
-    schema = _unified(schemas, hidden)
-    for name in sorted({name for found in keys.values() for name in found} - {*schema.names}):
+    key_names = {name for path in paths for name in keys[path]}
+    index_names = {name for path in paths for name in index_columns(schemas[path])}
+    hidden = key_names | index_names
+    schema = _common_schema(schemas, hidden)
+    # A partition key is a column too, even if only the names of the folders hold it.
+    for name in sorted(key_names - set(schema.names)):
         schema = schema.append(pa.field(name, pa.large_string()))
 
     def batches(columns: list[str]) -> Iterator[pa.RecordBatch]:
@@ -110,21 +115,25 @@ def _is_csv_result(path: Path) -> bool:
 
 
 def _names_a_result(names: list[str], lists: set[str]) -> bool:
-    return ("itemsets" in lists and "support" in names) or {"antecedents", "consequents"} <= lists
+    """Recognise the columns of saved itemsets or rules. ``lists`` are those that may hold lists."""
+    are_itemsets = "itemsets" in lists and "support" in names
+    are_rules = {"antecedents", "consequents"} <= lists
+    return are_itemsets or are_rules
 
 
 def _key_column(value: str | None, batch: pa.RecordBatch) -> pa.Array:
     return pa.repeat(pa.scalar(value, pa.large_string()), batch.num_rows)
 
 
-def _unified(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:
+def _common_schema(schemas: dict[Path, pa.Schema], hidden: set[str]) -> pa.Schema:
     """Return the schema that fits all files. Taking the first one's would drop items silently."""
     (first_path, first), *others = schemas.items()
     unified = plain_schema(first)
     for path, schema in others:
         if schema.equals(first):
             continue
-        if different := (set(first.names) ^ set(schema.names)) - hidden:
+        different = (set(first.names) ^ set(schema.names)) - hidden
+        if different:
             raise InvalidInputError(
                 f"'{path}' and '{first_path}' differ in the columns "
                 f"{preview_labels(sorted(different))}. Give all files in the folder the same "
@@ -158,7 +167,8 @@ def _schema_of(path: Path) -> pa.Schema:
     with read_errors(path), _open(path) as file:
         if kind == "parquet":
             return parquet_schema(file, path)
-        schema = (pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream)(file).schema
+        open_reader = pa.ipc.open_file if kind == "ipc" else pa.ipc.open_stream
+        schema = open_reader(file).schema
     check_columns(len(schema), f"'{path}'")
     return schema
 
@@ -167,16 +177,7 @@ def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
     kind = _format_of(path)
     with read_errors(path), _open(path) as file:
         if kind == "parquet":
-            # With a buffer and no read-ahead, memory does not follow the size of a row group.
-            parquet = pq.ParquetFile(
-                file, buffer_size=1 << 16, pre_buffer=False, page_checksum_verification=True
-            )
-            check_expansion(file, parquet.metadata, columns, batch_rows(len(columns)), path)
-            # pyarrow cannot read one batch of lists across row groups with two dictionaries.
-            batches: Iterable[pa.RecordBatch] = chain.from_iterable(
-                parquet.iter_batches(batch_rows(len(columns)), [group], columns, use_threads=False)
-                for group in range(parquet.num_row_groups)
-            )
+            batches: Iterable[pa.RecordBatch] = _parquet_batches(file, columns, path)
         elif kind == "ipc":
             reader = pa.ipc.open_file(file)
             batches = map(reader.get_batch, range(reader.num_record_batches))
@@ -184,3 +185,17 @@ def _batches_of(path: Path, columns: list[str]) -> Iterator[pa.RecordBatch]:
             batches = pa.ipc.open_stream(file)
         for batch in batches:
             yield batch.select(columns)
+
+
+def _parquet_batches(
+    file: pa.NativeFile, columns: list[str], path: Path
+) -> Iterator[pa.RecordBatch]:
+    # With a buffer and no read-ahead, memory does not follow the size of a row group.
+    parquet = pq.ParquetFile(
+        file, buffer_size=BUFFER_BYTES, pre_buffer=False, page_checksum_verification=True
+    )
+    n_rows = batch_rows(len(columns))
+    check_expansion(file, parquet.metadata, columns, n_rows, path)
+    # pyarrow cannot read one batch of lists across row groups with two dictionaries.
+    for group in range(parquet.num_row_groups):
+        yield from parquet.iter_batches(n_rows, [group], columns, use_threads=False)

@@ -9,7 +9,7 @@ from ...errors import InvalidInputError
 from .table_formats import check_not_a_table, check_not_inside_a_table, without_uncommitted
 
 #: Files that often lie beside a dataset and are no part of it.
-_NOTES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
+_NOTE_SUFFIXES = {".md", ".txt", ".json", ".crc", ".yml", ".yaml", ".log"}
 #: What Windows, Office, macOS, Linux, a Synology drive and Hadoop on S3 leave in folders.
 _SYSTEM_NAMES = re.compile(
     r"(eh)?thumbs\.db|desktop\.ini|\$recycle\.bin|system volume information|.*:zone\.identifier"
@@ -19,6 +19,7 @@ _SYSTEM_NAMES = re.compile(
 
 
 def files_in(folder: Path) -> list[Path]:
+    """Return the data files in a folder and in those below it, sorted by name."""
     with read_errors(folder):
         paths = list(_walk(folder))
     if not paths:
@@ -30,15 +31,16 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:
-    """Yield the files that hold data. Links are followed, unless they lead back up."""
+    """Yield the data files. Links are followed, unless they lead to a folder ``above``."""
     if not above or folder.is_symlink():
         check_not_inside_a_table(folder)
     check_not_a_table(folder)
     for path in _visible_entries(folder):
         if path.is_dir():
-            if path.resolve() not in (inside := above | {folder.resolve()}):
-                yield from _walk(path, inside)
-        elif path.suffix.lower() not in _NOTES:
+            ancestors = above | {folder.resolve()}
+            if path.resolve() not in ancestors:
+                yield from _walk(path, ancestors)
+        elif path.suffix.lower() not in _NOTE_SUFFIXES:
             yield existing_path(path)
 
 

@@ -19,6 +19,11 @@ from .spmf import is_spmf, spmf_table
 def read_file(
     path: Path, sep: Any, encoding: Any, item_sep: Any, sheet: Any, details: Details
 ) -> Table | UnheadedRows:
+    """Read a file's cells, and note in ``details`` what was detected.
+
+    Formats that name their columns give a `Table`. Sheets and delimited text give `UnheadedRows`,
+    since it depends on the layout whether their first row is a header.
+    """
     if path.is_file() and is_workbook(path):
         grid = sheet_grid(path, sheet, details)
         return UnheadedRows(grid, lambda: grid)
@@ -26,16 +31,21 @@ def read_file(
         raise InvalidInputError(f"'{path}' is not an Excel workbook. Leave out `sheet`.")
     if is_columnar(path):
         return table_of_path(path)
+
     check_if_gzipped(path)
-    encoding = details.detected["encoding"] = encoding_of(path, encoding)
-    if table := json_table(path, encoding):
+    encoding = encoding_of(path, encoding)
+    details.detected["encoding"] = encoding
+    table = json_table(path, encoding)
+    if table is not None:
         details.detected["format"] = "JSON"
         return table
     file = TextFile(path, encoding)
-    for name, fits, read in (("ARFF", is_arff, arff_table), ("SPMF", is_spmf, spmf_table)):
-        if fits(file):
-            details.detected["format"] = name
-            return read(file)
+    if is_arff(file):
+        details.detected["format"] = "ARFF"
+        return arff_table(file)
+    if is_spmf(file):
+        details.detected["format"] = "SPMF"
+        return spmf_table(file)
     text = Delimited(file, sep, item_sep)
     if text.dialect.sep != NO_SEPARATOR:
         details.detected["sep"] = text.dialect.sep

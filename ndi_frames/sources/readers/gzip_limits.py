@@ -1,4 +1,4 @@
-"""Refuse a gzipped file that unpacks without end, before any of it is kept in memory."""
+"""Refuse a gzipped file that unpacks to far too much, before any of it is kept in memory."""
 
 import gzip
 from pathlib import Path
@@ -7,13 +7,15 @@ from ...errors import InvalidInputError
 
 #: What any file may unpack to. A one-hot file of this size has up to 500 million cells.
 MAX_UNPACKED_BYTES = 1 << 30
-#: Beyond that, unpacked bytes per packed byte. Order lines have 3 to 20, and gzip ends at 1,032.
+#: More is allowed up to this many unpacked bytes per packed byte. Order lines have 3 to 20, and
+#: the most that gzip can reach is 1,032.
 MAX_RATIO = 100
 #: Lines that any file may have. Short ones take far more memory than their bytes do.
 MAX_LINES = 10_000_000
-#: Beyond that, lines per packed byte. More would leave under a bit to tell one from the next.
+#: More are allowed up to this many lines per packed byte. That is one bit for each line.
 MAX_LINES_PER_BYTE = 8
-#: A file whose first so many packed bytes are within both ratios is not unpacked twice.
+#: The check ends after this many packed bytes if both ratios hold, so that an ordinary file is not
+#: unpacked twice.
 _TRIAL_BYTES = 1 << 20
 _PIECE_BYTES = 1 << 20
 

@@ -23,21 +23,24 @@ _CLEAR_START = re.compile(r"""\ufeff?\s*(\[\s*)*(\{\s*"|\[\s*("|\[|-?\d+\s*,))""
 _POSSIBLE_START = re.compile(
     r"\ufeff?\s*(null\s+)*(\{\s*[\"}]|\[\s*([\[\]{\"]|(-?\d[\d.eE+-]*|null|true|false)\s*[,\]]))"
 )
-#: One list around rows, the first of which are empty. No line of printed items starts so.
+#: A list of lists or records, the first of which may be null. A printed list of items, which a
+#: text file may have on each line, does not start so.
 _EMPTY_FIRST_ROWS = re.compile(r"\ufeff?\s*\[\s*(null\s*,\s*)*[\[{]")
 #: The bytes in which a start is looked for. They hold thousands of empty rows.
 _START_BYTES = 1 << 16
 #: Cells that records may leave out. Each takes 8 bytes in the table, and none in the file.
 MAX_ABSENT_CELLS = 500_000_000
-#: The same where keys hardly recur, so that they are data and no columns: 5,000 such records.
+#: The same limit where keys hardly recur, which shows that they are data and not names of columns.
+#: 5,000 records with a new key each reach it.
 MAX_ABSENT_CELLS_OF_NEW_KEYS = 25_000_000
+_NOT_SPACE = re.compile(r"\S")
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat")
 _LINES_SUFFIXES = (".jsonl", ".ndjson")
 _JSON_SUFFIXES = (".json", *_LINES_SUFFIXES)
 
 
 def json_table(path: Path, encoding: str) -> Table | None:
-    """Return None for a file that is not JSON."""
+    """Read a file as a table with a row per transaction. Return None if it is not JSON."""
     name = path.name.lower().removesuffix(".gz")
     with read_errors(path), open_bytes(path) as file:
         start = file.read(_START_BYTES).decode(encoding, "ignore")
@@ -47,7 +50,7 @@ def json_table(path: Path, encoding: str) -> Table | None:
         data = file.read()
     try:
         text = data.decode(encoding).removeprefix("\ufeff")
-        rows = _rows(_values(text), name.endswith(_LINES_SUFFIXES))
+        rows = _records_of(_parse_values(text), name.endswith(_LINES_SUFFIXES))
     except (ValueError, RecursionError) as error:
         is_meant_as_json = name.endswith(_JSON_SUFFIXES) or _CLEAR_START.match(start)
         if name.endswith(_TEXT_SUFFIXES) or not is_meant_as_json:
@@ -58,14 +61,14 @@ def json_table(path: Path, encoding: str) -> Table | None:
     _check_keys(rows, path)
     frame = pd.DataFrame(rows, dtype=object)
     has_booleans = "true" in text or "false" in text  # Far quicker than a look into every list.
-    lists = []
+    list_columns = []
     for position, cells in enumerate(frame.to_numpy().T):
         kinds = set(map(type, cells))
         if list in kinds:
-            lists.append(position)
+            list_columns.append(position)
         if has_booleans and _booleans_equal_numbers(cells, kinds):
             frame.iloc[:, position] = pd.Series(map(_with_booleans_as_text, cells), dtype=object)
-    return replace(Table.of_frame(frame, f"'{path}'"), lists=frozenset(lists))
+    return replace(Table.of_frame(frame, f"'{path}'"), lists=frozenset(list_columns))
 
 
 def _may_be_json(start: str, name: str) -> bool:
@@ -93,47 +96,61 @@ def _check_keys(records: list[dict[str, Any]], path: Path) -> None:
         )
 
 
-def _values(text: str) -> list[Any]:
+def _parse_values(text: str) -> list[Any]:
     """Parse values that follow each other, on a line each or not."""
-    values, decoder, rest = [], json.JSONDecoder(), re.compile(r"\S")
-    found = rest.search(text)
+    values = []
+    decoder = json.JSONDecoder()
+    found = _NOT_SPACE.search(text)
     while found:
         value, end = decoder.raw_decode(text, found.start())
         values.append(value)
-        found = rest.search(text, end)
+        found = _NOT_SPACE.search(text, end)
     return values
 
 
-def _rows(values: list[Any], is_named_lines: bool) -> list[dict[str, Any]]:
-    """Return a record per transaction. In JSON Lines, a lone record may be the only one."""
+def _records_of(values: list[Any], is_named_lines: bool) -> list[dict[str, Any]]:
+    """Return a record per transaction, given the values at the top level of a file.
+
+    ``is_named_lines`` says that the file's suffix is that of JSON Lines.
+
+    >>> _records_of([{"orders": [["tea"], ["jam"]]}], False)
+    [{'items': ['tea']}, {'items': ['jam']}]
+    """
     if values == [[]] and not is_named_lines:
         return []
-    if len(values) == 1 and isinstance(whole := values[0], dict):
-        wrapped = [x for x in whole.values() if _holds_rows(x)]
-        is_one_basket = is_named_lines and len(whole) == 1
-        if len(wrapped) == 1 and "columns" not in whole:
-            values = wrapped
-        elif wrapped or (_holds_only_collections(whole) and not is_one_basket):
-            raise ValueError(
-                "its keys could name transactions or columns. Save a list of lists, or of records"
-            )
+    if len(values) == 1 and isinstance(values[0], dict):
+        values = [_unwrap(values[0], is_named_lines)]
     if len(values) == 1 and _holds_rows(values[0]):
         values = values[0]
-    if all(isinstance(x, dict) for x in values):
+    if all(isinstance(value, dict) for value in values):
         return values
-    if all(x is None or isinstance(x, list) for x in values):
-        return [{"items": x} for x in values]
-    if all(x is None or isinstance(x, dict) for x in values):
-        return [x or {} for x in values]
+    if all(value is None or isinstance(value, list) for value in values):
+        return [{"items": value} for value in values]
+    if all(value is None or isinstance(value, dict) for value in values):
+        return [value or {} for value in values]
     raise ValueError("it mixes lists, records and single values. Keep one kind")
 
 
+def _unwrap(record: dict[str, Any], is_named_lines: bool) -> Any:
+    """Return the rows inside a file's only record, or the record if it is itself a transaction."""
+    lists_of_rows = [value for value in record.values() if _holds_rows(value)]
+    # With a key "columns", as pandas writes it, the rows are those of a table and not baskets.
+    if len(lists_of_rows) == 1 and "columns" not in record:
+        return lists_of_rows[0]
+    is_one_basket = is_named_lines and len(record) == 1
+    if lists_of_rows or (_holds_only_collections(record) and not is_one_basket):
+        raise ValueError(
+            "its keys could name transactions or columns. Save a list of lists, or of records"
+        )
+    return record
+
+
 def _holds_rows(value: Any) -> bool:
-    return isinstance(value, list) and any(isinstance(x, list | dict) for x in value)
+    return isinstance(value, list) and any(isinstance(row, list | dict) for row in value)
 
 
 def _holds_only_collections(record: dict[str, Any]) -> bool:
-    return all(isinstance(x, list | dict) for x in record.values())
+    return all(isinstance(value, list | dict) for value in record.values())
 
 
 def _booleans_equal_numbers(cells: Collection[Any], kinds: set[type]) -> bool:

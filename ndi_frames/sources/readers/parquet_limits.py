@@ -13,14 +13,16 @@ from .column_limit import MAX_COLUMNS, too_many_columns
 
 #: Rows that any file may have, and items that any row group may have in a column of lists.
 MAX_VALUES = 50_000_000
-#: Beyond that, values per byte. Hardly anything but one row, over and over, packs so well.
+#: More are allowed up to this many values per byte. Only one row, over and over, packs better.
 MAX_VALUES_PER_BYTE = 50
 #: Text that one column may unpack to in one step. Reading makes a few copies of it.
 MAX_TEXT_BYTES = 256 << 20
-#: Beyond that, unpacked bytes per packed byte. Real text has under 20.
+#: More is allowed up to this many unpacked bytes per packed byte. Real text has under 20.
 MAX_TEXT_RATIO = 100
 #: A column with less text than this cannot repeat it to `MAX_TEXT_BYTES` in 16,384 rows.
 _SHORT_TEXT_BYTES = 1 << 14
+#: Bytes of a file that pyarrow reads at a time. Without a buffer it reads a whole column chunk.
+BUFFER_BYTES = 1 << 16
 
 
 def parquet_schema(file: pa.NativeFile, path: Path) -> pa.Schema:
@@ -67,16 +69,22 @@ def _too_much_text(n_unpacked: int, n_packed: int) -> bool:
 
 def _text_and_list_columns(schema: pq.ParquetSchema, names: set[str]) -> list[int]:
     """Return the positions of those named columns in which one cell can have any size."""
-    return [
-        position
-        for position, column in enumerate(map(schema.column, range(len(schema))))
-        if (column.physical_type == "BYTE_ARRAY" or column.max_repetition_level)
-        and (column.path in names or column.path.partition(".")[0] in names)
-    ]
+    positions = []
+    for position in range(len(schema)):
+        column = schema.column(position)
+        is_text_or_list = column.physical_type == "BYTE_ARRAY" or column.max_repetition_level
+        # The path of a list's values is like "basket.list.element".
+        if is_text_or_list and (column.path in names or column.path.partition(".")[0] in names):
+            positions.append(position)
+    return positions
 
 
 def _may_repeat_long_text(chunk: pq.ColumnChunkMetaData) -> bool:
-    """Spare ordinary text a second reading: writers record its range unless a cell is long."""
+    """Return whether a column chunk may hold far more text than its recorded size.
+
+    A dictionary stores a text once, however many cells have it. Writers record the least and the
+    greatest text unless one is long, so a chunk that has these needs no closer look.
+    """
     if chunk.physical_type != "BYTE_ARRAY" or not chunk.has_dictionary_page:
         return False
     has_range = chunk.is_stats_set and chunk.statistics.has_min_max
@@ -88,7 +96,11 @@ def _text_bytes(
 ) -> int:
     """Return the size of a row group's first batch of text, without writing out its repeats."""
     parquet = pq.ParquetFile(
-        file, metadata=metadata, read_dictionary=[column], buffer_size=1 << 16, pre_buffer=False
+        file,
+        metadata=metadata,
+        read_dictionary=[column],
+        buffer_size=BUFFER_BYTES,
+        pre_buffer=False,
     )
     batch = next(parquet.iter_batches(batch_rows, [group], [column], use_threads=False), None)
     if batch is None or not batch.num_columns:

@@ -1,4 +1,7 @@
-"""Tables whose log says which files count. Their folders also hold files that do not."""
+"""Table formats such as Delta and Iceberg, whose folders cannot be read file by file.
+
+Such a folder keeps files with deleted or unfinished rows, and only a log says which files count.
+"""
 
 import json
 import re
@@ -12,11 +15,15 @@ from ...errors import InvalidInputError
 
 @dataclass(frozen=True)
 class _TableFormat:
-    """``marks`` are glob patterns, any of which gives away a folder of this format."""
+    """A format that is refused.
+
+    ``marks`` are glob patterns, any of which gives away a folder of this format. ``how_to_open``
+    is the code that the error recommends.
+    """
 
     name: str
     marks: tuple[str, ...]
-    way_in: str
+    how_to_open: str
 
 
 _FORMATS = (
@@ -47,10 +54,11 @@ _JOB_IN_NAME = re.compile(r"-tid-(\w+)-")
 def check_not_a_table(folder: Path) -> None:
     """Refuse the folder of a table that has a log."""
     for table in _FORMATS:
-        if any(_holds(folder, mark) for mark in table.marks):
+        if any(_has_match(folder, mark) for mark in table.marks):
             raise InvalidInputError(
                 f"'{folder}' belongs to {table.name}. Its files can hold deleted, replaced or "
-                f"unfinished rows, and only its log says which count. Pass {table.way_in} instead."
+                f"unfinished rows, and only its log says which count. Pass {table.how_to_open} "
+                "instead."
             )
 
 
@@ -69,7 +77,8 @@ def without_uncommitted(entries: list[Path]) -> list[Path]:
     """
     jobs, added, removed = set(), set(), set()
     for path in entries:
-        if (marker := _MARKER.fullmatch(path.name)) and path.is_file():
+        marker = _MARKER.fullmatch(path.name)
+        if marker and path.is_file():
             jobs.add(marker["job"])
             if marker["stage"] == "committed":
                 new, old = _added_and_removed(path)
@@ -81,6 +90,7 @@ def without_uncommitted(entries: list[Path]) -> list[Path]:
 
 
 def _added_and_removed(marker: Path) -> tuple[list[str], list[str]]:
+    """Return the names of the files that a committed job added, and of those that it removed."""
     with read_errors(marker), suppress(ValueError):
         match json.loads(marker.read_bytes()):
             case {"added": list(added), "removed": list(removed)}:
@@ -92,7 +102,7 @@ def _added_and_removed(marker: Path) -> tuple[list[str], list[str]]:
     )
 
 
-def _holds(folder: Path, pattern: str) -> bool:
+def _has_match(folder: Path, pattern: str) -> bool:
     with suppress(OSError):  # A folder above the data need not be readable.
         return any(folder.glob(pattern))
     return False
