@@ -164,8 +164,10 @@ def read_transactions(
         quantity=quantity,
         rules=rules,
     )
-    path, details = existing_path(path), Details()
-    source = source_of(read_file(path, sep, encoding, rules.sep, sheet, details), options, details)
+    details = Details()
+    source = source_of(
+        read_file(existing_path(path), sep, encoding, rules.sep, sheet, details), options, details
+    )
     _warn_of_lookalikes(source.tally.labels)
     _warn_of_whole_baskets(source.tally)
     return Transactions(source, details)
@@ -181,17 +183,25 @@ def read_table(
     sheet: str | int | None = None,
 ) -> pd.DataFrame:
     """Read a file as a raw table, for the command line. Cells that came as text stay text."""
-    details, rules = Details(), cell_rules(None, na_values, "item_sep")
-    found = read_file(existing_path(path), sep, encoding, None, sheet, details)
-    table = raw_table_of(found, header, details)
+    details = Details()
+    rules = cell_rules(None, na_values, "item_sep")
+    cells = read_file(existing_path(path), sep, encoding, None, sheet, details)
+    table = raw_table_of(cells, header, details)
+    names = [table.names[position] for position in table.visible]
     columns = [table.series(position).reset_index(drop=True) for position in table.visible]
     if rules.na_values:
-        absent = [*rules.na_values, *map(str, rules.na_values)]
-        columns = [x.mask(x.isin(absent) | x.astype(str).isin(absent)) for x in columns]
-    return pd.concat(columns, axis=1).set_axis([table.names[i] for i in table.visible], axis=1)
+        columns = [_with_missing_values(column, rules.na_values) for column in columns]
+    return pd.concat(columns, axis=1).set_axis(names, axis=1)
+
+
+def _with_missing_values(column: pd.Series, na_values: Sequence[Hashable]) -> pd.Series:
+    """Empty the cells that hold one of ``na_values``. A number and its text count as the same."""
+    spellings = [*na_values, *map(str, na_values)]
+    return column.mask(column.isin(spellings) | column.astype(str).isin(spellings))
 
 
 def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
+    """Warn of items such as "Tea" and "tea", which are probably meant to be one."""
     spellings = defaultdict(list)
     for label in labels:
         if isinstance(label, str):
@@ -206,13 +216,15 @@ def _warn_of_lookalikes(labels: Sequence[Hashable]) -> None:
 
 
 def _warn_of_whole_baskets(tally: Tally) -> None:
-    if tally.positional or tally.item_counts.sum() > tally.n_transactions:
+    """Warn if each transaction is a single item such as "tea|milk", which was not split."""
+    has_larger_transactions = tally.item_counts.sum() > tally.n_transactions
+    if tally.positional or has_larger_transactions:
         return
     texts = [label for label in tally.labels if isinstance(label, str)]
     sep = likely_separator(texts)
-    listy = [text for text in texts if sep and sep in text]
-    if 2 * len(listy) > len(tally.labels):
+    unsplit = [text for text in texts if sep and sep in text]
+    if 2 * len(unsplit) > len(tally.labels):
         warn(
-            f"No transaction has two items, and items like {preview_labels(listy, limit=2)} look "
+            f"No transaction has two items, and items like {preview_labels(unsplit, limit=2)} look "
             f"like whole baskets. If they are, split them with `item_sep={sep!r}`."
         )

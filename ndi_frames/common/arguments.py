@@ -1,4 +1,4 @@
-"""Arguments are checked once, here at the door."""
+"""Checks of the arguments that many public functions share. Each returns the value to use."""
 
 import math
 import os
@@ -13,6 +13,7 @@ from .extras import import_extra
 
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
+    """Check that the argument ``name`` is an integer of at least ``least``. True is not one."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InvalidInputError(
             f"`{name}` must be a whole number of at least {least}. Got {value!r}."
@@ -29,6 +30,7 @@ def optional_number(name: str, value: Any, least: int = 1) -> int | None:
 
 
 def thread_count(n_jobs: Any) -> int:
+    """Check ``n_jobs``. As in scikit-learn, None is one thread, and -1 is one per usable core."""
     if n_jobs is None:
         return 1
     if isinstance(n_jobs, Integral) and int(n_jobs) == -1:
@@ -41,6 +43,7 @@ def thread_count(n_jobs: Any) -> int:
 
 
 def checked_engine(engine: Any) -> str:
+    """Check ``engine``. If it is "numba" and that cannot run, the error says why."""
     if engine not in ENGINES:
         raise InvalidInputError(f"`engine` must be 'auto', 'numpy' or 'numba'. Got {engine!r}.")
     if engine == "numba" and compiled_rows(engine, 0) is None:
@@ -54,6 +57,7 @@ def checked_engine(engine: Any) -> str:
 
 
 def wants_arrow(dtype_backend: Any) -> bool:
+    """Check ``dtype_backend``, and return whether itemsets are to be Arrow lists."""
     if dtype_backend not in (None, "pyarrow"):
         raise InvalidInputError(
             f'`dtype_backend` must be None (frozensets) or "pyarrow". Got {dtype_backend!r}.'
@@ -80,6 +84,7 @@ def least_count(min_support: float, n_transactions: int) -> int:
     >>> least_count(0.28, 25), 0.28 * 25
     (7, 7.000000000000001)
     """
+    # The product may be rounded up, so start below it.
     count = max(1, math.ceil(min_support * n_transactions) - 1)
     while n_transactions and count / n_transactions < min_support:
         count += 1
@@ -100,6 +105,7 @@ class Threshold:
         return cls(None, whole_number("min_count", min_count))
 
     def count_among(self, n_transactions: int) -> int:
+        """Return the least count that is frequent among so many transactions."""
         if self.min_support is None:
             return self.min_count
         return least_count(self.min_support, n_transactions)

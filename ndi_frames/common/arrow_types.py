@@ -47,6 +47,7 @@ def plain_schema(schema: pa.Schema, keep_dictionary: bool = False) -> pa.Schema:
 
 
 def plain_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Cast a column to its `plain_type`."""
     if values.type == pa.large_string():
         return values
     # Two steps, because pyarrow cannot decode a dictionary of string views, which Polars makes.
@@ -54,7 +55,10 @@ def plain_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
 
 
 def stored_values(values: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Return single values that Arrow can compare, such as the bytes of UUIDs."""
+    """Return a column in a type that Arrow can compare. Lists and records are refused.
+
+    An extension type gives way to the type that stores it, so UUIDs become their bytes.
+    """
     kind = getattr(values.type, "storage_type", values.type)
     if pa.types.is_nested(kind):
         raise InvalidInputError(
@@ -70,8 +74,11 @@ def code_arrow(values: pa.ChunkedArray) -> CodedLabels:
         return np.full(len(values), -1), []
     encoded = pc.dictionary_encode(stored_values(values)).combine_chunks()
     labels, codes = encoded.dictionary, encoded.indices
-    labels = labels if labels.type == values.type else labels.cast(values.type)
-    return (codes.fill_null(-1) if codes.null_count else codes).to_numpy(), labels.to_pylist()
+    if labels.type != values.type:
+        labels = labels.cast(values.type)
+    if codes.null_count:
+        codes = codes.fill_null(-1)
+    return codes.to_numpy(), labels.to_pylist()
 
 
 def code_arrow_lists(lists: pa.ChunkedArray) -> tuple[Ints, CodedLabels]:

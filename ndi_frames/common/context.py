@@ -10,7 +10,10 @@ from ..engine.workers import Workers
 from .arguments import checked_engine, optional_number, thread_count
 from .process import import_quietly
 
+#: The default of ``max_itemsets``. It turns too low a threshold into an error, where the result
+#: could otherwise fill the memory.
 MAX_ITEMSETS = 10_000_000
+#: What that error tells the user to do.
 ADVICE = "Raise `min_support`, set `max_len`, or raise `max_itemsets` (None lifts it)."
 
 #: Itemsets that a call may walk through, as integers, without returning them.

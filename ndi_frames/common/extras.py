@@ -11,6 +11,7 @@ class MissingExtraError(InvalidInputError, ImportError):
 
 
 def import_extra(module: str, extra: str, feature: str) -> ModuleType:
+    """Import a module, or say that ``feature`` needs it and which extra installs it."""
     try:
         return import_module(module)
     except (ImportError, OSError) as error:

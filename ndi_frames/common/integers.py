@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-#: Values may span this many times their number, and still be coded by a table.
+#: A lookup table has a slot for each number in the values' range. With more slots per value than
+#: this, it would take far more memory than the values do.
 SLOTS_PER_VALUE = 4
 
-#: In version 2 of marshal's format a list, a tuple and a 32-bit int each start with these 5 bytes.
+#: In version 2 of marshal's format a list, a tuple and a 32-bit int each start with these 5 bytes:
+#: a tag for the type, and then the length or the value.
 _RECORD = np.dtype([("tag", "u1"), ("value", "<i4")])
 
 
@@ -35,16 +37,22 @@ def flat_integers(
     n_values = int(lengths.sum())
     if len(dumped) != _RECORD.itemsize * (1 + len(lengths) + n_values):
         return None
-    records = np.frombuffer(dumped, _RECORD)[1:]
-    tags, starts = records["tag"], (lengths + 1).cumsum() - lengths - 1
+    records = np.frombuffer(dumped, _RECORD)[1:]  # The first is that of the outer list.
+    tags = records["tag"]
     is_value = tags == ord("i")
-    if np.count_nonzero(is_value) != n_values or not np.isin(tags[starts], tuple(b"[(")).all():
+    if np.count_nonzero(is_value) != n_values:
+        return None
+    # Each inner list takes one record for itself, and one for each of its values.
+    list_starts = (lengths + 1).cumsum() - lengths - 1
+    if not np.isin(tags[list_starts], (ord("["), ord("("))).all():
         return None
     return np.ascontiguousarray(records["value"])[is_value]
 
 
 def code_integers(values: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any]] | None:
-    """Return each value's index among the sorted distinct ones, and those; if a table can do it.
+    """Return each value's index among the sorted distinct values, and these distinct values.
+
+    Return None unless they are signed integers that lie close enough together for a lookup table.
 
     >>> code_integers(np.array([7, 5, 7]))
     (array([1, 0, 1], dtype=int32), array([5, 7]))
@@ -57,5 +65,5 @@ def code_integers(values: NDArray[Any]) -> tuple[NDArray[np.int32], NDArray[Any]
     slots = values.astype(np.int64) - low if low else values
     used = np.zeros(high - low + 1, bool)
     used[slots] = True
-    numbers = used.cumsum(dtype=np.int32) - np.int32(1)
-    return numbers[slots], np.flatnonzero(used) + low
+    code_of_slot = used.cumsum(dtype=np.int32) - np.int32(1)
+    return code_of_slot[slots], np.flatnonzero(used) + low

@@ -17,6 +17,9 @@ from ..errors import InvalidInputError
 #: Labels as integers: an array of indices into a list of labels, with -1 for a missing value.
 CodedLabels = tuple[np.ndarray[Any, np.dtype[np.integer[Any]]], list[Hashable]]
 
+#: A message cuts a label to this many characters, so that it stays readable.
+_PREVIEW_CHARACTERS = 60
+
 
 def plain_label(label: Any) -> Hashable:
     """Replace numpy and Arrow scalars, which mlxtend's rules and JSON both trip over.
@@ -46,6 +49,7 @@ def are_simple(labels: Iterable[Any]) -> bool:
 
 
 def is_missing(label: Any) -> bool:
+    """Recognise None, NA, NaT and NaN. NaN is the one value that differs from itself."""
     return label is None or label is pd.NA or label is pd.NaT or label != label
 
 
@@ -59,14 +63,18 @@ def in_label_order(labels: Iterable[Any]) -> list[Hashable]:
     try:
         return sorted(labels)
     except TypeError:
-        return sorted(
-            labels,
-            key=lambda x: ("", x) if isinstance(x, Real) else (type(x).__name__, str(x)),
-        )
+        return sorted(labels, key=_kind_then_value)
+
+
+def _kind_then_value(label: Any) -> tuple[str, Any]:
+    """Put numbers first, and the rest by the name of their type and then as text."""
+    if isinstance(label, Real):
+        return "", label
+    return type(label).__name__, str(label)
 
 
 def label_places(labels: Sequence[Hashable]) -> NDArray[np.int64]:
-    """Return where each label stands `in_label_order`.
+    """Return the position that each label has when they are sorted by `in_label_order`.
 
     >>> label_places(["c", "a", "b"]).tolist()
     [2, 0, 1]
@@ -81,9 +89,16 @@ def preview_labels(labels: Iterable[Any], limit: int = 5) -> str:
     >>> preview_labels("abc", limit=2)
     "'a', 'b', ..."
     """
-    names = [repr(plain_label(label)) for label in islice(labels, limit + 1)]
-    names = [name if len(name) <= 60 else name[:57] + "..." for name in names]
-    return ", ".join(names[:limit] + ["..."] * (len(names) > limit))
+    names = [_shortened(repr(plain_label(label))) for label in islice(labels, limit + 1)]
+    if len(names) > limit:
+        names[limit] = "..."
+    return ", ".join(names)
+
+
+def _shortened(text: str) -> str:
+    if len(text) <= _PREVIEW_CHARACTERS:
+        return text
+    return text[: _PREVIEW_CHARACTERS - len("...")] + "..."
 
 
 def braces(labels: Iterable[Any]) -> str:
@@ -112,7 +127,8 @@ def repeated_labels(labels: Sequence[Hashable]) -> list[Hashable]:
 
 
 def check_distinct(labels: Sequence[Hashable]) -> None:
-    if duplicates := repeated_labels(labels):
+    duplicates = repeated_labels(labels)
+    if duplicates:
         raise InvalidInputError(
             "Duplicate column labels would make different items look alike: "
             f"{preview_labels(duplicates)}. Rename or merge those columns."
@@ -120,14 +136,16 @@ def check_distinct(labels: Sequence[Hashable]) -> None:
 
 
 def as_items(itemset: Any, known: Collection[Hashable] = ()) -> list[Hashable]:
-    """Return the distinct items of an itemset. A bare label, a string above all, is one item.
+    """Return the distinct items of an itemset. A single label, such as a string, is one item.
+
+    A tuple is a collection of items, unless it is one of the ``known`` labels.
 
     >>> as_items("milk"), as_items(["milk", "tea", "milk"]), as_items((1, 2), known=[(1, 2)])
     (['milk'], ['milk', 'tea'], [(1, 2)])
     """
     try:
-        bare = isinstance(itemset, str | bytes) or not isinstance(itemset, Iterable)
-        if bare or (isinstance(itemset, tuple) and itemset in known):
+        is_one_label = isinstance(itemset, str | bytes) or not isinstance(itemset, Iterable)
+        if is_one_label or (isinstance(itemset, tuple) and itemset in known):
             itemset = [itemset]
         return list(dict.fromkeys(map(plain_label, itemset)))
     except TypeError as error:
@@ -146,11 +164,12 @@ def code_collections(
 ) -> tuple[NDArray[np.int64], CodedLabels]:
     """Return the length of each collection, and their labels coded in order of appearance."""
     lengths = np.fromiter(map(len, collections), np.int64, len(collections))
-    numbers: dict[Hashable, int] = defaultdict(count().__next__)
+    # A label gets the next free code when it is first looked up.
+    code_of: dict[Hashable, int] = defaultdict(count().__next__)
     try:
-        flat = map(numbers.__getitem__, chain.from_iterable(collections))
+        flat = map(code_of.__getitem__, chain.from_iterable(collections))
         codes = np.fromiter(flat, np.int32, int(lengths.sum()))
-        return lengths, (codes, plain_labels(numbers))
+        return lengths, (codes, plain_labels(code_of))
     except TypeError as error:
         raise InvalidInputError(
             f"An item must be hashable, like a string, a number or a tuple ({error}). For "
@@ -164,11 +183,12 @@ def used_labels(codes: NDArray[np.integer[Any]], labels: Sequence[Hashable]) -> 
     >>> used_labels(np.array([2, -1, 2]), "abc")
     (array([ 0, -1,  0], dtype=int32), ['c'])
     """
+    # The extra place at the end takes the code -1, of a missing value.
     used = np.zeros(len(labels) + 1, bool)
     used[codes] = True
     used[-1] = False
-    numbers = np.where(used, used.cumsum() - 1, -1).astype(np.int32)
-    return numbers[codes], [labels[code] for code in np.flatnonzero(used).tolist()]
+    new_codes = np.where(used, used.cumsum() - 1, -1).astype(np.int32)
+    return new_codes[codes], [labels[code] for code in np.flatnonzero(used).tolist()]
 
 
 def close_labels(label: Hashable, known: Iterable[Hashable]) -> list[Hashable]:
@@ -177,11 +197,17 @@ def close_labels(label: Hashable, known: Iterable[Hashable]) -> list[Hashable]:
     >>> close_labels(">50K", ["income=>50K", "age"]), close_labels("mlik", ["Milk", "tea"])
     (['income=>50K'], ['Milk'])
     """
-    typed, texts = str(label).strip().casefold(), {x: str(x).strip().casefold() for x in known}
-    for fits in (typed.__eq__, lambda text: text.endswith(f"={typed}"), lambda text: typed in text):
-        if found := [x for x, text in texts.items() if fits(text)]:
-            return found
-        if not isinstance(label, str):  # One number is no misspelling of another.
-            return []
+    typed = str(label).strip().casefold()
+    texts = {other: str(other).strip().casefold() for other in known}
+
+    same_text = [other for other, text in texts.items() if text == typed]
+    if same_text or not isinstance(label, str):  # One number is no misspelling of another.
+        return same_text
+    with_column_name = [other for other, text in texts.items() if text.endswith(f"={typed}")]
+    if with_column_name:
+        return with_column_name
+    containing = [other for other, text in texts.items() if typed in text]
+    if containing:
+        return containing
     similar = get_close_matches(typed, set(texts.values()))
-    return [x for match in similar for x, text in texts.items() if text == match]
+    return [other for match in similar for other, text in texts.items() if text == match]

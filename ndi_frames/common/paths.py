@@ -22,11 +22,21 @@ _OTHER_FORMATS = (".csv.gz", ".tsv", ".xls", ".json", ".feather")
 _PRIVATE = 0o600
 #: Per kind of file that is written: the content that it may replace, as `_content_of` calls it.
 _REPLACES = {"parquet": "Parquet", "csv": "text", "workbook": "a workbook", "page": "a web page"}
+#: The mode of a new file, from which the user's umask takes away.
+_DEFAULT_MODE = 0o666
+#: The characters of a file's name that its temporary file repeats. Names may have only 255 bytes.
+_KEPT_NAME_CHARACTERS = 50
 #: The bytes at a file's start that show what it holds.
-_SAMPLE = 1 << 16
+_SAMPLE_BYTES = 1 << 16
+_ZIP_START, _PARQUET_START = b"PK\x03\x04", b"PAR1"
 _BYTE_ORDER_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
-#: The start of a member's name in a zip archive, and the starts that all Office files share.
+#: In UTF-16 more than this share of the bytes is zero, even if only separators and digits give one.
+_MIN_UTF16_ZEROS = 1 / 16
+#: The start of a PDF file, or a first line with a control character.
+_BINARY_FIRST_LINE = re.compile(r"%PDF-|.*[\x01-\x08\x0e-\x19]")
+#: The first three bytes of a member's name in a zip archive. They follow a header of 30 bytes.
 _ZIP_MEMBER = re.compile(rb"PK\x03\x04.{26}(.{3})", re.DOTALL)
+#: Those of the members that all Office files have: [Content_Types].xml, _rels and docProps.
 _OFFICE_MEMBERS = {b"[Co", b"_re", b"doc"}
 _HTML = re.compile(rb"(\xef\xbb\xbf)?\s*<(!doctype html|html[\s>])", re.I)
 _DATA_SUFFIX = re.compile(
@@ -37,6 +47,7 @@ _ARROW_SCHEMES = {"file", "s3", "gs", "gcs", "hdfs", "viewfs", "abfs", "abfss"}
 
 
 def as_path(path: Any) -> Path:
+    """Check that the user gave a path, and expand any ``~`` at its start."""
     if not isinstance(path, str | os.PathLike):
         raise InvalidInputError(f"`path` must be a string or a Path. Got a {type(path).__name__}.")
     return Path(os.path.expanduser(path))  # noqa: PTH111 - pathlib raises on "~name" of no user.
@@ -78,6 +89,7 @@ def existing_path(path: Any) -> Path:
 
 
 def existing_file(path: Any) -> Path:
+    """Do as `existing_path` does, and refuse a folder."""
     found = existing_path(path)
     if found.is_dir():
         raise InvalidInputError(f"'{found}' is a folder. Name a file.")
@@ -129,15 +141,16 @@ def replaceable_path(path: Any, kind: str) -> Path:
 
 
 def _content_of(path: Path) -> str:
+    """Say what a file holds, in words that fit into a message."""
     with path.open("rb") as file:
-        start = file.read(_SAMPLE)
-    if start.startswith(b"PK\x03\x04"):
+        start = file.read(_SAMPLE_BYTES)
+    if start.startswith(_ZIP_START):
         return "a workbook" if _is_workbook(path, start) else "a zip archive"
     if _HTML.match(start):
         return "a web page"
-    if start != b"PAR1" and _is_text(start):
+    if start != _PARQUET_START and _is_text(start):
         return "text"
-    return "Parquet" if start.startswith(b"PAR1") else "data of another format"
+    return "Parquet" if start.startswith(_PARQUET_START) else "data of another format"
 
 
 def _is_workbook(archive: Path, start: bytes) -> bool:
@@ -150,17 +163,21 @@ def _is_workbook(archive: Path, start: bytes) -> bool:
 
 
 def _is_text(start: bytes) -> bool:
-    """Text has no zero, and no control character in its first line. A label below it may."""
-    # Without a mark, UTF-16 shows by the zero byte in each digit, separator and Latin letter.
-    is_wide = start.count(0) > len(start) / 16
-    encodings = ("utf-16-le", "utf-16-be") if is_wide else ("latin-1",)
-    texts = (start.decode(encoding, "replace") for encoding in encodings)
-    return start.startswith(_BYTE_ORDER_MARKS) or any(
-        "\0" not in text
-        and not re.match(r"%PDF-|.*[\x01-\x08\x0e-\x19]", text)
-        and (not is_wide or "\n" in text or text.isascii())
-        for text in texts
-    )
+    """Return whether a file's first bytes are text.
+
+    Text has no zero, and no control character in its first line. An item further down may have one.
+    """
+    if start.startswith(_BYTE_ORDER_MARKS):
+        return True
+    may_be_utf16 = start.count(0) > len(start) * _MIN_UTF16_ZEROS
+    for encoding in ("utf-16-le", "utf-16-be") if may_be_utf16 else ("latin-1",):
+        text = start.decode(encoding, "replace")
+        if "\0" in text or _BINARY_FIRST_LINE.match(text):
+            continue
+        # Almost any bytes decode as UTF-16, so that needs a further sign.
+        if not may_be_utf16 or "\n" in text or text.isascii():
+            return True
+    return False
 
 
 @contextmanager
@@ -172,10 +189,12 @@ def atomic_write(path: Any, kind: str) -> Iterator[Path]:
     """
     target = replaceable_path(path, kind)
     earlier = target.stat() if target.exists() else None
-    temporary = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:8]}.tmp")
+    short_name = target.name[:_KEPT_NAME_CHARACTERS]
+    temporary = target.with_name(f".{short_name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
         try:
-            temporary.touch(_PRIVATE if earlier else 0o666, exist_ok=False)
+            # The earlier file may be private, so this one is too until it has that file's mode.
+            temporary.touch(_PRIVATE if earlier else _DEFAULT_MODE, exist_ok=False)
         except PermissionError:
             raise InvalidInputError(
                 f"No permission to write '{path}'. Choose another folder."
@@ -195,7 +214,10 @@ def atomic_write(path: Any, kind: str) -> Iterator[Path]:
 
 
 def _keep_owner(path: Path, earlier: os.stat_result) -> None:
-    """Set the group and the user apart: many may do the first, and only root the second."""
+    """Give a file the group and the user of an earlier one, as far as that is allowed.
+
+    These are two calls, since many users may set the group, and only root may set the user.
+    """
     if hasattr(os, "chown"):
         for user, group in ((-1, earlier.st_gid), (earlier.st_uid, -1)):
             with suppress(OSError):

@@ -1,4 +1,4 @@
-"""All that this package does to the process as a whole."""
+"""The only changes that this package makes to the state of the whole process. Both are undone."""
 
 import gc
 import sys
@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
-_PAUSE = threading.Lock()
-_FILTERS = threading.Lock()
+_COLLECTOR_LOCK = threading.Lock()
+_WARNING_FILTERS_LOCK = threading.Lock()
 
 
 @contextmanager
@@ -20,7 +20,7 @@ def collector_paused() -> Iterator[None]:
     Only the thread that paused it resumes it, and the others leave it alone. Its counts run on,
     so it catches up on the caller's garbage as soon as it resumes.
     """
-    if not _PAUSE.acquire(blocking=False):
+    if not _COLLECTOR_LOCK.acquire(blocking=False):
         yield
         return
     was_enabled = gc.isenabled()
@@ -30,13 +30,13 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-        _PAUSE.release()
+        _COLLECTOR_LOCK.release()
 
 
 def import_quietly(name: str) -> ModuleType:
     """Import a module that warns as it loads (tqdm), or changes the warning filters (mlxtend)."""
     if name in sys.modules:
         return import_module(name)
-    with _FILTERS, warnings.catch_warnings():
+    with _WARNING_FILTERS_LOCK, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # Its text bar works as well.
         return import_module(name)

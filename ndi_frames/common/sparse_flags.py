@@ -1,4 +1,4 @@
-"""Frames of sparse booleans that add up to counts on every pandas."""
+"""Frames of sparse booleans whose sums are counts, in every supported version of pandas."""
 
 from functools import cache
 from typing import Any
@@ -11,7 +11,10 @@ _DTYPE = pd.SparseDtype(bool, False)
 
 
 class _Flags(pd.arrays.SparseArray):  # type: ignore[misc]
-    """Older pandas casts a sum or a mean of sparse booleans back to booleans. These avoid that."""
+    """Sparse booleans that are made dense for a sum or a mean.
+
+    Older pandas casts such a result back to booleans, so that every count would be True.
+    """
 
     def _reduce(self, name: str, keepdims: bool = False, **options: Any) -> Any:
         return pd.array(self.to_dense())._reduce(name, keepdims=keepdims, **options)
@@ -22,15 +25,16 @@ class _Flags(pd.arrays.SparseArray):  # type: ignore[misc]
 
 @cache
 def _pandas_adds_flags() -> bool:
+    """Try out whether the installed pandas sums sparse booleans to counts."""
     flags = pd.DataFrame([[True, True]] * 2).astype(_DTYPE)
     sums = (flags.sum(), flags.sum(axis=1), flags.groupby(np.zeros(2)).sum()[0])
-    return all(x.iloc[0] == 2 for x in sums)
+    return all(totals.iloc[0] == 2 for totals in sums)
 
 
 def sparse_frame(matrix: sparse.csc_array, columns: "pd.Index[Any]") -> pd.DataFrame:
+    """Return a matrix as a frame of sparse boolean columns."""
     frame = pd.DataFrame.sparse.from_spmatrix(matrix.astype(np.uint8)).astype(_DTYPE)
     if not _pandas_adds_flags():
-        frame = pd.DataFrame(
-            {x: _Flags(y.array, dtype=_DTYPE) for x, y in frame.items()}, frame.index
-        )
+        arrays = {name: _Flags(column.array, dtype=_DTYPE) for name, column in frame.items()}
+        frame = pd.DataFrame(arrays, frame.index)
     return frame.set_axis(columns, axis=1)

@@ -1,4 +1,4 @@
-"""What a cell of a table is worth, whatever type it is stored in.
+"""The value that a cell of a table stands for, whatever type it is stored in.
 
 A *typed value* is a boolean, a number or a ``Timestamp``. A duration is its number of days.
 """
@@ -20,29 +20,33 @@ GAP_WORDS = frozenset({"", "?", "-", "na", "n/a", "#n/a", "<na>", "nan", "nat", 
 ANY_CLOCK = "as shown"
 #: A float64 holds every whole number up to this one.
 EXACT_FLOATS = 2**53
+#: The nanoseconds in each unit that a ``Timestamp`` may count in.
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 _BOOLEANS = {"true": True, "false": False}
+#: A longer number might not fit into a float, whose range ends at 308 digits.
 _WHOLE = re.compile(r"[-+]?\d{1,300}", re.ASCII)
+#: A number as Python writes it: with a decimal point, and with no marks between thousands.
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _INFINITE = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE)
-#: Per decimal mark: the mark that groups thousands, and the numbers that are written so.
-_NOTATIONS = {
-    decimal: (
-        group,
-        re.compile(
-            rf"[-+]?((\d+|[1-9]\d{{0,2}}([{group}]\d{{3}})+)([{decimal}]\d*)?|[{decimal}]\d+)"
-            r"([eE][-+]?\d+)?",
-            re.ASCII,
-        ),
+#: For each decimal mark, the mark that goes with it between thousands.
+_THOUSANDS_MARKS = {".": ",", ",": "."}
+#: For each decimal mark, the numbers that are written with it, such as 1,200.5 or 1.200,5.
+_NUMBER_PATTERNS = {
+    decimal: re.compile(
+        rf"[-+]?((\d+|[1-9]\d{{0,2}}([{thousands}]\d{{3}})+)([{decimal}]\d*)?|[{decimal}]\d+)"
+        r"([eE][-+]?\d+)?",
+        re.ASCII,
     )
-    for decimal, group in (".,", ",.")
+    for decimal, thousands in _THOUSANDS_MARKS.items()
 }
 _ISO_TIME = re.compile(
     r"\d{4}-\d\d(-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)?)?)?", re.ASCII
 )
 _DURATION = re.compile(r"-?\d+ days?(,? \+?\d\d?:\d\d:\d\d(\.\d+)?)?", re.ASCII)
 _DAY = dt.timedelta(days=1)
+#: A float32 of this size or more is a whole number.
+_WHOLE_FLOAT32 = 1 << 24
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,7 @@ def typed_value(cell: Any, decimal: str | None = None) -> Any:
     if isinstance(cell, int | float):
         return cell
     if isinstance(cell, np.float32 | np.float16):
-        return float(str(cell))
+        return float(str(cell))  # Its text is 0.7, where `float` alone would give 0.699999988.
     if isinstance(cell, dt.timedelta):
         return cell / _DAY
     if isinstance(cell, Decimal | Real):
@@ -117,7 +121,10 @@ def _typed_text(text: str, decimal: str | None) -> Any:
 
 
 def number_in(text: str, decimal: str | None) -> int | float | None:
-    """Read trimmed text as a number. None if it is none, or has two readings and no ``decimal``."""
+    """Return the number that trimmed text stands for, or None if it is no number.
+
+    ``decimal`` is the column's decimal mark. Without it, text such as ``1,200`` gives None too.
+    """
     if _WHOLE.fullmatch(text):
         return int(text)
     if decimal != "," and _PLAIN.fullmatch(text):
@@ -128,7 +135,7 @@ def number_in(text: str, decimal: str | None) -> int | float | None:
     mark = decimal if len(marks) == 2 else marks[0]
     if mark is None:
         return None
-    return float(text.replace(_NOTATIONS[mark][0], "").replace(mark, "."))
+    return float(text.replace(_THOUSANDS_MARKS[mark], "").replace(mark, "."))
 
 
 def is_number(text: str) -> bool:
@@ -137,7 +144,8 @@ def is_number(text: str) -> bool:
 
 
 def _possible_marks(text: str) -> list[str]:
-    return [mark for mark, (_, pattern) in _NOTATIONS.items() if pattern.fullmatch(text)]
+    """Return the decimal marks with which some text is a number."""
+    return [mark for mark, pattern in _NUMBER_PATTERNS.items() if pattern.fullmatch(text)]
 
 
 def has_two_readings(text: str) -> bool:
@@ -161,14 +169,17 @@ def decimal_marks(values: Iterable[Hashable]) -> set[str]:
     for text in values:
         if not isinstance(text, str):
             continue
-        # Once the point is proven, a single one has nothing more to tell.
-        if "," in text or text.count(".") > ("." in proven):
+        # Once the point is proven, only text with a comma or with two points can add a mark.
+        n_uninformative_points = 1 if "." in proven else 0
+        if "," in text or text.count(".") > n_uninformative_points:
             marks = _possible_marks(text.strip())
-            proven.update(marks if len(marks) == 1 else ())
+            if len(marks) == 1:
+                proven.update(marks)
     return proven
 
 
 def decimal_mark(values: Iterable[Hashable]) -> str | None:
+    """Return the decimal mark of a column, or None if its values show neither or both."""
     marks = decimal_marks(values)
     return marks.pop() if len(marks) == 1 else None
 
@@ -225,7 +236,7 @@ def utc_nanoseconds(moment: pd.Timestamp, zone: str | None) -> int:
 
 
 def comparison_key(typed: Any, zone: str | None) -> Hashable:
-    """Return what two typed values share if they are equal.
+    """Return a key that is the same for equal typed values, however they were stored.
 
     >>> comparison_key(float(np.float32(0.7)), None), comparison_key(1048576.125, None)
     (0.7, 1048576.125)
@@ -233,7 +244,7 @@ def comparison_key(typed: Any, zone: str | None) -> Hashable:
     if isinstance(typed, pd.Timestamp):
         return ("time", utc_nanoseconds(typed, zone))
     # A float32 that was widened shows a dozen digits and more, which no one has typed.
-    if isinstance(typed, float) and not typed.is_integer() and abs(typed) < 1 << 24:
+    if isinstance(typed, float) and not typed.is_integer() and abs(typed) < _WHOLE_FLOAT32:
         narrow = np.float32(typed)
         if float(narrow) == typed and float(f"{typed:.12g}") != typed:
             return float(str(narrow))

@@ -5,6 +5,14 @@ import pandas as pd
 
 from ..common.arguments import whole_number
 
+_N_SHOPPER_TYPES = 5
+#: The chances that a shopper buys an item that their type does not favour, and one that it does.
+_TASTES = [0.15, 0.85]
+#: The chance that an accessory is bought with the item that it needs.
+_ACCESSORY_CHANCE = 0.8
+#: The chance that an item which goes with a pair of others is bought without them.
+_STRAY_CHANCE = 0.1
+
 
 def paper_example() -> pd.DataFrame:
     """Return the ten transactions that Calders and Goethals use as their example.
@@ -90,16 +98,25 @@ def correlated_baskets(
     >>> len(ndi(baskets, min_support=0.1)), len(frequent_itemsets(baskets, min_support=0.1))
     (193, 1171)
     """
-    n = whole_number("n_transactions", n_transactions)
+    n_transactions = whole_number("n_transactions", n_transactions)
     n_items = whole_number("n_items", n_items)
     rng = np.random.default_rng(whole_number("seed", seed, least=0))
-    n_free = min(n_items, max(2, n_items // 3))
-    tastes = rng.choice([0.15, 0.85], (5, n_free))
-    columns = list((rng.random((n, n_free)) < tastes[rng.integers(5, size=n)]).T)
-    for item in range(n_free, n_items):
-        first, second = (columns[i] for i in rng.choice(item, 2, replace=False))
-        chance = rng.random(n)
-        made = (first | second, first & (chance < 0.8), (first & second) | (chance < 0.1))
-        columns.append(made[item % 3])
+
+    # Each further item needs two earlier ones to depend on.
+    n_by_taste = min(n_items, max(2, n_items // 3))
+    tastes = rng.choice(_TASTES, (_N_SHOPPER_TYPES, n_by_taste))
+    shape = (n_transactions, n_by_taste)
+    bought = rng.random(shape) < tastes[rng.integers(_N_SHOPPER_TYPES, size=n_transactions)]
+    columns = list(bought.T)
+
+    for item in range(n_by_taste, n_items):
+        first, second = (columns[earlier] for earlier in rng.choice(item, 2, replace=False))
+        draws = rng.random(n_transactions)
+        if item % 3 == 0:
+            columns.append(first | second)
+        elif item % 3 == 1:
+            columns.append(first & (draws < _ACCESSORY_CHANCE))
+        else:
+            columns.append((first & second) | (draws < _STRAY_CHANCE))
     digits = len(str(n_items))
     return pd.DataFrame({f"item_{i:0{digits}}": column for i, column in enumerate(columns)})

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..common.arguments import whole_number
 from ..engine.arrays import Flags
@@ -17,7 +18,7 @@ PRODUCTS = """
     strawberries, tinned tuna, honey, parmesan, salsa, cat food, mustard, tonic water, batteries,
     coffee filters, baby wipes, baking powder, light bulbs, maple syrup, cat litter
 """
-#: Who buys all of the first products also buys the second, with this chance.
+#: Each habit is some products, one that is bought with them, and the chance that it is.
 HABITS = [
     (("olive oil",), "pasta", 0.6),
     (("pasta", "tomatoes"), "parmesan", 0.8),
@@ -27,7 +28,7 @@ HABITS = [
     (("nappies",), "baby wipes", 0.75),
     (("eggs", "flour"), "baking powder", 0.7),
 ]
-#: Every other product is in the pantry.
+#: The products in each aisle. Those that are not listed are in the aisle "pantry".
 AISLES = {
     "dairy": "whole milk, eggs, yogurt, cheddar, butter, parmesan",
     "fruit and vegetables": "bananas, apples, tomatoes, potatoes, onions, carrots, cucumber, "
@@ -38,11 +39,14 @@ AISLES = {
     "household": "toilet paper, dish soap, batteries, coffee filters, light bulbs",
     "baby and pets": "nappies, baby wipes, cat food, cat litter",
 }
-#: An order with one of these products is this many times likelier to be from that store.
+#: The products that each store sells more of.
 STORES = {"Centre": [], "Station": ["beer", "frozen pizza"], "Suburb": ["nappies", "cat food"]}
-PULL = 4
+#: Each such product in an order multiplies the odds of its store by this.
+STORE_ODDS_FACTOR = 4
 #: The share of orders with the most popular product, and how fast that falls with a product's rank.
 TOP_SHARE, SKEW = 0.45, 0.7
+#: Prices are log-normal. With this mean and deviation of the logarithm, most are from 1 to 6.
+LOG_PRICE_MEAN, LOG_PRICE_DEVIATION = 0.9, 0.5
 
 
 def shop_orders(n_orders: int = 10_000, seed: int = 0, *, detailed: bool = False) -> pd.DataFrame:
@@ -102,36 +106,58 @@ def shop_orders(n_orders: int = 10_000, seed: int = 0, *, detailed: bool = False
     >>> Transactions.from_long(lines, "order_id", "product")
     <Transactions: 1,000 transactions, 54 items>
     """
-    n = whole_number("n_orders", n_orders)
+    n_orders = whole_number("n_orders", n_orders)
     rng = np.random.default_rng(whole_number("seed", seed, least=0))
     products = [name.strip() for name in PRODUCTS.split(",")]
-    shares = TOP_SHARE * np.arange(1, len(products) + 1) ** -SKEW
-    bought = np.zeros((n, len(products)), bool)
-    while len(empty := np.flatnonzero(~bought.any(axis=1))):
-        bought[empty] = rng.random((len(empty), len(products))) < shares
-    for causes, effect, chance in HABITS:
-        has_all = bought[:, [products.index(cause) for cause in causes]].all(axis=1)
-        bought[:, products.index(effect)] |= has_all & (rng.random(n) < chance)
+    bought = _draw_purchases(n_orders, products, rng)
+    days = np.sort(rng.integers(365, size=n_orders))
+    dates = pd.Timestamp("2025-01-01") + pd.to_timedelta(days, "D")
 
     order, product = bought.nonzero()
-    dates = pd.Timestamp("2025-01-01") + pd.to_timedelta(np.sort(rng.integers(365, size=n)), "D")
     lines = pd.DataFrame(
         {"order_id": order + 1, "date": dates[order], "product": pd.Index(products)[product]}
     )
+    # These are drawn last, so that the other columns are the same with and without them.
     if detailed:
-        lines = lines.assign(**_details(bought, products, rng))
+        stores = _draw_stores(bought, products, rng)
+        prices = rng.lognormal(LOG_PRICE_MEAN, LOG_PRICE_DEVIATION, len(products)).round(2)
+        aisles = _aisles_of(products)
+        lines = lines.assign(store=stores[order], aisle=aisles[product], price=prices[product])
     planted = [f"{', '.join(causes)} -> {effect}" for causes, effect, _ in HABITS]
     lines.attrs = {"generated": True, "planted": planted}
     return lines
 
 
-def _details(bought: Flags, products: list[str], rng: np.random.Generator) -> dict[str, Any]:
+def _draw_purchases(n_orders: int, products: list[str], rng: np.random.Generator) -> Flags:
+    """Return whether each order (a row) has each product (a column). No order is empty."""
+    ranks = np.arange(1, len(products) + 1)
+    shares = TOP_SHARE * ranks**-SKEW
+    bought = np.zeros((n_orders, len(products)), bool)
+    empty = np.arange(n_orders)
+    while len(empty):
+        bought[empty] = rng.random((len(empty), len(products))) < shares
+        empty = np.flatnonzero(~bought.any(axis=1))
+    for causes, effect, chance in HABITS:
+        has_all = bought[:, [products.index(cause) for cause in causes]].all(axis=1)
+        bought[:, products.index(effect)] |= has_all & (rng.random(n_orders) < chance)
+    return bought
+
+
+def _draw_stores(bought: Flags, products: list[str], rng: np.random.Generator) -> NDArray[Any]:
+    """Return the store of each order."""
     has = pd.DataFrame(bought, columns=products)
-    odds = pd.DataFrame({store: PULL ** has[own].sum(axis=1) for store, own in STORES.items()})
-    odds["Station"] *= PULL ** (has["gin"] & ~has["tonic water"]).astype(int)
-    store = (odds * rng.exponential(size=odds.shape) ** -1.0).idxmax(axis=1).to_numpy()
-    aisles = {x: aisle for aisle, own in AISLES.items() for x in own.split(", ")}
-    prices = rng.lognormal(0.9, 0.5, len(products)).round(2)
-    order, product = bought.nonzero()
-    aisle = np.array([aisles.get(x, "pantry") for x in products])[product]
-    return {"store": store[order], "aisle": aisle, "price": prices[product]}
+    odds = pd.DataFrame(
+        {store: STORE_ODDS_FACTOR ** has[own].sum(axis=1) for store, own in STORES.items()}
+    )
+    has_gin_alone = has["gin"] & ~has["tonic water"]
+    odds["Station"] *= STORE_ODDS_FACTOR ** has_gin_alone.astype(int)
+    # Divided by exponential draws, each store's odds are the largest in proportion to their size.
+    scores = odds * rng.exponential(size=odds.shape) ** -1.0
+    return scores.idxmax(axis=1).to_numpy()
+
+
+def _aisles_of(products: list[str]) -> NDArray[np.str_]:
+    aisle_of = {}
+    for aisle, listed in AISLES.items():
+        aisle_of.update(dict.fromkeys(listed.split(", "), aisle))
+    return np.array([aisle_of.get(product, "pantry") for product in products])
