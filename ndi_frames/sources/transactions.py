@@ -29,13 +29,37 @@ from .table import Table
 
 
 class Transactions:
-    """Transactions, stored sparsely or left in their files, for `ndi` and `frequent_itemsets`.
+    """Transactions that are ready to mine: baskets, order lines or the rows of a table.
 
-    Make them with `from_baskets`, `from_long`, `from_table` or `read_transactions`. An item that
-    is repeated in a transaction counts once, and a missing value is no item.
+    Make them with `Transactions.from_baskets`, `Transactions.from_long`,
+    `Transactions.from_table` or `read_transactions`, and pass them to `ndi`, `frequent_itemsets`
+    or any other function that takes data. They are stored compactly, or left in their files.
+
+    An item that is repeated in a transaction counts once, and a missing value is no item.
+    ``len(transactions)`` is their number. ``transactions[rows]`` brings some of them into memory,
+    by a slice, a list of positions or a mask.
+
+    Parameters
+    ----------
+    source : Source
+        Where the data is held. It is internal: use one of the four functions above, and do not
+        call the class itself.
+    details : Details or None, default=None
+        How a file was read, which is shown when the transactions are printed. It is internal too.
+
+    Raises
+    ------
+    InvalidInputError
+        If the class is called with data, such as a list or a frame.
+
+    See Also
+    --------
+    read_transactions : Read transactions from a file.
+    ndi : Mine the non-derivable frequent itemsets.
 
     Examples
     --------
+    >>> from ndi_frames import Transactions
     >>> transactions = Transactions.from_baskets([["tea", "milk"], ["tea"], []])
     >>> len(transactions), transactions.items
     (3, ['milk', 'tea'])
@@ -44,6 +68,8 @@ class Transactions:
     0   True   True
     1  False   True
     2  False  False
+    >>> transactions[:2]
+    <Transactions: 2 transactions, 2 items>
     """
 
     def __init__(self, source: Source, details: Details | None = None) -> None:
@@ -59,25 +85,54 @@ class Transactions:
     def from_baskets(
         cls, baskets: Any, *, sep: str | None = None, na_values: Any = None
     ) -> "Transactions":
-        """Read a collection of items per transaction.
+        """Read baskets: a list of items for each transaction.
 
         Parameters
         ----------
-        baskets
-            An iterable of iterables, a Series of lists or an Arrow list array. A basket may also
-            be text that holds a Python or JSON list.
-        sep
-            Split baskets that are text at this, and trim the items.
-        na_values
-            What stands for no item, such as the padding ``"nan"``.
+        baskets : iterable of iterables, pandas.Series, pandas.DataFrame, Arrow data or Dask data
+            A basket per transaction, such as ``[["tea", "milk"], ["tea"]]``. A frame must have one
+            column of lists, or be one column of text. A basket may be text that holds a Python or
+            JSON list, such as ``"['tea', 'milk']"``. A missing basket is an empty transaction.
+        sep : str or None, default=None
+            What stands between the items of a basket that is text, such as ``","``. Spaces around
+            each item are removed. With None, text must hold a list.
+        na_values : label, list of labels or None, default=None
+            What stands for no item, such as the ``"nan"`` that fills short baskets up. None and
+            NaN are never items.
 
         Returns
         -------
         Transactions
-            Ready to mine.
+            A transaction per basket, in the same order.
+
+        Raises
+        ------
+        InvalidInputError
+            If a basket is no collection of items; if it is text that holds no list, and there is
+            no ``sep``; if ``sep`` is empty or is not text; or if a frame has no column of baskets,
+            or several columns of lists.
+
+        Warns
+        -----
+        NDIWarning
+            If a basket holds a word such as ``"nan"`` twice, which suggests that it is padding.
+
+        See Also
+        --------
+        Transactions.from_long : Read a row per transaction and item.
+        Transactions.from_table : Read a table, such as a survey.
+        read_transactions : Read transactions from a file.
 
         Examples
         --------
+        >>> from ndi_frames import Transactions
+        >>> Transactions.from_baskets([["tea", "milk"], ["tea"]]).to_frame()
+            milk   tea
+        0   True  True
+        1  False  True
+
+        Baskets that are text, in which a dash stands for no item:
+
         >>> Transactions.from_baskets(["tea, milk", "tea, -"], sep=",", na_values="-").items
         ['milk', 'tea']
         """
@@ -104,33 +159,71 @@ class Transactions:
         categories: Any = None,
         quantity: Hashable = None,
     ) -> "Transactions":
-        """Read a row per transaction and item, as in a table of order lines.
+        """Read order lines: a row for each transaction and item.
+
+        The lines of a transaction need not stand together.
 
         Parameters
         ----------
-        frame
-            A pandas frame, a Dask frame or Arrow data.
-        transaction, item
-            The columns, by name or position. ``transaction`` may be a list of columns, such as
-            a customer and a date, that identify a transaction together.
-        attributes
+        frame : pandas.DataFrame, Dask frame or Arrow data
+            The order lines. A named level of the row index can be used like a column.
+        transaction : str, int or list of these
+            The column that says which transaction a line belongs to, by name or position. Several
+            columns, such as a customer and a date, may identify a transaction together.
+        item : str or int
+            The column that holds the items, by name or position.
+        attributes : str, int, list of these or None, default=None
             Columns that describe the whole transaction. They give items like ``store=Leeds``.
-        categories
+        categories : str, int, list of these or None, default=None
             Columns that describe the line's item. They give items like ``aisle=dairy``, which
             `top_rules` never puts in one rule with that item.
-        quantity
-            A column of numbers. A line with 0 or less is no purchase.
+        quantity : str, int or None, default=None
+            A column of numbers. A line with 0 or less, such as a return, is left out, and so is a
+            transaction that has no other lines. A line whose quantity is missing is kept.
 
         Returns
         -------
         Transactions
-            Ready to mine.
+            A transaction per distinct id, in the order in which the ids first appear.
+
+        Raises
+        ------
+        InvalidInputError
+            If ``frame`` is no frame; if a column does not exist, or is named for two purposes; if
+            a line has no transaction id; if an attribute has two values in one transaction; or if
+            ``quantity`` holds anything but numbers.
+
+        Warns
+        -----
+        NDIWarning
+            If ``quantity`` is None, and a column with a name like ``qty`` has negative values.
+
+        See Also
+        --------
+        Transactions.from_baskets : Read a list of items per transaction.
+        Transactions.ids : The id of each transaction.
+        read_transactions : Read transactions from a file.
 
         Examples
         --------
-        >>> lines = pd.DataFrame({"order": [7, 7, 8], "product": ["tea", "milk", "tea"]})
+        >>> import pandas as pd
+        >>> from ndi_frames import Transactions
+        >>> lines = pd.DataFrame(
+        ...     {
+        ...         "order": [7, 7, 8],
+        ...         "product": ["tea", "milk", "tea"],
+        ...         "store": ["York", "York", "Leeds"],
+        ...     }
+        ... )
         >>> Transactions.from_long(lines, "order", "product")
         <Transactions: 2 transactions, 2 items>
+
+        With the store as an item of each order:
+
+        >>> Transactions.from_long(lines, "order", "product", attributes="store").to_frame()
+            milk  store=Leeds  store=York   tea
+        0   True        False        True  True
+        1  False         True       False  True
         """
         described = {"attributes": attributes, "categories": categories, "quantity": quantity}
         options = Options(transaction=transaction, item=item, **described)
@@ -150,29 +243,58 @@ class Transactions:
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
-        """Read a column per attribute, as in a survey: each cell gives the item "column=value".
+        """Read a table, such as a survey, in which each cell gives an item like ``pet=cat``.
+
+        Each row is a transaction. An empty cell gives no item.
 
         Parameters
         ----------
-        frame
-            A pandas frame or Arrow data.
-        columns
-            The columns to use, by name or position. None is all of them.
-        bins
-            Cut numbers into intervals, which gives items like ``28<=age<37``. A number makes that
-            many equally frequent ones in every numeric column with more distinct values. A mapping
-            gives some columns a number or a list of inner edges each.
+        frame : pandas.DataFrame or Arrow data
+            The table.
+        columns : str, int, list of these or None, default=None
+            The columns to use, by name or position. None uses all of them.
+        bins : int, dict or None, default=None
+            Cut numbers into intervals, which gives items like ``28<=age<37``. A number, 2 or more,
+            cuts each numeric column that has more distinct values than that into up to so many
+            intervals, with about equally many rows in each. A dict cuts only the columns that it
+            names, and gives each a number of intervals or a list of inner edges, as in
+            ``{"age": [18, 65]}``. With None, each distinct number is an item.
 
         Returns
         -------
         Transactions
-            Ready to mine.
+            A transaction per row, in the same order.
+
+        Raises
+        ------
+        InvalidInputError
+            If ``frame`` is no frame; if a column does not exist, or holds lists; if two columns
+            give the same item; or if ``bins`` is below 2, has edges that do not rise, or names a
+            column that does not hold numbers.
+
+        Warns
+        -----
+        NDIWarning
+            If a column looks like an id; if a column of mostly distinct numbers is not cut; or if
+            numbers that are text cannot be cut, because their decimal mark is unclear.
+
+        See Also
+        --------
+        Transactions.bins : The edges at which each column was cut.
+        Transactions.from_long : Read a row per transaction and item.
+        read_transactions : Read transactions from a file.
 
         Examples
         --------
-        >>> survey = pd.DataFrame({"pet": ["cat", "dog"], "car": ["yes", None]})
-        >>> Transactions.from_table(survey).items
+        >>> import pandas as pd
+        >>> from ndi_frames import Transactions
+        >>> survey = pd.DataFrame({"pet": ["cat", "dog"], "car": ["yes", None], "age": [25, 70]})
+        >>> Transactions.from_table(survey, ["pet", "car"]).items
         ['car=yes', 'pet=cat', 'pet=dog']
+        >>> Transactions.from_table(survey, ["pet", "age"], bins={"age": [65]}).to_frame()
+           age<65  age>=65  pet=cat  pet=dog
+        0    True    False     True    False
+        1   False     True    False     True
         """
         table, options = _table(frame), Options("table", bins=bins)
         chosen = table.visible if columns is None else positions_of(columns, table.names, "columns")
@@ -187,17 +309,64 @@ class Transactions:
 
     @property
     def items(self) -> list[Hashable]:
-        """The labels: sorted, or in column order if the data was one-hot."""
+        """The labels of the items, as a list.
+
+        They are sorted, or in the order of the columns if the data was one-hot.
+
+        See Also
+        --------
+        Transactions.drop : Leave out some items.
+
+        Examples
+        --------
+        >>> from ndi_frames import Transactions
+        >>> Transactions.from_baskets([["tea", "milk"], ["tea"]]).items
+        ['milk', 'tea']
+        """
         return list(self.tally.labels)
 
     @cached_property
     def ids(self) -> "pd.Index[Any]":
-        """A long table's ids in order of appearance, a frame's index, or else positions."""
+        """The id of each transaction, as a pandas Index.
+
+        Order lines give their ids in the order in which they first appear. A frame or a Series
+        gives its row index, and a file its column of ids, if it has one. Other transactions are
+        numbered from 0.
+
+        See Also
+        --------
+        Transactions.to_frame : Make the one-hot frame, whose rows are in the same order.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import Transactions
+        >>> lines = pd.DataFrame({"order": [8, 7, 8], "product": ["tea", "tea", "milk"]})
+        >>> Transactions.from_long(lines, "order", "product").ids.tolist()
+        [8, 7]
+        """
         return stack_blocks(self.source.blocks(), [])[1]
 
     @property
     def bins(self) -> dict[Hashable, list[Any]]:
-        """The edges that each column was cut at. Pass it as ``bins`` to cut other data alike."""
+        """The edges at which each column was cut, as a dict of lists.
+
+        Pass it as ``bins`` to cut other data at the same edges. It is empty if no column was cut.
+
+        See Also
+        --------
+        Transactions.from_table : Read a table, and cut its numbers into intervals.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import Transactions
+        >>> people = Transactions.from_table(pd.DataFrame({"age": [20, 30, 40, 50]}), bins=2)
+        >>> people.bins
+        {'age': [40]}
+        >>> Transactions.from_table(pd.DataFrame({"age": [35, 90]}), bins=people.bins).items
+        ['age<40', 'age>=40']
+        """
         return {column: list(edges) for column, edges in self.tally.facts.bins.items()}
 
     @cached_property
@@ -218,7 +387,18 @@ class Transactions:
 
     @property
     def shape(self) -> tuple[int, int]:
-        """The numbers of transactions and of items."""
+        """The number of transactions and the number of items, as a tuple.
+
+        See Also
+        --------
+        Transactions.to_frame : Make the one-hot frame, which has this shape.
+
+        Examples
+        --------
+        >>> from ndi_frames import Transactions
+        >>> Transactions.from_baskets([["tea", "milk"], ["tea"], []]).shape
+        (3, 2)
+        """
         return len(self), len(self.tally.labels)
 
     def __getitem__(self, rows: Any) -> "Transactions":
@@ -242,34 +422,82 @@ class Transactions:
         return f"<Transactions: {'; '.join([size, *self.remarks])}>"
 
     def drop(self, items: Any) -> "Transactions":
-        """Leave out some items, such as a carrier bag. No data is copied.
+        """Leave out some items, such as a carrier bag.
+
+        The original stays as it is, and no data is copied.
 
         Parameters
         ----------
-        items
-            A label, a column's name, a compiled regular expression or a function; or several.
+        items : label, re.Pattern, callable or list of these
+            The items to leave out. The name of a table's column stands for all its items. A
+            compiled regular expression stands for the labels in which it is found, and a function
+            for the labels for which it returns True.
 
         Returns
         -------
         Transactions
-            The same transactions, even those that are now empty.
+            The same transactions without those items. One that is left empty still counts, so the
+            supports of the other items do not change.
+
+        Raises
+        ------
+        InvalidInputError
+            If one of ``items`` stands for no item.
+
+        See Also
+        --------
+        Transactions.items : The labels of the items.
+
+        Examples
+        --------
+        >>> import re
+        >>> from ndi_frames import Transactions
+        >>> transactions = Transactions.from_baskets([["tea", "small bag"], ["large bag"]])
+        >>> transactions.drop("small bag").items
+        ['large bag', 'tea']
+        >>> transactions.drop(re.compile("bag"))
+        <Transactions: 2 transactions, 1 items>
         """
         known = self.tally.facts.items(self.tally.labels)
         dropped = np.flatnonzero(known.required([] if items is None else items, "items"))
         return Transactions(Without(self.source, self.tally, dropped), self._details)
 
     def to_frame(self, sparse: bool = False) -> pd.DataFrame:
-        """Make the one-hot frame.
+        """Make the one-hot frame, with a row per transaction and a column per item.
 
         Parameters
         ----------
-        sparse
-            Give sparse columns. A dense frame takes a byte per transaction and item.
+        sparse : bool, default=False
+            Whether to give sparse columns, which store only the cells that are True. A dense frame
+            takes a byte for each transaction and item.
 
         Returns
         -------
-        DataFrame
-            A row per transaction, and a column of booleans per item.
+        pandas.DataFrame
+            True where a transaction holds an item. The rows are numbered from 0, and the columns
+            are `Transactions.items`.
+
+        See Also
+        --------
+        Transactions.ids : The id of each row.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import Transactions
+        >>> baskets = pd.Series({"Ann": ["tea", "milk"], "Bob": ["tea"]})
+        >>> transactions = Transactions.from_baskets(baskets)
+        >>> transactions.to_frame()
+            milk   tea
+        0   True  True
+        1  False  True
+
+        With the ids as its row index:
+
+        >>> transactions.to_frame().set_axis(transactions.ids)
+              milk   tea
+        Ann   True  True
+        Bob  False  True
         """
         labels = self.items
         matrix, _ = stack_blocks(self.source.blocks(), labels)
