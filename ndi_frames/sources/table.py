@@ -1,4 +1,7 @@
-"""What a reader hands to a layout: a `Table`, or `UnheadedRows` until its header is known."""
+"""What a reader hands to a layout: a `Table`, or `UnheadedRows` until its header is known.
+
+The functions below them treat a column of pandas and a column of Arrow alike.
+"""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +20,7 @@ from .grid import Grid
 
 Column: TypeAlias = pd.Series | pa.ChunkedArray
 
-#: By their names in numpy and in Arrow.
+#: The floats that have fewer than 64 bits, by their names in numpy and in Arrow.
 _NARROW_FLOATS = {
     "float32": np.float32,
     "float": np.float32,
@@ -28,7 +31,19 @@ _NARROW_FLOATS = {
 
 @dataclass(frozen=True)
 class Batch:
-    """Some columns of some rows. ``place`` names a row for a message."""
+    """Some columns of some rows.
+
+    Attributes
+    ----------
+    columns
+        The columns that were asked for, in that order.
+    size
+        The number of rows, which is known even if there are no columns.
+    place
+        Names a row of this batch for a message, as in "line 7 of 'orders.csv'".
+    index
+        The row index, if the rows come from a pandas frame.
+    """
 
     columns: Sequence[Column]
     size: int
@@ -56,11 +71,11 @@ class Table:
     hidden
         Columns that are no items unless the user names them: a saved index, partition keys.
     lists, booleans
-        Columns whose type says that they hold these.
+        Columns whose type says that they hold lists, or booleans.
     grid
         The rows, if they came as text and are all in memory.
     usual_layout
-        What the format is made for, if anything.
+        The layout that the file's format is made for, if there is one.
     """
 
     name: str
@@ -87,13 +102,19 @@ class Table:
 
     @property
     def visible(self) -> list[int]:
+        """The positions of the columns that are not hidden."""
         return [i for i in range(len(self.names)) if i not in self.hidden]
 
     def head(self, positions: Sequence[int], n_rows: int) -> Batch:
+        """Return up to ``n_rows`` rows from the start of the first batch.
+
+        No later batch is read, so there may be fewer rows even though the table has more.
+        """
         first = next(iter(self.read(positions)))
         return first.take(np.arange(min(first.size, n_rows)))
 
     def series(self, position: int) -> "pd.Series[Any]":
+        """Bring one whole column into memory."""
         return pd.concat([as_series(batch.columns[0]) for batch in self.read([position])])
 
     def without_last_row(self) -> "Table":
@@ -108,7 +129,15 @@ class Table:
 class UnheadedRows:
     """Rows of text, which may start with a title and a header.
 
-    ``later`` gives some columns of the rows after the ``sample``, and is told how many there are.
+    Attributes
+    ----------
+    sample
+        The first rows, from which the layout and the header are guessed.
+    whole
+        Reads all rows into memory.
+    later
+        Reads the rows after the sample, batch by batch. It takes the positions of the columns
+        that are wanted, and the number of columns that the file has.
     """
 
     sample: Grid
@@ -117,18 +146,26 @@ class UnheadedRows:
 
 
 def batch_of(grid: Grid, positions: Sequence[int]) -> Batch:
+    """Return some columns of a grid as Arrow text, in which an empty cell is null."""
     words = pa.chunked_array([[None, *grid.words[1:]]], pa.large_string())
     return Batch([words.take(grid.column(i)) for i in positions], len(grid), grid.place)
 
 
 def row_namer(first: int) -> Callable[[int], str]:
+    """Return the `Batch.place` of a batch that starts at row ``first`` of its table."""
     return lambda row: f"row {first + row} (from 0)"
 
 
 def flag_last(batches: Iterable[Batch]) -> Iterator[tuple[Batch, bool]]:
-    """Yield batches, each with whether it has the last row. An empty one comes only alone."""
-    held = next(batches := iter(batches))
-    for batch in (x for x in batches if x.size):
+    """Yield each batch with whether it holds the table's last row.
+
+    Empty batches are skipped. If all are empty, one is yielded, with False.
+    """
+    batches = iter(batches)
+    held = next(batches)
+    for batch in batches:
+        if not batch.size:
+            continue
         if held.size:
             yield held, False
         held = batch
@@ -140,7 +177,7 @@ def as_series(column: Column) -> "pd.Series[Any]":
 
 
 def code_column(column: Column) -> CodedLabels:
-    """Code the values of a pandas or Arrow column."""
+    """Return a code per cell, and the distinct values that these index. A missing cell has -1."""
     if isinstance(column, pa.ChunkedArray):
         return code_arrow(column)
     coded = code_integers(column.to_numpy()) if isinstance(column.dtype, np.dtype) else None
@@ -150,8 +187,8 @@ def code_column(column: Column) -> CodedLabels:
 
 def distinct_cells(column: Column) -> CodedLabels:
     """Code a column whose cells are to be compared. A float32 is the decimal that it prints as."""
-    if isinstance(column, pd.Series) and column.dtype == object:
-        column = column.map(_comparable) if _has_odd_cells(column) else column
+    if isinstance(column, pd.Series) and column.dtype == object and _has_odd_cells(column):
+        column = column.map(_comparable)
     try:
         codes, values = code_column(column)
     except InvalidInputError:  # Arrow's lists and records
@@ -160,12 +197,13 @@ def distinct_cells(column: Column) -> CodedLabels:
 
 
 def _has_odd_cells(column: "pd.Series[Any]") -> bool:
+    """Return whether `_comparable` would change any cell of a column of objects."""
     kinds = set(map(type, column.to_numpy()))
     return any(kind.__hash__ is None or kind in (np.float32, tuple) for kind in kinds)
 
 
 def _comparable(cell: Any) -> Any:
-    """Lists and the like count by their text."""
+    """Turn a float32 into the decimal that it prints as, and a list or the like into its text."""
     if isinstance(cell, np.float32):
         return float(str(cell))
     return str(cell) if type(cell).__hash__ is None or isinstance(cell, tuple) else cell
@@ -182,9 +220,11 @@ def has_narrow_floats(column: Column) -> bool:
 
 
 def _narrow_type(column: Column) -> type | None:
+    """Return the numpy type of a column's floats if they have fewer than 64 bits, or else None."""
     if isinstance(column, pa.ChunkedArray):
         kind: Any = plain_type(column.type)
     else:
+        # Look inside a categorical dtype, and then inside a nullable or a sparse one.
         kind = getattr(column.dtype, "categories", column).dtype
         kind = getattr(kind, "numpy_dtype", getattr(kind, "subtype", kind))
     return _NARROW_FLOATS.get(str(kind))
@@ -197,6 +237,7 @@ def ordered_categories(column: Column) -> tuple[Hashable, ...]:
 
 
 def factorized(column: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
+    """Call ``pandas.factorize``, also on the Arrow types that it cannot take as they are."""
     kind = getattr(column.dtype, "pyarrow_dtype", None)
     if isinstance(kind, pa.BaseExtensionType):
         column = column.astype(object)  # Arrow cannot compare UUIDs and their like.

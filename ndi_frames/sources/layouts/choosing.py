@@ -1,6 +1,10 @@
-"""From what a reader found to transactions. A new layout gets a module, and a branch here."""
+"""From what a reader found to transactions. A new layout gets a module, and a branch here.
 
-from collections.abc import Hashable
+`source_of` first settles the layout, and for text also the header. It then leaves out what is no
+item, and hands the other columns to that layout's module.
+"""
+
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -20,12 +24,12 @@ from ..column_names import (
 from ..grid import Grid, grid_of_rows, stack_grids
 from ..options import Details, Options
 from ..source import Source
-from ..table import Table, UnheadedRows, batch_of, code_column
+from ..table import Batch, Table, UnheadedRows, batch_of, code_column
 from .attributes import table_source
 from .baskets import list_source, side_by_side_source
 from .doubts import warn_of_flags, warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
-from .guessing import MANY_VALUES, layout_of, printed_list_column
+from .guessing import MANY_VALUES, ORDER_LINE_WIDTH, layout_of, printed_list_column
 from .headers import heads_columns, split_header, without_repeated_header
 from .long import long_source
 from .non_items import id_columns
@@ -35,6 +39,8 @@ from .totals import without_called_total, without_total
 
 #: Typed cells to guess from: about as many as the sample of a text file has.
 SAMPLE_CELLS = 1 << 18
+#: Rows to guess from, however wide they are: enough for a column to show that it has many values.
+MIN_SAMPLE_ROWS = 2 * MANY_VALUES
 
 
 def source_of(found: Table | UnheadedRows, options: Options, details: Details) -> Source:
@@ -43,9 +49,10 @@ def source_of(found: Table | UnheadedRows, options: Options, details: Details) -
     is_text = isinstance(found, UnheadedRows) or found.grid is not None
     options = replace(options, rules=replace(options.rules, as_text=is_text, blanks=True))
     if isinstance(found, UnheadedRows):
-        named = options.rules.na_values  # A sheet's errors, such as #N/A, come as empty cells.
-        if not found.sample.sep and any(str(x).startswith("#") for x in named):
-            options = replace(options, rules=replace(options.rules, na_values=(*named, "")))
+        na_values, is_sheet = options.rules.na_values, not found.sample.sep
+        # A sheet's errors, such as #N/A, come as empty cells, so naming one has to name those.
+        if is_sheet and any(str(x).startswith("#") for x in na_values):
+            options = replace(options, rules=replace(options.rules, na_values=(*na_values, "")))
         table, options = _below_header(found, options, details)
     else:
         table, options = found, _settled_by_names(found, options)
@@ -55,33 +62,50 @@ def source_of(found: Table | UnheadedRows, options: Options, details: Details) -
 
 
 def _source_in_layout(table: Table, options: Options, details: Details, is_guessed: bool) -> Source:
+    """Read a table whose layout is settled. ``is_guessed`` says that the user did not name it."""
     layout = details.detected["layout"] = options.layout
     if layout == "long":
         return long_source(table, options, details)
-    if options.item is not None and layout != "baskets":
-        raise InvalidInputError(f"`item={options.item!r}` does not apply in `layout={layout!r}`.")
     if layout != "baskets":
+        if options.item is not None:
+            raise InvalidInputError(
+                f"`item={options.item!r}` does not apply in `layout={layout!r}`."
+            )
         table = without_total(table, layout, details)
     keys = key_columns(options.transaction, table.names)
     if layout == "quantities" and options.columns is None:
         warn_of_row_counts(table, keys)
-    positions = _chosen(table, options)
-    roles = {} if keys or options.columns is not None else id_columns(table, positions, options)
-    for position, role in roles.items():
-        details.leave_out_column(table.names[position], role)
-    positions = [i for i in positions if i not in keys and i not in roles]
-    keys = keys or list(roles)[:1]
+    positions, keys = _item_and_key_columns(table, keys, options, details)
+
     if options.item is not None:
         position = position_of(options.item, table.names, "item")
         details.detected["item"] = table.names[position]
         return list_source(table, position, keys, options.rules)
     if layout == "baskets":
         return side_by_side_source(table, positions, keys, options, details)
-    if layout == "table" and options.columns is None:
-        warn_of_repeated_ids(table, positions)
-    if layout == "table" and is_guessed and not table.usual_layout:
-        warn_of_flags(table, positions, options.rules)
-    return (table_source if layout == "table" else onehot_source)(table, positions, keys, options)
+    if layout == "table":
+        if options.columns is None:
+            warn_of_repeated_ids(table, positions)
+        if is_guessed and not table.usual_layout:
+            warn_of_flags(table, positions, options.rules)
+        return table_source(table, positions, keys, options)
+    return onehot_source(table, positions, keys, options)
+
+
+def _item_and_key_columns(
+    table: Table, keys: list[int], options: Options, details: Details
+) -> tuple[list[int], list[int]]:
+    """Return the positions of the columns that give items, and of those that give the ids.
+
+    If the user named neither, the columns that look like ids are left out, and the first is used.
+    """
+    positions = _chosen(table, options)
+    if keys or options.columns is not None:
+        return [i for i in positions if i not in keys], keys
+    roles = id_columns(table, positions, options)
+    for position, role in roles.items():
+        details.leave_out_column(table.names[position], role)
+    return [i for i in positions if i not in roles], list(roles)[:1]
 
 
 def raw_table_of(found: Table | UnheadedRows, header: bool | None, details: Details) -> Table:
@@ -92,21 +116,24 @@ def raw_table_of(found: Table | UnheadedRows, header: bool | None, details: Deta
 
 
 def _chosen(table: Table, options: Options) -> list[int]:
+    """Return the positions of the user's ``columns``, or else of all that are not hidden."""
     columns = options.columns
     return table.visible if columns is None else positions_of(columns, table.names, "columns")
 
 
 def _settled(sample: Grid, options: Options) -> Options:
-    """Choose the layout, and the column that holds lists. This is the one guess."""
+    """Fill in the layout, and the column that holds lists, from the first rows of a file."""
     layout, item = options.named_layout, options.item
     if item is None and options.columns is None and layout in ("auto", "baskets"):
         item = _split_column(sample, options) if options.rules.sep else printed_list_column(sample)
-    if layout == "auto" and item is not None:
-        layout = "baskets" if sample.width == 1 else "long"
-    elif layout == "auto":
-        keys = named_in(options.transaction)
-        unsplit = "long" if is_plainly_long(sample.row(0)) else "baskets"
-        layout = unsplit if options.rules.sep else layout_of(without_called_total(sample), keys)
+    if layout == "auto":
+        if item is not None:
+            # `_has_a_basket_per_row` may yet turn this into baskets, once the header is known.
+            layout = "baskets" if sample.width == 1 else "long"
+        elif options.rules.sep:
+            layout = "long" if is_plainly_long(sample.row(0)) else "baskets"
+        else:
+            layout = layout_of(without_called_total(sample), named_in(options.transaction))
     columns = None if layout == "long" else options.columns
     return replace(options, layout=layout, item=item, columns=columns)
 
@@ -124,43 +151,67 @@ def _split_column(sample: Grid, options: Options) -> int | None:
 
 
 def _settled_by_names(table: Table, options: Options) -> Options:
-    """Go by the format and the columns' types, and else guess from the first rows, as text."""
+    """Fill in the layout of data whose columns come with names, such as Parquet, JSON or ARFF.
+
+    The format and the columns' types settle it if they can. Otherwise the first rows do.
+    """
     layout, names, chosen = options.named_layout, table.names, _chosen(table, options)
     keys = key_columns(options.transaction, names)
     if options.item is not None:
         chosen = [position_of(options.item, names, "item")]
-    if layout in ("auto", "baskets") and (item := list_column(table, chosen)) is not None:
-        return replace(options, layout="baskets", item=names[item])
+    may_be_baskets = layout in ("auto", "baskets")
+    lists = list_column(table, chosen) if may_be_baskets else None
+    if lists is not None:
+        return replace(options, layout="baskets", item=names[lists])
+
     if layout == "auto" and options.item is not None:
-        layout = "long" if names[1:] else "baskets"
+        layout = "long" if len(names) > 1 else "baskets"
     elif layout == "auto" and table.usual_layout:
         layout = "long" if is_plainly_long(names) else table.usual_layout
-        if layout == "table" and table.grid and set(table.grid.used_words()) == {"0", "1"}:
-            warn(
-                f"All cells of {table.name} are 0 or 1, and each 0 gives an item too. To keep only "
-                "the ones, pass `layout='onehot'`."
-            )
+        if layout == "table":
+            _warn_if_all_cells_are_flags(table)
     elif layout == "auto" and table.booleans.issuperset(set(chosen) - set(keys)):
         layout = "onehot"
-    elif layout in ("auto", "baskets") and options.item is None and table.grid is None:
+    elif may_be_baskets and options.item is None and table.grid is None:
         # Beside one column, a saved index may be the id of a long table.
-        shown = sorted({*chosen, *keys, *(table.hidden if len(table.visible) == 1 else ())})
-        head = table.head(shown, max(2 * MANY_VALUES, SAMPLE_CELLS // len(shown)))
-        sample = grid_of_rows(table.name, "", [[str(names[i]) for i in shown]], [0])
-        sample = stack_grids(sample, [as_grid(table.name, [head], lenient=True)[0].tidied()])
-        named = replace(options, transaction=[str(names[i]) for i in keys] or None)
+        saved_index = table.hidden if len(table.visible) == 1 else ()
+        shown = sorted({*chosen, *keys, *saved_index})
+        head = table.head(shown, max(MIN_SAMPLE_ROWS, SAMPLE_CELLS // len(shown)))
         if not head.size and options.rules.sep is None:
             return replace(options, layout="long" if is_plainly_long(names) else "onehot")
-        guess = _settled(replace(sample, is_bare=True), named)
+        key_names = [str(names[i]) for i in keys]
+        sample = _as_text_with_header(table, shown, head)
+        guess = _settled(sample, replace(options, transaction=key_names or None))
+        layout = guess.layout
         item = None if guess.item is None else shown[guess.item]
-        layout, options = guess.layout, replace(options, item=item, columns=guess.columns)
+        options = replace(options, item=item, columns=guess.columns)
+
     if layout == "long" and options.layout == "auto" and _has_a_basket_per_row(table, options):
         layout = "baskets"
     return replace(options, layout=layout)
 
 
+def _warn_if_all_cells_are_flags(table: Table) -> None:
+    """Warn of one-hot data in a format that is read as a table, as ARFF is."""
+    if table.grid and set(table.grid.used_words()) == {"0", "1"}:
+        warn(
+            f"All cells of {table.name} are 0 or 1, and each 0 gives an item too. To keep only "
+            "the ones, pass `layout='onehot'`."
+        )
+
+
+def _as_text_with_header(table: Table, positions: list[int], rows: Batch) -> Grid:
+    """Write typed rows as a text file would have them, so that the same guesses apply."""
+    header = grid_of_rows(table.name, "", [[str(table.names[i]) for i in positions]], [0])
+    body, _ = as_grid(table.name, [rows], lenient=True)
+    return replace(stack_grids(header, [body.tidied()]), is_bare=True)
+
+
 def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tuple[Table, Options]:
-    """Settle the layout and the header of some text. A long table is streamed."""
+    """Settle the layout and the header of some text. Return its data, and the completed options.
+
+    Order lines are read batch by batch. Every other layout is brought into memory.
+    """
     if not len(cells.sample):
         raise InvalidInputError(
             f"{cells.sample.name} is empty. Check the path, or export it again."
@@ -171,9 +222,11 @@ def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tu
     options = _settled(sample, options)
     if options.layout == "long":
         body, names = _split(cells.sample, options, details)
-        table = Table(
-            body.name, names, lambda at: chain([batch_of(body, at)], cells.later(at, len(names)))
-        )
+
+        def read(positions: Sequence[int]) -> Iterable[Batch]:
+            return chain([batch_of(body, positions)], cells.later(positions, len(names)))
+
+        table = Table(body.name, names, read)
         if not _has_a_basket_per_row(table, options):
             return table, options
         options = replace(options, layout="baskets", header=details.detected["header"])
@@ -193,24 +246,32 @@ def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[H
         # Columns that are left out, such as flags named for the items, would hide the header.
         positions = [x for x in named_in(options.columns) if isinstance(x, int | np.integer)]
         header = heads_columns(grid, list(map(int, positions))) or None
-    heading, body = split_header(grid, layout.replace("quantities", "onehot"), header, named)
+    judged_as = "onehot" if layout == "quantities" else layout
+    heading, body = split_header(grid, judged_as, header, named)
     details.detected["header"] = heading is not None
     if heading is None:
-        heading, width = [], int(np.median(body.lengths)) if layout == "long" else body.width
+        heading = []
+        width = int(np.median(body.lengths)) if layout == "long" else body.width
     else:
         if layout != "baskets" and len(body) and (body.lengths == len(heading) + 1).all():
             heading = ["", *heading]  # R leaves the column of row names out of the header.
         # In a sheet no cell can have slipped sideways, so others beside the named ones do no harm.
-        is_free = options.layout == "baskets" or (named and not grid.sep)
-        width = body.width if is_free else len(heading)
-    body.check_width(max(width, 2 * (layout == "long")))
+        may_be_wider = options.layout == "baskets" or (named and not grid.sep)
+        width = body.width if may_be_wider else len(heading)
+    if layout == "long":
+        width = max(width, ORDER_LINE_WIDTH)
+    body.check_width(width)
     return body, [*heading, *range(len(heading), body.width)]
 
 
 def _has_a_basket_per_row(table: Table, options: Options) -> bool:
-    """Cells of several items are transactions, unless a column says which belong together."""
+    """Return whether each cell of the ``item`` column is a whole transaction.
+
+    It is if the cells hold several items, as in ``Ann,tea|milk``, and no column says which rows
+    belong together, as one that is named ``order_id`` would.
+    """
     if options.item is None or options.transaction is not None or options.describes_lines:
         return False
     [column] = table.head([position_of(options.item, table.names, "item")], SAMPLE_CELLS).columns
-    is_split = options.rules.sep is not None or hold_lists(code_column(column)[1])
-    return is_split and not any(map(names_a_transaction, table.names))
+    holds_several = options.rules.sep is not None or hold_lists(code_column(column)[1])
+    return holds_several and not any(map(names_a_transaction, table.names))

@@ -17,12 +17,15 @@ from .onehot import OTHER, TRUE, advice_to_repeat, states_of
 USES_OF_AN_ITEM = 2
 #: An id has at least this many values per row. A store's or a region's "id" has far fewer.
 NEARLY_UNIQUE = 0.8
-#: Rows to judge an id by, so that a warning costs no pass over a large file.
+#: Rows to judge a column by, so that a warning costs no pass over a large file.
 SAMPLE_ROWS = 10_000
 
 
 def warn_of_row_names(body: Grid) -> None:
-    """Warn if each basket starts with a word that occurs nowhere else, while the others recur."""
+    """Warn if each basket starts with a word that occurs nowhere else, while the others recur.
+
+    Such a file has rows like ``Ann,tea,milk`` and ``Bob,milk,tea``.
+    """
     n_rows = len(body)
     # With fewer words than rows, as in nearly every large file, no cell need be looked at.
     if n_rows < PROOF_ROWS or len(body.words) <= n_rows:
@@ -69,7 +72,10 @@ def warn_of_row_counts(table: Table, keys: Sequence[int]) -> None:
 
 
 def warn_of_no_items(table: Table, tally: Tally, item: Hashable | None) -> None:
-    """``item`` is the column that should hold the items, if just one should."""
+    """Warn if a file gave no items at all.
+
+    ``item`` is the column that should hold them, or None if several columns should.
+    """
     if tally.item_counts.any():
         return
     columns = preview_labels([table.names[i] for i in table.visible] if item is None else [item])
@@ -83,8 +89,12 @@ def warn_of_no_items(table: Table, tally: Tally, item: Hashable | None) -> None:
 
 
 def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> None:
-    """Warn if only its gaps made a one-hot file pass for a table."""
-    gaps, has_true = dict[Hashable, None](), False
+    """Warn if only its gaps made a one-hot file pass for a table.
+
+    Such a file has rows like ``yes,no,NA`` and ``no,NA,yes``.
+    """
+    gaps: dict[Hashable, None] = {}  # a set that keeps its order
+    has_true = False
     # The first column settles it for most tables, and the others are then not read.
     for part in filter(None, (positions[:1], positions[1:])):
         if table.lists.intersection(part):
@@ -107,6 +117,7 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
 
 
 def _sample(table: Table, positions: Sequence[int]) -> Batch:
+    """Return the first `SAMPLE_ROWS` rows of some columns, or fewer if the first batch ends."""
     # A grid is one batch, so `head` would build whole columns first.
     if table.grid is not None and len(table.grid) > SAMPLE_ROWS:
         return batch_of(table.grid.between(0, SAMPLE_ROWS), positions)

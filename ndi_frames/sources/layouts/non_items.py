@@ -1,4 +1,7 @@
-"""Columns and words that a file has beside its items."""
+"""Columns and words that a file has beside its items: ids, row numbers, counts and padding.
+
+In the examples, a slash stands between the rows of a file: ``tea,milk / jam`` has two rows.
+"""
 
 import re
 from collections.abc import Hashable, Sequence
@@ -8,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.values import is_gap_word
+from ...engine.arrays import Ints
 from ..cells import PADDING_WORDS, CellRules
 from ..column_names import names_an_id
 from ..grid import Grid, text_of
@@ -18,32 +22,70 @@ from .onehot import OTHER, states_of
 
 #: Among items that are numbers too, fewer rows than this could be counted or numbered by chance.
 PROOF_ROWS = 5
+#: Distinct values by which to tell ids from flags. Each is classified in Python, which is slow.
+SAMPLE_IDS = 1000
+#: Values that are no flags which it takes to make a column an id. Just one is a mistake in a cell.
+MIN_IDS = 2
+#: Padding shows only where a row has it twice, which with an item takes this many columns.
+MIN_PADDED_WIDTH = 3
 
+#: What a column that holds no items does, in the words that the user is shown.
+COUNTS_THE_ITEMS = "counts the items"
+NUMBERS_THE_ROWS = "numbers the rows"
+AN_ID = "an id"
+
+#: A prefix and a number, as in "T17", "17" or "17.0". Up to 18 digits fit an int64.
 _NUMBERED = re.compile(r"(\D*)(\d{1,18})(?:\.0)?")
 _PADDING = {*map(str.casefold, PADDING_WORDS), "0", "0.0", "-1", "-", "?"} - {""}
 
 
 def first_column_role(body: Grid) -> str | None:
-    """Say what the first column of some baskets does, if it holds no items."""
-    if len(body) < 2 or body.width < 2 or not _NUMBERED.fullmatch(body.words[body.codes[0]]):
+    """Say what the first column of some baskets does, or return None if it holds items.
+
+    It counts the items in ``2,tea,milk / 1,jam``, and numbers the rows in ``T1,tea,milk / T2,jam``.
+    """
+    numbered = _numbers_in_first_column(body)
+    if numbered is None:
         return None
-    first = body.column(0)
-    codes, cells = body.coded(first)
-    parsed = [found.groups() for cell in cells if (found := _NUMBERED.fullmatch(str(cell)))]
-    if not first.all() or len(parsed) < len(cells) or len({x for x, _ in parsed}) > 1:
-        return None
-    prefix, numbers = parsed[0][0], np.array([int(number) for _, number in parsed])[codes]
+    prefix, numbers = numbered
     steps = np.diff(numbers)
-    is_item = np.arange(len(body.words)) > 0
-    counts = not prefix and (numbers == body.per_row(is_item) - 1).all()
-    if not counts and (steps <= 0).any():
+    is_filled = np.arange(len(body.words)) > 0
+    are_counts = not prefix and (numbers == body.per_row(is_filled) - 1).all()
+    if not are_counts and (steps <= 0).any():
         return None
-    others = map(_NUMBERED.fullmatch, body.without_first_column().used_words())
-    stands_out, many = not any(x and x[1] == prefix for x in others), len(body) >= PROOF_ROWS
-    if counts or (steps == 1).all():
-        role = "counts the items" if counts else "numbers the rows"
-        return role if stands_out or many else None
-    return "numbers the rows" if stands_out and many else None  # Ids may have gaps.
+
+    # Items may be numbered too, and could then fit by chance.
+    items = map(_NUMBERED.fullmatch, body.without_first_column().used_words())
+    is_unlike_the_items = not any(match and match[1] == prefix for match in items)
+    has_many_rows = len(body) >= PROOF_ROWS
+    if are_counts:
+        return COUNTS_THE_ITEMS if is_unlike_the_items or has_many_rows else None
+    if (steps == 1).all():
+        return NUMBERS_THE_ROWS if is_unlike_the_items or has_many_rows else None
+    # Ids may skip numbers. But merely rising is weak evidence, so it takes both other signs.
+    return NUMBERS_THE_ROWS if is_unlike_the_items and has_many_rows else None
+
+
+def _numbers_in_first_column(body: Grid) -> tuple[str, Ints] | None:
+    """Return the prefix and the numbers of a first column like T1, T2, T5, if it is like that."""
+    if len(body) < 2 or body.width < 2:
+        return None
+    if not _NUMBERED.fullmatch(body.words[body.codes[0]]):
+        return None  # The first cell settles it for most files.
+    first = body.column(0)
+    if not first.all():
+        return None
+    codes, cells = body.coded(first)
+    prefixes, numbers = set(), []
+    for cell in cells:
+        match = _NUMBERED.fullmatch(str(cell))
+        if match is None:
+            return None
+        prefixes.add(match[1])
+        numbers.append(int(match[2]))
+    if len(prefixes) > 1:
+        return None
+    return prefixes.pop(), np.array(numbers)[codes]
 
 
 def numbers_the_rows(column: "pd.Series[Any]") -> bool:
@@ -54,58 +96,70 @@ def numbers_the_rows(column: "pd.Series[Any]") -> bool:
 
 
 def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict[int, str]:
-    """Find the columns that only name the rows, and say how each does."""
-    is_flags, roles = options.layout in ("onehot", "quantities"), {}
-    least = PROOF_ROWS * (options.layout == "quantities")  # A few quantities may all differ.
+    """Find the columns that only name the rows. Return the role of each, by its position.
+
+    Only the first column, and those that are named like an id, are looked at.
+    """
+    has_flags = options.layout in ("onehot", "quantities")
+    # A few quantities may all differ, as ids do.
+    least_rows = PROOF_ROWS if options.layout == "quantities" else 0
+    is_bare = table.grid is not None and table.grid.is_bare
+    may_have_row_numbers = options.layout == "table" and options.bins is None and not is_bare
+    roles = {}
     for position in positions:
-        name = table.names[position]
-        by_name = isinstance(name, str) and names_an_id(name)
-        if (position and not by_name) or position in table.lists or position in table.booleans:
+        if position in table.lists or position in table.booleans:
             continue
-        if by_name or is_flags:
-            column = table.series(position)
-            if (
-                _is_id_among_flags(column, name, by_name, least, options.rules)
-                if is_flags
-                else column.is_unique
-            ):
-                roles[position] = "an id"
-        is_bare = table.grid is not None and table.grid.is_bare
-        may_number = options.layout == "table" and options.bins is None and not is_bare
-        if may_number and not position and numbers_the_rows(table.series(0)):
-            roles[0] = "numbers the rows"
+        name, is_first = table.names[position], position == 0
+        by_name = isinstance(name, str) and names_an_id(name)
+        if has_flags and (by_name or is_first):
+            if _is_id_among_flags(table.series(position), name, by_name, least_rows, options.rules):
+                roles[position] = AN_ID
+        elif by_name and table.series(position).is_unique:
+            roles[position] = AN_ID
+        if is_first and may_have_row_numbers and numbers_the_rows(table.series(position)):
+            roles[position] = NUMBERS_THE_ROWS
     return roles
 
 
 def _is_id_among_flags(
-    column: "pd.Series[Any]", name: Hashable, by_name: bool, least: int, rules: CellRules
+    column: "pd.Series[Any]", name: Hashable, by_name: bool, least_rows: int, rules: CellRules
 ) -> bool:
-    values = rules.blanked(column.drop_duplicates().iloc[:1000].tolist())
+    """Tell a column of ids from an item's, in one-hot data or among quantities.
+
+    If it is an id ``by_name``, one value that is no flag is enough. Otherwise its values must all
+    differ, most of them must be no flags, and if they are numbers there must be ``least_rows``.
+    """
+    values = rules.blanked(column.drop_duplicates().iloc[:SAMPLE_IDS].tolist())
     # A gap among the flags of an item such as "ticket" is no sign of an id.
-    others = states_of(None if is_gap_word(x) else x for x in values) == OTHER
+    is_no_flag = states_of(None if is_gap_word(x) else x for x in values) == OTHER
     if by_name:
-        return bool(others.any()) or name == ""
-    if not np.isnan(number_or_nan(column.iloc[0] if len(column) else "")) and len(column) < least:
+        return bool(is_no_flag.any()) or name == ""
+    starts_with_a_number = len(column) > 0 and not np.isnan(number_or_nan(column.iloc[0]))
+    if starts_with_a_number and len(column) < least_rows:
         return False
-    # Row numbers start with 0 and 1, which are flags too. One stray value is a mistake.
-    return column.is_unique and int(others.sum()) >= max(2, len(others) / 2)
+    # Not all need be, since row numbers start with 0 and 1, which are flags too.
+    return column.is_unique and int(is_no_flag.sum()) >= max(MIN_IDS, len(values) / 2)
 
 
 def padding_of(body: Grid) -> str | None:
-    """Return the word that fills baskets up to one width.
+    """Return the word that fills baskets up to one width, as in ``tea,milk,jam / tea,NA,NA``.
 
-    It is a usual word for "nothing", no item follows it, and a row has it twice, as no item is.
+    It is a usual word for "nothing", and no item follows it. Some row has it twice, which an item
+    would not be.
     """
-    if body.width < 3 or (body.lengths != body.width).any():
+    if body.width < MIN_PADDED_WIDTH or (body.lengths != body.width).any():
         return None
     cells = body.codes.reshape(len(body), body.width)
-    for code in np.unique(cells[cells[:, -1] == cells[:, -2], -1]).tolist():
+    ends_in_a_pair = cells[:, -1] == cells[:, -2]
+    for code in np.unique(cells[ends_in_a_pair, -1]).tolist():
         if body.words[code].casefold() in _PADDING:
-            padded = cells == code
-            if not (padded[:, :-1] > padded[:, 1:]).any():
+            is_padding = cells == code
+            is_followed_by_an_item = is_padding[:, :-1] > is_padding[:, 1:]
+            if not is_followed_by_an_item.any():
                 return body.words[code]
     return None
 
 
 def without_word(grid: Grid, word: str | None) -> Grid:
+    """Empty the cells that hold this word, if one is given."""
     return grid if word is None else grid.reworded(lambda x: "" if x == word else x)

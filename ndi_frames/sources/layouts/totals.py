@@ -1,4 +1,7 @@
-"""A last row that is no transaction: the sums of the columns, or a note."""
+"""A last row that is no transaction: the sums of the columns, or a note.
+
+In the examples, a slash stands between the rows of a file: ``tea,milk / jam`` has two rows.
+"""
 
 import re
 from collections.abc import Hashable, Iterable, Iterator
@@ -15,96 +18,175 @@ from ..table import Batch, Table, code_column, flag_last
 from .binning import number_or_nan
 from .onehot import OTHER, TRUE, states_of
 
+#: With fewer rows, the last could equal the sum of the others just by repeating the one above it.
+MIN_ROWS_WITH_TOTAL = 3
+#: The relative error that a total may have, since sums of decimals are not exact.
+SUM_TOLERANCE = 1e-7
+
+#: What spreadsheets and people call a row of totals, in a few languages.
 _TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe|gesamt|totaal|totale", re.IGNORECASE)
 
 
 def without_called_total(sample: Grid) -> Grid:
-    """Keep a total from swaying a guess."""
-    first = [x for x in sample.row_codes(len(sample) - 1) if x][:1]
-    called = any(_TOTAL.fullmatch(sample.words[x]) and sample.occurrences[x] == 1 for x in first)
-    return sample.between(0, len(sample) - 1) if called and len(sample) > 2 else sample
+    """Leave out a last row that starts with a word like "Total", so that it sways no guess."""
+    last_row = sample.row_codes(len(sample) - 1)
+    filled = last_row[last_row > 0]
+    if len(sample) < MIN_ROWS_WITH_TOTAL or not len(filled):
+        return sample
+    label = filled[0]
+    if _TOTAL.fullmatch(sample.words[label]) and sample.occurrences[label] == 1:
+        return sample.between(0, len(sample) - 1)
+    return sample
 
 
 def without_total(table: Table, layout: str, details: Details) -> Table:
-    """Leave out the total of a table or of one-hot cells. Only the latter needs no such name."""
-    ends = sorted({*table.visible[:2], *table.visible[-1:]} - table.booleans - table.lists)
-    if not ends or (table.grid is not None and table.grid.is_bare):
+    """Leave out a last row that holds the columns' sums: ``id,tea / A,1 / B,1 / Total,2``.
+
+    In a table, the row must be called a total. Among flags or quantities, it is enough that it has
+    a cell that does not belong there. A row that is called a total and has empty cells, but does
+    not add up, is an error.
+    """
+    # Summing takes a pass over all columns, so a few of them are first searched for a sign of one.
+    outer = {*table.visible[:2], *table.visible[-1:]}
+    positions = sorted(outer - table.booleans - table.lists)
+    if not positions or (table.grid is not None and table.grid.is_bare):
         return table
-    last = [batch for batch, is_last in flag_last(table.read(ends)) if is_last]
+    last = [batch for batch, is_last in flag_last(table.read(positions)) if is_last]
     cells = _row(last[0], -1) if last else []
-    label = next(filter(None, cells), "")
-    is_called = bool(_TOTAL.fullmatch(label))
-    is_word = np.isnan(number_or_nan(label)) and states_of([label])[0] == OTHER
-    may_be = is_word if layout == "quantities" else OTHER in states_of(cells[1:]) or is_word
-    if is_called or (may_be and layout != "table"):
-        has_sums, has_gaps = _last_row_adds_up(table, is_called)
-        if has_sums:
-            details.left_out.append(_totals(last[0]))
-            return table.without_last_row()
-        if is_called and has_gaps and (table.series(ends[cells.index(label)]) == label).sum() == 1:
+    label = _first_filled(cells)
+    is_called_total = bool(_TOTAL.fullmatch(label))
+    if not (is_called_total or _could_be_unnamed_total(cells, layout)):
+        return table
+
+    has_sums, has_gaps = _last_row_adds_up(table, is_called_total)
+    if has_sums:
+        details.left_out.append(_totals(last[0]))
+        return table.without_last_row()
+    if is_called_total and has_gaps:
+        # A label that other rows have too is an ordinary value of its column.
+        label_column = table.series(positions[cells.index(label)])
+        if (label_column == label).sum() == 1:
             raise _not_a_transaction(last[0])
     return table
+
+
+def _could_be_unnamed_total(cells: list[str], layout: str) -> bool:
+    """Return whether a last row starts with a word, or has a cell that is no flag among flags."""
+    if layout == "table":
+        return False
+    label = _first_filled(cells)
+    starts_with_a_word = bool(np.isnan(number_or_nan(label)) and states_of([label])[0] == OTHER)
+    if layout == "quantities":
+        return starts_with_a_word
+    return starts_with_a_word or OTHER in states_of(cells[1:])
+
+
+def _first_filled(cells: list[str]) -> str:
+    return next(filter(None, cells), "")
 
 
 def order_lines_of(
     table: Table, batches: Iterable[Batch], names: list[Hashable], details: Details
 ) -> Iterator[Batch]:
-    """Pass on batches of keys and an item, without a repeated header and without a total."""
-    item, before = len(names) - 1, None
+    """Pass on batches of order lines, without the copies of their header and without a total.
+
+    Each batch starts with the keys and the item, whose columns have these ``names``.
+    """
+    previous_key = None  # that of the latest line, but for the very last one
     for batch, is_last in flag_last(_without_heading(x, names) for x in batches):
-        own = replace(batch, columns=batch.columns[: len(names)])
-        before = _row(own, -1 - is_last)[0] if batch.size > is_last else before
-        if is_last and before is not None:
-            cells = _row(own, -1)
-            key, label = cells[0], next(filter(None, cells), "")
-            no_item = not cells[item] or not np.isnan(number_or_nan(cells[item]))
-            is_called = bool(_TOTAL.fullmatch(label)) and key != before and (no_item or not key)
-            is_new_word = key != before and not cells[item] and np.isnan(number_or_nan(key))
-            if (is_called or is_new_word) and _last_row_adds_up(table, is_called)[0]:
-                details.left_out.append(_totals(batch))
-                batch = batch.take(np.arange(batch.size - 1))
-            elif is_called or (is_new_word and key and _is_note(key) and not _is_note(before)):
-                raise _not_a_transaction(batch)
+        keys_and_item = replace(batch, columns=batch.columns[: len(names)])
+        n_ordinary_lines = batch.size - 1 if is_last else batch.size
+        if n_ordinary_lines > 0:
+            previous_key = _row(keys_and_item, n_ordinary_lines - 1)[0]
+        if is_last and previous_key is not None:
+            last_line = _row(keys_and_item, -1)
+            batch = _without_total_line(table, batch, last_line, previous_key, details)
         yield batch
 
 
+def _without_total_line(
+    table: Table, batch: Batch, last_line: list[str], previous_key: str, details: Details
+) -> Batch:
+    """Leave out the end of ``7,tea,2 / 8,jam,1 / Total,,3``, and refuse a note like ``(2 rows)``.
+
+    ``last_line`` holds the keys and the item of the batch's last row.
+    """
+    key, item = last_line[0], last_line[-1]
+    if key == previous_key:
+        return batch
+    # Beside a key, a word in the item's place makes it an order line, even if the key is "Total".
+    could_be_total = not key or not item or not np.isnan(number_or_nan(item))
+    is_called_total = could_be_total and bool(_TOTAL.fullmatch(_first_filled(last_line)))
+    is_word_without_item = not item and np.isnan(number_or_nan(key))
+    if not (is_called_total or is_word_without_item):
+        return batch
+    has_sums, _ = _last_row_adds_up(table, is_called_total)
+    if has_sums:
+        details.left_out.append(_totals(batch))
+        return batch.take(np.arange(batch.size - 1))
+    if is_called_total or (key and _is_note(key) and not _is_note(previous_key)):
+        raise _not_a_transaction(batch)
+    return batch
+
+
 def _without_heading(batch: Batch, names: list[Hashable]) -> Batch:
-    again = np.ones(batch.size, bool)
+    """Leave out the rows whose first cells are these column names."""
+    is_header = np.ones(batch.size, bool)
     for column, name in zip(batch.columns, names, strict=False):
-        if getattr(column, "type", None) != pa.large_string() or not again.any():
+        if getattr(column, "type", None) != pa.large_string() or not is_header.any():
             return batch
-        again &= pc.equal(column, str(name)).fill_null(False).to_numpy()
-    return batch.take(np.flatnonzero(~again)) if again.any() else batch
+        is_header &= pc.equal(column, str(name)).fill_null(False).to_numpy()
+    return batch.take(np.flatnonzero(~is_header)) if is_header.any() else batch
 
 
 def _is_note(key: str) -> bool:
-    """Ids have digits. A note has none, or is a phrase like "(13 rows)"."""
+    """Tell a note from an id. An id has digits, and a note has none, or has a word beside them.
+
+    >>> [_is_note(key) for key in ("A1042", "End of report", "(13 rows)", "Page 2")]
+    [False, True, True, True]
+    """
     return not re.search(r"\d", key) or bool(re.search(r"\d [^\W\d]{3}|[^\W\d]{3}:? \d", key))
 
 
 def _row(batch: Batch, row: int) -> list[str]:
+    """Return the cells of a row as text. Row -1 is the last."""
     coded = map(code_column, batch.take(np.array([row % batch.size])).columns)
     return [text_of(values[0]).strip() if codes[0] >= 0 else "" for codes, values in coded]
 
 
-def _last_row_adds_up(table: Table, is_called: bool) -> tuple[bool, bool]:
-    """Return whether its cells, but for a label, are their columns' sums; and if some are empty."""
+def _last_row_adds_up(table: Table, is_called_total: bool) -> tuple[bool, bool]:
+    """Return whether the last row holds its columns' sums, and whether it has empty cells.
+
+    Its first filled cell may be a label. A true counts as 1, and any other word as 0.
+    """
     positions = [i for i in table.visible if i not in table.lists]
-    sums, n_rows, cells = np.zeros(len(positions)), 0, list[str]()
+    sums = np.zeros(len(positions))
+    n_rows = 0
+    cells: list[str] = []
     for batch, is_last in flag_last(table.read(positions)):
+        n_summed = batch.size - 1 if is_last else batch.size
         for i, (codes, values) in enumerate(map(code_column, batch.columns)):
             numbers = np.where(states_of(values) == TRUE, 1, list(map(number_or_nan, values)))
-            sums[i] += np.nansum(np.append(numbers, 0)[codes[: batch.size - is_last]])
-        n_rows, cells = n_rows + batch.size, _row(batch, -1) if is_last else cells
+            numbers = np.append(numbers, 0)  # for the code -1, which an empty cell has
+            sums[i] += np.nansum(numbers[codes[:n_summed]])
+        n_rows += batch.size
+        if is_last:
+            cells = _row(batch, -1)
+
     filled = np.flatnonzero([bool(cell) for cell in cells])
+    has_gaps = len(filled) < len(cells)
     stated = np.array([number_or_nan(cells[i]) for i in filled])
-    start = int(np.isnan(stated[:1]).sum())
-    is_evident = is_called or (n_rows > 2 and np.nanmax([0, *stated]) > 1)
-    adds_up = len(stated) > start and np.allclose(sums[filled[start:]], stated[start:], 1e-7)
-    return bool(adds_up and is_evident), len(filled) < len(cells)
+    starts_with_a_label = len(stated) > 0 and np.isnan(stated[0])
+    if starts_with_a_label:
+        filled, stated = filled[1:], stated[1:]
+    adds_up = len(stated) > 0 and np.allclose(sums[filled], stated, rtol=SUM_TOLERANCE)
+    # An ordinary row of 0s and 1s can be the sum of the others by chance.
+    is_no_chance = n_rows >= MIN_ROWS_WITH_TOTAL and (stated > 1).any()
+    return bool(adds_up and (is_called_total or is_no_chance)), has_gaps
 
 
 def _totals(batch: Batch) -> str:
+    """Describe the last row as left out, without the name of its file: "line 9 (totals)"."""
     return f"{batch.place(batch.size - 1).partition(' of ')[0]} (totals)"
 
 
