@@ -11,20 +11,25 @@ from ..errors import InvalidInputError
 
 
 def is_a_name(entries: Any) -> bool:
+    """Return whether an argument names a column, and does not hold the entries themselves."""
     return entries is not None and (isinstance(entries, str) or not isinstance(entries, Iterable))
 
 
 def align_with_transactions(entries: Any, ids: "pd.Index[Any]", argument: str) -> "pd.Series[Any]":
-    """Return an entry per transaction: from a Series by its id, and else in order."""
+    """Return an entry per transaction: from a Series by its id, and else in order.
+
+    ``argument`` is the user's name for the entries. A common mistake is to pass a column of the
+    order lines, whose row numbers could pass for ids. That is refused, or warned of if unsure.
+    """
     if not isinstance(entries, pd.Series):
         return _in_order(entries, len(ids), argument)
     index = entries.index
     if index.equals(ids):
         return entries
-    is_misfit = _is_unnamed_numbers(index) and len(index) != len(ids)
+    may_be_numbered_lines = _is_unnamed_numbers(index) and len(index) != len(ids)
     # A frame that was cut from a larger one keeps its row numbers, and those are its ids.
     is_cut_from_a_frame = _is_unnamed_numbers(ids) and not is_row_numbers(ids)
-    if is_misfit and is_row_numbers(index.sort_values()) and not is_cut_from_a_frame:
+    if may_be_numbered_lines and is_row_numbers(index.sort_values()) and not is_cut_from_a_frame:
         raise InvalidInputError(
             f"`{argument}` has {len(index):,} rows, numbered from 0, for {len(ids):,} "
             "transactions, so it looks like a column of the order lines. Give it one entry per "
@@ -44,7 +49,7 @@ def align_with_transactions(entries: Any, ids: "pd.Index[Any]", argument: str) -
             f"`{argument}` lacks the transactions {preview_labels(ids[places < 0])}. Index it by "
             "their ids, or pass `.to_numpy()` if it is in their order."
         )
-    if is_misfit:
+    if may_be_numbered_lines:
         warn(
             f"`{argument}` is longer than the transactions, and the numbers in its index are taken "
             "for their ids. If they are, select those with `.loc`. If it is a column of the order "
@@ -75,7 +80,8 @@ def _in_order(entries: Any, size: int, argument: str) -> "pd.Series[Any]":
 
 
 def _groupby(entries: "pd.Series[Any]", ids: "pd.Index[Any]", argument: str) -> str:
+    """Write the pandas call that would turn a column of order lines into an entry per order."""
     keys = [name for name in ids.names if name is not None] or ["order_id"]
     column = argument if entries.name is None else entries.name
     how = "sum" if argument == "value" else "first"
-    return f"`lines.groupby({keys if keys[1:] else keys[0]!r})[{column!r}].{how}()`"
+    return f"`lines.groupby({keys if len(keys) > 1 else keys[0]!r})[{column!r}].{how}()`"

@@ -19,11 +19,25 @@ from .facts import Facts
 
 #: Cells of a one-hot matrix that are unpacked at any one time.
 SLAB = 1 << 24
+#: A list takes 32 bits for each transaction that holds the item. With fewer than one in this many,
+#: it is eight times smaller than a row of bits, which is worth the conversion.
+SPARSE_ONE_IN = 256
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Some items' transactions: as a row of bits each, or as a column of a canonical matrix."""
+    """Which transactions hold each of some items.
+
+    Attributes
+    ----------
+    items : (n_items,) int
+        The items' numbers in their block. The methods take places in this array, as ``which``.
+    counts : (n_items,) int64
+        How many transactions hold each.
+    stored
+        A row of bits per item, or a sparse matrix with a column per item, whose rows are sorted
+        and do not repeat.
+    """
 
     items: Ints
     counts: Counts
@@ -41,7 +55,11 @@ class Columns:
 
 
 def flag_matrix(rows: Ints, counts: Ints, n_rows: int) -> sparse.csc_array:
-    """Return the matrix whose columns have ones in consecutive runs of ``rows``."""
+    """Return the matrix whose columns have ones in consecutive runs of ``rows``.
+
+    >>> flag_matrix(np.array([0, 2, 1]), np.array([2, 1]), 3).toarray().astype(int).tolist()
+    [[1, 0], [0, 1], [1, 0]]
+    """
     index = index_type(max(len(rows), n_rows))
     parts = (
         np.ones(len(rows), bool),
@@ -52,7 +70,9 @@ def flag_matrix(rows: Ints, counts: Ints, n_rows: int) -> sparse.csc_array:
 
 
 def _matrix_of_bits(bits: Bits, counts: Counts, n_transactions: int) -> sparse.csc_array:
-    rows = set_bits(bits) - (np.arange(len(bits)) * 64 * bits.shape[1]).repeat(counts)
+    # `set_bits` numbers the bits of all items in one series, so each item's start is taken off.
+    starts = np.arange(len(bits)) * 64 * bits.shape[1]
+    rows = set_bits(bits) - starts.repeat(counts)
     return flag_matrix(rows, counts, n_transactions)
 
 
@@ -64,7 +84,7 @@ def columns_of_matrix(matrix: sparse.csc_array, items: Ints | None = None) -> Co
 def columns_of_bits(bits: Bits, items: Ints, n_transactions: int) -> Columns:
     """Keep the bits, unless lists of transactions would be far smaller."""
     counts = popcounts(bits).astype(np.int64)
-    if counts.sum() * 256 < bits.size * 64:
+    if counts.sum() * SPARSE_ONE_IN < bits.size * 64:
         return Columns(items, counts, _matrix_of_bits(bits, counts, n_transactions))
     return Columns(items, counts, bits)
 
@@ -147,9 +167,10 @@ class Block:
     def matrix(self, items: Ints) -> sparse.csc_array:
         """Return the transactions-by-``items`` matrix."""
         located = self._locate(items)
-        parts = [g.matrix(self._place[items[at]], self.n_transactions) for g, at in located]
+        parts = [group.matrix(self._place[items[at]], self.n_transactions) for group, at in located]
         if len(parts) == 1 and parts[0].shape[1] == len(items):
             return parts[0]
+        # Add empty columns for the items that this block lacks, and restore the order of `items`.
         absent = np.flatnonzero(items < 0)
         parts.append(sparse.csc_array((self.n_transactions, len(absent)), dtype=bool))
         targets = np.concatenate([*(at for _, at in located), absent])

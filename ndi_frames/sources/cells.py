@@ -17,13 +17,16 @@ from ..errors import InvalidInputError
 #: What a missing value turns into when a padded frame is made text.
 PADDING_WORDS = ("nan", "NaN", "NA", "<NA>", "N/A", "None", "NULL", "null", "")
 
-#: Through floats, since pandas has deprecated `fillna(False)` on floats and on objects.
+#: The advice for a gap in one-hot data. It goes through floats, since pandas has deprecated
+#: `fillna(False)` on floats and on objects.
 MISSING_FLAGS = (
     "NaN values are not permitted: if a missing value means that the item is absent, pass "
     "`df.astype(float) > 0`."
 )
 
+#: One element of a printed list: quoted text, a number, or a word for a missing value.
 _ELEMENT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|-?\d[\d.]*+(?:e[+-]?\d+)?|None|null|nan|NaN"""
+#: Elements, each followed by a comma, by spaces or by the closing bracket.
 _ELEMENTS = rf"\s*+(?:(?:{_ELEMENT})(?:\s*+,\s*+|\s++|(?=[\])}}])))*+"
 #: As Python, JSON and numpy print a list, a set or a tuple. numpy leaves out the commas. Round
 #: brackets around numbers are more often an interval or a code.
@@ -45,7 +48,8 @@ class CellRules:
     as_text
         Whether the numbers in such a list stay text, as all labels from a text file do.
     blanks
-        Whether a cell of only spaces is no item, as in any file.
+        Whether a cell of only spaces is no item. That is so in every file and in no frame, so
+        this also tells the two apart.
     """
 
     sep: str | None = None
@@ -70,18 +74,27 @@ class CellRules:
         return _alone if self.sep is None else self._split
 
     def entries(self, rows: Ints, cells: CodedLabels) -> tuple[Ints, CodedLabels]:
-        """Turn a row and a cell per entry into a row and an item per entry."""
+        """Split cells into items. Take the row of each cell, and return the row of each item.
+
+        >>> cells = np.array([0, 1]), ["tea|milk", "tea"]
+        >>> rows, (codes, items) = CellRules(sep="|").entries(np.array([7, 8]), cells)
+        >>> rows.tolist(), [items[code] for code in codes]
+        ([7, 7, 8], ['tea', 'milk', 'tea'])
+        """
         codes, labels = cells[0], self.blanked(cells[1])
-        if (split := self.splitter(labels)) is _alone:
+        split = self.splitter(labels)
+        if split is _alone:
             return rows, (codes, labels)
-        lengths, (flat, items) = code_collections([*map(split, labels), []])  # The last is for -1.
-        entry, place = ranges(offsets_of(lengths)[:-1][codes], lengths[codes])
-        return rows[entry], (flat[place], self.blanked(items))
+        # Each distinct cell is split once. The empty list at the end is for the code -1.
+        lengths, (item_codes, items) = code_collections([*map(split, labels), []])
+        starts = offsets_of(lengths)[:-1]
+        cell_of_item, places = ranges(starts[codes], lengths[codes])
+        return rows[cell_of_item], (item_codes[places], self.blanked(items))
 
     def _split(self, cell: Hashable) -> list[Hashable]:
         if not isinstance(cell, str):
             return [cell]
-        return [item for part in cell.split(self.sep) if (item := part.strip())]
+        return [item for item in map(str.strip, cell.split(self.sep)) if item]
 
     def _listed(self, cell: Hashable) -> list[Hashable]:
         if is_missing(cell) or cell in PADDING_WORDS or cell in self.na_values:
@@ -98,6 +111,7 @@ class CellRules:
 
 
 def _alone(cell: Hashable) -> list[Hashable]:
+    """Stand for no splitting. `CellRules.entries` knows this function, and skips the work."""
     return [cell]
 
 
@@ -134,13 +148,16 @@ def hold_lists(cells: Sequence[Hashable]) -> bool:
 
 
 def _element(text: str, as_text: bool) -> Hashable:
+    """Read one element of a printed list. ``as_text`` keeps a number as it is written."""
     if text in ("None", "null", "nan", "NaN"):
         return None
     if text[0] not in "'\"":
-        return text if as_text else int(text) if text.lstrip("-").isdigit() else float(text)
+        if as_text:
+            return text
+        return int(text) if text.lstrip("-").isdigit() else float(text)
     if "\\" not in text:
         return text[1:-1].strip() or None
-    try:
+    try:  # Escapes are those of JSON, or else of Python.
         return json.loads(text).strip() or None
     except ValueError:
         return ast.literal_eval(text).strip() or None
@@ -151,7 +168,8 @@ def warn_of_padding(rows: Ints, items: CodedLabels) -> None:
     codes, labels = items
     for label in sorted(set(PADDING_WORDS).intersection(labels)):
         codes_of_word = [code for code, x in enumerate(labels) if isinstance(x, str) and x == label]
-        if 0 in np.diff(rows[np.isin(codes, codes_of_word)]):
+        rows_with_word = rows[np.isin(codes, codes_of_word)]
+        if (np.diff(rows_with_word) == 0).any():
             warn(
                 f"The item {label!r} repeats within baskets, so it looks like padding. To leave it "
                 f"out, pass `na_values=[{label!r}]`."

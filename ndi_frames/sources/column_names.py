@@ -9,6 +9,7 @@ from typing import Any
 from ..common.labels import as_items, preview_labels, repeated_labels
 from ..errors import InvalidInputError
 
+# These patterns match whole names, as `_words` writes them: "order id", not "OrderID".
 _TRANSACTION = re.compile(
     r"tid|(transaction|trans|txn|tx|order|invoice|bill|basket|cart|session|receipt|ticket|visit)"
     r" ?(id|no|nr|num|number)?"
@@ -36,10 +37,12 @@ def names_an_id(name: Hashable) -> bool:
 
 
 def names_a_transaction(name: Hashable) -> bool:
+    """Recognise a name like "order_id" or "InvoiceNo". A customer's id is not one."""
     return bool(_TRANSACTION.fullmatch(_words(name)))
 
 
 def names_an_item(name: Hashable) -> bool:
+    """Recognise a name like "product", "SKU" or "StockCode"."""
     return bool(_ITEM.fullmatch(_words(name)))
 
 
@@ -58,6 +61,7 @@ def is_a_heading(name: Hashable) -> bool:
 
 
 def fold_name(name: Any) -> Any:
+    """Return the form in which names are compared: in lower case, with no spaces around it."""
     return name.strip().casefold() if isinstance(name, str) else name
 
 
@@ -85,7 +89,7 @@ def position_of(column: Any, names: Sequence[Hashable], argument: str) -> int:
 
 
 def positions_of(columns: Any, names: Sequence[Hashable], argument: str) -> list[int]:
-    """Find a column, or each of a list of them. None is none."""
+    """Find a column, or each of a list of them, once. None gives an empty list."""
     twice = set(repeated_labels(names))
     exact = {name: i for i, name in enumerate(names) if name not in twice}
     wanted = named_in(columns, known=names)
@@ -100,13 +104,22 @@ def named_in(*arguments: Any, known: Collection[Hashable] = ()) -> list[Hashable
 
 def key_columns(transaction: Any, names: Sequence[Hashable]) -> list[int]:
     """Find the column, or the list of columns, that identifies a transaction."""
-    if not (keys := positions_of(transaction, names, "transaction")) and transaction is not None:
+    keys = positions_of(transaction, names, "transaction")
+    if not keys and transaction is not None:
         raise InvalidInputError("`transaction` is an empty list. Name at least one column.")
     return keys
 
 
 def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tuple[list[int], int]:
-    """Find the keys and the item of a long table. Names, or there being just two, may settle it."""
+    """Find the positions of the keys and of the item in order lines.
+
+    What the user did not name is found by the columns' names, or as the only column that is left.
+
+    >>> long_columns(None, None, ["price", "product", "order_id"])
+    ([2], 1)
+    >>> long_columns(None, None, ["who", "what"])
+    ([0], 1)
+    """
     keys = key_columns(transaction, names)
     items = [i for i, name in enumerate(names) if names_an_item(name) and i not in keys]
     if item is not None:
@@ -114,11 +127,11 @@ def long_columns(transaction: Any, item: Any, names: Sequence[Hashable]) -> tupl
     if not keys:
         keys = [i for i, x in enumerate(names) if str(x) and names_an_id(x) and i not in items]
         # Beside other columns, the id of a customer or a line need not be the transaction's.
-        crowded = sum(name != "" for name in names) > 2
-        if len(keys) > 1 or (crowded and not any(map(names_a_transaction, names))):
+        has_other_columns = sum(name != "" for name in names) > 2
+        if len(keys) > 1 or (has_other_columns and not any(map(names_a_transaction, names))):
             keys = []
     if not keys and len(names) == 2:
-        keys = [1 - items[0] if len(items) == 1 else 0]
+        keys = [1] if items == [0] else [0]
     if len(items) != 1 and len(names) == len(keys) + 1:
         items = [i for i in range(len(names)) if i not in keys]
     if not keys or len(items) != 1 or items[0] in keys:

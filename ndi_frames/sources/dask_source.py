@@ -31,6 +31,8 @@ from .table import Batch
 FAN_IN = 8
 #: The most of a question that goes into one graph. By default Dask warns from 10 MB.
 PIECE_BYTES = 4 << 20
+#: A line's number has its row in this many low bits, and its partition above them.
+ROW_BITS = 40
 
 
 def is_dask(data: Any) -> bool:
@@ -89,7 +91,8 @@ class DaskSource:
         yield from dask.compute(*self._lazy_blocks())
 
     def release(self) -> None:
-        if run := self._runs.pop(threading.get_ident(), None):
+        run = self._runs.pop(threading.get_ident(), None)
+        if run is not None:
             _release(run.held)
             run.held.clear()
 
@@ -101,17 +104,22 @@ class DaskSource:
 
 
 def _release(persisted: list[Any]) -> None:
+    """Free what a cluster holds for these values, without waiting for them to be collected."""
     # A traceback can refer to the futures for as long as a notebook lives.
-    if distributed := sys.modules.get("distributed"):
+    distributed = sys.modules.get("distributed")
+    if distributed is not None:
         for future in distributed.futures_of(persisted):
             future.release()
 
 
 class _TreeCounter(PassCounter):
+    """Counts in each partition, and adds up the counts in a tree of tasks."""
+
     def __init__(self, rows: Sequence[Any]) -> None:
         self._rows = rows
 
     def count(self, itemsets: Ints) -> Counts:
+        # The itemsets travel to every worker, so they go in the smallest type that holds them.
         return super().count(itemsets.astype(np.min_scalar_type(int(itemsets.max(initial=0)))))
 
     def total(self, question: Question) -> Counts:
@@ -170,6 +178,7 @@ class _Constant:
 
 
 def _tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
+    """Add up lazy parts, `FAN_IN` at a time, and compute the result."""
     while len(parts) > 1:
         parts = [_task(add, parts[i : i + FAN_IN]) for i in range(0, len(parts), FAN_IN)]
     return parts[0].compute()
@@ -187,8 +196,9 @@ def long_partitions(frame: Any, options: Options) -> DaskSource:
     """Bring each transaction's rows into one partition, with Dask's own shuffle."""
     lines = LongColumns.of(frame.columns.tolist(), options)
     names = [lines.names[i] for i in lines.positions]
-    check_distinct(frame[list(dict.fromkeys(names))].columns.tolist())
-    numbered = frame[list(dict.fromkeys(names))].map_partitions(_numbered, names)
+    used = frame[list(dict.fromkeys(names))]
+    check_distinct(used.columns.tolist())
+    numbered = used.map_partitions(_numbered, names)
     shuffled = numbered.shuffle(on=numbered.columns[: len(lines.keys)].tolist(), ignore_index=True)
     for name in (lines.names[i] for i in lines.unnamed_quantity):
         if _tree(any, [_task(has_negatives, part) for part in frame[name].to_delayed()]):
@@ -200,12 +210,15 @@ def _numbered(
     lines: pd.DataFrame, names: list[Hashable], partition_info: dict[str, Any] | None = None
 ) -> pd.DataFrame:
     """Add numbers that keep the rows' order, and name columns by text, as the shuffle needs."""
-    start = max(0, partition_info["number"] if partition_info else 0) << 40
+    # Dask also calls this on an empty frame, with no number or with -1, to learn the dtypes.
+    partition = max(0, partition_info["number"]) if partition_info else 0
+    start = partition << ROW_BITS
     renamed = lines[names].set_axis([*map(str, range(len(names)))], axis=1)
     return renamed.assign(row=start + np.arange(len(lines)))
 
 
 def _long_block(lines: LongColumns, frame: pd.DataFrame) -> Block:
     *columns, rows = (column for _, column in frame.items())
-    lines.check_ids(batch := Batch(columns, len(frame), lambda row: "some rows"))
+    batch = Batch(columns, len(frame), lambda row: "some rows")  # The shuffle lost their places.
+    lines.check_ids(batch)
     return lines.block_of_batch(batch, rows.to_numpy())

@@ -50,6 +50,7 @@ class Facts:
     item_column: Hashable = None
 
     def __add__(self, other: "Facts") -> "Facts":
+        """Join the facts of two blocks. What holds for a whole table is taken from either."""
         return Facts(
             {**self.columns, **other.columns},
             {**self.values, **other.values},
@@ -64,6 +65,7 @@ class Facts:
 
     @cached_property
     def labels_by_column(self) -> dict[Hashable, list[Hashable]]:
+        """The labels of each column's items. A column whose cells are all missing has none."""
         labels: dict[Hashable, list[Hashable]] = defaultdict(list, {x: [] for x in self.names})
         for label, column in self.columns.items():
             labels[column].append(label)

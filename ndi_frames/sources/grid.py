@@ -1,4 +1,4 @@
-"""A file's cells, as integers."""
+"""A file's cells, as integers. Each distinct text is kept once, so comparing cells is cheap."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -30,12 +30,19 @@ class Grid:
     codes : (n_cells,) int32
         Each cell's word, row after row.
     lengths : (n_rows,) int64
+        The number of cells in each row.
     lines : (n_rows,) int64
         Each row's line in the file.
     n_hollow
         The rows that were left out because they hold only separators.
     is_bare
         Whether the format rules out titles, totals, padding and counts, so none are looked for.
+
+    Examples
+    --------
+    >>> grid = grid_of_rows("'a.csv'", ",", [["tea", "milk"], ["tea"]], lines=[1, 2])
+    >>> grid.words, grid.codes.tolist(), grid.lengths.tolist()
+    (['', 'tea', 'milk'], [1, 2, 1], [2, 1])
     """
 
     name: str
@@ -52,6 +59,7 @@ class Grid:
 
     @cached_property
     def offsets(self) -> Counts:
+        """Where each row starts in `codes`, and then where the last one ends."""
         return offsets_of(self.lengths)
 
     @cached_property
@@ -70,6 +78,7 @@ class Grid:
         return [self.words[code] for code in self.row_codes(row)]
 
     def column(self, column: int) -> Ints:
+        """Return the code of each row's cell in a column. A row that is too short has 0."""
         cells = np.zeros(len(self), np.int32)
         present = self.lengths > column
         cells[present] = gather(self.codes, self.offsets[:-1][present] + column)
@@ -80,6 +89,7 @@ class Grid:
         return used_labels(codes - 1, self.words[1:])
 
     def used_words(self) -> list[str]:
+        """Return the words that some cell has. A part of a grid keeps the `words` of the whole."""
         return [self.words[code + 1] for code in np.flatnonzero(self.occurrences[1:]).tolist()]
 
     def places(self) -> tuple[Counts, Counts]:
@@ -95,16 +105,19 @@ class Grid:
         return np.diff(offsets_of(flags[self.codes])[self.offsets])
 
     def where(self, kept: Flags) -> "Grid":
+        """Keep the rows that are flagged."""
         codes = self.codes[kept.repeat(self.lengths)]
         return replace(self, codes=codes, lengths=self.lengths[kept], lines=self.lines[kept])
 
     def between(self, start: int, stop: int) -> "Grid":
+        """Keep the rows from ``start`` up to, but not including, ``stop``."""
         if (start, stop) == (0, len(self)):
             return self
         codes, rows = self.codes[self.offsets[start] : self.offsets[stop]], slice(start, stop)
         return replace(self, codes=codes, lengths=self.lengths[rows], lines=self.lines[rows])
 
     def below(self, n_rows: int) -> "Grid":
+        """Leave out the first ``n_rows`` rows."""
         return self.between(n_rows, len(self))
 
     def without_first_column(self) -> "Grid":
@@ -131,9 +144,11 @@ class Grid:
         return replace(grid, lengths=grid.lengths[kept], lines=grid.lines[kept], n_hollow=n_hollow)
 
     def place(self, row: int) -> str:
+        """Name a row for a message, as in "line 7 of 'orders.csv'"."""
         return f"{'line' if self.sep else 'row'} {self.lines[row]} of {self.name}"
 
     def check_width(self, expected: int) -> None:
+        """Refuse a row with more cells than expected, as an unquoted separator gives."""
         if self.width > expected:
             row = int((self.lengths > expected).argmax())
             quoting = f"Quote cells that hold {self.sep!r}, or check `sep` and `layout`."
@@ -158,12 +173,12 @@ def text_of(value: Any) -> str:
 
 
 def _numbering() -> dict[str, int]:
-    numbers: dict[str, int] = defaultdict(count().__next__)
-    numbers[""]
-    return numbers
+    """Return a dict that gives each new word the next number. The empty word has 0."""
+    return defaultdict(count(1).__next__, {"": 0})
 
 
 def grid_of_rows(name: str, sep: str, rows: Sequence[Sequence[str]], lines: Iterable[int]) -> Grid:
+    # An extra first row makes the empty cell word 0.
     lengths, (codes, words) = code_collections([[""], *rows])
     return Grid(name, sep, [*map(str, words)], codes[1:], lengths[1:], np.fromiter(lines, np.int64))
 

@@ -9,6 +9,7 @@ from ..errors import InvalidInputError
 from .cells import AS_GIVEN, CellRules
 
 LAYOUTS = ("auto", "onehot", "quantities", "baskets", "long", "table")
+#: The arguments whose detected values are shown to the user, in this order.
 _DETECTED = ("format", "sheet", "layout", "transaction", "item", "sep", "header", "encoding")
 
 
@@ -58,12 +59,15 @@ class Options:
 
     @property
     def describes_lines(self) -> bool:
+        """Whether an argument is given that only order lines take."""
         return any(x is not None for x in (self.attributes, self.categories, self.quantity))
 
     @property
     def named_layout(self) -> str:
         """The layout, if the arguments settle it, and else "auto"."""
-        return "table" if self.bins is not None else "long" if self.describes_lines else self.layout
+        if self.bins is not None:
+            return "table"
+        return "long" if self.describes_lines else self.layout
 
 
 @dataclass
@@ -74,10 +78,13 @@ class Details:
     left_out: list[str] = field(default_factory=list)
 
     def remarks(self, n_without_purchase: int) -> list[str]:
-        found = ", ".join(f"{x}={self.detected[x]!r}" for x in _DETECTED if x in self.detected)
-        returns = [f"{n_without_purchase:,} with no purchase"] * bool(n_without_purchase)
-        parts = {"read with": found, "left out": ", ".join([*self.left_out, *returns])}
-        return [f"{title} {text}" for title, text in parts.items() if text]
+        """Return up to two phrases: "read with ..." and "left out ..."."""
+        arguments = [f"{x}={self.detected[x]!r}" for x in _DETECTED if x in self.detected]
+        left_out = list(self.left_out)
+        if n_without_purchase:
+            left_out.append(f"{n_without_purchase:,} with no purchase")
+        parts = {"read with": arguments, "left out": left_out}
+        return [f"{title} {', '.join(phrases)}" for title, phrases in parts.items() if phrases]
 
     def leave_out_column(self, name: Hashable, reason: str) -> None:
         self.left_out.append(f"column {name!r} ({reason})")

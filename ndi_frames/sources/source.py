@@ -15,7 +15,11 @@ from .facts import Facts
 
 
 class Tally(Protocol):
-    """What one look at all transactions tells. A `Block` is one."""
+    """What one pass over all transactions tells. A `Block` is one.
+
+    ``labels`` and ``item_counts`` have an entry per item. ``positional`` says that the items are
+    the columns of one-hot data, in their order.
+    """
 
     @property
     def labels(self) -> Sequence[Hashable]: ...
@@ -83,7 +87,10 @@ class MemorySource:
 
 @dataclass(frozen=True)
 class _Dropped:
-    """Stands for a label that nothing may match. Its cell still counts as filled."""
+    """Takes the place of a dropped item's label, so that no rule matches it.
+
+    The item stays in its block, since a table's cell that held it must not count as missing.
+    """
 
     label: Hashable
 
@@ -97,10 +104,8 @@ class Without:
         self._renamed: dict[Hashable, Hashable] = {
             tally.labels[x]: _Dropped(tally.labels[x]) for x in dropped.tolist()
         }
-        labels, counts = (
-            [tally.labels[x] for x in self._kept.tolist()],
-            tally.item_counts[self._kept],
-        )
+        labels = [tally.labels[x] for x in self._kept.tolist()]
+        counts = tally.item_counts[self._kept]
         columns = {self._renamed.get(x, x): y for x, y in tally.facts.columns.items()}
         facts = replace(tally.facts, columns=columns)
         self.tally = Totals(labels, tally.n_transactions, counts, tally.positional, facts)

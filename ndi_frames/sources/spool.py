@@ -25,6 +25,7 @@ class Spool:
         self._writers[number].write(rows)
 
     def finish(self) -> None:
+        """Close the files. They can be read only after this."""
         for stream in (*self._writers, *self._files):
             stream.close()
 

@@ -23,6 +23,8 @@ from .source import Tally, Totals
 MEMORY_BUDGET = 512 << 20
 #: What `SparseRows` takes per item of a transaction.
 BYTES_PER_ENTRY = 12
+#: What `memory_budget` must allow per item of a transaction, for compiled rows to be built whole.
+BUDGET_PER_COMPILED_ENTRY = 16
 
 
 def sum_of_tallies(tallies: Iterable[Tally]) -> Totals:
@@ -65,13 +67,13 @@ class StreamedSource:
         return self._read(None)
 
     def counter(self, items: Ints, workers: Workers) -> ItemsetCounter:
+        """Keep these items in memory if they fit, and else read the data again for each level."""
         n, counts = self.tally.n_transactions, self.tally.item_counts[items]
         entries = int(counts.sum())
-        dense, compiled = (
-            is_dense(entries, n, len(items)),
-            compiled_rows(workers.engine, entries + n, len(items)),
-        )
-        if compiled and not (dense or workers.low_memory) and entries < memory_budget() / 16:
+        dense = is_dense(entries, n, len(items))
+        compiled = compiled_rows(workers.engine, entries + n, len(items))
+        may_be_one_block = not dense and not workers.low_memory
+        if compiled and may_be_one_block and entries < memory_budget() / BUDGET_PER_COMPILED_ENTRY:
             matrices = (block.matrix(own) for block, own in self._checked(items))
             return counter_of(compiled.CompiledRows(matrices, counts, n, workers), workers)
 
@@ -79,10 +81,11 @@ class StreamedSource:
             serial = Workers(engine=workers.engine)
             return (block.rows(own, serial) for block, own in self._checked(items))
 
-        size = n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
-        if workers.low_memory or not len(items) or size > MEMORY_BUDGET:
+        n_bytes = n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
+        if workers.low_memory or not len(items) or n_bytes > MEMORY_BUDGET:
             return BlockCounter(rows, workers, costly=True)
-        if len(kept := list(rows())) == 1:
+        kept = list(rows())
+        if len(kept) == 1:
             return counter_of(kept[0], workers)
         return BlockCounter(lambda: kept, workers, costly=False)
 
@@ -90,12 +93,18 @@ class StreamedSource:
         """Nothing is held elsewhere."""
 
     def _checked(self, items: Ints) -> Iterator[tuple[Block, Ints]]:
-        """Yield each block with its own numbers for ``items``, and none that exceeds the tally."""
+        """Yield each block with its own numbers for ``items``, and check that the data is the same.
+
+        A block that goes beyond the tally is not yielded, since the caller may have sized its
+        arrays by the tally.
+        """
         labels = [self.tally.labels[item] for item in items.tolist()]
+        # What is still to come: the count of each item, and then the number of transactions.
         left = np.append(self.tally.item_counts[items], self.tally.n_transactions)
         for block in self._read(labels):
             own = block.items_for(labels)
-            left -= np.append(np.append(block.item_counts, 0)[own], block.n_transactions)
+            counts = np.append(block.item_counts, 0)[own]  # An item that it lacks is -1, and has 0.
+            left -= np.append(counts, block.n_transactions)
             if left.min() < 0:
                 break
             yield block, own

@@ -142,7 +142,8 @@ class Transactions:
         if isinstance(baskets, pd.DataFrame):
             baskets = baskets_of(baskets)
         elif is_arrow(baskets) and not isinstance(baskets, pd.Series):
-            # A lazy Polars frame warns when it is asked for the other two.
+            # A table has one of these, and a lone column has none. `collect_schema` comes first,
+            # as a lazy Polars frame warns when it is asked for the other two.
             if any(hasattr(baskets, x) for x in ("collect_schema", "columns", "schema")):
                 return cls(_basket_column(table_of_arrow(baskets), rules))
             baskets = pa.chunked_array(baskets)
@@ -225,21 +226,18 @@ class Transactions:
         0   True        False        True  True
         1  False         True       False  True
         """
-        described = {"attributes": attributes, "categories": categories, "quantity": quantity}
-        options = Options(transaction=transaction, item=item, **described)
-        if isinstance(frame, pd.DataFrame) or is_dask(frame):
-            index = frame.index.names if isinstance(frame, pd.DataFrame) else [frame.index.name]
-            known = [*frame.columns, *index]
-            named = named_in(transaction, [item], attributes, categories, known=known)
-            if levels := [
-                x for x in index if x is not None and x in named and x not in frame.columns
-            ]:
-                frame = frame.reset_index() if is_dask(frame) else frame.reset_index(levels)
-        return cls(
-            long_partitions(frame, options)
-            if is_dask(frame)
-            else long_source(_table(frame), options)
+        options = Options(
+            transaction=transaction,
+            item=item,
+            attributes=attributes,
+            categories=categories,
+            quantity=quantity,
         )
+        if isinstance(frame, pd.DataFrame) or is_dask(frame):
+            frame = _with_named_levels_as_columns(frame, options)
+        if is_dask(frame):
+            return cls(long_partitions(frame, options))
+        return cls(long_source(_table(frame), options))
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
@@ -298,6 +296,7 @@ class Transactions:
         """
         table, options = _table(frame), Options("table", bins=bins)
         chosen = table.visible if columns is None else positions_of(columns, table.names, "columns")
+        # As for baskets, a column is taken for an id only by its name, and not for counting up.
         roles = id_columns(table, chosen, Options("baskets"))
         found = cls(table_source(table, chosen, [], options))
         if roles and len(found) > 1:
@@ -403,7 +402,8 @@ class Transactions:
 
     def __getitem__(self, rows: Any) -> "Transactions":
         """Bring some transactions into memory, by position, as scikit-learn's searches do."""
-        rows = rows[0] if isinstance(rows, tuple) and rows[1:] == (...,) else rows
+        if isinstance(rows, tuple) and rows[1:] == (...,):  # scikit-learn asks for `X[rows, ...]`.
+            rows = rows[0]
         are_positions = np.ndim(rows) == 1 and np.asarray(rows).dtype.kind in "iub"
         if not (isinstance(rows, slice) or are_positions):
             raise TypeError(
@@ -507,6 +507,22 @@ class Transactions:
         return sparse_frame(matrix, columns)
 
 
+def _with_named_levels_as_columns(frame: Any, options: Options) -> Any:
+    """Move the levels of the row index that the user named into a pandas or Dask frame."""
+    levels = [frame.index.name] if is_dask(frame) else frame.index.names
+    named = named_in(
+        options.transaction,
+        [options.item],
+        options.attributes,
+        options.categories,
+        known=[*frame.columns, *levels],
+    )
+    wanted = [x for x in levels if x is not None and x in named and x not in frame.columns]
+    if not wanted:
+        return frame
+    return frame.reset_index() if is_dask(frame) else frame.reset_index(wanted)
+
+
 def _table(frame: Any) -> Table:
     if isinstance(frame, pd.DataFrame):
         return Table.of_frame(frame)
@@ -519,6 +535,7 @@ def _table(frame: Any) -> Table:
 
 
 def _basket_column(table: Table, rules: CellRules) -> Source:
+    """Read the baskets of an Arrow table: its only column, or else its column of lists."""
     position = table.visible[0] if len(table.visible) == 1 else list_column(table, table.visible)
     if position is None:
         raise InvalidInputError(f"{table.name} has no list column. Pass the column of baskets.")

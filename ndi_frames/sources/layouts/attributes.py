@@ -1,7 +1,9 @@
 """Tables of attributes: each cell gives an item, such as "pet=cat" or "age<28"."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
@@ -34,94 +36,166 @@ from .strays import Strays, strays_in, warn_of_strays
 
 #: Up to this many distinct numbers may well be codes or grades, however few the rows are.
 FEW_VALUES = 10
+#: With more distinct numbers than this share of the cells, the average item is in under two rows.
+MOSTLY_DISTINCT = 0.5
 #: Words that in a file far more often stand for no answer than for an answer.
 _UNKNOWN = ("?", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")
+
+
+@dataclass
+class _ColumnScan:
+    """What one pass over a table found in its columns. Each field goes by the column's name.
+
+    Attributes
+    ----------
+    number_counts
+        How often each value occurs, or None for a column that holds more than numbers.
+    unknown_words
+        The words of `_UNKNOWN` that the column has.
+    narrow
+        The columns of float32 or float16.
+    strays
+        The few words that keep a column from being cut, where that is so.
+    """
+
+    number_counts: dict[Hashable, Counter[Hashable] | None]
+    unknown_words: dict[Hashable, set[Hashable]]
+    narrow: set[Hashable] = field(default_factory=set)
+    strays: dict[Hashable, Strays] = field(default_factory=dict)
 
 
 def table_source(
     table: Table, positions: Sequence[int], keys: Sequence[int], options: Options
 ) -> Source:
-    """Look at all numbers first, to cut them. Then turn cells into items."""
-    names, rules = [table.names[i] for i in positions], options.rules
-    values: dict[Hashable, Counter[Hashable] | None] = {name: Counter() for name in names}
-    unknown: dict[Hashable, set[Hashable]] = {name: set() for name in names}
-    narrow: set[Hashable] = set()
-    strays: dict[Hashable, Strays] = {}
-    # Only the reader of files has `na_values` to advise.
-    n_bins = int(options.bins) if rules.blanks and isinstance(options.bins, Integral) else None
-    for batch in table.read(positions):
-        for name, column in zip(names, batch.columns, strict=True):
-            codes, found = code_column(column)
-            found, times = rules.blanked(as_printed(found, column)), values[name]
-            narrow.update([name] if has_narrow_floats(column) else [])
-            unknown[name].update(set(_UNKNOWN).intersection(found))
-            if times is None or not could_be_numbers(found):
-                values[name] = None
-                if times is not None and n_bins is not None:
-                    few = strays_in((codes, found), times, batch.place, n_bins)
-                    strays.update({name: few} if few else {})
-                continue
-            counts = np.bincount(codes[codes >= 0], minlength=len(found)).tolist()
-            times.update({x: n for x, n in zip(found, counts, strict=True) if not is_missing(x)})
-    edges, intervals = _cut(values, options)
-    warn_of_strays(strays, rules.na_values)
-    lows = {name: [-np.inf, *found] for name, found in edges.items()}
-    starts = {
-        name: dict(zip(interval_labels(name, np.array(x), edges[name]), x, strict=True))
-        for name, x in lows.items()
-    }
-    readings = tuple((name, _reading(values[name] or (), name in narrow)) for name in edges)
-    words = {word for name, found in unknown.items() if name not in edges for word in found}
-    if words and rules.blanks and not rules.na_values:
-        warn(
-            f"{preview_labels(sorted(map(str, words)))} in {table.name} gives items like any other "
-            f"value. If it stands for no value, pass `na_values={sorted(map(str, words))!r}`."
-        )
+    """Make an item of each cell in the columns at ``positions``. ``keys`` give the ids.
+
+    Where to cut a column depends on all its numbers, so a first pass only looks at the values.
+    """
+    rules = options.rules
+    scan = _scan_columns(table, positions, options)
+    edges, intervals = _cut(scan.number_counts, options)
+    warn_of_strays(scan.strays, rules.na_values)
+    if rules.blanks and not rules.na_values:
+        _warn_of_unknown_words(table, scan, cut_columns=edges)
+    lower_ends = {name: _lower_ends(name, found) for name, found in edges.items()}
+    readings = tuple(
+        (name, _reading(scan.number_counts[name] or (), name in scan.narrow)) for name in edges
+    )
 
     def to_block(batch: Batch, names: list[Hashable]) -> Block:
-        rows, parts, shown = np.arange(batch.size), [], dict[Any, Hashable]()
+        rows = np.arange(batch.size)
+        parts = []
+        value_of_label: dict[Any, Hashable] = {}
         for name, column in zip(names, batch.columns, strict=True):
             codes, stored = code_column(column)
-            cut, found = intervals.get(name), rules.blanked(as_printed(stored, column))
-            labels = [*map(cut.get, found)] if cut else cell_labels(name, rules.blanked(stored))
+            printed = rules.blanked(as_printed(stored, column))
+            interval_of = intervals.get(name)
+            if interval_of:
+                labels = list(map(interval_of.get, printed))
+            else:
+                labels = cell_labels(name, rules.blanked(stored))
+            value_of_label.update(lower_ends.get(name) or zip(labels, printed, strict=True))
             parts.append((name, rows, (codes, labels)))
-            shown.update(starts.get(name) or zip(labels, found, strict=True))
         orders = tuple(zip(names, map(ordered_categories, batch.columns), strict=True))
-        facts = Facts(values=shown, bins=edges, readings=readings, orders=orders)
+        facts = Facts(values=value_of_label, bins=edges, readings=readings, orders=orders)
         return block_of_columns(parts, batch.size, facts)
 
     return row_source(table, positions, keys, to_block)
 
 
+def _scan_columns(table: Table, positions: Sequence[int], options: Options) -> _ColumnScan:
+    names, rules = [table.names[i] for i in positions], options.rules
+    scan = _ColumnScan({name: Counter() for name in names}, {name: set() for name in names})
+    # The warning about strays advises `na_values`, which only the reader of files has.
+    n_bins = int(options.bins) if rules.blanks and isinstance(options.bins, Integral) else None
+    for batch in table.read(positions):
+        for name, column in zip(names, batch.columns, strict=True):
+            codes, stored = code_column(column)
+            values = rules.blanked(as_printed(stored, column))
+            if has_narrow_floats(column):
+                scan.narrow.add(name)
+            scan.unknown_words[name].update(set(_UNKNOWN).intersection(values))
+            times = scan.number_counts[name]
+            if times is None:
+                continue
+            if could_be_numbers(values):
+                counts = np.bincount(codes[codes >= 0], minlength=len(values)).tolist()
+                pairs = zip(values, counts, strict=True)
+                times.update({value: n for value, n in pairs if not is_missing(value)})
+                continue
+            scan.number_counts[name] = None
+            if n_bins is not None:
+                strays = strays_in((codes, values), times, batch.place, n_bins)
+                if strays is not None:
+                    scan.strays[name] = strays
+    return scan
+
+
+def _warn_of_unknown_words(
+    table: Table, scan: _ColumnScan, cut_columns: Collection[Hashable]
+) -> None:
+    """Warn of words like "NA" that become items. In a column that is cut they give none."""
+    found: set[Hashable] = set()
+    for name, own in scan.unknown_words.items():
+        if name not in cut_columns:
+            found |= own
+    if found:
+        words = sorted(map(str, found))
+        warn(
+            f"{preview_labels(words)} in {table.name} gives items like any other value. If it "
+            f"stands for no value, pass `na_values={words!r}`."
+        )
+
+
+def _lower_ends(name: Hashable, edges: Edges) -> dict[str | None, Any]:
+    """Return where each interval of a column starts, by its label.
+
+    >>> _lower_ends("age", [28, 37])
+    {'age<28': -inf, '28<=age<37': 28, 'age>=37': 37}
+    """
+    ends = [-np.inf, *edges]
+    return dict(zip(interval_labels(name, np.array(ends), edges), ends, strict=True))
+
+
 def _reading(cells: Collection[Hashable], is_narrow: bool) -> Reading:
+    """Record how a column's numbers were written, so that its conditions read other data alike."""
     as_text = any(isinstance(cell, str) for cell in cells)
     return Reading("number", as_text, decimal_mark(cells), is_narrow=is_narrow)
 
 
 def cell_labels(name: Hashable, values: Sequence[Hashable]) -> list[Hashable]:
+    """Return a label like "pet=cat" for each value of a column, and None for a missing one."""
     return [None if is_missing(value) else equality_label(name, value) for value in values]
 
 
 def block_of_columns(
     parts: Sequence[tuple[Hashable, Ints, CodedLabels]], n_transactions: int, facts: Facts
 ) -> Block:
-    """Take per column its name, or None for plain items, and a transaction and a label per cell."""
+    """Build one block from the items of several columns, and record which column gave each.
+
+    A part has the column's name, each cell's transaction, and each cell's coded label. The name is
+    None for items that are no conditions, such as the products of order lines.
+    """
     labels: list[Hashable] = []
+    owners: list[tuple[Hashable, Hashable]] = []  # pairs of a label and its column
+    # Both start with an empty array, so that they can be joined even if there are no parts.
     rows: list[Ints] = [np.empty(0, np.int32)]
-    owners, items = [], rows.copy()
-    for name, transactions, (codes, own) in parts:
+    items: list[Ints] = [np.empty(0, np.int32)]
+    for name, transactions, (codes, own_labels) in parts:
         rows.append(transactions)
         items.append(np.where(codes < 0, -1, codes.astype(np.int32) + len(labels)))
-        labels += own
-        owners += [(label, name) for label in set(own) if not is_missing(label)]
-    if clashes := repeated_labels([label for label, _ in owners]):
+        labels += own_labels
+        owners += [(label, name) for label in set(own_labels) if not is_missing(label)]
+    clashes = repeated_labels([label for label, _ in owners])
+    if clashes:
         raise InvalidInputError(
             f"Different columns give the same items: {preview_labels(clashes)}. Rename those "
             "columns."
         )
     block = block_of_entries(np.concatenate(rows), (np.concatenate(items), labels), n_transactions)
     columns = {label: name for label, name in owners if name is not None}
-    block.facts = facts + Facts(columns, names=tuple(x for x, _, _ in parts if x is not None))
+    names = tuple(name for name, _, _ in parts if name is not None)
+    block.facts = facts + Facts(columns, names=names)
     return block
 
 
@@ -136,11 +210,13 @@ def _cut(
     elif bins is not None:
         n_bins = whole_number("bins", bins, least=2)
     edges, intervals, uncut = {}, {}, {}
+    is_frame = not options.rules.blanks
     for name, cells in values.items():
         # In a frame, whole numbers that were made text and have no gaps are codes.
-        if not (options.rules.blanks or name in named) and cells and _are_codes(cells):
+        if is_frame and name not in named and cells and _are_codes(cells):
             continue
-        if cells is None or (numbers := numbers_of(cells)) is None:
+        numbers = None if cells is None else numbers_of(cells)
+        if cells is None or numbers is None:
             if name in named:
                 raise InvalidInputError(
                     f"`bins` names the column {preview_labels([name])}, which holds more than "
@@ -152,14 +228,15 @@ def _cut(
                     "whether a comma is a decimal mark or parts thousands. Make it numbers first."
                 )
             continue
-        times: Counter[Any] = Counter()
+        times: Counter[Any] = Counter()  # Cells such as "1" and "1.0" are one number.
         for number, count in zip(numbers.tolist(), cells.values(), strict=True):
-            if number == number:
+            if not math.isnan(number):
                 times[number] += count
         if name not in named and len(times) <= n_bins:
             uncut[name] = times
             continue
-        if isinstance(how := named.get(name, bins), Integral):
+        how = named.get(name, bins)
+        if isinstance(how, Integral):
             found = equal_frequency_edges(times, whole_number("bins", how, least=2))
         else:
             found = checked_edges(name, how)
@@ -176,12 +253,19 @@ def _are_codes(cells: Counter[Hashable]) -> bool:
 
 
 def _warn_of_measurements(columns: Mapping[Hashable, Counter[Any]]) -> None:
-    if names := [
-        x for x, times in columns.items() if len(times) > max(FEW_VALUES, times.total() / 2)
-    ]:
-        others = [x for x, times in columns.items() if len(times) > FEW_VALUES and x not in names]
+    """Warn of columns like prices or weights that were not cut. Each has its numbers counted."""
+    measurements, others = [], []
+    for name, times in columns.items():
+        if len(times) <= FEW_VALUES:
+            continue
+        if len(times) > MOSTLY_DISTINCT * times.total():
+            measurements.append(name)
+        else:
+            others.append(name)
+    if measurements:
+        also_cut = f" `bins` would also cut {preview_labels(others)}." if others else ""
         warn(
-            f"The numbers in {preview_labels(names)} are mostly distinct, and each becomes an item "
-            "too rare for any rule. Cut them into intervals with `bins=4`, or leave them out with "
-            "`columns`." + (f" `bins` would also cut {preview_labels(others)}." if others else "")
+            f"The numbers in {preview_labels(measurements)} are mostly distinct, and each becomes "
+            "an item too rare for any rule. Cut them into intervals with `bins=4`, or leave them "
+            f"out with `columns`.{also_cut}"
         )

@@ -29,11 +29,12 @@ from ...engine.arrays import Ints, index_type
 from ...errors import InvalidInputError
 from ..blocks import Block, columns_of_matrix
 from ..cells import AS_GIVEN, CellRules, hold_lists, likely_separator, warn_of_padding
+from ..grid import Grid
 from ..options import Details, Options
 from ..source import MemorySource, Source
 from ..table import Batch, Table, code_column
 from .doubts import warn_of_row_names
-from .non_items import first_column_role, padding_of, without_word
+from .non_items import COUNTS_THE_ITEMS, first_column_role, padding_of, without_word
 from .rows import as_grid, ids_of, row_source
 
 
@@ -47,6 +48,7 @@ def block_of_entries(transactions: Ints, items: CodedLabels, n_transactions: int
     ordered = in_label_order(dict.fromkeys(present))
     columns = codes
     if present is not labels or ordered != labels:
+        # A missing label gets -1. So does the code -1, by way of the last entry.
         number_of = dict(zip(ordered, count()))
         columns = np.array([*map(number_of.get, labels, repeat(-1)), -1], np.int32)[codes]
     if columns.min(initial=0) < 0:
@@ -71,7 +73,7 @@ def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
         is_arrow = isinstance(baskets.dtype, pd.ArrowDtype)
         cells = pa.array(baskets) if is_arrow else baskets.tolist()
         return block_of_baskets(cells, rules).with_ids(baskets.index)
-    unsplit = CellRules(na_values=rules.na_values)
+    unsplit = CellRules(na_values=rules.na_values)  # An item inside a list is never split.
     if isinstance(baskets, pa.Array | pa.ChunkedArray):
         if is_list_type(baskets.type):
             return block_of_runs(*code_arrow_lists(pa.chunked_array(baskets)), unsplit)
@@ -86,25 +88,36 @@ def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
     # A generator may reuse one list, or, like groupby, end a basket when it starts the next.
     if not isinstance(baskets, Collection) or not set(map(type, baskets)) <= {list, tuple, set}:
         baskets = [_basket(basket) for basket in baskets]
-        if texts := [basket for basket in baskets if isinstance(basket, str)]:
-            if rules.sep is None and not hold_lists(list(set(texts))):
-                raise _not_split(texts)
-            split = replace(rules, lists=True).splitter(list(set(texts)))
-            baskets = [split(x) if isinstance(x, str) else x for x in baskets]
+        baskets = _with_texts_split(baskets, rules)
     return block_of_runs(*_code_baskets(baskets), unsplit)
 
 
+def _with_texts_split(baskets: list[Any], rules: CellRules) -> list[Any]:
+    """Turn each basket that is text, such as "tea|milk" or "['tea']", into a list."""
+    texts = [basket for basket in baskets if isinstance(basket, str)]
+    if not texts:
+        return baskets
+    distinct = list(set(texts))
+    if rules.sep is None and not hold_lists(distinct):
+        raise _not_split(texts)
+    split = replace(rules, lists=True).splitter(distinct)
+    return [split(basket) if isinstance(basket, str) else basket for basket in baskets]
+
+
 def _code_baskets(baskets: Collection[Collection[Any]]) -> tuple[Ints, CodedLabels]:
+    """Return the length of each basket, and the coded items of all of them in a row."""
     lengths = np.fromiter(map(len, baskets), np.int64, len(baskets))
-    if (values := flat_integers(baskets, lengths)) is None:
+    values = flat_integers(baskets, lengths)
+    if values is None:
         return code_collections(baskets)
     return lengths, code_column(pd.Series(values, copy=False))
 
 
 def _basket(basket: Any) -> list[Any] | str:
+    """Copy a basket into a list. Text stays as it is, to be split later."""
     if isinstance(basket, str):
         return basket
-    if isinstance(basket, np.ndarray) and basket.dtype.kind not in "mM":
+    if isinstance(basket, np.ndarray) and basket.dtype.kind not in "mM":  # Times would turn to int.
         return basket.tolist()
     if isinstance(basket, Iterable) and not isinstance(basket, bytes | Mapping):
         return list(basket)
@@ -141,30 +154,52 @@ def list_source(table: Table, position: int, keys: Sequence[int], rules: CellRul
 def side_by_side_source(
     table: Table, positions: list[int], keys: list[int], options: Options, details: Details
 ) -> Source:
-    """Read baskets whose items stand side by side. They are brought into memory."""
-    body, values = table.grid, dict[str, Hashable]()
+    """Read baskets whose items stand side by side in a row. They are brought into memory."""
+    body = table.grid
+    value_of_word: dict[str, Hashable] = {}  # Typed cells get their types back at the end.
     if body is None:
-        body, values = as_grid(table.name, list(table.read(range(len(table.names)))), False)
-    if not body.is_bare and (padding := padding_of(body)):
+        batches = list(table.read(range(len(table.names))))
+        body, value_of_word = as_grid(table.name, batches, lenient=False)
+    padding = None if body.is_bare else padding_of(body)
+    if padding:
         details.left_out.append(f"{padding!r} (padding)")
         body = without_word(body, padding)
-    rest, kept = body, set(positions)
-    for position in range(0 if body.is_bare or options.columns is not None else body.width):
-        if position in kept:
-            if (role := first_column_role(rest)) is None:
-                break
+
+    kept = set(positions)
+    if not body.is_bare and options.columns is None:
+        for position, role in _leading_non_items(body, kept).items():
             details.leave_out_column(table.names[position], role)
-            keys = keys or [position] * (role != "counts the items")
             kept.remove(position)
-        rest = rest.without_first_column()
-    if 0 in kept and not (keys or body.is_bare) and options.columns is None:
-        warn_of_row_names(body)
+            if not keys and role != COUNTS_THE_ITEMS:
+                keys = [position]
+        if 0 in kept and not keys:
+            warn_of_row_names(body)
+
     lengths, cells = body.lengths, body.codes
     if not kept.issuperset(range(body.width)):
         rows, columns = body.places()
         wanted = np.isin(columns, list(kept))
         lengths, cells = np.bincount(rows[wanted], minlength=len(body)), cells[wanted]
     codes, words = body.coded(cells)
-    block = block_of_runs(lengths, (codes, [values.get(str(x), x) for x in words]), options.rules)
-    ids = [ids_of(batch, [table.names[i] for i in keys]) for batch in table.read(keys) if keys]
+    labels = [value_of_word.get(str(word), word) for word in words]
+    block = block_of_runs(lengths, (codes, labels), options.rules)
+    key_names = [table.names[i] for i in keys]
+    ids = [ids_of(batch, key_names) for batch in table.read(keys) if keys]
     return MemorySource(block.with_ids(reduce(pd.Index.append, ids) if ids else None))
+
+
+def _leading_non_items(body: Grid, positions: Collection[int]) -> dict[int, str]:
+    """Return the role of each column, of those at ``positions``, that comes before the items.
+
+    There may be several, such as a row number and a count: ``1,2,tea,milk`` above ``2,1,jam``.
+    """
+    roles = {}
+    rest = body
+    for position in range(body.width):
+        if position in positions:
+            role = first_column_role(rest)
+            if role is None:
+                break
+            roles[position] = role
+        rest = rest.without_first_column()
+    return roles

@@ -16,10 +16,15 @@ from ...common.values import decimal_marks, has_two_readings, is_gap_word, is_nu
 from ...errors import InvalidInputError
 from ...results.conditions import interval_label
 
+#: Where one interval ends and the next starts, in rising order. An edge belongs to the upper one.
 Edges = list[Any]
+
+#: Significant digits to try for an edge: from what reads well to what any float64 needs.
+EDGE_DIGITS = range(4, 18)
 
 
 def could_be_numbers(values: Collection[Hashable]) -> bool:
+    """Return whether all values are numbers, or all are text like "1.5" or "NA", but for gaps."""
     kinds = set(map(type, values)) - {type(None), type(pd.NA)}
     if kinds == {str}:
         texts = (x.strip() for x in values if isinstance(x, str))
@@ -28,7 +33,7 @@ def could_be_numbers(values: Collection[Hashable]) -> bool:
 
 
 def numbers_of(values: Collection[Hashable]) -> NDArray[Any] | None:
-    """Read a whole column that `could_be_numbers`. None is an unclear decimal mark.
+    """Read a whole column that `could_be_numbers`. Return None if its decimal mark is unclear.
 
     >>> numbers_of(["1,5", "1.200", "NA"]).tolist(), numbers_of(["1,500"])
     ([1.5, 1200.0, nan], None)
@@ -45,6 +50,7 @@ def numbers_of(values: Collection[Hashable]) -> NDArray[Any] | None:
 
 
 def number_or_nan(value: Any) -> float:
+    """Read one cell as a number, with a point or a comma as its decimal mark."""
     try:
         return float(value.replace(",", ".") if isinstance(value, str) else value)
     except (TypeError, ValueError):
@@ -66,8 +72,10 @@ def equal_frequency_edges(times: Counter[Any], n_bins: int) -> Edges:
         return []
     ends = np.cumsum([times[value] for value in values])
     n_bins = min(n_bins, int(ends[-1]))
-    places = np.searchsorted(ends, np.arange(1, n_bins) * ends[-1] // n_bins, side="right")
-    return [_short(values[i - 1], values[i]) for i in np.unique(np.maximum(places, 1))]
+    rows_below_edges = np.arange(1, n_bins) * ends[-1] // n_bins
+    starts = np.searchsorted(ends, rows_below_edges, side="right")
+    starts = np.unique(np.maximum(starts, 1))  # An edge at the least value would have none below.
+    return [_short(values[i - 1], values[i]) for i in starts]
 
 
 def _short(below: Any, value: Any) -> Any:
@@ -78,11 +86,12 @@ def _short(below: Any, value: Any) -> Any:
     """
     if value % 1 == 0:
         return _tidy(value)
-    rounded = (float(f"{value:.{digits}g}") for digits in range(4, 18))
+    rounded = (float(f"{value:.{digits}g}") for digits in EDGE_DIGITS)
     return _tidy(next(edge for edge in rounded if below < edge <= value))
 
 
 def _tidy(edge: Any) -> Any:
+    """Make a whole edge an int, so that its label reads "age<28" and not "age<28.0"."""
     return int(edge) if edge % 1 == 0 and abs(edge) < 1 << 64 else float(edge)
 
 

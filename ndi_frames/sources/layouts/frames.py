@@ -32,6 +32,7 @@ _BASKET_TYPES = (
 
 
 def block_of_frame(frame: pd.DataFrame, workers: Workers) -> Block:
+    """Read a frame's column of lists if it has one, and else read it as one-hot."""
     baskets = basket_column_of(frame)
     if baskets is None:
         return block_of_one_hot_frame(frame, workers).with_ids(frame.index)
@@ -65,8 +66,10 @@ def basket_column_of(frame: pd.DataFrame) -> "pd.Series[Any] | None":
 
 
 def holds_lists(column: "pd.Series[Any]") -> bool:
+    """Judge a column by its type, or else by its first cell that is not missing."""
     if isinstance(column.dtype, pd.ArrowDtype):
         return is_list_type(column.dtype.pyarrow_dtype)
+    # For a cell that is a list, `isna` gives an array.
     first = next((cell for cell in column if pd.isna(cell) is not True), None)
     return isinstance(first, _BASKET_TYPES)
 
@@ -87,13 +90,15 @@ def basket_column(names: Sequence[Any], lists: Sequence[Any], source: str) -> An
 
 
 def list_column(table: Table, positions: Sequence[int]) -> int | None:
+    """Return the position of the one list column among some, or None if there is none."""
     lists = {table.names[i]: i for i in positions if i in table.lists}
     return lists.get(basket_column([table.names[i] for i in positions], list(lists), table.name))
 
 
 def source_without_guesses(table: Table) -> Source:
     """Read Arrow data as it is, with nothing guessed or left out."""
-    if (position := list_column(table, table.visible)) is not None:
+    position = list_column(table, table.visible)
+    if position is not None:
         return list_source(table, position, [], AS_GIVEN)
 
     def to_block(batch: Batch, names: list[Hashable]) -> Block:
@@ -103,7 +108,10 @@ def source_without_guesses(table: Table) -> Source:
 
 
 def block_of_partition(frame: pd.DataFrame) -> Block:
-    """Read a partition that is one-hot or has a list column, even if it shows no list."""
+    """Read a partition of a Dask frame that is one-hot or has a column of lists.
+
+    Its baskets may all be missing, so a lone column of objects with no value is taken for them.
+    """
     if not len(frame):
         return Block([], 0, [], positional=False)
     objects = frame.loc[:, (frame.dtypes == np.dtype(object)).to_numpy()]

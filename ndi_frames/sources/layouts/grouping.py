@@ -1,4 +1,10 @@
-"""Bringing the lines of each transaction together, wherever they lie."""
+"""Bringing the lines of each transaction together, wherever they lie.
+
+The lines of an order mostly follow each other. Such a *run* is first shrunk to one row, with its
+keys once and its cells as lists of codes. If all runs fit in memory, they are grouped there.
+Otherwise they are spread over temporary files by a hash of their keys, so that each file holds
+whole transactions.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
@@ -38,9 +44,10 @@ def coded_keys(keys: Sequence[Column]) -> tuple[Ints, "pd.Index[Any]"]:
     if len(keys) == 1:
         return codes[0], levels[0]
     joint = codes[0]
+    # Coding anew after each key keeps the product within an int64.
     for more, level in zip(codes[1:], levels[1:], strict=True):
         joint, distinct = pd.factorize(joint.astype(np.int64) * len(level) + more)
-    some_row = np.empty(len(distinct), np.int64)
+    some_row = np.empty(len(distinct), np.int64)  # any one row of each transaction
     some_row[joint] = np.arange(len(joint))
     return joint, pd.MultiIndex(levels, [each[some_row] for each in codes])
 
@@ -85,16 +92,15 @@ def _coded_runs(key: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
 
 def grouped_source(batches: Iterable[Batch], n_keys: int, to_block: ToBlock) -> Source:
     """Group Arrow columns of keys and of cells, in memory if they are small and else on disk."""
+    # For each column of cells, the code of each label. `_runs` adds to them as it reads.
     vocabularies: list[dict[Hashable, int]] = []
 
     def block_of(runs: pa.Table, shuffled: bool) -> Block:
         *lists, rows = runs.columns[n_keys:]
         flat = (pc.list_flatten(x).to_numpy() for x in lists)
         cells = [used_labels(x, list(known)) for x, known in zip(flat, vocabularies, strict=True)]
-        lengths, (transactions, ids) = (
-            pc.list_value_length(lists[0]),
-            coded_keys(runs.columns[:n_keys]),
-        )
+        lengths = pc.list_value_length(lists[0])
+        transactions, ids = coded_keys(runs.columns[:n_keys])
         order = rows.to_numpy().repeat(lengths) if shuffled else None
         return to_block(transactions.repeat(lengths), ids, cells, order)
 
@@ -118,7 +124,8 @@ def _runs(
     first_row = 0
     for lines in _joined(batches):
         keys, others = lines.columns[:n_keys], lines.columns[n_keys:]
-        vocabularies[:] = vocabularies or [defaultdict(count().__next__) for _ in others]
+        if not vocabularies:  # Looking up a new label gives it the next code.
+            vocabularies.extend(defaultdict(count().__next__) for _ in others)
         offsets = _run_offsets(keys)
         columns = [key.take(offsets[:-1]) for key in keys]
         for (codes, labels), known in zip(map(code_arrow, others), vocabularies, strict=True):
@@ -130,7 +137,7 @@ def _runs(
 
 
 def _joined(batches: Iterable[Batch]) -> Iterator[pa.Table]:
-    """Join small batches, as each one's labels are looked up in Python, however often they came."""
+    """Join small batches. Each batch's labels are looked up in Python, so fewer are quicker."""
     held: list[pa.Table] = []
     size = 0
     for batch in batches:
@@ -145,11 +152,18 @@ def _joined(batches: Iterable[Batch]) -> Iterator[pa.Table]:
 
 
 def _run_offsets(keys: Sequence[pa.ChunkedArray]) -> Ints:
-    edges = np.zeros(len(keys[0]) + 1, bool)
-    edges[[0, -1]] = True
-    for values in map(stored_values, keys if len(edges) > 2 else ()):
-        edges[1:-1] |= pc.not_equal(values[1:], values[:-1]).to_numpy()
-    return np.flatnonzero(edges)
+    """Return where each run of rows with equal keys starts, and then the number of rows.
+
+    >>> _run_offsets([pa.chunked_array([[7, 7, 8, 7]])]).tolist()
+    [0, 2, 3, 4]
+    """
+    n_rows = len(keys[0])
+    is_edge = np.zeros(n_rows + 1, bool)
+    is_edge[[0, -1]] = True
+    if n_rows > 1:
+        for values in map(stored_values, keys):
+            is_edge[1:-1] |= pc.not_equal(values[1:], values[:-1]).to_numpy()
+    return np.flatnonzero(is_edge)
 
 
 def _bucketed(
@@ -161,7 +175,8 @@ def _bucketed(
         buckets = (_hashes(runs.columns[:n_keys]) % N_BUCKETS).astype(np.uint8)
         ordered, start = runs.take(np.argsort(buckets, kind="stable")), 0
         for bucket, size in enumerate(np.bincount(buckets).tolist()):
-            spool.write(bucket, piece := ordered.slice(start, size))
+            piece = ordered.slice(start, size)
+            spool.write(bucket, piece)
             sizes[bucket] += piece.nbytes
             start += size
     spool.finish()
@@ -169,6 +184,7 @@ def _bucketed(
 
 
 def _hashes(keys: Sequence[pa.ChunkedArray]) -> Ints:
+    """Return a number per row that depends only on its keys, and so is the same in any batch."""
     hashes = np.zeros(len(keys[0]), np.uint64)
     for key in keys:
         encoded = pc.dictionary_encode(stored_values(key)).combine_chunks()

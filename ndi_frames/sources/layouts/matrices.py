@@ -21,6 +21,7 @@ from ...errors import InvalidInputError
 from ..blocks import SLAB, Block, Columns, columns_of_bits, columns_of_matrix, flag_matrix
 from ..cells import MISSING_FLAGS, is_printed_list, likely_separator
 
+#: True and 1.0 are equal to 1, so they are found here too, as are False and 0.0.
 _STATES: dict[Hashable, int] = {0: 0, 1: 1}
 
 
@@ -100,9 +101,10 @@ def block_of_matrix(matrix: Any) -> Block:
         matrix = matrix.copy()
         matrix.sum_duplicates()
         matrix.eliminate_zeros()
-    if matrix.dtype != bool and (wrong := matrix.data != 1).any():
-        column = np.searchsorted(matrix.indptr, wrong.argmax(), side="right") - 1
-        raise not_a_flag(matrix.data[wrong.argmax()], int(column))
+    if matrix.dtype != bool and (matrix.data != 1).any():
+        first_wrong = (matrix.data != 1).argmax()
+        column = np.searchsorted(matrix.indptr, first_wrong, side="right") - 1
+        raise not_a_flag(matrix.data[first_wrong], int(column))
     n_rows, n_columns = matrix.shape
     flags = flag_matrix(matrix.indices, np.diff(matrix.indptr), n_rows)
     return Block(range(n_columns), n_rows, [columns_of_matrix(flags)], positional=True)
@@ -131,6 +133,7 @@ def block_of_one_hot_frame(frame: pd.DataFrame, workers: Workers) -> Block:
 
 
 def _columns_by_kind(frame: pd.DataFrame) -> dict[Any, list[int]]:
+    """Group the positions of columns by their numpy dtype, or as "sparse" or "extension"."""
     kinds: dict[Any, list[int]] = defaultdict(list)
     for column, dtype in enumerate(frame.dtypes.tolist()):
         if isinstance(dtype, np.dtype):
@@ -160,11 +163,9 @@ def _dense_columns(frame: pd.DataFrame, items: Ints) -> Columns:
 
 def column_bits(column: "pd.Series[Any] | pa.ChunkedArray", label: Hashable) -> Bits:
     """Read one column, of pandas or of Arrow, as a row of bits."""
-    return (
-        _extension_bits(column, label)
-        if isinstance(column, pd.Series)
-        else arrow_bits(column, label)
-    )
+    if isinstance(column, pd.Series):
+        return _extension_bits(column, label)
+    return arrow_bits(column, label)
 
 
 def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
@@ -186,7 +187,7 @@ def _sparse_columns(frame: pd.DataFrame, items: Ints) -> Columns:
 
 
 def block_of_bits(labels: Sequence[Hashable], n_rows: int, bits: Iterable[Bits]) -> Block:
-    """Take a row of bits per label."""
+    """Build a block from a row of bits per label. Only a slab of the rows is taken at a time."""
     bits = iter(bits)
 
     def read(slab: slice) -> Columns:
@@ -197,14 +198,17 @@ def block_of_bits(labels: Sequence[Hashable], n_rows: int, bits: Iterable[Bits])
 
 
 def arrow_bits(column: pa.ChunkedArray, label: Hashable) -> Bits:
+    """Check a column of Arrow flags, and return it as one row of bits."""
     if column.null_count:
         raise not_a_flag(None, label)
     if column.type != pa.bool_() or not len(column):
         return pack(flags_of(plain_values(column).to_numpy()[None], [label]))
     # Arrow's booleans are bits already; concatenating them moves the first one to bit 0.
     octets = np.frombuffer(pa.concat_arrays(column.chunks).buffers()[1], np.uint8)
-    used = -(-len(column) // 8)
-    packed = np.zeros((1, -(-used // 8) * 8), np.uint8)
-    packed[0, :used] = octets[:used]
-    packed[0, used - 1] &= 0xFF >> (-len(column) % 8)
+    n_bytes = (len(column) + 7) // 8
+    n_words = (n_bytes + 7) // 8
+    packed = np.zeros((1, n_words * 8), np.uint8)
+    packed[0, :n_bytes] = octets[:n_bytes]
+    n_spare_bits = n_bytes * 8 - len(column)  # Arrow may leave anything in these.
+    packed[0, n_bytes - 1] &= 0xFF >> n_spare_bits
     return packed.view(np.uint64)

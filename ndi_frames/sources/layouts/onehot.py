@@ -24,8 +24,10 @@ from .binning import number_or_nan
 from .matrices import arrow_bits, block_of_bits
 from .rows import row_source
 
+#: What a cell says. The order matters: `FALSE` and above are flags, and `OTHER` is the worst.
 TRUE, FALSE, EMPTY, OTHER = 1, 0, -1, -2
 
+#: Also as "1.0", "0,00" and "1.0e+00".
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?([eE][+-]?0+)?")
 _STATES = {
     **dict.fromkeys(["true", "t", "yes", "y", "wahr", "vrai", "verdadero", "waar"], TRUE),
@@ -57,41 +59,50 @@ def has_digit_flags(words: Sequence[str]) -> bool:
 def onehot_source(
     table: Table, positions: Sequence[int], keys: Sequence[int], options: Options
 ) -> Source:
+    """Read the columns at ``positions`` as an item each, from flags or from quantities.
+
+    A sheet that only ticks what is there leaves the rest empty, so an empty cell counts as false.
+    But if any cell spells out false, an empty one is an unknown value, and is an error.
+    """
     check_distinct([table.names[i] for i in positions])
-    are_quantities = options.layout == "quantities"
     na_values = options.rules.na_values
-    # A sheet that only ticks what is there leaves the rest empty. Beside a false, empty is unknown.
-    first_gap, spells_false = list[InvalidInputError](), False
+    # Both hold for all columns and batches so far, since the two cells may be far apart.
+    first_gap_error: InvalidInputError | None = None
+    spells_false = False
 
     def bits_of(column: Column, name: Hashable, batch: Batch) -> Bits:
-        nonlocal spells_false
+        nonlocal first_gap_error, spells_false
         if getattr(column, "type", None) == pa.bool_() and not column.null_count:
             spells_false = spells_false or not pc.all(column, min_count=0).as_py()
             return arrow_bits(column, name)
         codes, values = code_column(column)
-        states = states_of(values := [*values, ""])
-        if are_quantities:
-            numbers = np.array(list(map(number_or_nan, values)))
-            states = np.where(
-                numbers == numbers, numbers > 0, np.where(states == EMPTY, FALSE, states)
-            )
+        values = [*values, ""]  # The code -1, of a missing cell, finds the last value.
+        states = (
+            _states_of_quantities(values) if options.layout == "quantities" else states_of(values)
+        )
         spells_false = spells_false or FALSE in states
-        states[[x is None for x in replace(options.rules, blanks=False).blanked(values)]] = FALSE
-        if (worst := int((cells := states[codes]).min(initial=FALSE))) < FALSE:
+        without_na_values = replace(options.rules, blanks=False).blanked(values)
+        states[[value is None for value in without_na_values]] = FALSE
+
+        cells = states[codes]
+        worst = int(cells.min(initial=FALSE))
+        if worst < FALSE:
             row = int(cells.argmin())
-            error = _not_a_flag(values[codes[row]], name, batch.place(row), states, na_values)
-            if worst == OTHER and _is_a_tick(values[codes[row]], states, batch):
-                raise _ticks(values[codes[row]], name, batch.place(row), batch)
+            value, place = values[codes[row]], batch.place(row)
+            if worst == OTHER and _is_a_tick(value, states, batch):
+                raise _ticks(value, name, place, batch)
+            error = _not_a_flag(value, name, place, states, na_values)
             if worst == OTHER:
                 raise error
-            first_gap[:] = first_gap or [error]
+            first_gap_error = first_gap_error or error
         return pack(cells[None] == TRUE)
 
     def to_block(batch: Batch, names: list[Hashable]) -> Block:
-        bits = (bits_of(*pair, batch) for pair in zip(batch.columns, names, strict=True))
+        columns = zip(batch.columns, names, strict=True)
+        bits = (bits_of(column, name, batch) for column, name in columns)
         block = block_of_bits(names, batch.size, bits)
-        if first_gap and spells_false:
-            raise first_gap[0]
+        if first_gap_error and spells_false:
+            raise first_gap_error
         return block
 
     source = row_source(table, positions, keys, to_block, are_items=True)
@@ -104,8 +115,23 @@ def onehot_source(
     return source
 
 
+def _states_of_quantities(values: list[Hashable]) -> Ints:
+    """Classify cells as `states_of` does, but any number above 0 is true, and empty is false.
+
+    >>> _states_of_quantities(["3", "-1", "", "yes", "many"]).tolist()
+    [1, 0, 0, 1, -2]
+    """
+    states = states_of(values)
+    states[states == EMPTY] = FALSE
+    numbers = np.array(list(map(number_or_nan, values)))
+    return np.where(np.isnan(numbers), states, numbers > 0)
+
+
 def _is_a_tick(value: Hashable, states: Ints, batch: Batch) -> bool:
-    """A column's only word, where no cell of any column is true, is likely to stand for true."""
+    """Return whether a word that is no flag is likely to stand for true, as an "x" does.
+
+    It is if it is its column's only such word, and no cell of any column is true.
+    """
     if is_gap_word(value) or not np.isnan(number_or_nan(value)) or (states == OTHER).sum() > 1:
         return False
     return not any(TRUE in states_of(code_column(column)[1]) for column in batch.columns)
@@ -131,6 +157,10 @@ def _found(value: Hashable, name: Hashable, place: str) -> str:
 def _not_a_flag(
     value: Hashable, name: Hashable, place: str, states: Ints, na_values: tuple[Hashable, ...]
 ) -> InvalidInputError:
+    """Return the error for a cell that is no flag, with the advice that best fits its column.
+
+    ``states`` are those of the column's distinct values. Later advice is more specific, and wins.
+    """
     # The advice replaces the argument, so it repeats what was given. NaN is named by its text.
     gaps = [*na_values, value if value == value else str(value)]
     advice = f"If it means that the item is absent, pass `na_values={gaps!r}`."

@@ -28,7 +28,8 @@ def row_source(
     """
 
     def blocks(labels: Sequence[Hashable] | None) -> Iterator[Block]:
-        chosen, ids = positions, keys if labels is None else []
+        chosen = positions
+        ids = keys if labels is None else []  # A pass that counts has no use for them.
         if labels is not None and are_items:
             wanted = set(labels)
             chosen = [i for i in positions if table.names[i] in wanted]
@@ -45,21 +46,26 @@ def ids_of(batch: Batch, names: Sequence[Hashable]) -> "pd.Index[Hashable] | Non
     if not names:
         return batch.index
     keys = [as_series(x) for x in batch.columns[-len(names) :]]
-    return (
-        pd.MultiIndex.from_arrays(keys, names=names) if keys[1:] else pd.Index(*keys, name=names[0])
-    )
+    if len(keys) > 1:
+        return pd.MultiIndex.from_arrays(keys, names=names)
+    return pd.Index(keys[0], name=names[0])
 
 
 def as_grid(name: str, batches: Sequence[Batch], lenient: bool) -> tuple[Grid, dict[str, Hashable]]:
-    """Write typed cells as text. Return them, and the value that each word stands for."""
+    """Write typed cells as text. Return them, and the value that each word stands for.
+
+    A column of lists or records is an error, unless ``lenient``: then it counts as empty.
+    """
+    ignored = [InvalidInputError] if lenient else []
     values: list[Hashable] = [None]
     parts = [np.zeros((batch.size, len(batch.columns)), np.int32) for batch in batches]
     for batch, matrix in zip(batches, parts, strict=True):
         for column, cells in zip(batch.columns, matrix.T, strict=True):
-            with suppress(*[InvalidInputError] * lenient):  # Nested values then count as empty.
+            with suppress(*ignored):
                 codes, found = code_column(column)
                 cells[:] = np.where(codes < 0, 0, codes + len(values))
                 values += found
     words = [text_of(value).strip() for value in values]
     grid = grid_of_matrix(name, words, np.concatenate(parts), 1)
+    # Of values that are written alike, such as 7 and 7.0, the first is kept.
     return grid, dict(zip(reversed(words), reversed(values), strict=True))

@@ -54,7 +54,10 @@ def strays_in(
 
 
 def warn_of_strays(columns: Mapping[Hashable, Strays], na_values: tuple[Hashable, ...]) -> None:
-    """The advice keeps the ``na_values`` that were given, since it takes their place."""
+    """Warn of the columns that a few words kept from being cut.
+
+    The advised ``na_values`` include those that were given, since they take their place.
+    """
     if not columns:
         return
     words = list(dict.fromkeys(word for found in columns.values() for word in found.words))
