@@ -33,15 +33,15 @@ def align_with_transactions(entries: Any, ids: "pd.Index[Any]", argument: str) -
         raise InvalidInputError(
             f"`{argument}` has {len(index):,} rows, numbered from 0, for {len(ids):,} "
             "transactions, so it looks like a column of the order lines. Give it one entry per "
-            f"transaction, as with {_groupby(entries, ids, argument)}. If those numbers are the "
-            "ids, select the transactions' own with `.loc`."
+            f"transaction, as with {_groupby_advice(entries, ids, argument)}. If those numbers are "
+            "the ids, select the transactions' own with `.loc`."
         )
     if ids.inferred_type == "string" and index.inferred_type == "integer":
         index = index.astype(str)  # Ids from a text file are text.
     if not index.is_unique:
         raise InvalidInputError(
             f"`{argument}` has the id {preview_labels(index[index.duplicated()], 1)} twice. Pass "
-            f"one entry per transaction, as from {_groupby(entries, ids, argument)}."
+            f"one entry per transaction, as from {_groupby_advice(entries, ids, argument)}."
         )
     places = index.get_indexer(ids)
     if (places < 0).any():
@@ -53,7 +53,7 @@ def align_with_transactions(entries: Any, ids: "pd.Index[Any]", argument: str) -
         warn(
             f"`{argument}` is longer than the transactions, and the numbers in its index are taken "
             "for their ids. If they are, select those with `.loc`. If it is a column of the order "
-            f"lines, pass {_groupby(entries, ids, argument)}."
+            f"lines, pass {_groupby_advice(entries, ids, argument)}."
         )
     return entries.iloc[places]
 
@@ -79,7 +79,7 @@ def _in_order(entries: Any, size: int, argument: str) -> "pd.Series[Any]":
     return series
 
 
-def _groupby(entries: "pd.Series[Any]", ids: "pd.Index[Any]", argument: str) -> str:
+def _groupby_advice(entries: "pd.Series[Any]", ids: "pd.Index[Any]", argument: str) -> str:
     """Write the pandas call that would turn a column of order lines into an entry per order."""
     keys = [name for name in ids.names if name is not None] or ["order_id"]
     column = argument if entries.name is None else entries.name

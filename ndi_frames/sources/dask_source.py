@@ -70,7 +70,7 @@ class DaskSource:
         run = self._run()
         if run.tally is None:
             run.hold(self._lazy_blocks())
-            run.tally = _tree(
+            run.tally = _sum_in_a_tree(
                 sum_of_tallies, [_task(sum_of_tallies, [block]) for block in run.held]
             )
         return run.tally
@@ -125,8 +125,8 @@ class _TreeCounter(PassCounter):
     def total(self, question: Question) -> Counts:
         pieces = _sent_in_pieces(question)
         try:
-            shared = _task(_joined, pieces) if pieces else _shared(question)
-            return _tree(sum, [_task(_answer, shared, rows) for rows in self._rows])
+            shared = _task(_unpickle_pieces, pieces) if pieces else _shared(question)
+            return _sum_in_a_tree(sum, [_task(_answer, shared, rows) for rows in self._rows])
         finally:
             _release(pieces)
 
@@ -163,7 +163,7 @@ def _sent_in_pieces(value: Any) -> list[Any]:
     return [_shared(data[start : start + PIECE_BYTES]).persist() for start in starts]
 
 
-def _joined(pieces: list[bytes]) -> Any:
+def _unpickle_pieces(pieces: list[bytes]) -> Any:
     return pickle.loads(b"".join(pieces))
 
 
@@ -177,7 +177,7 @@ class _Constant:
         return self._value
 
 
-def _tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
+def _sum_in_a_tree(add: Callable[[list[Any]], Any], parts: list[Any]) -> Any:
     """Add up lazy parts, `FAN_IN` at a time, and compute the result."""
     while len(parts) > 1:
         parts = [_task(add, parts[i : i + FAN_IN]) for i in range(0, len(parts), FAN_IN)]
@@ -198,15 +198,15 @@ def long_partitions(frame: Any, options: Options) -> DaskSource:
     names = [lines.names[i] for i in lines.positions]
     used = frame[list(dict.fromkeys(names))]
     check_distinct(used.columns.tolist())
-    numbered = used.map_partitions(_numbered, names)
+    numbered = used.map_partitions(_with_row_numbers, names)
     shuffled = numbered.shuffle(on=numbered.columns[: len(lines.keys)].tolist(), ignore_index=True)
     for name in (lines.names[i] for i in lines.unnamed_quantity):
-        if _tree(any, [_task(has_negatives, part) for part in frame[name].to_delayed()]):
+        if _sum_in_a_tree(any, [_task(has_negatives, part) for part in frame[name].to_delayed()]):
             warn_of_returns(name)
     return DaskSource(shuffled, partial(_long_block, lines))
 
 
-def _numbered(
+def _with_row_numbers(
     lines: pd.DataFrame, names: list[Hashable], partition_info: dict[str, Any] | None = None
 ) -> pd.DataFrame:
     """Add numbers that keep the rows' order, and name columns by text, as the shuffle needs."""

@@ -74,12 +74,12 @@ class StreamedSource:
         compiled = compiled_rows(workers.engine, entries + n, len(items))
         may_be_one_block = not dense and not workers.low_memory
         if compiled and may_be_one_block and entries < memory_budget() / BUDGET_PER_COMPILED_ENTRY:
-            matrices = (block.matrix(own) for block, own in self._checked(items))
+            matrices = (block.matrix(own) for block, own in self._checked_blocks(items))
             return counter_of(compiled.CompiledRows(matrices, counts, n, workers), workers)
 
         def rows() -> Iterator[Rows]:
             serial = Workers(engine=workers.engine)
-            return (block.rows(own, serial) for block, own in self._checked(items))
+            return (block.rows(own, serial) for block, own in self._checked_blocks(items))
 
         n_bytes = n * len(items) // 8 if dense else BYTES_PER_ENTRY * entries
         if workers.low_memory or not len(items) or n_bytes > MEMORY_BUDGET:
@@ -92,7 +92,7 @@ class StreamedSource:
     def release(self) -> None:
         """Nothing is held elsewhere."""
 
-    def _checked(self, items: Ints) -> Iterator[tuple[Block, Ints]]:
+    def _checked_blocks(self, items: Ints) -> Iterator[tuple[Block, Ints]]:
         """Yield each block with its own numbers for ``items``, and check that the data is the same.
 
         A block that goes beyond the tally is not yielded, since the caller may have sized its

@@ -237,7 +237,7 @@ class Transactions:
             frame = _with_named_levels_as_columns(frame, options)
         if is_dask(frame):
             return cls(long_partitions(frame, options))
-        return cls(long_source(_table(frame), options))
+        return cls(long_source(_as_table(frame), options))
 
     @classmethod
     def from_table(cls, frame: Any, columns: Any = None, *, bins: Any = None) -> "Transactions":
@@ -294,7 +294,7 @@ class Transactions:
         0    True    False     True    False
         1   False     True    False     True
         """
-        table, options = _table(frame), Options("table", bins=bins)
+        table, options = _as_table(frame), Options("table", bins=bins)
         chosen = table.visible if columns is None else positions_of(columns, table.names, "columns")
         # As for baskets, a column is taken for an id only by its name, and not for counting up.
         roles = id_columns(table, chosen, Options("baskets"))
@@ -523,7 +523,7 @@ def _with_named_levels_as_columns(frame: Any, options: Options) -> Any:
     return frame.reset_index() if is_dask(frame) else frame.reset_index(wanted)
 
 
-def _table(frame: Any) -> Table:
+def _as_table(frame: Any) -> Table:
     if isinstance(frame, pd.DataFrame):
         return Table.of_frame(frame)
     if not is_arrow(frame):

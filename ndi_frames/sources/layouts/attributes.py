@@ -39,7 +39,7 @@ FEW_VALUES = 10
 #: With more distinct numbers than this share of the cells, the average item is in under two rows.
 MOSTLY_DISTINCT = 0.5
 #: Words that in a file far more often stand for no answer than for an answer.
-_UNKNOWN = ("?", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")
+_UNKNOWN_WORDS = ("?", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null")
 
 
 @dataclass
@@ -51,7 +51,7 @@ class _ColumnScan:
     number_counts
         How often each value occurs, or None for a column that holds more than numbers.
     unknown_words
-        The words of `_UNKNOWN` that the column has.
+        The words of `_UNKNOWN_WORDS` that the column has.
     narrow
         The columns of float32 or float16.
     strays
@@ -73,7 +73,7 @@ def table_source(
     """
     rules = options.rules
     scan = _scan_columns(table, positions, options)
-    edges, intervals = _cut(scan.number_counts, options)
+    edges, intervals = _cut_columns(scan.number_counts, options)
     warn_of_strays(scan.strays, rules.na_values)
     if rules.blanks and not rules.na_values:
         _warn_of_unknown_words(table, scan, cut_columns=edges)
@@ -114,7 +114,7 @@ def _scan_columns(table: Table, positions: Sequence[int], options: Options) -> _
             values = rules.blanked(as_printed(stored, column))
             if has_narrow_floats(column):
                 scan.narrow.add(name)
-            scan.unknown_words[name].update(set(_UNKNOWN).intersection(values))
+            scan.unknown_words[name].update(set(_UNKNOWN_WORDS).intersection(values))
             times = scan.number_counts[name]
             if times is None:
                 continue
@@ -199,7 +199,7 @@ def block_of_columns(
     return block
 
 
-def _cut(
+def _cut_columns(
     values: Mapping[Hashable, Counter[Hashable] | None], options: Options
 ) -> tuple[dict[Hashable, Edges], dict[Hashable, dict[Hashable, Any]]]:
     """Return the edges of each column that is cut, and the interval of each of its values."""

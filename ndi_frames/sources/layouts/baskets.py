@@ -78,7 +78,7 @@ def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
         if is_list_type(baskets.type):
             return block_of_runs(*code_arrow_lists(pa.chunked_array(baskets)), unsplit)
         if plain_type(baskets.type) != pa.large_string():
-            raise _not_a_basket(f"Arrow values of type {baskets.type}")
+            raise _not_a_basket_error(f"Arrow values of type {baskets.type}")
         baskets = baskets.to_pylist()
     if isinstance(baskets, str | bytes | Mapping) or not isinstance(baskets, Iterable):
         raise InvalidInputError(
@@ -87,7 +87,7 @@ def block_of_baskets(baskets: Any, rules: CellRules = AS_GIVEN) -> Block:
         )
     # A generator may reuse one list, or, like groupby, end a basket when it starts the next.
     if not isinstance(baskets, Collection) or not set(map(type, baskets)) <= {list, tuple, set}:
-        baskets = [_basket(basket) for basket in baskets]
+        baskets = [_as_list_or_text(basket) for basket in baskets]
         baskets = _with_texts_split(baskets, rules)
     return block_of_runs(*_code_baskets(baskets), unsplit)
 
@@ -99,7 +99,7 @@ def _with_texts_split(baskets: list[Any], rules: CellRules) -> list[Any]:
         return baskets
     distinct = list(set(texts))
     if rules.sep is None and not hold_lists(distinct):
-        raise _not_split(texts)
+        raise _unsplit_text_error(texts)
     split = replace(rules, lists=True).splitter(distinct)
     return [split(basket) if isinstance(basket, str) else basket for basket in baskets]
 
@@ -113,7 +113,7 @@ def _code_baskets(baskets: Collection[Collection[Any]]) -> tuple[Ints, CodedLabe
     return lengths, code_column(pd.Series(values, copy=False))
 
 
-def _basket(basket: Any) -> list[Any] | str:
+def _as_list_or_text(basket: Any) -> list[Any] | str:
     """Copy a basket into a list. Text stays as it is, to be split later."""
     if isinstance(basket, str):
         return basket
@@ -123,18 +123,20 @@ def _basket(basket: Any) -> list[Any] | str:
         return list(basket)
     if is_missing(basket):
         return []
-    raise _not_a_basket(preview_labels([basket]))
+    raise _not_a_basket_error(preview_labels([basket]))
 
 
-def _not_a_basket(found: str, advice: str = "Put a single item in a list.") -> InvalidInputError:
+def _not_a_basket_error(
+    found: str, advice: str = "Put a single item in a list."
+) -> InvalidInputError:
     return InvalidInputError(
         f"Each basket must be a list, set or other collection of items. Found {found}. {advice}"
     )
 
 
-def _not_split(texts: list[str]) -> InvalidInputError:
+def _unsplit_text_error(texts: list[str]) -> InvalidInputError:
     sep = likely_separator(texts) or (" " if any(" " in text for text in texts) else ",")
-    return _not_a_basket(
+    return _not_a_basket_error(
         preview_labels([next((text for text in texts if sep in text), texts[0])]),
         f"To split text into items, use `Transactions.from_baskets(baskets, sep={sep!r})`.",
     )

@@ -75,22 +75,22 @@ def equal_frequency_edges(times: Counter[Any], n_bins: int) -> Edges:
     rows_below_edges = np.arange(1, n_bins) * ends[-1] // n_bins
     starts = np.searchsorted(ends, rows_below_edges, side="right")
     starts = np.unique(np.maximum(starts, 1))  # An edge at the least value would have none below.
-    return [_short(values[i - 1], values[i]) for i in starts]
+    return [_short_edge(values[i - 1], values[i]) for i in starts]
 
 
-def _short(below: Any, value: Any) -> Any:
+def _short_edge(below: Any, value: Any) -> Any:
     """Return a number with few digits that parts ``value`` from the one ``below`` it.
 
-    >>> _short(0.2, 0.30000000000000004), _short(1.23451, 1.23456), _short(3.0, 28.0)
+    >>> _short_edge(0.2, 0.30000000000000004), _short_edge(1.23451, 1.23456), _short_edge(3.0, 28.0)
     (0.3, 1.23456, 28)
     """
     if value % 1 == 0:
-        return _tidy(value)
+        return _int_if_whole(value)
     rounded = (float(f"{value:.{digits}g}") for digits in EDGE_DIGITS)
-    return _tidy(next(edge for edge in rounded if below < edge <= value))
+    return _int_if_whole(next(edge for edge in rounded if below < edge <= value))
 
 
-def _tidy(edge: Any) -> Any:
+def _int_if_whole(edge: Any) -> Any:
     """Make a whole edge an int, so that its label reads "age<28" and not "age<28.0"."""
     return int(edge) if edge % 1 == 0 and abs(edge) < 1 << 64 else float(edge)
 
@@ -104,7 +104,7 @@ def checked_edges(column: Hashable, edges: Any) -> Edges:
             f"`bins` must give {preview_labels([column])} a number of intervals, or rising inner "
             f"edges like [18, 65]. Got {edges!r}."
         )
-    return [_tidy(edge) for edge in given if abs(edge) < np.inf]
+    return [_int_if_whole(edge) for edge in given if abs(edge) < np.inf]
 
 
 def interval_labels(column: Hashable, numbers: NDArray[Any], edges: Edges) -> list[str | None]:

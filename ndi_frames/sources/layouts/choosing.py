@@ -30,12 +30,12 @@ from .baskets import list_source, side_by_side_source
 from .doubts import warn_of_flags, warn_of_no_items, warn_of_repeated_ids, warn_of_row_counts
 from .frames import list_column
 from .guessing import MANY_VALUES, ORDER_LINE_WIDTH, layout_of, printed_list_column
-from .headers import heads_columns, split_header, without_repeated_header
+from .headers import has_numbered_names_at, split_header, without_repeated_header
 from .long import long_source
 from .non_items import id_columns
 from .onehot import onehot_source
 from .rows import as_grid
-from .totals import without_called_total, without_total
+from .totals import without_labelled_total, without_total
 
 #: Typed cells to guess from: about as many as the sample of a text file has.
 SAMPLE_CELLS = 1 << 18
@@ -53,9 +53,9 @@ def source_of(found: Table | UnheadedRows, options: Options, details: Details) -
         # A sheet's errors, such as #N/A, come as empty cells, so naming one has to name those.
         if is_sheet and any(str(x).startswith("#") for x in na_values):
             options = replace(options, rules=replace(options.rules, na_values=(*na_values, "")))
-        table, options = _below_header(found, options, details)
+        table, options = _table_of_text(found, options, details)
     else:
-        table, options = found, _settled_by_names(found, options)
+        table, options = found, _with_layout_from_types(found, options)
     source = _source_in_layout(table, options, details, is_guessed)
     warn_of_no_items(table, source.tally, details.detected.get("item"))
     return source
@@ -99,7 +99,7 @@ def _item_and_key_columns(
 
     If the user named neither, the columns that look like ids are left out, and the first is used.
     """
-    positions = _chosen(table, options)
+    positions = _chosen_columns(table, options)
     if keys or options.columns is not None:
         return [i for i in positions if i not in keys], keys
     roles = id_columns(table, positions, options)
@@ -111,21 +111,23 @@ def _item_and_key_columns(
 def raw_table_of(found: Table | UnheadedRows, header: bool | None, details: Details) -> Table:
     """Read cells as a table whose columns are to be tested, and not made into items."""
     if isinstance(found, UnheadedRows):
-        found, _ = _below_header(found, Options("table", header=header), details)
+        found, _ = _table_of_text(found, Options("table", header=header), details)
     return without_total(found, "table", details)
 
 
-def _chosen(table: Table, options: Options) -> list[int]:
+def _chosen_columns(table: Table, options: Options) -> list[int]:
     """Return the positions of the user's ``columns``, or else of all that are not hidden."""
     columns = options.columns
     return table.visible if columns is None else positions_of(columns, table.names, "columns")
 
 
-def _settled(sample: Grid, options: Options) -> Options:
+def _with_layout_from_cells(sample: Grid, options: Options) -> Options:
     """Fill in the layout, and the column that holds lists, from the first rows of a file."""
     layout, item = options.named_layout, options.item
     if item is None and options.columns is None and layout in ("auto", "baskets"):
-        item = _split_column(sample, options) if options.rules.sep else printed_list_column(sample)
+        item = (
+            _column_to_split(sample, options) if options.rules.sep else printed_list_column(sample)
+        )
     if layout == "auto":
         if item is not None:
             # `_has_a_basket_per_row` may yet turn this into baskets, once the header is known.
@@ -133,12 +135,12 @@ def _settled(sample: Grid, options: Options) -> Options:
         elif options.rules.sep:
             layout = "long" if is_plainly_long(sample.row(0)) else "baskets"
         else:
-            layout = layout_of(without_called_total(sample), named_in(options.transaction))
+            layout = layout_of(without_labelled_total(sample), named_in(options.transaction))
     columns = None if layout == "long" else options.columns
     return replace(options, layout=layout, item=item, columns=columns)
 
 
-def _split_column(sample: Grid, options: Options) -> int | None:
+def _column_to_split(sample: Grid, options: Options) -> int | None:
     """Find the column that `item_sep` is meant for."""
     has_sep = np.array([str(options.rules.sep) in word for word in sample.words])
     found = sample.columns_with(has_sep)
@@ -150,12 +152,12 @@ def _split_column(sample: Grid, options: Options) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def _settled_by_names(table: Table, options: Options) -> Options:
+def _with_layout_from_types(table: Table, options: Options) -> Options:
     """Fill in the layout of data whose columns come with names, such as Parquet, JSON or ARFF.
 
     The format and the columns' types settle it if they can. Otherwise the first rows do.
     """
-    layout, names, chosen = options.named_layout, table.names, _chosen(table, options)
+    layout, names, chosen = options.named_layout, table.names, _chosen_columns(table, options)
     keys = key_columns(options.transaction, names)
     if options.item is not None:
         chosen = [position_of(options.item, names, "item")]
@@ -181,7 +183,7 @@ def _settled_by_names(table: Table, options: Options) -> Options:
             return replace(options, layout="long" if is_plainly_long(names) else "onehot")
         key_names = [str(names[i]) for i in keys]
         sample = _as_text_with_header(table, shown, head)
-        guess = _settled(sample, replace(options, transaction=key_names or None))
+        guess = _with_layout_from_cells(sample, replace(options, transaction=key_names or None))
         layout = guess.layout
         item = None if guess.item is None else shown[guess.item]
         options = replace(options, item=item, columns=guess.columns)
@@ -207,7 +209,9 @@ def _as_text_with_header(table: Table, positions: list[int], rows: Batch) -> Gri
     return replace(stack_grids(header, [body.tidied()]), is_bare=True)
 
 
-def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tuple[Table, Options]:
+def _table_of_text(
+    cells: UnheadedRows, options: Options, details: Details
+) -> tuple[Table, Options]:
     """Settle the layout and the header of some text. Return its data, and the completed options.
 
     Order lines are read batch by batch. Every other layout is brought into memory.
@@ -219,9 +223,9 @@ def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tu
     sample = cells.sample
     if options.header is not False:
         sample = without_repeated_header(sample, options.named_layout)
-    options = _settled(sample, options)
+    options = _with_layout_from_cells(sample, options)
     if options.layout == "long":
-        body, names = _split(cells.sample, options, details)
+        body, names = _split_off_header(cells.sample, options, details)
 
         def read(positions: Sequence[int]) -> Iterable[Batch]:
             return chain([batch_of(body, positions)], cells.later(positions, len(names)))
@@ -230,10 +234,12 @@ def _below_header(cells: UnheadedRows, options: Options, details: Details) -> tu
         if not _has_a_basket_per_row(table, options):
             return table, options
         options = replace(options, layout="baskets", header=details.detected["header"])
-    return Table.of_grid(*_split(cells.whole(), options, details)), options
+    return Table.of_grid(*_split_off_header(cells.whole(), options, details)), options
 
 
-def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[Hashable]]:
+def _split_off_header(
+    grid: Grid, options: Options, details: Details
+) -> tuple[Grid, list[Hashable]]:
     """Return the data, and a name per column: from the header, or else its position."""
     given = named_in(options.transaction, options.item, options.columns)
     named = [name for name in given if isinstance(name, str)]
@@ -245,7 +251,7 @@ def _split(grid: Grid, options: Options, details: Details) -> tuple[Grid, list[H
     if header is None and layout == "baskets" and options.columns is not None:
         # Columns that are left out, such as flags named for the items, would hide the header.
         positions = [x for x in named_in(options.columns) if isinstance(x, int | np.integer)]
-        header = heads_columns(grid, list(map(int, positions))) or None
+        header = has_numbered_names_at(grid, list(map(int, positions))) or None
     judged_as = "onehot" if layout == "quantities" else layout
     heading, body = split_header(grid, judged_as, header, named)
     details.detected["header"] = heading is not None

@@ -10,7 +10,7 @@ from ..column_names import names_a_row_count, names_an_id
 from ..grid import Grid
 from ..source import Tally
 from ..table import Batch, Table, batch_of, code_column
-from .non_items import PROOF_ROWS
+from .non_items import MIN_ROWS_FOR_EVIDENCE
 from .onehot import OTHER, TRUE, advice_to_repeat, states_of
 
 #: Items come again: on average, each of them is in at least this many baskets.
@@ -28,7 +28,7 @@ def warn_of_row_names(body: Grid) -> None:
     """
     n_rows = len(body)
     # With fewer words than rows, as in nearly every large file, no cell need be looked at.
-    if n_rows < PROOF_ROWS or len(body.words) <= n_rows:
+    if n_rows < MIN_ROWS_FOR_EVIDENCE or len(body.words) <= n_rows:
         return
     first = body.column(0)
     if not first.all() or (body.occurrences[first] > 1).any():
@@ -50,9 +50,9 @@ def warn_of_repeated_ids(table: Table, positions: Sequence[int]) -> None:
         name = table.names[position]
         if not names_an_id(name) or position in table.lists:
             continue
-        head = _sample(table, [position])
+        head = _first_rows(table, [position])
         n_values = len(code_column(head.columns[0])[1])
-        if head.size >= PROOF_ROWS and n_values >= NEARLY_UNIQUE * head.size:
+        if head.size >= MIN_ROWS_FOR_EVIDENCE and n_values >= NEARLY_UNIQUE * head.size:
             warn(
                 f"The column {name!r} of {table.name} looks like an id, but some of its values "
                 "repeat, so it gives items. Leave it out with `columns`, or pass "
@@ -99,7 +99,7 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
     for part in filter(None, (positions[:1], positions[1:])):
         if table.lists.intersection(part):
             return
-        for column in _sample(table, part).columns:
+        for column in _first_rows(table, part).columns:
             values = code_column(column)[1]
             states = states_of(values)
             has_true = has_true or TRUE in states
@@ -116,7 +116,7 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
         )
 
 
-def _sample(table: Table, positions: Sequence[int]) -> Batch:
+def _first_rows(table: Table, positions: Sequence[int]) -> Batch:
     """Return the first `SAMPLE_ROWS` rows of some columns, or fewer if the first batch ends."""
     # A grid is one batch, so `head` would build whole columns first.
     if table.grid is not None and len(table.grid) > SAMPLE_ROWS:

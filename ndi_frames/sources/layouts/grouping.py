@@ -92,7 +92,7 @@ def _coded_runs(key: "pd.Series[Any]") -> tuple[Ints, "pd.Index[Any]"]:
 
 def grouped_source(batches: Iterable[Batch], n_keys: int, to_block: ToBlock) -> Source:
     """Group Arrow columns of keys and of cells, in memory if they are small and else on disk."""
-    # For each column of cells, the code of each label. `_runs` adds to them as it reads.
+    # For each column of cells, the code of each label. `_shrink_to_runs` adds to them as it reads.
     vocabularies: list[dict[Hashable, int]] = []
 
     def block_of(runs: pa.Table, shuffled: bool) -> Block:
@@ -104,7 +104,7 @@ def grouped_source(batches: Iterable[Batch], n_keys: int, to_block: ToBlock) -> 
         order = rows.to_numpy().repeat(lengths) if shuffled else None
         return to_block(transactions.repeat(lengths), ids, cells, order)
 
-    parts = _runs(batches, n_keys, vocabularies)
+    parts = _shrink_to_runs(batches, n_keys, vocabularies)
     kept, size = [], 0
     for runs in parts:
         kept.append(runs)
@@ -113,16 +113,16 @@ def grouped_source(batches: Iterable[Batch], n_keys: int, to_block: ToBlock) -> 
             break
     else:
         return MemorySource(block_of(pa.concat_tables(kept), shuffled=False))
-    spool, groups = _bucketed(chain(kept, parts), runs.schema, n_keys)
+    spool, groups = _spread_over_files(chain(kept, parts), runs.schema, n_keys)
     return StreamedSource(lambda _: (block_of(spool.table(x), shuffled=True) for x in groups))
 
 
-def _runs(
+def _shrink_to_runs(
     batches: Iterable[Batch], n_keys: int, vocabularies: list[dict[Hashable, int]]
 ) -> Iterator[pa.Table]:
     """Shrink each run of rows with equal keys to the keys, lists of its cells, and its row."""
     first_row = 0
-    for lines in _joined(batches):
+    for lines in _join_batches(batches):
         keys, others = lines.columns[:n_keys], lines.columns[n_keys:]
         if not vocabularies:  # Looking up a new label gives it the next code.
             vocabularies.extend(defaultdict(count().__next__) for _ in others)
@@ -136,7 +136,7 @@ def _runs(
         first_row += lines.num_rows
 
 
-def _joined(batches: Iterable[Batch]) -> Iterator[pa.Table]:
+def _join_batches(batches: Iterable[Batch]) -> Iterator[pa.Table]:
     """Join small batches. Each batch's labels are looked up in Python, so fewer are quicker."""
     held: list[pa.Table] = []
     size = 0
@@ -166,7 +166,7 @@ def _run_offsets(keys: Sequence[pa.ChunkedArray]) -> Ints:
     return np.flatnonzero(is_edge)
 
 
-def _bucketed(
+def _spread_over_files(
     parts: Iterable[pa.Table], schema: pa.Schema, n_keys: int
 ) -> tuple[Spool, list[range]]:
     """Spread runs over files by a hash of their keys. Return those, and which to read together."""

@@ -20,7 +20,7 @@ from ...errors import InvalidInputError
 from ..cells import hold_lists, likely_separator
 from ..column_names import fold_name, is_plainly_long, names_an_id, names_an_item
 from ..grid import Grid
-from .headers import MAX_TITLE, are_numbered_names, title_rows
+from .headers import MAX_TITLE_ROWS, are_numbered_names, count_title_rows
 from .non_items import first_column_role, numbers_the_rows, padding_of, without_word
 from .onehot import FALSE, OTHER, has_digit_flags, states_of
 
@@ -29,7 +29,7 @@ MANY_VALUES = 50
 #: A basket rarely lists an item twice. Answers such as "yes" repeat in a row more often than this.
 FEW_REPEATS = 0.1
 #: A share of cells that is a majority.
-MOST = 0.5
+MAJORITY = 0.5
 #: Any two columns could be order lines, so only a wider file can show by its cells that it is not.
 ORDER_LINE_WIDTH = 2
 #: A column with up to this many values may be an attribute that the table was sorted by.
@@ -48,7 +48,7 @@ class LayoutClues:
         Whether an empty cell stands before a filled one, as in a table with missing values.
     repeats
         The share of cells that repeat another of their row, as the answers ``yes,no,yes`` do.
-    wandering
+    in_several_columns
         The share of cells whose word also occurs in another column. An item can stand anywhere
         in a basket, whereas a table's values mostly keep to their column.
     has_names
@@ -58,7 +58,7 @@ class LayoutClues:
     ragged: bool
     gaps: bool
     repeats: float
-    wandering: float
+    in_several_columns: float
     has_names: bool
 
 
@@ -72,7 +72,7 @@ def layout_of(grid: Grid, keys: list[object]) -> str:
         return "onehot"
     if any(is_plainly_long(row) for row in _possible_headers(grid)):
         return "long"
-    grid = grid.below(title_rows(grid, "table"))
+    grid = grid.below(count_title_rows(grid, "table"))
     if keys:
         return _keyed_layout(grid, keys)
     if _are_baskets(grid):
@@ -86,12 +86,12 @@ def layout_of(grid: Grid, keys: list[object]) -> str:
 
 def _possible_headers(grid: Grid) -> list[list[str]]:
     """Return the first rows, any of which may be the header if a title stands above it."""
-    return [grid.row(row) for row in range(min(len(grid), MAX_TITLE))]
+    return [grid.row(row) for row in range(min(len(grid), MAX_TITLE_ROWS))]
 
 
 def _unknown_layout_error(grid: Grid) -> InvalidInputError:
     """For a file like ``7,tea|milk / 8,jam``, the advice also names the separator."""
-    body = _body(grid)
+    body = _below_first_row(grid)
     _, last_column = body.coded(body.column(grid.width - 1))
     sep = None
     if grid.width == ORDER_LINE_WIDTH:
@@ -107,7 +107,7 @@ def _unknown_layout_error(grid: Grid) -> InvalidInputError:
 
 def printed_list_column(grid: Grid) -> int | None:
     """Find the column whose cells are lists, as in ``7,"['tea', 'milk']"``, if just one is."""
-    body = _body(grid)
+    body = _below_first_row(grid)
     opens_a_list = np.array([word[:1] in ("[", "(", "{") for word in grid.words])
     found = []
     for position in body.columns_with(opens_a_list):
@@ -122,13 +122,13 @@ def _are_intervals(cells: list[Hashable]) -> bool:
     return all(re.fullmatch(r"\[[-\d.]+, *[-\d.]+\]", str(cell)) for cell in cells)
 
 
-def _body(grid: Grid) -> Grid:
+def _below_first_row(grid: Grid) -> Grid:
     """Leave out the first row, which may be a header, unless it is the only one."""
     return grid.below(min(1, len(grid) - 1))
 
 
-def _shape_of(grid: Grid) -> LayoutClues:
-    body = _body(grid)
+def _clues_of(grid: Grid) -> LayoutClues:
+    body = _below_first_row(grid)
     is_filled = body.codes > 0
     rows, columns = (places[is_filled] for places in body.places())
     codes = body.codes[is_filled].astype(np.int64)
@@ -140,7 +140,7 @@ def _shape_of(grid: Grid) -> LayoutClues:
         ragged=bool((grid.lengths != grid.width).any()),
         gaps=not is_filled.all(),
         repeats=n_repeats / n_cells,
-        wandering=np.count_nonzero(n_columns_of_word[codes] > 1) / n_cells,
+        in_several_columns=np.count_nonzero(n_columns_of_word[codes] > 1) / n_cells,
         has_names=is_first_row_full and (grid.occurrences[grid.row_codes(0)] == 1).all(),
     )
 
@@ -161,8 +161,8 @@ def _is_one_hot(grid: Grid, keys: list[object]) -> bool:
     An example is ``id,tea,milk / A7,1,0 / A8,1,1``. Ids may stand in the first column, in the
     ``keys``, and in any column that is named like an id.
     """
-    grid = grid.below(title_rows(grid, "onehot"))
-    body = _body(grid)
+    grid = grid.below(count_title_rows(grid, "onehot"))
+    body = _below_first_row(grid)
     if (states_of(body.row(0)) == OTHER).all() and body.lengths[0] == grid.width:
         return False  # One full row without a flag settles it for most files.
 
@@ -193,7 +193,7 @@ def _has_a_transaction_per_row(
 
     ``n_ids_in`` counts the cells that are no flags, for each column that may hold ids.
     """
-    body, names = _body(grid), grid.row(0)
+    body, names = _below_first_row(grid), grid.row(0)
     if key_positions:
         return not _has_repeated_rows(body, key_positions)
     starts_with_ids = n_ids_in[0] > 0
@@ -217,10 +217,10 @@ def _is_nearly_one_hot(grid: Grid) -> bool:
     Most of its cells are flags. But if these are words, and some column has none of them, the file
     is a survey: ``pet,car,tv / cat,yes,no``.
     """
-    body, states = _body(grid), states_of(grid.words)
+    body, states = _below_first_row(grid), states_of(grid.words)
     is_flag = states >= FALSE
     n_flags = body.occurrences[is_flag].sum()
-    if grid.width <= ORDER_LINE_WIDTH or n_flags <= MOST * len(body.codes):
+    if grid.width <= ORDER_LINE_WIDTH or n_flags <= MAJORITY * len(body.codes):
         return False
     has_a_column_without_flags = any(not is_flag[body.column(i)].any() for i in range(body.width))
     if has_a_column_without_flags and not has_digit_flags(grid.words):
@@ -247,17 +247,17 @@ def _are_baskets(grid: Grid) -> bool:
     """
     if grid.width == 1 or _are_numbered_items(grid.row(0)):
         return True
-    grid = without_word(grid, padding_of(_body(grid)))
-    clues = _shape_of(grid)
+    grid = without_word(grid, padding_of(_below_first_row(grid)))
+    clues = _clues_of(grid)
     if _is_fimi(grid, clues):
         return True
-    if grid.width > ORDER_LINE_WIDTH and first_column_role(_body(grid)):
+    if grid.width > ORDER_LINE_WIDTH and first_column_role(_below_first_row(grid)):
         grid = grid.without_first_column()
-        clues = _shape_of(grid)
+        clues = _clues_of(grid)
     if not clues.ragged or clues.gaps or clues.repeats >= FEW_REPEATS:
         return False
     # Below what could be a header, it takes more to rule out a table.
-    items_change_columns = clues.wandering > (MOST if clues.has_names else 0)
+    items_change_columns = clues.in_several_columns > (MAJORITY if clues.has_names else 0)
     return items_change_columns or grid.lengths[0] < grid.width
 
 
@@ -301,7 +301,7 @@ def _are_keyed_baskets(grid: Grid, keys: list[object]) -> bool:
     """Recognise baskets that each start with their own key: ``Ann,tea,milk / Bob,milk``."""
     key_names = [str(key).casefold() for key in keys]
     is_first_column = keys == [0] or key_names == [grid.row(0)[0].casefold()]
-    body = _body(grid)
+    body = _below_first_row(grid)
     is_unique = len(np.unique(body.column(0))) == len(body)
     if not (is_first_column and is_unique) or grid.width <= ORDER_LINE_WIDTH:
         return False
@@ -316,10 +316,10 @@ def _is_table(grid: Grid) -> bool:
     """
     if grid.width <= ORDER_LINE_WIDTH:
         return False
-    clues, body = _shape_of(grid), _body(grid)
+    clues, body = _clues_of(grid), _below_first_row(grid)
     has_repeated_answers = clues.repeats >= FEW_REPEATS
     could_be_baskets = clues.ragged and not clues.gaps
-    values_keep_to_columns = clues.wandering <= (0 if could_be_baskets else MOST)
+    values_keep_to_columns = clues.in_several_columns <= (0 if could_be_baskets else MAJORITY)
     # In a few rows without a header, the items of baskets could keep to their columns by chance.
     is_no_chance = clues.has_names or len(body) >= MANY_VALUES
     if not (has_repeated_answers or (values_keep_to_columns and is_no_chance)):

@@ -23,10 +23,10 @@ from .non_items import first_column_role
 from .onehot import OTHER, has_digit_flags, states_of
 
 #: Rows that a title may take. The tests are costly, so they are not tried all down a file.
-MAX_TITLE = 10
+MAX_TITLE_ROWS = 10
 #: A first basket whose items occur nowhere else may be a header, if fewer than this share of the
 #: other baskets are like that too.
-RARE = 0.05
+RARE_SHARE = 0.05
 #: A header's cell may by chance look like its column, but only one for this many that do not.
 UNLIKE_PER_LIKE = 4
 #: Values of a column to compare its first cell with. These show its forms, and cost little.
@@ -72,7 +72,7 @@ def split_header(
     if header is False:
         return None, grid
     header_row = _row_with(grid, named)
-    grid = grid.below(title_rows(grid, layout) if header_row is None else header_row)
+    grid = grid.below(count_title_rows(grid, layout) if header_row is None else header_row)
     has_header = True if header or named else _JUDGES[layout](grid)
     if has_header is None:
         raise InvalidInputError(
@@ -89,13 +89,13 @@ def _row_with(grid: Grid, named: Sequence[str]) -> int | None:
     if not named:
         return None
     wanted = set(map(fold_name, named))
-    for row in range(min(len(grid), MAX_TITLE + 1)):
+    for row in range(min(len(grid), MAX_TITLE_ROWS + 1)):
         if wanted <= set(map(fold_name, grid.row(row))):
             return row
     return None
 
 
-def title_rows(grid: Grid, layout: str) -> int:
+def count_title_rows(grid: Grid, layout: str) -> int:
     """Count the rows of a title, such as the one in ``Sales report / order,product / 7,tea``.
 
     A row ends a title if a header follows it, or if it is prose that is set apart. The rows above
@@ -106,7 +106,7 @@ def title_rows(grid: Grid, layout: str) -> int:
     line_steps = np.diff(grid.lines)  # A step that is longer than usual skips a blank line.
     has_columns = layout != "baskets"
     n_title_rows = 0
-    for row in range(min(MAX_TITLE, len(grid) - 1)):
+    for row in range(min(MAX_TITLE_ROWS, len(grid) - 1)):
         codes, cells, below = grid.row_codes(row), grid.row(row), grid.below(row + 1)
         is_own_word = grid.occurrences[codes[codes > 0]] == 1
         if is_own_word.mean() <= OWN_WORDS_OF_DATA:
@@ -173,7 +173,7 @@ def _is_wide_title(grid: Grid, layout: str) -> bool:
     is_dated = layout == "long" and any(cell[:1].isdigit() for cell in cells)
     if is_dated and Likeness.LIKE not in next_row and Likeness.LIKE not in _likenesses(grid):
         return True
-    if _is_plain_header(below):
+    if _is_header_by_names(below):
         return True
     if Likeness.LIKE in next_row or Likeness.UNKNOWN in next_row:
         return False
@@ -210,11 +210,11 @@ def _is_known_header(grid: Grid) -> bool:
     """
     cells = grid.row(0)
     if all(map(is_a_heading, cells)):
-        return _is_new(grid)
-    return len(cells) == grid.width and are_numbered_names(cells) and _is_new(grid)
+        return _first_row_never_recurs(grid)
+    return len(cells) == grid.width and are_numbered_names(cells) and _first_row_never_recurs(grid)
 
 
-def heads_columns(grid: Grid, positions: Sequence[int]) -> bool:
+def has_numbered_names_at(grid: Grid, positions: Sequence[int]) -> bool:
     """Recognise a numbered series above the columns that the user chose as baskets.
 
     An example is columns 0 and 1 of ``V1,V2,tea,jam / tea,jam,1,1``.
@@ -228,13 +228,13 @@ def heads_columns(grid: Grid, positions: Sequence[int]) -> bool:
     return is_new and not any(map(str.isdigit, cells)) and are_numbered_names(cells)
 
 
-def _is_new(grid: Grid) -> bool:
+def _first_row_never_recurs(grid: Grid) -> bool:
     """Return whether no cell of the first row comes again."""
     codes = grid.row_codes(0)
     return bool((grid.occurrences[codes[codes > 0]] == 1).all())
 
 
-def _baskets(grid: Grid) -> Verdict:
+def _judge_baskets(grid: Grid) -> Verdict:
     """Judge the first row of baskets, which seldom have a header."""
     cells = grid.row(0)
     is_all_numbers = all(map(str.isdigit, cells))
@@ -251,7 +251,7 @@ def _baskets(grid: Grid) -> Verdict:
 
     # A word stands above the rows' numbers or counts: "nr,goods / 1,tea,jam / 2,milk".
     if not any(map(str.isdigit, cells[0])) and first_column_role(grid.below(1)):
-        return True if _is_new(grid) else None
+        return True if _first_row_never_recurs(grid) else None
     if not is_all_numbers and _first_basket_stands_out(grid):
         return None
     return False
@@ -271,16 +271,16 @@ def _first_basket_stands_out(grid: Grid) -> bool:
     shares_nothing = grid.per_row(recurs) == 0
     if not shares_nothing[0]:
         return False
-    has_enough_rows_for_a_share = len(grid) * RARE >= 1
+    has_enough_rows_for_a_share = len(grid) * RARE_SHARE >= 1
     if has_enough_rows_for_a_share:
-        return bool(shares_nothing[1:].mean() < RARE)
+        return bool(shares_nothing[1:].mean() < RARE_SHARE)
     # Among a few baskets a new one is nothing special, unless it reads like a title.
     reads_like_a_title = max(len(cell.split()) for cell in grid.row(0)) > MAX_WORDS_OF_AN_ITEM
     is_the_only_one = not shares_nothing[1:].any()
     return reads_like_a_title and is_the_only_one and len(grid) >= MIN_BASKETS_TO_COMPARE
 
 
-def _one_hot(grid: Grid) -> Verdict:
+def _judge_one_hot(grid: Grid) -> Verdict:
     """Judge the first row of one-hot data. It is a header if it has words that are no flags."""
     cells = grid.row(0)
     # pandas's default names for one or two columns are flags too.
@@ -293,7 +293,11 @@ def _one_hot(grid: Grid) -> Verdict:
     if (states_of(names) == OTHER).any() and not _are_flags_and_gaps(grid, len(names)):
         return True
     # Columns may be named like flags, as "y" and "f" are, above cells that are 0 and 1.
-    return all(map(str.isalpha, names)) and _is_new(grid) and has_digit_flags(grid.words)
+    return (
+        all(map(str.isalpha, names))
+        and _first_row_never_recurs(grid)
+        and has_digit_flags(grid.words)
+    )
 
 
 def _are_flags_and_gaps(grid: Grid, n_cells: int) -> bool:
@@ -312,10 +316,10 @@ def _are_flags_and_gaps(grid: Grid, n_cells: int) -> bool:
     return bool(could_be_data[-n_cells:].all() and is_surely_data.any())
 
 
-def _shape(word: str) -> str:
+def _form_of(word: str) -> str:
     """Write each number in a word as 9, also a hexadecimal one, so that ids have the same form.
 
-    >>> _shape("A1042"), _shape("2024-03-01"), _shape("7f3a"), _shape("order")
+    >>> _form_of("A1042"), _form_of("2024-03-01"), _form_of("7f3a"), _form_of("order")
     ('A9', '9-9-9', '9', 'order')
     """
     return re.sub(r"\d[\da-f]*", "9", word)
@@ -334,7 +338,7 @@ def _likeness(code: int, column: Ints, words: Sequence[str]) -> Likeness:
         return Likeness.LIKE
     word = words[code]
     others = [words[value] for value in values[values > 0][:SAMPLE_VALUES]]
-    form, other_forms = _shape(word), set(map(_shape, others))
+    form, other_forms = _form_of(word), set(map(_form_of, others))
     if "9" in form and form in other_forms:
         # A year may name a column of scores. One more digit, as in 100 above 99, is no sign.
         is_far_longer = word.isdigit() and len(word) > 1 + max(map(len, others))
@@ -345,7 +349,7 @@ def _likeness(code: int, column: Ints, words: Sequence[str]) -> Likeness:
     return Likeness.UNLIKE if most_cells_repeat or is_a_heading(word) else Likeness.UNKNOWN
 
 
-def _is_plain_header(grid: Grid) -> bool:
+def _is_header_by_names(grid: Grid) -> bool:
     """Recognise a header by its names alone, without comparing them with their columns.
 
     It is a known one, or it names an id and an item among others: ``order,product,price``.
@@ -354,12 +358,12 @@ def _is_plain_header(grid: Grid) -> bool:
     return _is_known_header(grid) or (is_plainly_long(grid.row(0)) and is_partly_new)
 
 
-def _columns(grid: Grid) -> Verdict:
+def _judge_columns(grid: Grid) -> Verdict:
     """Judge the first row of a table or of order lines. Each column has a vote.
 
     In ``who,age / Ann,28 / Bob,37``, the first column cannot tell, and the second is for a header.
     """
-    if _is_plain_header(grid):
+    if _is_header_by_names(grid):
         return True
     votes = Counter(_likenesses(grid))
     for_data = votes[Likeness.LIKE]
@@ -371,10 +375,10 @@ def _columns(grid: Grid) -> Verdict:
 
 
 _JUDGES: dict[str, Callable[[Grid], Verdict]] = {
-    "baskets": _baskets,
-    "onehot": _one_hot,
-    "long": _columns,
-    "table": _columns,
+    "baskets": _judge_baskets,
+    "onehot": _judge_one_hot,
+    "long": _judge_columns,
+    "table": _judge_columns,
 }
 
 
@@ -383,13 +387,13 @@ def without_repeated_header(grid: Grid, layout: str) -> Grid:
 
     An example is ``order,product / 7,tea / 7,jam / order,product / 8,tea``.
     """
-    for row in range(min(len(grid), MAX_TITLE)):
+    for row in range(min(len(grid), MAX_TITLE_ROWS)):
         copies = _copies_of_row(grid, row)
         if not copies:
             continue
         without_copies = grid.where(~np.isin(np.arange(len(grid)), copies[1:]))
-        is_first_below_title = copies[0] == row == title_rows(without_copies, "table")
-        is_header = _is_known_header if layout == "baskets" else _is_plainly_header
+        is_first_below_title = copies[0] == row == count_title_rows(without_copies, "table")
+        is_header = _is_known_header if layout == "baskets" else _is_header_despite_copies
         if is_first_below_title and is_header(without_copies.below(row)):
             return without_copies
         break
@@ -416,12 +420,12 @@ def _copies_of_row(grid: Grid, row: int) -> list[int]:
     return []
 
 
-def _is_plainly_header(grid: Grid) -> bool:
+def _is_header_despite_copies(grid: Grid) -> bool:
     """Judge a first row whose copies were left out, in a file that may yet prove to be baskets.
 
     A basket may well come twice. So unless its names settle it, the row must stand above full rows.
     """
-    if _is_plain_header(grid):
+    if _is_header_by_names(grid):
         return True
     has_full_rows = np.median(grid.lengths) == grid.lengths[0] == grid.width
-    return bool(has_full_rows and len(grid) >= MIN_ROWS_TO_COMPARE and _columns(grid))
+    return bool(has_full_rows and len(grid) >= MIN_ROWS_TO_COMPARE and _judge_columns(grid))

@@ -100,7 +100,7 @@ class LongColumns:
         """
         n_all, first_rows = len(ids), None
         if self.quantity:
-            bought = self._purchases(cells[-1])
+            bought = self._flag_purchases(cells[-1])
             transactions, kept = pd.factorize(transactions[bought])
             cells = [used_labels(codes[bought], labels) for codes, labels in cells[:-1]]
             ids, order = ids[kept], None if order is None else order[bought]
@@ -110,7 +110,7 @@ class LongColumns:
         if len(cells) == 1:
             block = block_of_entries(*self.rules.entries(transactions, cells[0]), len(ids))
         else:
-            block = self._described(transactions, ids, cells)
+            block = self._block_with_conditions(transactions, ids, cells)
         block.facts += Facts(n_without_purchase=n_all - len(ids))
         return block.with_ids(ids.set_names([self.names[i] for i in self.keys]), first_rows)
 
@@ -126,7 +126,7 @@ class LongColumns:
                     f"{batch.place(int(missing.argmax()))}. Fill it in, or drop such rows."
                 )
 
-    def _purchases(self, quantities: CodedLabels) -> Flags:
+    def _flag_purchases(self, quantities: CodedLabels) -> Flags:
         """Flag the lines whose quantity is above 0, or is missing."""
         codes, values = quantities[0], self.rules.blanked(quantities[1])
         numbers = np.array([*map(number_or_nan, values), np.nan])  # The last is for the code -1.
@@ -139,7 +139,7 @@ class LongColumns:
             )
         return ~(numbers <= 0)[codes]
 
-    def _described(
+    def _block_with_conditions(
         self, transactions: Ints, ids: "pd.Index[Any]", cells: list[CodedLabels]
     ) -> Block:
         """Build a block with items for the attributes and the categories too."""
@@ -165,7 +165,7 @@ class LongColumns:
 
         related: set[tuple[Hashable, Hashable]] = set()
         for left, right in combinations(items_and_categories, 2):
-            related.update(_pairs(left, right))
+            related.update(_distinct_pairs(left, right))
         item_column = self.names[self.item]
         facts = Facts(values=value_of_label, related=frozenset(related), item_column=item_column)
         return block_of_columns(parts, len(ids), facts)
@@ -190,7 +190,7 @@ def _attribute_per_transaction(
     return own
 
 
-def _pairs(left: CodedLabels, right: CodedLabels) -> Iterator[tuple[Hashable, Hashable]]:
+def _distinct_pairs(left: CodedLabels, right: CodedLabels) -> Iterator[tuple[Hashable, Hashable]]:
     """Give each pair of labels that stand side by side in two columns, once."""
     (left_codes, left_labels), (right_codes, right_labels) = left, right
     both = (left_codes >= 0) & (right_codes >= 0)
@@ -207,7 +207,7 @@ def long_source(table: Table, options: Options, details: Details | None = None) 
         keys, item = [table.names[i] for i in lines.keys], table.names[lines.item]
         details.detected |= {"transaction": keys if len(keys) > 1 else keys[0], "item": item}
         batches = order_lines_of(table, batches, [*keys, item], details)
-    batches = _checked(batches, lines)
+    batches = _checked_batches(batches, lines)
     if table.in_memory:
         return MemorySource(lines.block_of_batch(next(batches)))
     return grouped_source(batches, len(lines.keys), lines.block)
@@ -228,7 +228,7 @@ def _columns_to_search(table: Table, options: Options) -> list[int]:
     return [*sorted(table.hidden), *table.visible]
 
 
-def _checked(batches: Iterable[Batch], lines: LongColumns) -> Iterator[Batch]:
+def _checked_batches(batches: Iterable[Batch], lines: LongColumns) -> Iterator[Batch]:
     """Check each batch's ids, and warn once of returns. Drop the column read only for that."""
     watched, width = lines.unnamed_quantity, len(lines.positions)
     for batch in batches:

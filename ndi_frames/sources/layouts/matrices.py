@@ -60,7 +60,7 @@ def flags_of(values: NDArray[Any], labels: Sequence[Hashable]) -> Flags:
         flags: Flags = values == 1
         wrong = (values != 0) ^ flags
     else:
-        states = np.frompyfunc(_state, 1, 1)(_objects(values)).astype(np.int8)
+        states = np.frompyfunc(_state, 1, 1)(_as_objects(values)).astype(np.int8)
         flags, wrong = states == 1, states < 0
     if wrong.any():
         row, column = np.unravel_index(wrong.argmax(), wrong.shape)
@@ -68,7 +68,7 @@ def flags_of(values: NDArray[Any], labels: Sequence[Hashable]) -> Flags:
     return flags
 
 
-def _objects(values: NDArray[Any]) -> NDArray[Any]:
+def _as_objects(values: NDArray[Any]) -> NDArray[Any]:
     # Times would turn into integers, and pass for flags.
     return values.astype(str if values.dtype.kind in "mM" else object, copy=False)
 
@@ -145,7 +145,7 @@ def _columns_by_kind(frame: pd.DataFrame) -> dict[Any, list[int]]:
     return kinds
 
 
-def _view(frame: pd.DataFrame, items: Ints) -> pd.DataFrame:
+def _select_columns(frame: pd.DataFrame, items: Ints) -> pd.DataFrame:
     """Select columns, without a copy if they are adjacent."""
     if items[-1] - items[0] == len(items) - 1:
         return frame.iloc[:, items[0] : items[-1] + 1]
@@ -153,7 +153,7 @@ def _view(frame: pd.DataFrame, items: Ints) -> pd.DataFrame:
 
 
 def _dense_columns(frame: pd.DataFrame, items: Ints) -> Columns:
-    slab = _view(frame, items)
+    slab = _select_columns(frame, items)
     if isinstance(slab.iloc[:, 0].dtype, np.dtype):
         bits = pack(flags_of(slab.to_numpy().T, slab.columns.tolist()))
     else:
@@ -179,7 +179,7 @@ def _extension_bits(column: "pd.Series[Any]", label: Hashable) -> Bits:
 
 def _sparse_columns(frame: pd.DataFrame, items: Ints) -> Columns:
     rows = []
-    for label, column in _view(frame, items).items():
+    for label, column in _select_columns(frame, items).items():
         array: Any = column.array
         rows.append(array.sp_index.indices[flags_of(array.sp_values[None], [label])[0]])
     counts = np.array([len(part) for part in rows])

@@ -21,7 +21,7 @@ from .binning import number_or_nan
 from .onehot import OTHER, states_of
 
 #: Among items that are numbers too, fewer rows than this could be counted or numbered by chance.
-PROOF_ROWS = 5
+MIN_ROWS_FOR_EVIDENCE = 5
 #: Distinct values by which to tell ids from flags. Each is classified in Python, which is slow.
 SAMPLE_IDS = 1000
 #: Values that are no flags which it takes to make a column an id. Just one is a mistake in a cell.
@@ -57,7 +57,7 @@ def first_column_role(body: Grid) -> str | None:
     # Items may be numbered too, and could then fit by chance.
     items = map(_NUMBERED.fullmatch, body.without_first_column().used_words())
     is_unlike_the_items = not any(match and match[1] == prefix for match in items)
-    has_many_rows = len(body) >= PROOF_ROWS
+    has_many_rows = len(body) >= MIN_ROWS_FOR_EVIDENCE
     if are_counts:
         return COUNTS_THE_ITEMS if is_unlike_the_items or has_many_rows else None
     if (steps == 1).all():
@@ -90,7 +90,7 @@ def _numbers_in_first_column(body: Grid) -> tuple[str, Ints] | None:
 
 def numbers_the_rows(column: "pd.Series[Any]") -> bool:
     """Recognise a first column that counts up from 0 or 1, as no attribute of a table does."""
-    if len(column) < PROOF_ROWS or text_of(column.iloc[0]) not in ("0", "1"):
+    if len(column) < MIN_ROWS_FOR_EVIDENCE or text_of(column.iloc[0]) not in ("0", "1"):
         return False
     return bool((np.diff(pd.to_numeric(column, errors="coerce").astype(float)) == 1).all())
 
@@ -102,7 +102,7 @@ def id_columns(table: Table, positions: Sequence[int], options: Options) -> dict
     """
     has_flags = options.layout in ("onehot", "quantities")
     # A few quantities may all differ, as ids do.
-    least_rows = PROOF_ROWS if options.layout == "quantities" else 0
+    least_rows = MIN_ROWS_FOR_EVIDENCE if options.layout == "quantities" else 0
     is_bare = table.grid is not None and table.grid.is_bare
     may_have_row_numbers = options.layout == "table" and options.bins is None and not is_bare
     roles = {}

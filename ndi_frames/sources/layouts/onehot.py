@@ -90,8 +90,8 @@ def onehot_source(
             row = int(cells.argmin())
             value, place = values[codes[row]], batch.place(row)
             if worst == OTHER and _is_a_tick(value, states, batch):
-                raise _ticks(value, name, place, batch)
-            error = _not_a_flag(value, name, place, states, na_values)
+                raise _tick_error(value, name, place, batch)
+            error = _not_a_flag_error(value, name, place, states, na_values)
             if worst == OTHER:
                 raise error
             first_gap_error = first_gap_error or error
@@ -137,24 +137,24 @@ def _is_a_tick(value: Hashable, states: Ints, batch: Batch) -> bool:
     return not any(TRUE in states_of(code_column(column)[1]) for column in batch.columns)
 
 
-def _ticks(value: Hashable, name: Hashable, place: str, batch: Batch) -> InvalidInputError:
+def _tick_error(value: Hashable, name: Hashable, place: str, batch: Batch) -> InvalidInputError:
     values = list(dict.fromkeys(x for column in batch.columns for x in code_column(column)[1]))
     falses = [x for x, state in zip(values, states_of(values), strict=True) if state == FALSE]
     without_falses = f" and `na_values={falses!r}`" if falses else ""
     return InvalidInputError(
-        f"{_found(value, name, place)} No cell is true. If it marks an item that is present, pass "
-        f"`layout='table'` with `header=True`{without_falses}. Otherwise correct it."
+        f"{_describe_wrong_cell(value, name, place)} No cell is true. If it marks an item that is "
+        f"present, pass `layout='table'` with `header=True`{without_falses}. Otherwise correct it."
     )
 
 
-def _found(value: Hashable, name: Hashable, place: str) -> str:
+def _describe_wrong_cell(value: Hashable, name: Hashable, place: str) -> str:
     return (
         "The allowed values for a DataFrame are True, False, 0, 1. Found value "
         f"{preview_labels([value])} in column {preview_labels([name])} on {place}."
     )
 
 
-def _not_a_flag(
+def _not_a_flag_error(
     value: Hashable, name: Hashable, place: str, states: Ints, na_values: tuple[Hashable, ...]
 ) -> InvalidInputError:
     """Return the error for a cell that is no flag, with the advice that best fits its column.
@@ -181,7 +181,7 @@ def _not_a_flag(
     if names_a_row_count(name) and str(value).isdigit():
         advice = f"{advice_to_repeat(name)} {advice}"
     return InvalidInputError(
-        f"{_found(value, name, place)} {advice} "
+        f"{_describe_wrong_cell(value, name, place)} {advice} "
         "Otherwise correct it, leave its column out with `columns`, or name another `layout`, "
         "such as `layout='table'`."
     )

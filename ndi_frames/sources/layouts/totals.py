@@ -27,7 +27,7 @@ SUM_TOLERANCE = 1e-7
 _TOTAL = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe|gesamt|totaal|totale", re.IGNORECASE)
 
 
-def without_called_total(sample: Grid) -> Grid:
+def without_labelled_total(sample: Grid) -> Grid:
     """Leave out a last row that starts with a word like "Total", so that it sways no guess."""
     last_row = sample.row_codes(len(sample) - 1)
     filled = last_row[last_row > 0]
@@ -52,7 +52,7 @@ def without_total(table: Table, layout: str, details: Details) -> Table:
     if not positions or (table.grid is not None and table.grid.is_bare):
         return table
     last = [batch for batch, is_last in flag_last(table.read(positions)) if is_last]
-    cells = _row(last[0], -1) if last else []
+    cells = _row_as_text(last[0], -1) if last else []
     label = _first_filled(cells)
     is_called_total = bool(_TOTAL.fullmatch(label))
     if not (is_called_total or _could_be_unnamed_total(cells, layout)):
@@ -60,13 +60,13 @@ def without_total(table: Table, layout: str, details: Details) -> Table:
 
     has_sums, has_gaps = _last_row_adds_up(table, is_called_total)
     if has_sums:
-        details.left_out.append(_totals(last[0]))
+        details.left_out.append(_describe_totals(last[0]))
         return table.without_last_row()
     if is_called_total and has_gaps:
         # A label that other rows have too is an ordinary value of its column.
         label_column = table.series(positions[cells.index(label)])
         if (label_column == label).sum() == 1:
-            raise _not_a_transaction(last[0])
+            raise _not_a_transaction_error(last[0])
     return table
 
 
@@ -93,13 +93,13 @@ def order_lines_of(
     Each batch starts with the keys and the item, whose columns have these ``names``.
     """
     previous_key = None  # that of the latest line, but for the very last one
-    for batch, is_last in flag_last(_without_heading(x, names) for x in batches):
+    for batch, is_last in flag_last(_without_header_copies(x, names) for x in batches):
         keys_and_item = replace(batch, columns=batch.columns[: len(names)])
         n_ordinary_lines = batch.size - 1 if is_last else batch.size
         if n_ordinary_lines > 0:
-            previous_key = _row(keys_and_item, n_ordinary_lines - 1)[0]
+            previous_key = _row_as_text(keys_and_item, n_ordinary_lines - 1)[0]
         if is_last and previous_key is not None:
-            last_line = _row(keys_and_item, -1)
+            last_line = _row_as_text(keys_and_item, -1)
             batch = _without_total_line(table, batch, last_line, previous_key, details)
         yield batch
 
@@ -122,14 +122,14 @@ def _without_total_line(
         return batch
     has_sums, _ = _last_row_adds_up(table, is_called_total)
     if has_sums:
-        details.left_out.append(_totals(batch))
+        details.left_out.append(_describe_totals(batch))
         return batch.take(np.arange(batch.size - 1))
     if is_called_total or (key and _is_note(key) and not _is_note(previous_key)):
-        raise _not_a_transaction(batch)
+        raise _not_a_transaction_error(batch)
     return batch
 
 
-def _without_heading(batch: Batch, names: list[Hashable]) -> Batch:
+def _without_header_copies(batch: Batch, names: list[Hashable]) -> Batch:
     """Leave out the rows whose first cells are these column names."""
     is_header = np.ones(batch.size, bool)
     for column, name in zip(batch.columns, names, strict=False):
@@ -148,7 +148,7 @@ def _is_note(key: str) -> bool:
     return not re.search(r"\d", key) or bool(re.search(r"\d [^\W\d]{3}|[^\W\d]{3}:? \d", key))
 
 
-def _row(batch: Batch, row: int) -> list[str]:
+def _row_as_text(batch: Batch, row: int) -> list[str]:
     """Return the cells of a row as text. Row -1 is the last."""
     coded = map(code_column, batch.take(np.array([row % batch.size])).columns)
     return [text_of(values[0]).strip() if codes[0] >= 0 else "" for codes, values in coded]
@@ -171,7 +171,7 @@ def _last_row_adds_up(table: Table, is_called_total: bool) -> tuple[bool, bool]:
             sums[i] += np.nansum(numbers[codes[:n_summed]])
         n_rows += batch.size
         if is_last:
-            cells = _row(batch, -1)
+            cells = _row_as_text(batch, -1)
 
     filled = np.flatnonzero([bool(cell) for cell in cells])
     has_gaps = len(filled) < len(cells)
@@ -185,12 +185,12 @@ def _last_row_adds_up(table: Table, is_called_total: bool) -> tuple[bool, bool]:
     return bool(adds_up and (is_called_total or is_no_chance)), has_gaps
 
 
-def _totals(batch: Batch) -> str:
+def _describe_totals(batch: Batch) -> str:
     """Describe the last row as left out, without the name of its file: "line 9 (totals)"."""
     return f"{batch.place(batch.size - 1).partition(' of ')[0]} (totals)"
 
 
-def _not_a_transaction(batch: Batch) -> InvalidInputError:
+def _not_a_transaction_error(batch: Batch) -> InvalidInputError:
     place = batch.place(batch.size - 1)
     return InvalidInputError(
         f"There is a total or a note, not a transaction, on {place}. Remove it."
