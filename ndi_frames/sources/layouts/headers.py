@@ -414,10 +414,10 @@ def _copies_of_row(grid: Grid, row: int) -> list[int]:
     if not 1 < n_copies < len(grid) / 2:
         return []
     ends_alike = (grid.column(len(codes) - 1) == codes[-1]) & (grid.lengths == len(codes))
-    rows = np.flatnonzero(ends_alike)
-    if len(rows) == n_copies and all(np.array_equal(grid.row_codes(x), codes) for x in rows):
-        return rows.tolist()
-    return []
+    if np.count_nonzero(ends_alike) != n_copies:
+        return []
+    rows = np.flatnonzero(ends_alike).tolist()
+    return rows if all(np.array_equal(grid.row_codes(x), codes) for x in rows) else []
 
 
 def _is_header_despite_copies(grid: Grid) -> bool:
