@@ -97,8 +97,6 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
     has_true = False
     # The first column settles it for most tables, and the others are then not read.
     for part in filter(None, (positions[:1], positions[1:])):
-        if table.lists.intersection(part):
-            return
         for column in _first_rows(table, part).columns:
             values = code_column(column)[1]
             states = states_of(values)
