@@ -13,22 +13,35 @@ BECAUSE = "because"
 
 
 def readable(frame: pd.DataFrame) -> pd.DataFrame:
-    """Make a table for people out of itemsets, rules or recommendations.
+    """Turn itemsets, rules or recommendations into a table that is easy to read.
 
     Parameters
     ----------
-    frame
-        A result of this package or of mlxtend.
+    frame : pandas.DataFrame
+        Itemsets, rules or recommendations, from this package or from mlxtend.
 
     Returns
     -------
-    DataFrame
-        The same rows with text like "ham, white bread" in the place of sets, ``count`` where the
-        number of transactions is known, and only the main measures. Nothing is rounded.
+    pandas.DataFrame
+        The same rows, with text like ``"ham, white bread"`` in the place of each set, and with
+        ``count`` if the number of transactions is known. Of the measures of rules, the main ones
+        stay: ``support``, ``confidence``, ``lift``, ``leverage`` and ``p_value``. Your own columns
+        follow them. Nothing is rounded.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``frame`` is not a frame of itemsets, rules or recommendations.
+
+    See Also
+    --------
+    report : Show rules as a web page, with a sentence for each.
+    write_rules : Save rules to a file.
 
     Examples
     --------
-    >>> from ndi_frames import frequent_itemsets
+    >>> import pandas as pd
+    >>> from ndi_frames import frequent_itemsets, readable
     >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0]})
     >>> readable(frequent_itemsets(df, 0.5))
         itemsets  count  support

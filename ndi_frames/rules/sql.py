@@ -34,25 +34,46 @@ _LATERAL = ("CROSS JOIN LATERAL (SELECT", "AS log_odds) AS {0}", "{0}.log_odds")
 
 
 def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
-    """Write itemsets as SQL conditions, for a ``WHERE`` clause. It needs the ``sql`` extra.
+    """Write itemsets as SQL conditions, for a ``WHERE`` clause.
+
+    It needs sqlglot, which the ``sql`` extra installs.
 
     Parameters
     ----------
-    itemsets
-        A column or a list of itemsets, such as ``rules["antecedents"]``.
-    dialect
-        One of sqlglot's, such as ``"duckdb"``, ``"sqlite"`` or ``"postgres"``.
+    itemsets : pandas.Series, list of sets or pandas.DataFrame
+        A column or a list of itemsets, such as ``rules["antecedents"]``. Of a frame, the column
+        ``itemsets`` is taken.
+    dialect : str, default="duckdb"
+        The database to write for, by its name in sqlglot, such as ``"duckdb"``, ``"sqlite"``,
+        ``"postgres"`` or ``"bigquery"``.
 
     Returns
     -------
-    Series
-        An expression per itemset, with their index. It is true for the rows that `matches` marks,
-        and false for the others. An item with no column is a boolean column of its own name.
+    pandas.Series of str
+        An expression per itemset, with the index of ``itemsets``. It is true for the rows that
+        `matches` marks and false for the others, and never NULL. An item that was a cell of a
+        table, such as ``store=York``, becomes a test of its column. Any other item is taken for a
+        boolean column of its own name.
+
+    Raises
+    ------
+    InvalidInputError
+        If sqlglot is not installed, ``dialect`` is unknown, or ``itemsets`` holds no itemsets.
+        Also if a condition cannot be written: it is from a model that was fitted on a sparse
+        matrix, it is the class of a target that has no name, or it tests a duration in SQLite.
+
+    See Also
+    --------
+    matches : Find the same rows in pandas.
+    RuleClassifier.as_sql : Write a whole classifier as one ``SELECT``.
 
     Examples
     --------
-    >>> print(as_sql([{"tea", "jam"}])[0])
+    >>> from ndi_frames import as_sql
+    >>> for condition in as_sql([{"tea", "jam"}, {"milk"}]):
+    ...     print(condition)
     COALESCE("jam" = TRUE AND "tea" = TRUE, FALSE)
+    COALESCE("milk" = TRUE, FALSE)
     """
     writer, parsed = SqlWriter(dialect), parse_itemsets(itemsets)
     [side] = parsed.rows

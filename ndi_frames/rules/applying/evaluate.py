@@ -27,36 +27,74 @@ def evaluate(
 
     Parameters
     ----------
-    frame
-        Itemsets or rules: ours, a model's or mlxtend's.
-    df
-        The transactions, in any form that `ndi` takes; or a raw table, if the rules name its
-        columns. Items that they lack never occur. A classifier's rules need its target too.
-    by
-        Measure within groups: the name of a table's column or of an attribute, a Series that is
-        indexed by the transactions' ids, or a sequence in their order. A missing entry is in no
-        group.
-    value
-        A number per transaction, such as its revenue: a Series, a sequence, or the name of a raw
-        table's column. It adds ``total`` and ``mean``, over the transactions that hold both sides
-        and have a number.
-    missing
-        ``"absent"`` takes a table's empty cell for no item. ``"skip"`` measures each rule among
-        the rows that have a value in all its columns.
+    frame : pandas.DataFrame
+        Itemsets or rules: a result of this package or of mlxtend, or a model's ``rules_``.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions: one-hot data, with a row per transaction and a column per item; data
+        with one column of lists; or `Transactions`. It may also be a raw table, if the rules name
+        its columns, as ``store=York`` does. An item that the data lacks never occurs. For a
+        classifier's rules, the data must have the target's column too.
+    by : str, pandas.Series, sequence or None, default=None
+        Measure within groups, such as stores. Pass the name of a table's column or of an
+        attribute, a Series that is indexed by the transactions' ids, or a sequence in their
+        order. A transaction whose entry is missing is in no group. None measures on all
+        transactions together.
+    value : str, pandas.Series, sequence or None, default=None
+        A number per transaction, such as its revenue. Pass the name of a raw table's column, a
+        Series that is indexed by the transactions' ids, or a sequence in their order. It adds the
+        columns ``total`` and ``mean``, over the transactions that hold both sides of the rule and
+        have a number.
+    missing : {"absent", "skip"}, default="absent"
+        What an empty cell of a table means. With ``"absent"``, its row counts, and lacks the
+        item. With ``"skip"``, each rule is measured among the rows that have a value in all the
+        columns that it names.
 
     Returns
     -------
-    DataFrame
-        The same rows, with each measure taken anew and with ``count``. An itemset that never
-        occurs has support 0, and a rule whose antecedent never occurs has NaN confidence. With
-        ``by`` there is a row per rule and ``group``.
+    pandas.DataFrame
+        The rows of ``frame``, with each of its measures taken anew, and with ``count``, the number
+        of transactions that hold all the row's items. Rules that came with no measure get all
+        those of `association_rules`. An itemset that never occurs has support 0, and a rule whose
+        antecedent never occurs has NaN confidence. With ``by`` there is a row per rule and group,
+        and the column ``group``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``frame`` holds no itemsets or rules; if ``df`` cannot be read, or lacks a classifier's
+        target; if ``by`` or ``value`` does not fit the transactions; or if ``missing`` is unknown,
+        or is ``"skip"`` for data that did not come from a table.
+
+    Warns
+    -----
+    NDIWarning
+        If the rules and the data share no item, if the data lacks a column that they test, or if
+        there are too many long rules to measure ``improvement``.
+
+    See Also
+    --------
+    matches : Find which transactions hold each itemset.
+    plot.rule_groups : Show rules that were measured by group.
 
     Examples
     --------
-    >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "lift": [2.0]})
-    >>> evaluate(rules, pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 0, 1, 0]}))
-      antecedents consequents  lift  count
-    0       {tea}      {milk}   1.0      1
+    >>> import pandas as pd
+    >>> from ndi_frames import evaluate
+    >>> rules = pd.DataFrame(
+    ...     {"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.9]}
+    ... )
+    >>> held_out = pd.DataFrame({"tea": [1, 1, 1, 1], "milk": [1, 0, 1, 1]})
+    >>> evaluate(rules, held_out)
+      antecedents consequents  confidence  count
+    0       {tea}      {milk}        0.75      3
+
+    The same by store, with the revenue of the orders in which the rule holds:
+
+    >>> stores = ["Leeds", "Leeds", "York", "York"]
+    >>> evaluate(rules, held_out, by=stores, value=[4, 2, 5, 7])
+      antecedents consequents  group  confidence  count  total  mean
+    0       {tea}      {milk}  Leeds         0.5      1    4.0   4.0
+    1       {tea}      {milk}   York         1.0      2   12.0   6.0
     """
     rules = _without_earlier_additions(RuleSet.from_frame(frame))
     return measure_on_data(rules, df, by, value, missing).to_frame()

@@ -19,21 +19,42 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
 
     Parameters
     ----------
-    itemsets
-        A column or a list of itemsets, such as ``rules["antecedents"]``.
-    df
-        The transactions, in any form that `ndi` takes; or a raw table, if the itemsets name its
-        columns.
+    itemsets : pandas.Series, list of sets or pandas.DataFrame
+        A column or a list of itemsets, such as ``rules["antecedents"]``. Of a frame, the column
+        ``itemsets`` is taken.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions: one-hot data, with a row per transaction and a column per item; data
+        with one column of lists; or `Transactions`. It may also be a raw table, if the itemsets
+        name its columns, as ``store=York`` does. An item that the data lacks matches nothing.
 
     Returns
     -------
-    DataFrame
-        Sparse booleans: a row per transaction, indexed by its id, and a column per itemset, named
-        as `readable` writes it.
+    pandas.DataFrame
+        Sparse booleans, which are true where the transaction holds every item of the itemset.
+        There is a row per transaction, indexed by its id, and a column per itemset, named as
+        `readable` writes it.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``itemsets`` is not a column or a list of itemsets, or ``df`` cannot be read.
+
+    Warns
+    -----
+    NDIWarning
+        If the itemsets and the data share no item, or the data lacks a column that they test.
+
+    See Also
+    --------
+    evaluate : Count those transactions, and measure rules on them.
+    as_sql : Find the same rows in a database.
 
     Examples
     --------
-    >>> matches([{"tea"}, {"tea", "milk"}], pd.DataFrame({"tea": [1, 1], "milk": [1, 0]}))
+    >>> import pandas as pd
+    >>> from ndi_frames import matches
+    >>> df = pd.DataFrame({"tea": [1, 1], "milk": [1, 0]})
+    >>> matches([{"tea"}, {"tea", "milk"}], df)
         tea  milk, tea
     0  True       True
     1  True      False

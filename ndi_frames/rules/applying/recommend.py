@@ -43,35 +43,77 @@ def recommend(
     among: Any = None,
     exclude: Any = None,
 ) -> pd.DataFrame:
-    """Recommend items that are not in a basket yet, by the rules whose antecedent it holds.
+    """Recommend items that are not in a basket yet, by the rules that apply to it.
+
+    A rule applies to a basket that holds all of its antecedent, and then offers each item of its
+    consequent that the basket lacks.
 
     Parameters
     ----------
-    rules
-        Association rules, ours or mlxtend's.
-    baskets
-        One basket, a list of baskets, or transactions in any form that `ndi` takes; or a raw
-        table, if the rules name its columns.
-    k
-        The most items to recommend for a basket. None is all.
-    metric
-        The column of ``rules`` to score by. An item gets the best score of its rules: the highest,
-        or the lowest ``p_value``. Ties go to the higher support, and then to the earlier label.
-    among, exclude
-        Offer only these items, and never those: labels, categories, compiled regular expressions
-        or functions. Attributes and categories are never offered.
+    rules : pandas.DataFrame
+        Association rules, with the columns ``antecedents`` and ``consequents``, from this package
+        or from mlxtend.
+    baskets : list, pandas.Series, dict, pandas.DataFrame, Transactions or other transactions
+        One basket, as a list of items; several, as a list, a Series or a dict of such lists; or
+        transactions in any form that `ndi` takes. It may also be a raw table, if the rules name
+        its columns, as ``store=York`` does.
+    k : int or None, default=5
+        The most items to recommend for a basket. None gives all that some rule offers.
+    metric : str, default="confidence"
+        The numeric column of ``rules`` to score by. Confidence is the share of the transactions
+        with the antecedent that have the consequent too. An item gets the best score of the rules
+        that offer it: the highest, or for ``p_value`` and ``rank`` the lowest. Ties go to the
+        higher support, and then to the earlier label.
+    among : label, compiled regular expression, callable, list of these or None, default=None
+        Offer only these items, such as those in stock. A category stands for the items in it, and
+        a function is asked about each label. None allows all. Attributes and categories
+        themselves are never offered.
+    exclude : label, compiled regular expression, callable, list of these or None, default=None
+        Never offer these items. A category stands for the items in it, and a function is asked
+        about each label. None excludes nothing.
 
     Returns
     -------
-    DataFrame
-        A row per basket and item: ``basket`` (its id), ``rank`` (from 1), ``item``, ``score`` and
-        ``because`` (the antecedent of the rule that gave the score).
+    pandas.DataFrame
+        A row per basket and item, with the columns ``basket`` (its id), ``rank`` (from 1),
+        ``item``, ``score`` and ``because`` (the antecedent of the rule that gave the score). A
+        basket to which no rule applies has no row.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``rules`` is not a frame of rules, ``metric`` is not one of its numeric columns, ``k``
+        is not a positive whole number, or ``baskets`` cannot be read.
+
+    Warns
+    -----
+    NDIWarning
+        If the rules and the baskets share no item, or if a single basket, ``among`` or
+        ``exclude`` names an unknown item.
+
+    See Also
+    --------
+    Recommender : A model that is fitted to recommend, and has offers for every basket.
+    association_rules : Make the rules from frequent itemsets.
+    top_rules : Find the best rules straight from the data.
 
     Examples
     --------
-    >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "lift": [2.0]})
-    >>> recommend(rules, ["tea"], metric="lift").to_dict("records")
-    [{'basket': 0, 'rank': 1, 'item': 'milk', 'score': 2.0, 'because': frozenset({'tea'})}]
+    >>> import pandas as pd
+    >>> from ndi_frames import readable, recommend
+    >>> rules = pd.DataFrame(
+    ...     {
+    ...         "antecedents": [{"tea"}, {"tea"}, {"bread"}],
+    ...         "consequents": [{"milk"}, {"sugar"}, {"jam"}],
+    ...         "confidence": [0.8, 0.5, 0.6],
+    ...     }
+    ... )
+    >>> readable(recommend(rules, [["tea"], ["tea", "milk", "bread"]]))
+       basket  rank   item  score because
+    0       0     1   milk    0.8     tea
+    1       0     2  sugar    0.5     tea
+    2       1     1    jam    0.6   bread
+    3       1     2  sugar    0.5     tea
     """
     parsed = RuleSet.from_frame(rules, SIDES)
     vocabulary = parsed.vocabulary

@@ -52,55 +52,103 @@ def top_rules(
     max_overlap: float | None = None,
     engine: str = "auto",
 ) -> pd.DataFrame:
-    """Find the exact ``k`` best rules that are significant and not redundant, with no threshold.
+    """Find the ``k`` best rules in the data, with no threshold of support to choose.
+
+    A rule says that transactions with some items, its *antecedent*, tend to hold another item, its
+    *consequent*. The result is exactly the best among the rules that are significant and not
+    redundant. A rule is redundant if one with a part of its antecedent is at least as confident.
 
     Parameters
     ----------
-    df
-        The transactions, in any form that `ndi` takes.
-    k
-        How many rules. None is all of them.
-    metric
-        ``"leverage"`` favours rules that explain many transactions, ``"lift"`` surprising ones,
-        and ``"confidence"`` reliable ones.
-    antecedents, consequents
-        The items that are allowed on each side: labels, columns' names, compiled regular
-        expressions or functions. None allows all.
-    min_count
-        The fewest transactions that must hold a rule.
-    min_support
-        The same as a fraction of the transactions. It replaces ``min_count``.
-    min_confidence
-        The least confidence of a rule.
-    max_len
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions: one-hot data, with a row per transaction and a column per item; Arrow
+        data, a Parquet file or a Dask frame with one column of lists; or `Transactions`.
+    k : int or None, default=20
+        How many rules to return at most. None returns all that qualify.
+    metric : {"leverage", "lift", "confidence"}, default="leverage"
+        What to rank by. *Confidence* is the share of the transactions with the antecedent that
+        have the consequent too, and favours reliable rules. *Lift* is the confidence divided by
+        the consequent's share of all transactions, and favours surprising rules. *Leverage* is
+        the share of transactions that hold both sides, less what chance would give, and favours
+        rules that explain many transactions.
+    antecedents : label, compiled regular expression, callable, list of these or None, default=None
+        The items that may be in an antecedent. A column's name stands for all its items, and a
+        function is asked about each label. None allows all.
+    consequents : label, compiled regular expression, callable, list of these or None, default=None
+        The items that may be a consequent. A column's name stands for all its items, and a
+        function is asked about each label. None allows all.
+    min_count : int, default=5
+        The fewest transactions that must hold both sides of a rule.
+    min_support : float or None, default=None
+        The least share of transactions that must hold both sides of a rule. If it is given, it
+        replaces ``min_count``.
+    min_confidence : float, default=0.0
+        The least confidence of a rule, from 0 to 1.
+    max_len : int or None, default=4
         The most items in a rule, on both sides together. None is no limit.
-    alpha
-        The chance that even one reported rule is a fluke is at most this. None keeps every
-        non-redundant rule.
-    mirrors
-        Keep both a → b and b → a. By default only the more confident one stays.
-    max_rules
-        Raise `TooManyItemsetsError` on more rules, or if the search has to hold more itemsets than
-        both this and ten million. None lifts the limit.
-    verbose, low_memory, n_jobs, engine
-        As in `ndi`.
-    max_overlap
-        Skip a rule that is about much the same transactions as a better one that is kept: of
-        those that hold either rule, at most this share may hold both. Try 0.5.
+    alpha : float or None, default=0.05
+        The level of significance: the chance that even one of the returned rules is a fluke is at
+        most this. None keeps every rule that is not redundant.
+    mirrors : bool, default=False
+        Whether to keep both a → b and b → a. By default only the more confident one stays.
+    max_rules : int or None, default=10_000_000
+        Raise `TooManyItemsetsError` if there are more rules, or if the search has to hold more
+        itemsets than both this and ten million. None lifts the limit.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
+    low_memory : bool, default=False
+        Work in smaller batches, and read files again instead of keeping their items. The result
+        is the same.
+    n_jobs : int, default=1
+        The number of threads to work with; -1 is all cores. The result is the same.
+    max_overlap : float or None, default=None
+        Skip a rule that is about much the same transactions as a better one that is kept: of the
+        transactions that hold either rule, at most this share may hold both. Try 0.5. None skips
+        no rule.
+    engine : {"auto", "numpy", "numba"}, default="auto"
+        ``"numba"`` counts in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
+        they are installed, and either loaded already or repaid by the size of the data. The result
+        is that of ``"numpy"``.
 
     Returns
     -------
-    DataFrame
-        Rules with one consequent, by label and the best first, with the columns of
-        `association_rules` and ``count``, ``improvement`` and ``p_value``. Ties go to the higher
-        count, the shorter antecedent, and then the earlier items. If it is empty, a warning says
-        why.
+    pandas.DataFrame
+        A row per rule, the best first. Ties go to the higher count, then to the shorter
+        antecedent, and then to the earlier items. ``antecedents`` and ``consequents`` are
+        frozensets of labels, and each consequent is one item. The measures of `association_rules`
+        follow, and then ``count`` (the transactions that hold both sides), ``improvement`` (the
+        lead in confidence over the best rule with a part of the antecedent) and ``p_value``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read, an argument is out of range, or ``antecedents`` or
+        ``consequents`` names an item that the data lacks.
+    TooManyItemsetsError
+        If the result or the search is larger than ``max_rules`` allows.
+
+    Warns
+    -----
+    NDIWarning
+        If there is no rule; the warning says why, and which arguments would give some. Also if
+        some rules may show only which rows of a table have empty cells.
+
+    See Also
+    --------
+    association_rules : Make all rules above a threshold from frequent itemsets.
+    ItemsetIndex.top_rules : Find the best rules in a summary, without the data.
+    readable : Turn the rules into a table that is easy to read.
+    evaluate : Measure the rules on other transactions.
 
     Examples
     --------
+    >>> import pandas as pd
+    >>> from ndi_frames import readable, top_rules
     >>> df = pd.DataFrame({"tea": [1, 1, 0, 0, 0] * 20, "milk": [1, 1, 1, 0, 0] * 20})
-    >>> top_rules(df)[["antecedents", "consequents", "count"]].to_dict("records")
-    [{'antecedents': frozenset({'tea'}), 'consequents': frozenset({'milk'}), 'count': 40}]
+    >>> rules = readable(top_rules(df))
+    >>> rules[["antecedents", "consequents", "count", "confidence", "lift"]].round(2)
+      antecedents consequents  count  confidence  lift
+    0         tea        milk     40         1.0  1.67
     """
     query = RuleQuery.checked(
         k=k,

@@ -43,54 +43,108 @@ def association_rules(
     alpha: float | None = None,
     verbose: int = 0,
 ) -> pd.DataFrame:
-    """Generate association rules, with mlxtend's arguments, columns and values.
+    """Make association rules from frequent itemsets, with mlxtend's arguments and results.
+
+    A rule says that transactions with some items, its *antecedent*, tend to hold some others, its
+    *consequent*. Each way to split an itemset into two sides is a rule.
 
     Parameters
     ----------
-    df
-        Frequent itemsets from this package or from mlxtend. A summary gives the non-derivable
-        rules: those whose two sides together are a non-derivable itemset. With ``drop_redundant``
-        or ``alpha`` it gives what its `derive_all` would.
-    num_itemsets
-        The number of transactions. ``drop_redundant`` and ``alpha`` need it for mlxtend's frames.
-    df_orig, null_values
-        For data with missing values. With ``null_values=True``, mlxtend does the work.
-    metric, min_threshold
-        Keep the rules whose ``metric`` is at least ``min_threshold``.
-    support_only
-        Select by support and leave the other metrics NaN. ``df`` may then lack subsets.
-    return_metrics
-        The metrics to return as columns.
-    antecedents, consequents
-        The items that are allowed on each side: labels, columns' names, compiled regular
-        expressions or functions. None allows all.
-    max_consequent_len
-        The most items in a consequent.
-    max_rules
+    df : pandas.DataFrame
+        Frequent itemsets, with the columns ``support`` and ``itemsets``, from this package or from
+        mlxtend. A summary from `ndi` gives the non-derivable rules: those whose two sides together
+        are a non-derivable itemset. With ``drop_redundant`` or ``alpha``, a summary gives the same
+        rules as its `derive_all` would.
+    num_itemsets : int or None, default=1
+        The number of transactions, under mlxtend's name for it. ``null_values`` needs it, and so
+        do ``drop_redundant`` and ``alpha`` if ``df`` does not record it, as mlxtend's frames do
+        not.
+    df_orig : pandas.DataFrame or None, default=None
+        The one-hot data that was mined. It is used only with ``null_values=True``.
+    null_values : bool, default=False
+        Whether ``df_orig`` has missing values, which the measures should allow for. mlxtend then
+        does the work.
+    metric : str, default="confidence"
+        The measure to select rules by. The main ones are ``"support"``, the share of transactions
+        that hold both sides; ``"confidence"``, the share of those with the antecedent that have
+        the consequent too; ``"lift"``, the confidence divided by the consequent's support, which
+        is 1 if the sides have no connection; and ``"leverage"``, the support less what chance
+        would give. Any other name that ``return_metrics`` takes will do as well.
+    min_threshold : float, default=0.8
+        Keep the rules whose ``metric`` is at least this.
+    support_only : bool, default=False
+        Select by support, whatever ``metric`` is, and leave the other measures NaN. ``df`` then
+        need not hold the subsets of its itemsets.
+    return_metrics : sequence of str, default=("antecedent support", "consequent support", \
+    "support", "confidence", "lift", "representativity", "leverage", "conviction", "zhangs_metric", \
+    "jaccard", "certainty", "kulczynski")
+        The measures to return as columns. The default is all of them.
+    antecedents : label, compiled regular expression, callable, list of these or None, default=None
+        The items that may be in an antecedent. A column's name stands for all its items, and a
+        function is asked about each label. None allows all.
+    consequents : label, compiled regular expression, callable, list of these or None, default=None
+        The items that may be in a consequent. A column's name stands for all its items, and a
+        function is asked about each label. None allows all.
+    max_consequent_len : int or None, default=None
+        The most items in a consequent. None is no limit.
+    max_rules : int or None, default=10_000_000
         Raise `TooManyItemsetsError` if there are more rules. None lifts the limit.
-    drop_redundant
+    drop_redundant : bool, default=False
         Keep a rule only if it is more confident than every rule with the same consequent and a
         part of its antecedent, the empty part included; and if it holds no item together with
-        its own category. Adds ``count`` and ``improvement``.
-    alpha
-        Keep only the non-redundant rules that are significant: the chance that even one of them
-        is a fluke is at most ``alpha``. Adds ``p_value`` as well.
-    verbose
-        Show progress on standard error.
+        its own category. It adds the columns ``count`` and ``improvement``, which is that lead in
+        confidence.
+    alpha : float or None, default=None
+        Keep only the rules that are not redundant and are significant at this level, such as 0.05:
+        the chance that even one of them is a fluke is at most ``alpha``. It adds the columns
+        ``count``, ``improvement`` and ``p_value``. None makes no test.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
 
     Returns
     -------
-    DataFrame
-        ``antecedents`` and ``consequents`` as frozensets, and the metrics. Rules are ordered by
-        their itemset, then by their consequent, each by length and then by label.
+    pandas.DataFrame
+        A row per rule, with ``antecedents`` and ``consequents`` as frozensets, and a column for
+        each of ``return_metrics``. Rules are ordered by their itemset and then by their
+        consequent, each by length and then by label.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` lacks a column, a measure is unknown, or an argument is out of range. Also if
+        ``num_itemsets`` or ``df_orig`` is needed and not given, or if ``drop_redundant`` or
+        ``alpha`` is combined with ``support_only`` or ``null_values``.
+    InvalidSummaryError
+        If ``df`` lacks a subset of one of its itemsets. With ``drop_redundant`` or ``alpha``, also
+        if it was filtered or edited so that rules would be missed.
+    TooManyItemsetsError
+        If there are more than ``max_rules`` rules.
+
+    Warns
+    -----
+    NDIWarning
+        If ``antecedents`` or ``consequents`` names an item that no itemset holds. With
+        ``drop_redundant`` or ``alpha``, also if ``df`` may be a summary that has lost its
+        ``attrs``.
+
+    See Also
+    --------
+    top_rules : Find the best rules straight from the data, with no threshold.
+    frequent_itemsets : Mine the itemsets to make rules from.
+    readable : Turn the rules into a table that is easy to read.
+    evaluate : Measure the rules on other transactions.
 
     Examples
     --------
-    >>> from ndi_frames import frequent_itemsets
+    >>> import pandas as pd
+    >>> from ndi_frames import association_rules, frequent_itemsets, readable
     >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0]})
     >>> frequent = frequent_itemsets(df, 0.5, use_colnames=True)
-    >>> association_rules(frequent, return_metrics=["confidence"]).to_dict("records")
-    [{'antecedents': frozenset({'tea'}), 'consequents': frozenset({'milk'}), 'confidence': 1.0}]
+    >>> rules = association_rules(frequent, min_threshold=0.6)
+    >>> readable(rules).round(2)
+      antecedents consequents  count  support  confidence  lift  leverage
+    0         tea        milk      2      0.5        1.00  1.33      0.12
+    1        milk         tea      2      0.5        0.67  1.33      0.12
     """
     metric = "support" if support_only else metric
     return_metrics = [str(name) for name in as_items(return_metrics)]
