@@ -28,10 +28,6 @@ class RuleCounts:
         return cls(both, antecedent, consequent, np.broadcast_to(total, len(both)))
 
     @classmethod
-    def unknown(cls, n_rules: int) -> Self:
-        return cls(*[np.broadcast_to(UNKNOWN, n_rules)] * 4)
-
-    @classmethod
     def of_frame(cls, frame: pd.DataFrame, n_transactions: int | None) -> Self:
         """Work the counts out of a frame's measures. This is the only place that does."""
         support = float_column(frame, "support")
