@@ -31,17 +31,19 @@ class RuleCounts:
     def of_frame(cls, frame: pd.DataFrame, n_transactions: int | None) -> Self:
         """Work the counts out of a frame's measures. This is the only place that does."""
         support = float_column(frame, "support")
-        both = _whole(float_column(frame, "count"))  # Rows with weights need not add up to a whole.
+        both = _whole_counts(
+            float_column(frame, "count")
+        )  # Rows with weights need not add up to a whole.
         if "count" not in frame and n_transactions is not None:
-            both = _whole(support * n_transactions)
-        total = _whole(_ratios(both, support))
-        antecedent = _whole(_ratios(both, float_column(frame, "confidence")))
+            both = _whole_counts(support * n_transactions)
+        total = _whole_counts(_ratios(both, support))
+        antecedent = _whole_counts(_ratios(both, float_column(frame, "confidence")))
         if "group" in frame:
             # A rule that never holds in a group does not show the group's size, but its others do.
             sizes = pd.Series(total).groupby(list(map(str, frame["group"]))).transform("max")
-            by_share = _whole(float_column(frame, "antecedent support") * sizes.to_numpy())
+            by_share = _whole_counts(float_column(frame, "antecedent support") * sizes.to_numpy())
             antecedent = np.where(np.isnan(antecedent), by_share, antecedent)
-        consequent = _whole(base_rates(frame) * total)
+        consequent = _whole_counts(base_rates(frame) * total)
         found = (both, antecedent, consequent, total)
         return cls(*(np.where(np.isfinite(x), x, UNKNOWN).astype(np.int64) for x in found))
 
@@ -68,7 +70,7 @@ def base_rates(frame: pd.DataFrame) -> Floats:
     return _ratios(float_column(frame, "confidence"), float_column(frame, "lift"))
 
 
-def _whole(counts: Floats) -> Floats:
+def _whole_counts(counts: Floats) -> Floats:
     """Round counts that come from shares. If the shares were rounded, none of them is known."""
     counts = np.where(np.isfinite(counts), counts, np.nan)
     nearest = counts.round()

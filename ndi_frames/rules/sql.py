@@ -21,7 +21,7 @@ from .sql_conditions import SqlWriter
 #: Well within what a float takes as a power of e, which is about 700.
 _MAX_EXPONENT = 300
 #: What a classifier's statement calls its table.
-_ROWS = "t"
+_TABLE_ALIAS = "t"
 #: A name with a schema before it, and perhaps a database.
 _QUALIFIED = re.compile(r"\w+(\.\w+){1,2}")
 #: How a value is worked out once for each row: the text before it and after it, and its name then.
@@ -77,11 +77,14 @@ def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
     """
     writer, parsed = SqlWriter(dialect), parse_itemsets(itemsets)
     [side] = parsed.rows
-    texts = [writer.text_of(writer.never_null(writer.all_of(x))) for x in _conditions(parsed, side)]
+    texts = [
+        writer.text_of(writer.never_null(writer.all_of(x)))
+        for x in _conditions_of_side(parsed, side)
+    ]
     return pd.Series(texts, parsed.columns.index, str, name="sql")
 
 
-def _conditions(rules: RuleSet, side: str) -> list[list[Condition]]:
+def _conditions_of_side(rules: RuleSet, side: str) -> list[list[Condition]]:
     """Return the conditions on one side of each rule, in the order of their labels."""
     vocabulary, model = rules.vocabulary, rules.vocabulary.model
     if model and model.takes == MATRIX:
@@ -109,20 +112,20 @@ def _conditions(rules: RuleSet, side: str) -> list[list[Condition]]:
 
 def flags_sql(itemsets: Any, table: Any, dialect: str) -> str:
     """Write a ``SELECT`` of a table's columns, and one more for each distinct itemset."""
-    writer, parsed = SqlWriter(dialect, _ROWS), parse_itemsets(itemsets)
+    writer, parsed = SqlWriter(dialect, _TABLE_ALIAS), parse_itemsets(itemsets)
     [side] = parsed.rows
     names = (writer.name(", ".join(labels) or "always") for labels in parsed.texts(side))
-    tests = (writer.never_null(writer.all_of(x)) for x in _conditions(parsed, side))
+    tests = (writer.never_null(writer.all_of(x)) for x in _conditions_of_side(parsed, side))
     columns = (writer.text_of(test.as_(name)) for test, name in zip(tests, names, strict=True))
-    return "\n".join(_select(list(dict.fromkeys(columns)), table, writer))
+    return "\n".join(_select_lines(list(dict.fromkeys(columns)), table, writer))
 
 
 def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
     """Write a ``SELECT`` that adds up each class's score once, and turns those into chances."""
-    writer, model = SqlWriter(dialect, _ROWS), rules.vocabulary.model
+    writer, model = SqlWriter(dialect, _TABLE_ALIAS), rules.vocabulary.model
     assert model is not None
     opening, closing, reference = _PER_ROW.get(dialect, _LATERAL)
-    conditions, weights = _conditions(rules, ANTECEDENTS), rules.numbers("weight").tolist()
+    conditions, weights = _conditions_of_side(rules, ANTECEDENTS), rules.numbers("weight").tolist()
     classes = rules.side(CONSEQUENTS).codes.tolist()
     targets = np.array([list(model.classes).index(rules.vocabulary.labels[x]) for x in classes])
 
@@ -146,17 +149,19 @@ def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
 
     labels = [writer.text_of(writer.literal(label)) for label in model.classes]
     names = [f"probability_{label}" for label in model.classes]
-    _check_unused(["prediction", *names], model.columns)
+    _check_names_are_free(["prediction", *names], model.columns)
     may_overflow = np.abs([*intercepts, *weights]).sum() > _MAX_EXPONENT
     chances = [
-        f"{_chance(score, scores, may_overflow)} AS {writer.text_of(writer.name(name))}"
+        f"{_probability_sql(score, scores, may_overflow)} AS {writer.text_of(writer.name(name))}"
         for score, name in zip(scores, names, strict=True)
     ]
-    prediction = f"{_likeliest(scores, labels)} AS {writer.text_of(writer.name('prediction'))}"
-    return "\n".join([*_select([prediction, *chances], table, writer), *joins])
+    prediction = (
+        f"{_likeliest_class_sql(scores, labels)} AS {writer.text_of(writer.name('prediction'))}"
+    )
+    return "\n".join([*_select_lines([prediction, *chances], table, writer), *joins])
 
 
-def _check_unused(names: Sequence[str], columns: Sequence[Hashable]) -> None:
+def _check_names_are_free(names: Sequence[str], columns: Sequence[Hashable]) -> None:
     """Of two columns with one name, a query would get the table's old one."""
     taken = [column for column in columns if str(column).lower() in map(str.lower, names)]
     if taken:
@@ -166,7 +171,7 @@ def _check_unused(names: Sequence[str], columns: Sequence[Hashable]) -> None:
         )
 
 
-def _chance(own: str, scores: Sequence[str], may_overflow: bool) -> str:
+def _probability_sql(own: str, scores: Sequence[str], may_overflow: bool) -> str:
     """Write the softmax. With huge weights, each other score's lead is capped first."""
     if not may_overflow:
         return f"EXP({own}) / ({' + '.join(f'EXP({score})' for score in scores)})"
@@ -179,7 +184,7 @@ def _chance(own: str, scores: Sequence[str], may_overflow: bool) -> str:
     return f"1 / ({' + '.join(capped)})"
 
 
-def _likeliest(scores: Sequence[str], labels: Sequence[str]) -> str:
+def _likeliest_class_sql(scores: Sequence[str], labels: Sequence[str]) -> str:
     """A tie goes to the earlier class, as in `predict`."""
     lines = ["CASE"]
     for place, label in enumerate(labels[:-1]):
@@ -188,7 +193,7 @@ def _likeliest(scores: Sequence[str], labels: Sequence[str]) -> str:
     return "\n".join([*lines, f"    ELSE {labels[-1]}", "  END"])
 
 
-def _select(columns: Sequence[str], table: Any, writer: SqlWriter) -> list[str]:
+def _select_lines(columns: Sequence[str], table: Any, writer: SqlWriter) -> list[str]:
     if isinstance(table, str):
         parts = table.split(".") if _QUALIFIED.fullmatch(table) else [table]
     else:
@@ -196,5 +201,5 @@ def _select(columns: Sequence[str], table: Any, writer: SqlWriter) -> list[str]:
     if not parts or not all(isinstance(part, str) and part for part in parts):
         raise InvalidInputError(f"`table` must be a table's name, like 'customers'. Got {table!r}.")
     name = ".".join(writer.text_of(writer.name(part)) for part in parts)
-    listed = ",\n".join(f"  {column}" for column in (f"{_ROWS}.*", *columns))
-    return ["SELECT", listed, f"FROM {name} AS {_ROWS}"]
+    listed = ",\n".join(f"  {column}" for column in (f"{_TABLE_ALIAS}.*", *columns))
+    return ["SELECT", listed, f"FROM {name} AS {_TABLE_ALIAS}"]

@@ -60,40 +60,40 @@ class SqlWriter:
         return exp.Literal(this=text + "e0" * is_long, is_string=False)
 
     def all_of(self, conditions: list[Condition]) -> Any:
-        tests = [self._met(condition) for condition in conditions]
+        tests = [self._condition_sql(condition) for condition in conditions]
         return self.exp.and_(*tests) if tests else self.exp.true()
 
     def never_null(self, test: Any) -> Any:
         return self.exp.Coalesce(this=test, expressions=[self.exp.false()])
 
-    def _met(self, condition: Condition) -> Any:
-        test = self._test(condition)
+    def _condition_sql(self, condition: Condition) -> Any:
+        test = self._test_sql(condition)
         return self.exp.not_(self.never_null(test)) if condition.negated else test
 
-    def _test(self, condition: Condition) -> Any:
+    def _test_sql(self, condition: Condition) -> Any:
         name, reading = condition.column, condition.reading
         if condition.test == ITEM:
             return self._column(condition.values[0]).eq(self.exp.true())
         if condition.test == MISSING:
-            return self._missing(name, reading)
+            return self._is_missing(name, reading)
         if condition.test == EQUAL:
-            return self._equal(name, condition.values[0], reading)
+            return self._equals(name, condition.values[0], reading)
         if condition.test == UNEQUAL:
             value = condition.values[0]
             if reading.kind == "text" and isinstance(value, str):
-                return self._filled_text(name, reading).neq(self.literal(value))
-            differs = self.exp.not_(self.never_null(self._equal(name, value, reading)))
-            return self.exp.and_(differs, self.exp.not_(self._missing(name, reading)))
+                return self._text_or_null(name, reading).neq(self.literal(value))
+            differs = self.exp.not_(self.never_null(self._equals(name, value, reading)))
+            return self.exp.and_(differs, self.exp.not_(self._is_missing(name, reading)))
         low, high = condition.values
-        tests = [] if low is None else [self._compared(self.exp.GTE, name, low, reading)]
-        tests += [] if high is None else [self._compared(self.exp.LT, name, high, reading)]
+        tests = [] if low is None else [self._comparison(self.exp.GTE, name, low, reading)]
+        tests += [] if high is None else [self._comparison(self.exp.LT, name, high, reading)]
         return self.exp.and_(*tests)
 
     def _column(self, name: Hashable) -> Any:
         table = self._table and self.exp.to_identifier(self._table)
         return self.exp.Column(this=self.name(name), table=table)
 
-    def _text(self, name: Hashable, reading: Reading) -> Any:
+    def _column_as_text(self, name: Hashable, reading: Reading) -> Any:
         """The cast lets the column have any type in the database."""
         text = self.exp.cast(self._column(name), "text")
         if reading.verbatim:
@@ -103,64 +103,68 @@ class SqlWriter:
         spaces = self.exp.var(_SPACES[self.dialect])
         return self.exp.Anonymous(this="TRIM", expressions=[text, spaces])
 
-    def _filled_text(self, name: Hashable, reading: Reading) -> Any:
-        text = self._text(name, reading)
+    def _text_or_null(self, name: Hashable, reading: Reading) -> Any:
+        text = self._column_as_text(name, reading)
         return text if reading.verbatim else self.exp.Nullif(this=text, expression=self.literal(""))
 
-    def _missing(self, name: Hashable, reading: Reading) -> Any:
+    def _is_missing(self, name: Hashable, reading: Reading) -> Any:
         exp = self.exp
         if reading.kind == "text":
-            return self._filled_text(name, reading).is_(exp.null())
+            return self._text_or_null(name, reading).is_(exp.null())
         is_null = self._column(name).is_(exp.null())
         if not reading.as_text:
             return is_null
         gaps = sorted(GAP_WORDS - {word.casefold() for word in reading.words})
-        is_a_gap = exp.Lower(this=self._text(name, reading)).isin(*map(self.literal, gaps))
+        is_a_gap = exp.Lower(this=self._column_as_text(name, reading)).isin(
+            *map(self.literal, gaps)
+        )
         return exp.paren(exp.or_(is_null, is_a_gap))
 
-    def _equal(self, name: Hashable, value: Any, reading: Reading) -> Any:
+    def _equals(self, name: Hashable, value: Any, reading: Reading) -> Any:
         if isinstance(value, str):
-            return self._text(name, reading).eq(self.literal(value))
+            return self._column_as_text(name, reading).eq(self.literal(value))
         if isinstance(value, bool) and reading.as_text:
             spellings = (str(value).lower(), str(int(value)))
-            return self.exp.Lower(this=self._text(name, reading)).isin(
+            return self.exp.Lower(this=self._column_as_text(name, reading)).isin(
                 *map(self.literal, spellings)
             )
         if isinstance(value, float) and reading.kind != "duration" and abs(value) < 1 << 24:
             widened = float(np.float32(value))  # as a database holds a float32
             if widened != value and float(str(np.float32(value))) == value:
-                return self._number(name, reading).isin(self.literal(value), self.literal(widened))
-        return self._compared(self.exp.EQ, name, value, reading)
+                return self._column_as_number(name, reading).isin(
+                    self.literal(value), self.literal(widened)
+                )
+        return self._comparison(self.exp.EQ, name, value, reading)
 
-    def _compared(self, operator: Any, name: Hashable, value: Any, reading: Reading) -> Any:
+    def _comparison(self, operator: Any, name: Hashable, value: Any, reading: Reading) -> Any:
         if isinstance(value, pd.Timestamp):
-            cell, other = self._times(name, value, reading)
+            cell, other = self._time_operands(name, value, reading)
         elif reading.kind == "duration":
-            cell, other = self._durations(name, value)
+            cell, other = self._duration_operands(name, value)
         else:
             value = (
                 float(least_value_from_edge(value, np.dtype(np.float32)))
                 if reading.is_narrow
                 else value
             )
-            cell, other = self._number(name, reading), self.literal(value)
+            cell, other = self._column_as_number(name, reading), self.literal(value)
         return operator(this=cell, expression=other)
 
-    def _number(self, name: Hashable, reading: Reading) -> Any:
+    def _column_as_number(self, name: Hashable, reading: Reading) -> Any:
         """Text that is no number gives NULL. A plain cast would fail on it, or make it 0."""
         exp = self.exp
         if not reading.as_text:
             return self._column(name)
-        plain = text = self._text(name, reading)
+        plain = text = self._column_as_text(name, reading)
         if reading.decimal:
-            plain = self._replaced(plain, _GROUP_MARKS[reading.decimal], "")
+            plain = self._replace_call(plain, _GROUP_MARKS[reading.decimal], "")
         if reading.decimal == ",":
-            plain = self._replaced(plain, ",", ".")
+            plain = self._replace_call(plain, ",", ".")
         number = exp.cast(plain.copy(), "double")
         if self.dialect == "tsql":
             return exp.TryCast(this=plain, to=exp.DataType.build("double"))
         if self.dialect != "sqlite":
-            is_number = self._like(text, _number_pattern(reading.decimal))
+            is_number = self._matches_pattern(text, _number_pattern(reading.decimal))
         else:  # It has no patterns, but compares text with a number by its value, if it has one.
             is_number = number.copy().eq(plain.copy())
             for digits in ("", "?", "??") if reading.decimal else ():
@@ -169,7 +173,9 @@ class SqlWriter:
                 is_number = is_number.and_(exp.not_(exp.Glob(this=padded, expression=short_group)))
         return exp.case().when(is_number, number)
 
-    def _times(self, name: Hashable, value: pd.Timestamp, reading: Reading) -> tuple[Any, Any]:
+    def _time_operands(
+        self, name: Hashable, value: pd.Timestamp, reading: Reading
+    ) -> tuple[Any, Any]:
         exp, is_zoned = self.exp, reading.zone not in (None, ANY_CLOCK)
         value = in_zone(value, str(reading.zone)) if is_zoned else value
         moment = self.literal(value.ceil("us") if value.nanosecond else value)
@@ -179,12 +185,12 @@ class SqlWriter:
             return cell, other
         kind, cell = "timestamptz" if is_zoned else "timestamp", self._column(name)
         if reading.as_text:
-            text = self._text(name, reading)
+            text = self._column_as_text(name, reading)
             tried = exp.TryCast(this=text.copy(), to=exp.DataType.build(kind))
-            cell = exp.case().when(self._like(text, _ISO_DATE), tried)
+            cell = exp.case().when(self._matches_pattern(text, _ISO_DATE), tried)
         return cell, exp.cast(moment, kind)
 
-    def _durations(self, name: Hashable, days: float) -> tuple[Any, Any]:
+    def _duration_operands(self, name: Hashable, days: float) -> tuple[Any, Any]:
         if self.dialect == "sqlite":
             raise InvalidInputError(
                 f"The rules test {preview_labels([name])} as a duration, and SQLite has no such "
@@ -193,10 +199,10 @@ class SqlWriter:
         seconds = self.literal(f"{days * 86_400:.6f}".rstrip("0").rstrip("."))
         return self._column(name), self.exp.Interval(this=seconds, unit=self.exp.var("SECOND"))
 
-    def _like(self, text: Any, pattern: str) -> Any:
+    def _matches_pattern(self, text: Any, pattern: str) -> Any:
         return self.exp.RegexpLike(this=text.copy(), expression=self.literal(pattern))
 
-    def _replaced(self, text: Any, old: str, new: str) -> Any:
+    def _replace_call(self, text: Any, old: str, new: str) -> Any:
         arguments = [text.copy(), self.literal(old), self.literal(new)]
         return self.exp.Anonymous(this="REPLACE", expressions=arguments)
 

@@ -96,7 +96,7 @@ def test_a_tested_column_must_be_the_only_one_of_its_name():
 
 def test_order_lines_do_not_pass_for_a_raw_table():
     lines = pd.DataFrame({"order": [1, 1], "product": ["tea", "jam"], "store": ["York"] * 2})
-    with pytest.raises(InvalidInputError, match="nor any other item.*from_long"):
+    with pytest.raises(InvalidInputError, match=r"nor any other item.*from_long"):
         nf.matches([{"tea", "store=York"}], lines)
 
 

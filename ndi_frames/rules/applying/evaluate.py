@@ -117,10 +117,12 @@ def measure_on_data(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) 
         else:
             scopes = Scopes(binding, by, skip_gaps=missing == "skip")
             whole = sum(sides[1:], sides[0])
-            sides = [scopes.widened(side) for side in sides]
+            sides = [scopes.with_scope_items(side) for side in sides]
             measures = _measures(rules, sides, scopes.scope_of(whole), scopes.count)
-            measures |= {} if value is None else scopes.totals(scopes.widened(whole), value)
-            rules = rules if by is None else _by_group(rules, scopes.groups)
+            measures |= (
+                {} if value is None else scopes.totals(scopes.with_scope_items(whole), value)
+            )
+            rules = rules if by is None else _repeated_for_groups(rules, scopes.groups)
 
     columns = rules.columns.assign(**measures)
     added = ["group"] * (by is not None) + ["total", "mean"] * (value is not None)
@@ -145,16 +147,16 @@ def _measures(
     return {"support": both / np.maximum(n, 1), "count": both}
 
 
-def _by_group(rules: RuleSet, groups: "pd.Index[Any]") -> RuleSet:
+def _repeated_for_groups(rules: RuleSet, groups: "pd.Index[Any]") -> RuleSet:
     """Give each rule a row for each group, with the column ``group`` after its sides."""
     repeated = rules.take(np.arange(len(rules)).repeat(len(groups)))
     columns = repeated.columns.drop(columns="group", errors="ignore").reset_index(drop=True)
     tiled = groups[np.tile(np.arange(len(groups)), len(rules))]
-    columns.insert(_after_sides(list(columns), rules), "group", tiled)
+    columns.insert(_place_after_sides(list(columns), rules), "group", tiled)
     return replace(repeated, columns=columns)
 
 
-def _after_sides(names: list[Hashable], rules: RuleSet) -> int:
+def _place_after_sides(names: list[Hashable], rules: RuleSet) -> int:
     return 1 + max(map(names.index, rules.rows))
 
 
@@ -164,7 +166,7 @@ def _without_earlier_additions(rules: RuleSet) -> RuleSet:
     if not stale:
         return rules
     if "group" in stale:
-        rules = rules.take(np.flatnonzero(~_repeats(rules)))
+        rules = rules.take(np.flatnonzero(~_flag_repeated_rules(rules)))
         rules = replace(rules, columns=rules.columns.reset_index(drop=True))
     columns = rules.columns.drop(columns=stale)
     columns.attrs.pop(_ADDED, None)
@@ -177,17 +179,17 @@ def _earlier_additions(rules: RuleSet) -> list[str]:
     if _ADDED in attrs or rules.metadata or rules.vocabulary.model or "count" not in names:
         return str(attrs.get(_ADDED, "")).split()
     added = []
-    if names[_after_sides(names, rules) :][:1] == ["group"]:
+    if names[_place_after_sides(names, rules) :][:1] == ["group"]:
         # A user's own groups part the rules, and leave each measured on all transactions.
         sizes = set(rules.counts.total.tolist()) - {UNKNOWN}
         is_own = len(sizes) == 1 and rules.columns["group"].nunique() > 1
-        added += [] if is_own and not _repeats(rules).any() else ["group"]
+        added += [] if is_own and not _flag_repeated_rules(rules).any() else ["group"]
     if "total" in names and names[names.index("total") + 1 :][:1] == ["mean"]:
         added += ["total", "mean"]
     return added
 
 
-def _repeats(rules: RuleSet) -> Any:
+def _flag_repeated_rules(rules: RuleSet) -> Any:
     """Flag the rows whose rule an earlier row has."""
     sets = rules.itemsets.frozensets()
     return (

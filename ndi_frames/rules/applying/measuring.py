@@ -54,7 +54,7 @@ def rule_measures(
     groups = [np.flatnonzero(lengths == length) for length in np.unique(lengths)]
     asked = []
     for rows in groups:
-        parts = _parts(left[rows], deep)
+        parts = _proper_subsets(left[rows], deep)
         owners = np.resize(rows, parts.shape[0])
         asked += [parts + scope[owners] + right[owners], parts + scope[owners]]
     answers = iter(counts_of(count, *asked) if asked and counts.size else ())
@@ -73,10 +73,10 @@ def rule_measures(
     return measured | {name: values for name, values in compared.items() if name in columns}
 
 
-def _parts(itemsets: sparse.csr_array, deep: bool) -> sparse.csr_array:
+def _proper_subsets(itemsets: sparse.csr_array, deep: bool) -> sparse.csr_array:
     """Take equally long itemsets, and stack them without each item, or without each ``deep`` part.
 
-    >>> _parts(sparse.csr_array([[1, 1, 0], [0, 1, 1]]), deep=False).toarray().tolist()
+    >>> _proper_subsets(sparse.csr_array([[1, 1, 0], [0, 1, 1]]), deep=False).toarray().tolist()
     [[0, 1, 0], [0, 0, 1], [1, 0, 0], [0, 1, 0]]
     """
     size, length = itemsets.shape[0], int(itemsets.indptr[1])

@@ -117,7 +117,7 @@ def recommend(
     """
     parsed = RuleSet.from_frame(rules, SIDES)
     vocabulary = parsed.vocabulary
-    scores, k = _scores(rules, metric), optional_number("k", k)
+    scores, k = _score_column(rules, metric), optional_number("k", k)
     data, is_one = as_data(baskets, set(vocabulary.labels).__contains__)
     with bind(vocabulary, data, outcomes=False) as binding:
         if is_one and vocabulary.labels:
@@ -126,13 +126,13 @@ def recommend(
             binding.warn_if_nothing_is_shared()
         matrix, ids = binding.matrix()
     labels = binding.labels
-    supports = _scores(rules, "support") if "support" in rules else np.zeros(len(rules))
+    supports = _score_column(rules, "support") if "support" in rules else np.zeros(len(rules))
     allowed = offerable_flags(binding, vocabulary.mined, among, exclude)
-    offers = _offers(parsed, labels, allowed, scores, supports, metric in BETTER_WHEN_LOW)
+    offers = _ranked_offers(parsed, labels, allowed, scores, supports, metric in BETTER_WHEN_LOW)
 
     made = [np.empty((3, 0), np.int64)]
     for chunk in slices(len(ids), len(labels), BASKET_BITS):
-        for offer, rows, ranks in _serve(matrix[chunk], offers, k or len(labels)):
+        for offer, rows, ranks in _make_offers(matrix[chunk], offers, k or len(labels)):
             made.append(np.array([rows + chunk.start, ranks, np.full(len(rows), offer)]))
     found = np.hstack(made)
     basket, rank, offer = found[:, np.lexsort(found[1::-1])]
@@ -146,7 +146,7 @@ def recommend(
     return pd.DataFrame(columns)
 
 
-def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
+def _score_column(rules: pd.DataFrame, metric: Any) -> Floats:
     numeric = [name for name, dtype in rules.dtypes.items() if dtype.kind in "iuf" or rules.empty]
     if not isinstance(metric, Hashable) or numeric.count(metric) != 1:
         raise InvalidInputError(
@@ -156,7 +156,7 @@ def _scores(rules: pd.DataFrame, metric: Any) -> Floats:
     return rules[metric].to_numpy(np.float64, na_value=np.nan)
 
 
-def _offers(
+def _ranked_offers(
     rules: RuleSet,
     labels: Sequence[Hashable],
     allowed: Flags,
@@ -169,13 +169,13 @@ def _offers(
     rule, item = consequents.nonzero()
     kept = allowed[item] & ~np.isnan(scores[rule])
     rule, item = rule[kept], item[kept]
-    reasons = _places_of_rows(antecedents, places)
+    reasons = _itemset_ranks(antecedents, places)
     badness = scores if lowest_first else -scores
     order = np.lexsort([reasons[rule], places[item], -supports[rule], badness[rule]])
     return _Offers(item[order], scores[rule[order]], antecedents[rule[order]])
 
 
-def _places_of_rows(itemsets: sparse.csr_array, places: Ints) -> Ints:
+def _itemset_ranks(itemsets: sparse.csr_array, places: Ints) -> Ints:
     """Rank itemsets by length, and then by the ``places`` of their items."""
     ranks, start = np.full(itemsets.shape[0], -1), 0
     for listing in ItemsetMatrix.of_sparse(itemsets).listings(places):
@@ -184,7 +184,9 @@ def _places_of_rows(itemsets: sparse.csr_array, places: Ints) -> Ints:
     return ranks
 
 
-def _serve(baskets: sparse.csc_array, offers: _Offers, k: int) -> Iterator[tuple[int, Ints, Ints]]:
+def _make_offers(
+    baskets: sparse.csc_array, offers: _Offers, k: int
+) -> Iterator[tuple[int, Ints, Ints]]:
     """Make the offers in turn, each to all baskets at once. Yield who takes it, at what rank."""
     items: Bits = bits_of_columns(baskets)
     settled = items.copy()  # who has each item, or has been offered it

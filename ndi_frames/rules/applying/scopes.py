@@ -27,7 +27,7 @@ class Scopes:
 
     def __init__(self, binding: Binding, by: Any, skip_gaps: bool) -> None:
         self._binding, facts, n_items = binding, binding.tally.facts, len(binding.sought)
-        self._columns = _columns_with_gaps(binding) if skip_gaps else []
+        self._columns = _columns_that_may_have_gaps(binding) if skip_gaps else []
         is_item = is_a_name(by) and binding.table is None
         grouping, self.groups = _items_of_column(by, facts) if is_item else ([], pd.Index([0]))
         fillers = [[] if binding.table else facts.labels_by_column[x] for x in self._columns]
@@ -38,18 +38,18 @@ class Scopes:
             rows, places = matrix[:, n_items : n_items + len(grouping)].nonzero()
             codes[rows] = places
         elif by is not None:
-            codes, self.groups = pd.factorize(self._entries(by, "by"), sort=True)
+            codes, self.groups = pd.factorize(self._per_transaction(by, "by"), sort=True)
         intervals = getattr(self.groups, "categories", None)
         if isinstance(intervals, pd.IntervalIndex):  # Parquet cannot hold them as categories.
             self.groups = self.groups.astype(intervals.dtype)
 
         if self._columns:
-            filled = self._filled(matrix[:, n_items + len(grouping) :], fillers)
+            filled = self._has_value_matrix(matrix[:, n_items + len(grouping) :], fillers)
             matrix = sparse.hstack([matrix[:, :n_items], filled], format="csc")
         self._bits = GroupedBits(matrix, codes, len(self.groups))
         self.count = self._bits.count
 
-    def widened(self, itemsets: sparse.csr_array) -> sparse.csr_array:
+    def with_scope_items(self, itemsets: sparse.csr_array) -> sparse.csr_array:
         """Give itemsets the width that the scopes' items need."""
         shape = (itemsets.shape[0], itemsets.shape[1] + len(self._columns))
         return sparse.csr_array((itemsets.data, itemsets.indices, itemsets.indptr), shape)
@@ -65,13 +65,13 @@ class Scopes:
 
     def totals(self, itemsets: sparse.csr_array, value: Any) -> dict[str, Floats]:
         """Return the total and the mean of a value among each itemset's holders, by group."""
-        numbers = _numbers_in(self._entries(value, "value"))
+        numbers = _numbers_in(self._per_transaction(value, "value"))
         known = ~np.isnan(numbers)
         sums = self._bits.sums(itemsets, [np.where(known, numbers, 0), known * 1.0])
         total, size = sums.reshape(2, -1)
         return {"total": total, "mean": total / np.where(size, size, np.nan)}
 
-    def _entries(self, entries: Any, argument: str) -> "pd.Series[Any]":
+    def _per_transaction(self, entries: Any, argument: str) -> "pd.Series[Any]":
         table = self._binding.table
         if table is None or not is_a_name(entries):
             return align_with_transactions(entries, self._ids, argument)
@@ -82,16 +82,20 @@ class Scopes:
             )
         return table.series(entries)
 
-    def _filled(self, cells: sparse.csc_array, fillers: list[list[Hashable]]) -> sparse.csc_array:
+    def _has_value_matrix(
+        self, cells: sparse.csc_array, fillers: list[list[Hashable]]
+    ) -> sparse.csc_array:
         """Return the transactions by the columns that they have a value in."""
         table = self._binding.table
         if table:
-            return sparse.csc_array(np.column_stack([table.filled(x) for x in self._columns]))
+            return sparse.csc_array(
+                np.column_stack([table.rows_with_a_value(x) for x in self._columns])
+            )
         sizes = np.array([len(own) for own in fillers])
         return cells @ flag_matrix(np.arange(sizes.sum()), sizes, sizes.sum())
 
 
-def _columns_with_gaps(binding: Binding) -> list[Hashable]:
+def _columns_that_may_have_gaps(binding: Binding) -> list[Hashable]:
     """Return the rules' columns that have one cell per transaction, which no category has."""
     facts, named = binding.tally.facts, dict.fromkeys(binding.columns.values())
     if binding.table:

@@ -41,13 +41,13 @@ def offerable_flags(binding: Binding, mined: Items, among: Any, exclude: Any) ->
     )
     places = np.array([items.number_of(label) for label in labels], np.int64)
     if among is not None:
-        flags &= _selected(items, list_if_iterator(among), "among")[places]
+        flags &= _selected_flags(items, list_if_iterator(among), "among")[places]
     if exclude is not None:
-        flags &= ~_selected(items, list_if_iterator(exclude), "exclude")[places]
+        flags &= ~_selected_flags(items, list_if_iterator(exclude), "exclude")[places]
     return flags
 
 
-def _selected(items: Items, selectors: Any, argument: str) -> Flags:
+def _selected_flags(items: Items, selectors: Any, argument: str) -> Flags:
     """Flag the selected items. A category that is named stands for the items in it."""
     if len(getattr(selectors, "shape", ())) > 1:  # A frame would yield the names of its columns.
         raise InvalidInputError(f"`{argument}` is a table. Pass one column of it, or a list.")

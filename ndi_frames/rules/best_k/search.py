@@ -61,30 +61,30 @@ class BestRules:
 
     def __init__(self, query: RuleQuery, space: SearchSpace, search: Search) -> None:
         self._query, self._space, self._search, self._n = query, space, search, max(space.n, 1)
-        self._lowest = max(query.threshold.count_among(space.n), space.floor)
-        frequent = space.item_counts >= self._lowest
-        self._left = frequent & space.items.required(query.antecedents, "antecedents")
-        self._right = frequent & space.items.required(query.consequents, "consequents")
-        self._rarest = int(space.item_counts[self._right].min(initial=self._n))
-        sides = (int(self._left.sum()), int(self._right.sum()))
+        self._least_count = max(query.threshold.count_among(space.n), space.floor)
+        frequent = space.item_counts >= self._least_count
+        self._in_antecedent = frequent & space.items.required(query.antecedents, "antecedents")
+        self._in_consequent = frequent & space.items.required(query.consequents, "consequents")
+        self._rarest_consequent = int(space.item_counts[self._in_consequent].min(initial=self._n))
+        sides = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
         self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
-        self._floor = -np.inf  # No rule that scores less can be among the best.
+        self._least_score = -np.inf  # No rule that scores less can be among the best.
 
     def find(self) -> RuleSet:
         k, items = self._query.k, self._space.items
-        min_count = self._lowest if k is None else self._first_threshold()
+        min_count = self._least_count if k is None else self._first_threshold()
         while True:
             with self._space.open_at(min_count) as (evidence, numbers, metadata):
                 known = [items.number_of(metadata.items.shown[x]) for x in numbers]
-                best = self._round(evidence, np.array(known, np.int64), min_count)
-            needed = self._threshold_for(best) if len(best) == k else self._lowest
+                best = self._best_at_threshold(evidence, np.array(known, np.int64), min_count)
+            needed = self._least_count_to_beat(best) if len(best) == k else self._least_count
             if needed >= min_count:
                 break
             min_count = max(needed, min_count // self._query.ranking.step)
         check_rule_count(len(best), self._query.max_rules, ADVICE)
         self._search.progress("building the frame", None)
         metadata = replace(
-            metadata, min_count=self._lowest, min_support=None, max_len=self._search.max_len
+            metadata, min_count=self._least_count, min_support=None, max_len=self._search.max_len
         )
         metadata = replace(metadata, depth=0, selection="the best rules")
         return best.to_ruleset(items.shown, self._n).described_by(metadata)
@@ -92,39 +92,45 @@ class BestRules:
     def _first_threshold(self) -> int:
         """Start where a rule is possible at all, and no higher than where dense data has many."""
         counts = self._space.item_counts
-        highest = min(counts[side].max(initial=0) for side in (self._left, self._right))
-        return max(self._lowest, int(highest) // 3)
+        highest = min(
+            counts[side].max(initial=0) for side in (self._in_antecedent, self._in_consequent)
+        )
+        return max(self._least_count, int(highest) // 3)
 
-    def _threshold_for(self, best: Pool) -> int:
+    def _least_count_to_beat(self, best: Pool) -> int:
         """Return the least count at which a rule could beat the last. A tie goes to the count."""
         ranking = self._query.ranking
         [score] = ranking.exact_scores(best.counts[-1:].T, self._n)
 
         def could_beat(count: int) -> bool:
-            return ranking.ceiling(count, self._rarest, self._n) > score
+            return ranking.ceiling(count, self._rarest_consequent, self._n) > score
 
-        return bisect_left(range(self._n + 1), True, lo=self._lowest, key=could_beat)
+        return bisect_left(range(self._n + 1), True, lo=self._least_count, key=could_beat)
 
-    def _round(self, evidence: Evidence, known: Ints, min_count: int) -> Pool:
+    def _best_at_threshold(self, evidence: Evidence, known: Ints, min_count: int) -> Pool:
         """Return the best rules at one threshold. ``known`` numbers the evidence's items."""
         query, search = self._query, replace(self._search, min_count=min_count)
-        ranks = np.full(len(self._left) + 1, -1)  # The spare slot answers for -1.
+        ranks = np.full(len(self._in_antecedent) + 1, -1)  # The spare slot answers for -1.
         ranks[known] = np.arange(len(known))
         apart = ranks[self._space.items.related_numbers()]
-        constraints = RuleConstraints(self._test, False, self._left[known], self._right[known], 1)
+        constraints = RuleConstraints(
+            self._may_qualify, False, self._in_antecedent[known], self._in_consequent[known], 1
+        )
         longest = search.max_len and search.max_len - 1
         itemsets = RuleItemsets(
             evidence, search, constraints, apart[apart.min(axis=1) >= 0], longest
         )
         if query.max_overlap is None or not isinstance(evidence, DataEvidence):
-            return self._best(query.k, itemsets, constraints, known)
+            return self._ranked_pool(query.k, itemsets, constraints, known)
 
         size = query.k and FIRST_POOL * query.k
         # Below this score the ranking has gaps, which a later round will fill.
-        least = float(query.ranking.ceiling(min_count - 1, self._rarest, self._n))
+        least = float(query.ranking.ceiling(min_count - 1, self._rarest_consequent, self._n))
         while True:
-            self._floor = -np.inf if min_count == self._lowest else least - ROUNDING * max(1, least)
-            pool = self._best(size, itemsets, constraints, known)
+            self._least_score = (
+                -np.inf if min_count == self._least_count else least - ROUNDING * max(1, least)
+            )
+            pool = self._ranked_pool(size, itemsets, constraints, known)
             whole = ranks[np.column_stack([pool.antecedent, pool.consequent])]
             rows = rows_with_little_overlap(
                 whole, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k
@@ -133,18 +139,18 @@ class BestRules:
                 return pool.take(np.array(rows, np.int64))
             size *= GROWTH
 
-    def _test(self, both: Floats, left: Floats, right: Floats) -> Flags:
+    def _may_qualify(self, both: Floats, left: Floats, right: Floats) -> Flags:
         """It is given counts."""
         scores = self._query.ranking.scores(both / self._n, left / self._n, right / self._n)
-        return (both / left >= self._query.min_confidence) & (scores >= self._floor)
+        return (both / left >= self._query.min_confidence) & (scores >= self._least_score)
 
-    def _best(
+    def _ranked_pool(
         self, size: int | None, itemsets: RuleItemsets, constraints: RuleConstraints, known: Ints
     ) -> Pool:
         """Rank so many of the rules that qualify, and raise the floor as they come."""
         keep = 2 * (size or 0)  # At most half give way to their mirror images.
         parts, best, n_held = [], np.empty(0), 0
-        for levels, start in self._stages(itemsets):
+        for levels, start in self._batches_of_levels(itemsets):
             counts: list[Any] = [level.count for level in levels]
             splits = splits_of(levels, counts, constraints, start)
             for found in filter(len, prune_rules(levels, splits, self.significance, self._search)):
@@ -156,8 +162,8 @@ class BestRules:
                     continue
                 best = np.sort(np.append(best, self._scores(parts[-1])))[-keep:]
                 if len(best) == keep:
-                    self._floor = max(self._floor, best[0] - ROUNDING * max(1, best[0]))
-        pool = Pool.joined([x.take(self._scores(x) >= self._floor) for x in parts])
+                    self._least_score = max(self._least_score, best[0] - ROUNDING * max(1, best[0]))
+        pool = Pool.joined([x.take(self._scores(x) >= self._least_score) for x in parts])
         if not self._query.mirrors:
             pool = pool.take(~pool.weaker_mirrors())
         return pool.ranked(self._query.ranking, self._n).take(slice(size))
@@ -165,7 +171,7 @@ class BestRules:
     def _scores(self, pool: Pool) -> Floats:
         return self._query.ranking.scores(*pool.counts.T / self._n)
 
-    def _stages(self, itemsets: RuleItemsets) -> Iterator[tuple[list[Level], int]]:
+    def _batches_of_levels(self, itemsets: RuleItemsets) -> Iterator[tuple[list[Level], int]]:
         """Yield levels, with the length from which their rules are new.
 
         The longest itemsets are by far the most. They come in batches, while they could matter.
@@ -178,6 +184,6 @@ class BestRules:
         for batch in itemsets.one_longer(critical):
             # No consequent from here on is rarer than this batch's first item.
             rarest = int(levels[1].count[items_of(levels, batch[:1])[0, 0]])
-            if self._query.ranking.ceiling(self._n, rarest, self._n) < self._floor:
+            if self._query.ranking.ceiling(self._n, rarest, self._n) < self._least_score:
                 return
             yield [*levels, batch], length

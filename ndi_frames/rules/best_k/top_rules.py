@@ -177,9 +177,9 @@ def top_rules(
         items = tally.facts.items(tally.labels)
         space = SearchSpace(items, tally.item_counts, tally.n_transactions, 1, open_at)
         best = BestRules(query, space, search)
-        rules = _found(best, query, space, search)
+        rules = _find_or_warn(best, query, space, search)
     if best.significance:
-        _warn_of_skipped_questions(rules, transactions, best.significance)
+        _warn_of_rules_from_empty_cells(rules, transactions, best.significance)
     return rules.to_frame()
 
 
@@ -192,12 +192,12 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
     opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
     space = SearchSpace(metadata.items, counts, n, metadata.min_count, lambda _: opened)
-    return _found(
+    return _find_or_warn(
         BestRules(query, space, search), query, space, search, metadata.max_len
     ).to_frame()
 
 
-def _found(
+def _find_or_warn(
     best: BestRules,
     query: RuleQuery,
     space: SearchSpace,
@@ -210,7 +210,7 @@ def _found(
     return rules
 
 
-def _warn_of_skipped_questions(
+def _warn_of_rules_from_empty_cells(
     rules: RuleSet, transactions: Transactions, significance: Significance
 ) -> None:
     """People who skip two questions make the answers to those look connected."""

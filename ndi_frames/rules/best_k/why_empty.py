@@ -43,7 +43,7 @@ def why_empty(query: RuleQuery, space: SearchSpace, search: Search, longest: int
                 "alpha": "`alpha=None`",
             }
             if query.threshold.min_support is not None:
-                ways["threshold"] = f"`min_support={_below(count / space.n)}`"
+                ways["threshold"] = f"`min_support={_round_down(count / space.n)}`"
             advice = [ways.get(x, f"no `{x}`") for x in some] + [f"`max_len={length}`"] * too_short
             cause = ", and ".join(causes)
             return f"There is no rule: {cause}. There are some with {' and '.join(advice)}."
@@ -63,10 +63,10 @@ _CAUSES = {
 }
 
 
-def _below(share: float) -> float:
+def _round_down(share: float) -> float:
     """Round down to two digits.
 
-    >>> _below(0.01289)
+    >>> _round_down(0.01289)
     0.012
     """
     scale = 10 ** (1 - math.floor(math.log10(share)))

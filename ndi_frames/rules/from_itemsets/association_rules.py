@@ -76,8 +76,8 @@ def association_rules(
         Select by support, whatever ``metric`` is, and leave the other measures NaN. ``df`` then
         need not hold the subsets of its itemsets.
     return_metrics : sequence of str, default=("antecedent support", "consequent support", \
-    "support", "confidence", "lift", "representativity", "leverage", "conviction", "zhangs_metric", \
-    "jaccard", "certainty", "kulczynski")
+    "support", "confidence", "lift", "representativity", "leverage", "conviction", \
+    "zhangs_metric", "jaccard", "certainty", "kulczynski")
         The measures to return as columns. The default is all of them.
     antecedents : label, compiled regular expression, callable, list of these or None, default=None
         The items that may be in an antecedent. A column's name stands for all its items, and a
@@ -148,7 +148,7 @@ def association_rules(
     """
     metric = "support" if support_only else metric
     return_metrics = [str(name) for name in as_items(return_metrics)]
-    scale = _checked(metric, min_threshold, return_metrics, num_itemsets)
+    scale = _check_measures_and_get_scale(metric, min_threshold, return_metrics, num_itemsets)
     longest = optional_number("max_consequent_len", max_consequent_len)
     max_rules = optional_number("max_rules", max_rules)
     if isinstance(df, pd.DataFrame) and df.shape == (0, 0):
@@ -224,7 +224,9 @@ def association_rules(
     return rules
 
 
-def _checked(metric: Any, threshold: Any, return_metrics: list[str], scale: Any) -> float:
+def _check_measures_and_get_scale(
+    metric: Any, threshold: Any, return_metrics: list[str], scale: Any
+) -> float:
     for name in (metric, *return_metrics):
         if not isinstance(name, str) or name not in METRICS:
             raise InvalidInputError(

@@ -63,7 +63,7 @@ def pruned_rules(
     """
     apart = linked.items.related_numbers()
     if metadata is None:
-        levels = _counted_levels(linked, _given_size(num_itemsets))
+        levels = _counted_levels(linked, _given_n_transactions(num_itemsets))
         if _was_cut_at_length_or_support(linked, levels, search) and _none_is_derivable(levels):
             warn(
                 "The frame lacks frequent itemsets whose supports follow from its rows. That is in "
@@ -94,12 +94,12 @@ def pruned_rules(
     supports = [level.count / max(1, levels[0].count[0]) for level in levels]
     splits = splits_of(levels, supports, constraints)
     if len(apart) and len(levels) > 2:
-        related = _hold_a_pair(levels, apart)
+        related = _flag_itemsets_with_a_pair(levels, apart)
         splits = (x.take(np.flatnonzero(~related[x.length][x.itemset])) for x in splits)
     return linked, prune_rules(levels, splits, significance, search)
 
 
-def _hold_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
+def _flag_itemsets_with_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
     """Flag, level by level, the itemsets that have both items of one of some pairs."""
     first = levels[1].item[levels[2].parent].astype(np.int64)
     flags: list[Flags] = [np.zeros(len(level), bool) for level in levels[:2]]
@@ -109,7 +109,7 @@ def _hold_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
     return flags
 
 
-def _given_size(num_itemsets: float) -> int:
+def _given_n_transactions(num_itemsets: float) -> int:
     if num_itemsets == 1 or num_itemsets % 1:
         raise InvalidInputError(
             "`drop_redundant` and `alpha` work on counts, and this frame does not record its "

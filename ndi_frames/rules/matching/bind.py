@@ -66,9 +66,9 @@ def raw_table_or_transactions(
     table = table_of(df)
     if table is None:
         return reusable_input(df)
-    if _is_raw(vocabulary, df, table, named):
+    if _is_raw_table(vocabulary, df, table, named):
         return table
-    with _naming_columns(vocabulary, table):
+    with _explaining_lacking_columns(vocabulary, table):
         if isinstance(df, pd.DataFrame) or is_dask(df):
             return reusable_input(df)
         source = source_without_guesses(table)  # A stream of Arrow data cannot be opened again.
@@ -76,7 +76,9 @@ def raw_table_or_transactions(
         return Transactions(source)
 
 
-def _is_raw(vocabulary: Vocabulary, df: Any, table: Table, named: Collection[Hashable]) -> bool:
+def _is_raw_table(
+    vocabulary: Vocabulary, df: Any, table: Table, named: Collection[Hashable]
+) -> bool:
     """Only names and types decide whether a table is raw, and never what its rows happen to be."""
     if not vocabulary.labels:  # No rule tells, and as a table any data can be read.
         return True
@@ -99,7 +101,7 @@ def tests_columns(vocabulary: Vocabulary, columns: Sequence[Hashable]) -> bool:
 
 
 @contextmanager
-def _naming_columns(vocabulary: Vocabulary, table: Table) -> Iterator[None]:
+def _explaining_lacking_columns(vocabulary: Vocabulary, table: Table) -> Iterator[None]:
     """A table that is not one-hot, and has none of the rules' columns, may have them misspelt."""
     try:
         yield
@@ -120,7 +122,7 @@ def bind_table(
     """Test conditions on a raw table. ``to_predict`` needs every column, and no target."""
     data, labels = TableData(table), vocabulary.shown
     names = data.columns
-    conditions = _with_own_objects(vocabulary.conditions(labels, names, names), names)
+    conditions = _with_opaque_names_resolved(vocabulary.conditions(labels, names, names), names)
     unread = [x for x in range(len(labels)) if x not in conditions and x not in vocabulary.classes]
     conditions |= {x: Condition.of_item(labels[x]) for x in unread if labels[x] in names}
 
@@ -132,7 +134,7 @@ def bind_table(
         conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
     conditions |= {x: Condition.of_item(labels[x]) for x in unknown if x not in conditions}
 
-    needed = _needed(vocabulary, conditions, outcomes)
+    needed = _needed_conditions(vocabulary, conditions, outcomes)
     check_has_some_item(needed, names)
     lacking = dict.fromkeys(column_of(x) for x in needed if column_of(x) not in names)
     if lacking and to_predict:
@@ -154,7 +156,7 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     data = ItemData(tally)
     labels, found = shown_and_sought(vocabulary.labels, vocabulary.mined, tally)
     conditions = vocabulary.conditions(found, data.columns, data.items, data.cells)
-    conditions = _with_own_objects(conditions, [*data.columns, *data.items])
+    conditions = _with_opaque_names_resolved(conditions, [*data.columns, *data.items])
     is_a_table = bool(data.cells) and not data.items
     if vocabulary.model or (
         is_a_table and data.cells.isdisjoint(found[x] for x in vocabulary.outcomes)
@@ -181,7 +183,7 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     is_empty = not len(labels) or not len(tally.labels)
     shares_an_item = is_empty or bool(columns) or not data.items.isdisjoint(known)
 
-    data.warn_of_doubts(_needed(vocabulary, conditions, outcomes))
+    data.warn_of_doubts(_needed_conditions(vocabulary, conditions, outcomes))
     if shares_an_item:
         warn_of_other_types(sought, data.items)
     if vocabulary.may_negate and not vocabulary.model:
@@ -189,13 +191,13 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     return Binding(source, tally, labels, sought, unions, columns, shares_an_item=shares_an_item)
 
 
-def _needed(
+def _needed_conditions(
     vocabulary: Vocabulary, conditions: dict[int, Condition], outcomes: bool
 ) -> list[Condition]:
     return [x for number, x in conditions.items() if outcomes or number not in vocabulary.outcomes]
 
 
-def _with_own_objects(
+def _with_opaque_names_resolved(
     conditions: dict[int, Condition], names: Collection[Hashable]
 ) -> dict[int, Condition]:
     """Find the columns and items that a record could keep only as their ``repr``."""

@@ -61,7 +61,7 @@ class Binding:
             return matrix, ids
         places = {label: place for place, label in enumerate(members, len(labels))}
         joined = [
-            _rows_of(matrix, [places[x] for x in union.labels], union.negated)
+            _rows_with_any(matrix, [places[x] for x in union.labels], union.negated)
             for union in self.unions.values()
         ]
         added = flag_matrix(np.concatenate(joined), np.array([*map(len, joined)]), len(ids))
@@ -102,7 +102,7 @@ class Binding:
             )
 
 
-def _rows_of(matrix: sparse.csc_array, columns: list[int], negated: bool) -> Ints:
+def _rows_with_any(matrix: sparse.csc_array, columns: list[int], negated: bool) -> Ints:
     """Return the rows that have any of some columns, or else none of them."""
     held = np.zeros(matrix.shape[0], bool)
     for column in columns:

@@ -48,9 +48,9 @@ class DistinctCells:
             return self.missing
         if condition.test == INTERVAL:
             known, points = self._points
-            return _within(points, self._on_scale(condition.values)) & known
+            return _flags_within(points, self._comparable_values(condition.values)) & known
         equal = np.zeros(len(self._cells), bool)
-        equal[self._equal_to(condition.values[0])] = True
+        equal[self._places_equal_to(condition.values[0])] = True
         return equal if condition.test == EQUAL else ~equal & ~self.missing
 
     def warn_of_doubts(self) -> None:
@@ -88,14 +88,18 @@ class DistinctCells:
             return not self._reading.verbatim and not cell.strip()
         return is_gap_word(cell) and cell.strip() not in self._reading.words
 
-    def _equal_to(self, value: Any) -> list[int]:
+    def _places_equal_to(self, value: Any) -> list[int]:
         """Text meets text as it is spelled. Anything else is compared by its typed value."""
         reading = self._reading
         typed = typed_value(value, reading.decimal)
-        same = [] if typed is None else self._by_key.get(comparison_key(typed, reading.zone), [])
+        same = (
+            []
+            if typed is None
+            else self._places_by_key.get(comparison_key(typed, reading.zone), [])
+        )
         texts = [place for place in same if isinstance(self._cells[place], str)]
         if isinstance(value, str):
-            return [*self._by_text.get(value, []), *set(same).difference(texts)]
+            return [*self._places_by_text.get(value, []), *set(same).difference(texts)]
         spellings = sorted({self._cells[place].strip() for place in texts})
         if len(spellings) > 1 and reading.kind == "text":
             warn(
@@ -106,7 +110,7 @@ class DistinctCells:
         return same
 
     @cached_property
-    def _by_key(self) -> dict[Hashable, list[int]]:
+    def _places_by_key(self) -> dict[Hashable, list[int]]:
         places = defaultdict(list)
         for place, typed in enumerate(self._typed):
             if typed is not None:
@@ -114,7 +118,7 @@ class DistinctCells:
         return places
 
     @cached_property
-    def _by_text(self) -> dict[str, list[int]]:
+    def _places_by_text(self) -> dict[str, list[int]]:
         places = defaultdict(list)
         for place in np.flatnonzero(~self.missing).tolist():
             cell = self._cells[place]
@@ -129,11 +133,11 @@ class DistinctCells:
         is_time = self._reading.kind == "time"
         known = [x is not None and isinstance(x, pd.Timestamp) == is_time for x in self._typed]
         kept = [x if is_known else None for x, is_known in zip(self._typed, known, strict=True)]
-        points = [point or 0 for point in self._on_scale(kept)]
+        points = [point or 0 for point in self._comparable_values(kept)]
         are_huge = any(isinstance(x, int) and abs(x) > EXACT_FLOATS for x in points)
         return np.array(known, bool), np.array(points, object if are_huge else float)
 
-    def _on_scale(self, values: Sequence[Any]) -> list[Any]:
+    def _comparable_values(self, values: Sequence[Any]) -> list[Any]:
         zone = self._reading.zone
         return [utc_nanoseconds(x, zone) if isinstance(x, pd.Timestamp) else x for x in values]
 
@@ -144,31 +148,31 @@ class ColumnCells:
     def __init__(self, name: Hashable, column: Column, reading: Reading) -> None:
         self._name, self._column, self._reading = name, column, reading
         # Numbers and times can be all distinct, so they are compared as they are stored.
-        self._stored = _stored_points(column, reading)
+        self._raw_points = _stored_points(column, reading)
 
     def which_meet(self, condition: Condition) -> Flags:
         """Flag the rows that pass the condition's test."""
-        if self._stored is None or condition.test not in (INTERVAL, MISSING):
-            codes, distinct = self._coded
+        if self._raw_points is None or condition.test not in (INTERVAL, MISSING):
+            codes, distinct = self._codes_and_distinct_cells
             return gather(
                 np.append(distinct.which_meet(condition), condition.test == MISSING), codes
             )
-        points = self._stored
+        points = self._raw_points
         if condition.test == MISSING:
             return np.isnan(points)
         if points.dtype.kind != "M":
-            return _within(points, condition.values)
+            return _flags_within(points, condition.values)
         per_tick = NANOSECONDS[np.datetime_data(points.dtype)[0]]
         instants = (x and utc_nanoseconds(x, self._reading.zone) for x in condition.values)
         ticks = [x and -(-x // per_tick) for x in instants]
-        return _within(points.view(np.int64), ticks) & ~np.isnan(points)
+        return _flags_within(points.view(np.int64), ticks) & ~np.isnan(points)
 
     def warn_of_doubts(self) -> None:
-        if self._stored is None:
-            self._coded[1].warn_of_doubts()
+        if self._raw_points is None:
+            self._codes_and_distinct_cells[1].warn_of_doubts()
 
     @cached_property
-    def _coded(self) -> tuple[NDArray[Any], DistinctCells]:
+    def _codes_and_distinct_cells(self) -> tuple[NDArray[Any], DistinctCells]:
         codes, cells = distinct_cells(self._column)
         return codes, DistinctCells(self._name, cells, self._reading)
 
@@ -205,7 +209,7 @@ def _stored_points(column: Column, reading: Reading) -> NDArray[Any] | None:
     return None if column.hasnans else column.to_numpy(dtype.numpy_dtype)
 
 
-def _within(points: NDArray[Any], edges: Sequence[Any]) -> Flags:
+def _flags_within(points: NDArray[Any], edges: Sequence[Any]) -> Flags:
     """Flag the points from one edge up to, but without, the other. None is an open end."""
     low, high = edges
     inside = np.ones(len(points), bool)

@@ -28,7 +28,7 @@ def class_conditions(
     it is an error.
     """
     model = vocabulary.model
-    if not vocabulary.outcomes or not (model or _are_bare_classes(vocabulary, data, others)):
+    if not vocabulary.outcomes or not (model or _are_unrecorded_classes(vocabulary, data, others)):
         return {}
     labels = {number: vocabulary.labels[number] for number in vocabulary.outcomes}
     classes = model.classes if model else ()
@@ -44,24 +44,26 @@ def class_conditions(
             )
         return {}
     features = {*(x.column for x in others.values()), *(model.columns if model else ())}
-    fitting = [x for x in data.columns if x not in features and _holds_some(data, x, labels)]
-    if len(fitting) != 1 and not required:
+    candidates = [
+        x for x in data.columns if x not in features and _column_has_a_class(data, x, labels)
+    ]
+    if len(candidates) != 1 and not required:
         return {}
-    return class_condition_on_column(_only_target(fitting, labels.values()), labels, classes)
+    return class_condition_on_column(_only_target(candidates, labels.values()), labels, classes)
 
 
 def _warn_of_other_classes(
     data: TableData | ItemData, target: Hashable, classes: Collection[Hashable]
 ) -> None:
     values = data.distinct_values(target)
-    if values and not _holds_some(data, target, dict(enumerate(classes))):
+    if values and not _column_has_a_class(data, target, dict(enumerate(classes))):
         warn(
             f"The column {preview_labels([target])} has {preview_labels(values, 3)}, and none of "
             f"the classes {preview_labels(classes, 3)}, so no rule holds. Spell them alike."
         )
 
 
-def _are_bare_classes(
+def _are_unrecorded_classes(
     vocabulary: Vocabulary, data: TableData | ItemData, others: Mapping[int, Condition]
 ) -> bool:
     """Rules from CSV record nothing. A table in which no consequent means anything tells."""
@@ -79,7 +81,7 @@ def class_condition_on_column(
     return {number: by_label[label] for number, label in labels.items()}
 
 
-def _holds_some(
+def _column_has_a_class(
     data: TableData | ItemData, column: Hashable, labels: Mapping[int, Hashable]
 ) -> bool:
     values = data.distinct_values(column)
@@ -89,16 +91,18 @@ def _holds_some(
     return any(DistinctCells(column, values, x.reading).which_meet(x).any() for x in conditions)
 
 
-def _only_target(fitting: list[Hashable], classes: Collection[Hashable]) -> Hashable:
+def _only_target(candidates: list[Hashable], classes: Collection[Hashable]) -> Hashable:
     cause = f"The rules predict {preview_labels(classes)}, and do not say in which column"
     way_out = "Fit the classifier on a `y` that has a name, and save its rules as Parquet."
-    if len(fitting) != 1:
-        found = f"it could be {preview_labels(fitting)}" if fitting else "no other column has that"
+    if len(candidates) != 1:
+        found = "no other column has that"
+        if candidates:
+            found = f"it could be {preview_labels(candidates)}"
         raise InvalidInputError(
             f"{cause}; {found}. Pass a table in which just one column can be the target. {way_out}"
         )
     warn(
-        f"{cause}. They are applied to {preview_labels(fitting)}, the only other one that has such "
-        f"a value. {way_out}"
+        f"{cause}. They are applied to {preview_labels(candidates)}, the only other one that has "
+        f"such a value. {way_out}"
     )
-    return fitting[0]
+    return candidates[0]

@@ -49,8 +49,8 @@ class ItemData:
         self.cells = self._facts.columns.keys()
         self.items = self._present - self.cells if self.cells else self._present
         self._by_column: dict[Hashable, _ColumnItems] = {}
-        self._read: dict[tuple[Hashable, Reading], DistinctCells] = {}
-        self._cut_otherwise: dict[Hashable, None] = {}
+        self._distinct_cells: dict[tuple[Hashable, Reading], DistinctCells] = {}
+        self._columns_with_other_edges: dict[Hashable, None] = {}
 
     def has_column(self, name: Hashable) -> bool:
         return name in self.columns or name in self.items or bool(self._items_of(name).labels)
@@ -62,10 +62,10 @@ class ItemData:
         """Return the transactions that meet a condition, by the items that they hold."""
         if condition.test == ITEM:
             found = AnyOf(condition.values)
-        elif condition.column not in self.columns and self._is_flag(condition):
-            found = self._by_flag(condition)
+        elif condition.column not in self.columns and self._tests_an_item_as_boolean(condition):
+            found = self._holders_of_boolean(condition)
         elif self.has_column(condition.column):
-            found = self._by_cells(condition)
+            found = self._holders_among_column_items(condition)
         else:
             found = AnyOf([])
         return AnyOf(found.labels, found.negated != condition.negated)
@@ -77,14 +77,14 @@ class ItemData:
         tested = dict.fromkeys(x.column for x in needed if x.test not in spared)
         lacking = [column for column in tested if not self.has_column(column)]
         warn_of_lacking_columns(lacking, self.columns or self.items)
-        if self._cut_otherwise:
+        if self._columns_with_other_edges:
             warn(
-                f"The data has {preview_labels(self._cut_otherwise)} cut at other edges than the "
-                "itemsets, so those intervals match nothing. Pass the raw table, or read it with "
-                "the `bins` of the data that was mined, as in `bins=train.bins`."
+                f"The data has {preview_labels(self._columns_with_other_edges)} cut at other edges "
+                "than the itemsets, so those intervals match nothing. Pass the raw table, or read "
+                "it with the `bins` of the data that was mined, as in `bins=train.bins`."
             )
 
-    def _is_flag(self, condition: Condition) -> bool:
+    def _tests_an_item_as_boolean(self, condition: Condition) -> bool:
         """An item is a column of booleans too. Baskets need not show one that none of them has."""
         if self._items_of(condition.column).labels:
             return False
@@ -93,37 +93,42 @@ class ItemData:
             are_baskets and condition.reading.kind == "boolean"
         )
 
-    def _by_flag(self, condition: Condition) -> AnyOf:
+    def _holders_of_boolean(self, condition: Condition) -> AnyOf:
         cells = DistinctCells(condition.column, [True, False], condition.reading)
         if_held, if_not = cells.which_meet(condition).tolist()
         return AnyOf([condition.column] if if_held != if_not else [], negated=if_not)
 
-    def _by_cells(self, condition: Condition) -> AnyOf:
+    def _holders_among_column_items(self, condition: Condition) -> AnyOf:
         column, own = condition.column, self._items_of(condition.column)
         key = (column, condition.reading)
-        if key not in self._read:
-            self._read[key] = DistinctCells(column, list(own.cells.values()), condition.reading)
-            self._read[key].warn_of_doubts()
+        if key not in self._distinct_cells:
+            self._distinct_cells[key] = DistinctCells(
+                column, list(own.cells.values()), condition.reading
+            )
+            self._distinct_cells[key].warn_of_doubts()
         labels = list(own.cells)
-        met = [labels[place] for place in np.flatnonzero(self._read[key].which_meet(condition))]
+        met = [
+            labels[place]
+            for place in np.flatnonzero(self._distinct_cells[key].which_meet(condition))
+        ]
         if condition.test == MISSING:
             gaps = set(met)
             return AnyOf([label for label in own.labels if label not in gaps], negated=True)
         inside = {label: _lies_in(interval, condition) for label, interval in own.intervals.items()}
         if None in inside.values():
-            self._cut_otherwise[column] = None
+            self._columns_with_other_edges[column] = None
             return AnyOf([])
         return AnyOf(met + [x for x, is_in in inside.items() if is_in and x in self._present])
 
     def _items_of(self, column: Hashable) -> _ColumnItems:
         if column not in self._by_column:
             is_known = column in self.columns
-            self._by_column[column] = (self._recorded if is_known else self._read_from_labels)(
-                column
-            )
+            self._by_column[column] = (
+                self._items_from_facts if is_known else self._items_from_labels
+            )(column)
         return self._by_column[column]
 
-    def _recorded(self, column: Hashable) -> _ColumnItems:
+    def _items_from_facts(self, column: Hashable) -> _ColumnItems:
         labels = self._facts.labels_by_column[column]  # A dropped item still fills its cell.
         if column in self._facts.bins:
             return _ColumnItems({}, self._facts.conditions_on(column), labels)
@@ -131,7 +136,7 @@ class ItemData:
             {x: self._facts.values[x] for x in labels if x in self._present}, {}, labels
         )
 
-    def _read_from_labels(self, column: Hashable) -> _ColumnItems:
+    def _items_from_labels(self, column: Hashable) -> _ColumnItems:
         """Find a column's items in data that has only labels, such as a one-hot frame."""
         name = str(column)
         likely = [x for x in self._tally.labels if isinstance(x, str) and name in x]

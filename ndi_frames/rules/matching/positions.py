@@ -21,7 +21,7 @@ def shown_and_sought(
     # Numbers cannot be labels where only words were mined, nor 0, 1, 2 where none of them was.
     numbered = all(map(_is_number, data.labels)) and (
         not any(map(_is_number, items.labels))
-        or (_counts_up(data.labels) and set(items.labels).isdisjoint(data.labels))
+        or (_are_zero_onwards(data.labels) and set(items.labels).isdisjoint(data.labels))
     )
     if has_own_labels(data) and items.named and (labels or items.use_colnames) and not numbered:
         found = [labels.get(x, x) for x in found]
@@ -41,7 +41,7 @@ def shown_and_sought(
     return found, in_data
 
 
-def _counts_up(labels: Sequence[Hashable]) -> bool:
+def _are_zero_onwards(labels: Sequence[Hashable]) -> bool:
     return list(labels) == list(range(len(labels)))
 
 

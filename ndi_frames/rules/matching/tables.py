@@ -105,7 +105,7 @@ class TableData:
     def distinct_values(self, name: Hashable) -> list[Hashable]:
         return distinct_cells(self.series(name))[1]
 
-    def filled(self, name: Hashable) -> Flags:
+    def rows_with_a_value(self, name: Hashable) -> Flags:
         """Flag the rows that have a value in a column that was tested."""
         gap = Condition.missing(name, self._readings[name])
         return ~ColumnCells(name, self.series(name), gap.reading).which_meet(gap)
@@ -116,7 +116,9 @@ class TableData:
         self._readings |= {x.column: x.reading for x in conditions.values()}
         # A table tells its number of rows only with some column.
         positions = [*map(self._position, names)] or list(range(len(self.columns)))[:1]
-        blocks = [_block(batch, names, conditions) for batch in self._table.read(positions)]
+        blocks = [
+            _block_of_conditions(batch, names, conditions) for batch in self._table.read(positions)
+        ]
         return MemorySource(blocks[0]) if len(blocks) == 1 else StreamedSource(lambda _: blocks)
 
     def _position(self, name: Hashable) -> int:
@@ -132,7 +134,9 @@ def column_of(condition: Condition) -> Hashable:
     return condition.values[0] if condition.test == ITEM else condition.column
 
 
-def _block(batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Condition]) -> Block:
+def _block_of_conditions(
+    batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Condition]
+) -> Block:
     columns = dict(zip(names, batch.columns, strict=False))
     read: dict[tuple[Hashable, Reading], ColumnCells] = {}
     everyone = pack(np.ones((1, batch.size), bool))[0]
