@@ -40,10 +40,12 @@ class Vocabulary:
 
     @property
     def classes(self) -> Collection[int]:
+        """The numbers of a classifier's classes. Other rules have none."""
         return self.outcomes if self.model else ()
 
     @property
     def recorded(self) -> Mapping[Hashable, Condition]:
+        """By label, the conditions that the frame records."""
         return self.model.conditions if self.model else self.mined.conditions
 
     def conditions(
@@ -55,13 +57,23 @@ class Vocabulary:
     ) -> dict[int, Condition]:
         """Return, by number, the conditions of those ``labels`` that are more than a plain item.
 
-        The data has these ``columns``, or any if they are None. Its labels are plain ``items``, as
-        a one-hot frame's are, and ``cells`` of those columns. A label that it has means that
-        label, unless the rules record better.
+        A condition is taken from the frame's record, or else read from the text of its label. A
+        label that the data has as it stands is not read.
+
+        Parameters
+        ----------
+        labels
+            The items, as the data would call them.
+        columns
+            The data's columns. None allows a condition on any column.
+        items
+            The data's plain items, such as the names of one-hot columns.
+        cells
+            The data's items that came from its ``columns``, such as ``store=York``.
         """
         has_columns = columns is None or len(columns) or self.mined.columns
-        if not (has_columns or self.may_negate):  # A recommender has thousands of plain items.
-            return {}
+        if not (has_columns or self.may_negate):
+            return {}  # This spares a recommender the loop over its thousands of plain items.
         found, unread = {}, {}
         recorded, classes = self.recorded, self.classes
         for number, label in enumerate(labels):
@@ -75,10 +87,12 @@ class Vocabulary:
             return found
 
         names = None if columns is None else {*columns, *self.mined.columns.values()}
-        if not self.may_negate:
-            read = read_labels(unread.values(), names) if names != set() else {}
-        else:
+        if self.may_negate:
             read = self._read_with_negations(list(unread.values()), names, [*items, *cells])
+        elif names == set():
+            read = {}
+        else:
+            read = read_labels(unread.values(), names)
         return found | {number: read[label] for number, label in unread.items() if label in read}
 
     def _read_with_negations(
@@ -90,7 +104,7 @@ class Vocabulary:
         if not negated and not self.model:
             return read
         by_text = {str(item): item for item in [*self.labels, *items]}
-        if self.model:
+        if self.model:  # Its label "7" may stand for the item 7.
             plain = [x for x in labels if x in by_text and x not in read and x not in negated]
             read |= {x: Condition.of_item(by_text[x]) for x in plain}
         for label, rest in negated.items():

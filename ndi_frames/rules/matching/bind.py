@@ -1,6 +1,12 @@
-"""`bind`: the one place where the items of rules meet data."""
+"""`bind`: the one place where the items of rules are looked up in data.
 
-from collections.abc import Collection, Hashable, Iterator, Sequence
+Data is read in one of two ways. In a *raw table*, a condition such as ``age<30`` is tested on the
+cells of its column. In *transactions*, each item is looked up among the data's own items, and a
+condition is met by those that pass it, such as the bins ``age<20`` and ``20<=age<30``. Either way
+gives a `Binding`.
+"""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -20,7 +26,7 @@ from ...sources.transactions import Transactions
 from ..vocabulary import Vocabulary
 from .binding import Binding
 from .classes import class_conditions
-from .items import ItemData
+from .items import AnyOf, ItemData
 from .lacking import (
     check_has_some_item,
     lacks_columns,
@@ -41,15 +47,17 @@ def bind(
 ) -> Iterator[Binding]:
     """Find a vocabulary's items in any data: a raw table, one-hot data or baskets.
 
-    ``named`` are further columns that the caller was given by name. Without ``outcomes``, the data
-    need not have the columns of items that are in no antecedent.
+    ``named`` are further columns that the caller was given by name, such as the ``by`` of
+    `evaluate`. If ``outcomes`` is false, the data need not have the columns of the items that are
+    only in consequents. On leaving the context, the source lets go of what it has read.
     """
     data = raw_table_or_transactions(vocabulary, df, named)
     if isinstance(data, Table):
         yield bind_table(vocabulary, data, outcomes)
         return
     try:
-        # Transactions know their tally. Any other source keeps what it read for it, to count in.
+        # The user's own Transactions have a tally already. Other data is asked through its
+        # source, which keeps what it reads, so that counting need not read it again.
         tally = data.tally if data is df else data.source.tally
         yield _bind_items(vocabulary, data.source, tally, outcomes)
     finally:
@@ -79,16 +87,22 @@ def raw_table_or_transactions(
 def _is_raw_table(
     vocabulary: Vocabulary, df: Any, table: Table, named: Collection[Hashable]
 ) -> bool:
-    """Only names and types decide whether a table is raw, and never what its rows happen to be."""
-    if not vocabulary.labels:  # No rule tells, and as a table any data can be read.
+    """Return whether to test conditions on a table's cells, and not to read it as transactions.
+
+    Only the names and types of the columns decide, so that a part of a table is read as the whole
+    would be.
+    """
+    if not vocabulary.labels:  # There is no rule to go by, and any data can be read as a table.
         return True
-    if not (tests_columns(vocabulary, table.names) or set(table.names).intersection(named)):
+    uses_a_column = tests_columns(vocabulary, table.names) or set(table.names).intersection(named)
+    if not uses_a_column:
         return False
     if not has_baskets(df, table):
         return True
+    # A plain item would be in the column of lists, which a raw table does not look into.
     conditions = vocabulary.conditions(vocabulary.shown, table.names, ())
-    n_tests = sum(x.test != ITEM for x in conditions.values())
-    return n_tests + len(vocabulary.classes) == len(vocabulary.labels)
+    n_column_tests = sum(condition.test != ITEM for condition in conditions.values())
+    return n_column_tests + len(vocabulary.classes) == len(vocabulary.labels)
 
 
 def tests_columns(vocabulary: Vocabulary, columns: Sequence[Hashable]) -> bool:
@@ -102,7 +116,10 @@ def tests_columns(vocabulary: Vocabulary, columns: Sequence[Hashable]) -> bool:
 
 @contextmanager
 def _explaining_lacking_columns(vocabulary: Vocabulary, table: Table) -> Iterator[None]:
-    """A table that is not one-hot, and has none of the rules' columns, may have them misspelt."""
+    """If a table fails to be read as one-hot, name the columns that the rules test.
+
+    Such a table was probably meant as a raw one, and has those columns misspelt.
+    """
     try:
         yield
     except InvalidInputError as error:
@@ -119,20 +136,14 @@ def _explaining_lacking_columns(vocabulary: Vocabulary, table: Table) -> Iterato
 def bind_table(
     vocabulary: Vocabulary, table: Table, outcomes: bool = True, to_predict: bool = False
 ) -> Binding:
-    """Test conditions on a raw table. ``to_predict`` needs every column, and no target."""
+    """Test the conditions of a vocabulary on a raw table.
+
+    ``outcomes`` is as in `bind`. With ``to_predict``, a classifier's target is not looked for, and
+    a lacking column is an error and not a warning.
+    """
     data, labels = TableData(table), vocabulary.shown
     names = data.columns
-    conditions = _with_opaque_names_resolved(vocabulary.conditions(labels, names, names), names)
-    unread = [x for x in range(len(labels)) if x not in conditions and x not in vocabulary.classes]
-    conditions |= {x: Condition.of_item(labels[x]) for x in unread if labels[x] in names}
-
-    # What is left may test a column that is not there, or be a class, or an item that is not there.
-    unknown = [x for x in unread if x not in conditions]
-    hypothetical = vocabulary.conditions(labels, None, names) if unknown else {}
-    conditions |= {x: hypothetical[x] for x in unknown if x in hypothetical}
-    if not to_predict:
-        conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
-    conditions |= {x: Condition.of_item(labels[x]) for x in unknown if x not in conditions}
+    conditions = _conditions_on_table(vocabulary, data, outcomes, to_predict)
 
     needed = _needed_conditions(vocabulary, conditions, outcomes)
     check_has_some_item(needed, names)
@@ -146,40 +157,49 @@ def bind_table(
 
     testable = {number: x for number, x in conditions.items() if column_of(x) in names}
     source = data.source(testable)
-    cells = {number: x.column for number, x in testable.items() if x.test != ITEM}
-    return Binding(source, source.tally, labels, range(len(labels)), columns=cells, table=data)
+    columns = {number: x.column for number, x in testable.items() if x.test != ITEM}
+    return Binding(source, source.tally, labels, range(len(labels)), columns=columns, table=data)
+
+
+def _conditions_on_table(
+    vocabulary: Vocabulary, data: TableData, outcomes: bool, to_predict: bool
+) -> dict[int, Condition]:
+    """Give each item, by its number, the first of these meanings that fits its label."""
+    labels, names = vocabulary.shown, data.columns
+
+    # A test of one of the table's columns, or a condition that the rules record.
+    conditions = _with_opaque_names_resolved(vocabulary.conditions(labels, names, names), names)
+
+    # A one-hot column of the table.
+    unread = [x for x in range(len(labels)) if x not in conditions and x not in vocabulary.classes]
+    conditions |= {x: Condition.of_item(labels[x]) for x in unread if labels[x] in names}
+
+    # A test of a column that the table lacks.
+    unknown = [x for x in unread if x not in conditions]
+    on_any_column = vocabulary.conditions(labels, None, names) if unknown else {}
+    conditions |= {x: on_any_column[x] for x in unknown if x in on_any_column}
+
+    # A class, which is a value of the target's column.
+    if not to_predict:
+        conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
+
+    # An item that the table lacks.
+    conditions |= {x: Condition.of_item(labels[x]) for x in unknown if x not in conditions}
+    return conditions
 
 
 def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: bool) -> Binding:
     """Find each item by its label or its position, and each condition by the items that meet it."""
     check_distinct(tally.labels)
     data = ItemData(tally)
-    labels, found = shown_and_sought(vocabulary.labels, vocabulary.mined, tally)
-    conditions = vocabulary.conditions(found, data.columns, data.items, data.cells)
-    conditions = _with_opaque_names_resolved(conditions, [*data.columns, *data.items])
-    is_a_table = bool(data.cells) and not data.items
-    if vocabulary.model or (
-        is_a_table and data.cells.isdisjoint(found[x] for x in vocabulary.outcomes)
-    ):
-        conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
+    labels, in_data = shown_and_sought(vocabulary.labels, vocabulary.mined, tally)
+    conditions = _conditions_on_items(vocabulary, data, in_data, outcomes)
+    sought, unions = _sought_and_unions(vocabulary, data, in_data, conditions)
+    columns = _columns_of_items(data, tally, sought, conditions)
 
-    sought, unions = list(found), {}
-    for number in vocabulary.classes:
-        sought[number] = _NOWHERE
-    for number, condition in conditions.items():
-        union = data.holders(condition)
-        if union.negated or len(union.labels) > 1:
-            unions[number] = union
-        sought[number] = _NOWHERE if number in unions or not union.labels else union.labels[0]
-
-    cells = enumerate(sought) if data.cells else ()
-    columns = {i: tally.facts.columns[x] for i, x in cells if x in data.cells}
-    columns |= {
-        i: x.column for i, x in conditions.items() if x.test != ITEM and data.has_column(x.column)
-    }
-    # A classifier has seen more items than its rules name.
-    known = [*sought, *(x for union in unions.values() for x in union.labels)]
-    known += vocabulary.model.columns if vocabulary.model else ()
+    known = [*sought, *(label for union in unions.values() for label in union.labels)]
+    if vocabulary.model:  # A classifier has seen more items than its rules name.
+        known += vocabulary.model.columns
     is_empty = not len(labels) or not len(tally.labels)
     shares_an_item = is_empty or bool(columns) or not data.items.isdisjoint(known)
 
@@ -187,26 +207,85 @@ def _bind_items(vocabulary: Vocabulary, source: Source, tally: Tally, outcomes: 
     if shares_an_item:
         warn_of_other_types(sought, data.items)
     if vocabulary.may_negate and not vocabulary.model:
-        warn_of_unclear_negations(conditions.values(), {*data.items, *found})
+        warn_of_unclear_negations(conditions.values(), {*data.items, *in_data})
     return Binding(source, tally, labels, sought, unions, columns, shares_an_item=shares_an_item)
+
+
+def _conditions_on_items(
+    vocabulary: Vocabulary, data: ItemData, in_data: Sequence[Hashable], outcomes: bool
+) -> dict[int, Condition]:
+    """Return, by number, the conditions of the items that cannot simply be looked up."""
+    conditions = vocabulary.conditions(in_data, data.columns, data.items, data.cells)
+    conditions = _with_opaque_names_resolved(conditions, [*data.columns, *data.items])
+
+    # Rules that record no model may still be a classifier's, if no consequent is a table's item.
+    is_a_table = bool(data.cells) and not data.items
+    consequents = (in_data[number] for number in vocabulary.outcomes)
+    if vocabulary.model or (is_a_table and data.cells.isdisjoint(consequents)):
+        conditions |= class_conditions(vocabulary, data, conditions, required=outcomes)
+    return conditions
+
+
+def _sought_and_unions(
+    vocabulary: Vocabulary,
+    data: ItemData,
+    in_data: Sequence[Hashable],
+    conditions: Mapping[int, Condition],
+) -> tuple[list[Hashable], dict[int, AnyOf]]:
+    """Return the `Binding.sought` and the `Binding.unions` of a vocabulary."""
+    sought = list(in_data)
+    for number in vocabulary.classes:  # A class is not the item that happens to have its label.
+        sought[number] = _NOWHERE
+
+    unions = {}
+    for number, condition in conditions.items():
+        union = data.holders(condition)
+        if union.negated or len(union.labels) > 1:
+            unions[number] = union
+            sought[number] = _NOWHERE
+        else:
+            sought[number] = union.labels[0] if union.labels else _NOWHERE
+    return sought, unions
+
+
+def _columns_of_items(
+    data: ItemData, tally: Tally, sought: Sequence[Hashable], conditions: Mapping[int, Condition]
+) -> dict[int, Hashable]:
+    """Return, by number, the column of each item that is about a column of the data."""
+    columns = {}
+    if data.cells:
+        for number, label in enumerate(sought):
+            if label in data.cells:
+                columns[number] = tally.facts.columns[label]
+    for number, condition in conditions.items():
+        if condition.test != ITEM and data.has_column(condition.column):
+            columns[number] = condition.column
+    return columns
 
 
 def _needed_conditions(
     vocabulary: Vocabulary, conditions: dict[int, Condition], outcomes: bool
 ) -> list[Condition]:
+    """Return the conditions that the data should have a column for. See `bind` for ``outcomes``."""
     return [x for number, x in conditions.items() if outcomes or number not in vocabulary.outcomes]
 
 
 def _with_opaque_names_resolved(
     conditions: dict[int, Condition], names: Collection[Hashable]
 ) -> dict[int, Condition]:
-    """Find the columns and items that a record could keep only as their ``repr``."""
+    """Put the data's own ``names`` in the place of those that were recorded only as a ``repr``.
+
+    A column can be named by any object, such as a member of an enum, and ``attrs`` holds only text.
+    """
     if not any(is_opaque(column_of(x)) for x in conditions.values()):
         return conditions
-    own = {decode(encode(name)): name for name in names}
-    return {
-        number: replace(x, values=(own.get(x.values[0], x.values[0]),))
-        if x.test == ITEM
-        else replace(x, column=own.get(x.column, x.column))
-        for number, x in conditions.items()
-    }
+    by_recorded = {decode(encode(name)): name for name in names}
+
+    def resolved(condition: Condition) -> Condition:
+        recorded = column_of(condition)
+        name = by_recorded.get(recorded, recorded)
+        if condition.test == ITEM:
+            return replace(condition, values=(name,))
+        return replace(condition, column=name)
+
+    return {number: resolved(condition) for number, condition in conditions.items()}

@@ -28,6 +28,7 @@ from ...engine.arrays import Flags, gather
 from ...results.conditions import EQUAL, INTERVAL, MISSING, Condition
 from ...sources.table import Column, distinct_cells
 
+#: What a warning says that a column should hold, where the plural of its kind will not do.
 _KIND_WORDS = {"boolean": "true or false", "time": "ISO dates or times"}
 
 
@@ -37,6 +38,7 @@ class DistinctCells:
     def __init__(self, name: Hashable, cells: Sequence[Any], reading: Reading) -> None:
         self._name, self._cells, self._reading = name, cells, reading
         self.missing: Flags = np.array([self._is_gap(cell) for cell in cells], bool)
+        # Each cell as a number, a boolean or a time. None for a gap, and for any other text.
         self._typed = [
             None if is_gap else typed_value(cell, reading.decimal)
             for cell, is_gap in zip(cells, self.missing.tolist(), strict=True)
@@ -58,15 +60,17 @@ class DistinctCells:
         name, kind = preview_labels([self._name]), self._reading.kind
         if kind == "text":
             return
-        strange = [
+        misfits = [
             cell
             for cell, typed, is_gap in zip(self._cells, self._typed, self.missing, strict=True)
-            if not is_gap and (typed is None or isinstance(typed, pd.Timestamp) != (kind == "time"))
+            if not is_gap and not self._is_on_scale(typed)
         ]
-        warn_of_two_readings(self._name, strange)
-        known = set(self._reading.words)
+        warn_of_two_readings(self._name, misfits)
+        known_words = set(self._reading.words)
         unseen = [
-            x for x in strange if str(x).strip() not in known and not has_two_readings(str(x))
+            cell
+            for cell in misfits
+            if str(cell).strip() not in known_words and not has_two_readings(str(cell))
         ]
         if unseen:
             warn(
@@ -81,6 +85,11 @@ class DistinctCells:
                 "taken for UTC. To go by the local clock, drop it with `.dt.tz_localize(None)`."
             )
 
+    def _is_on_scale(self, typed: Any) -> bool:
+        """Return whether a value is a time in a column of times, or a number in any other."""
+        is_time = isinstance(typed, pd.Timestamp)
+        return typed is not None and is_time == (self._reading.kind == "time")
+
     def _is_gap(self, cell: Any) -> bool:
         if not isinstance(cell, str):
             return is_missing(cell)
@@ -89,25 +98,29 @@ class DistinctCells:
         return is_gap_word(cell) and cell.strip() not in self._reading.words
 
     def _places_equal_to(self, value: Any) -> list[int]:
-        """Text meets text as it is spelled. Anything else is compared by its typed value."""
+        """Return the places of the cells that equal a value.
+
+        Two texts are compared as they are spelled, so that "007" is not "7". Any other pair is
+        compared by its typed values, so that 7 is "7.0".
+        """
         reading = self._reading
         typed = typed_value(value, reading.decimal)
-        same = (
-            []
-            if typed is None
-            else self._places_by_key.get(comparison_key(typed, reading.zone), [])
-        )
-        texts = [place for place in same if isinstance(self._cells[place], str)]
+        same_value = []
+        if typed is not None:
+            same_value = self._places_by_key.get(comparison_key(typed, reading.zone), [])
+        text_places = [place for place in same_value if isinstance(self._cells[place], str)]
         if isinstance(value, str):
-            return [*self._places_by_text.get(value, []), *set(same).difference(texts)]
-        spellings = sorted({self._cells[place].strip() for place in texts})
+            same_text = self._places_by_text.get(value, [])
+            return [*same_text, *set(same_value).difference(text_places)]
+
+        spellings = sorted({self._cells[place].strip() for place in text_places})
         if len(spellings) > 1 and reading.kind == "text":
             warn(
                 f"The column {preview_labels([self._name])} has {preview_labels(spellings)}, which "
                 "all count as one value. If they are different codes, mine data that has each of "
                 "them, and save the rules as Parquet."
             )
-        return same
+        return same_value
 
     @cached_property
     def _places_by_key(self) -> dict[Hashable, list[int]]:
@@ -129,15 +142,16 @@ class DistinctCells:
 
     @cached_property
     def _points(self) -> tuple[Flags, NDArray[Any]]:
-        """Flag the cells that are on the column's scale, and give where each is on it."""
-        is_time = self._reading.kind == "time"
-        known = [x is not None and isinstance(x, pd.Timestamp) == is_time for x in self._typed]
+        """Flag the cells that an interval can hold, and give each as a number; the others as 0."""
+        known = [self._is_on_scale(typed) for typed in self._typed]
         kept = [x if is_known else None for x, is_known in zip(self._typed, known, strict=True)]
         points = [point or 0 for point in self._comparable_values(kept)]
+        # A float would round a huge integer, such as a time in nanoseconds, across an edge.
         are_huge = any(isinstance(x, int) and abs(x) > EXACT_FLOATS for x in points)
         return np.array(known, bool), np.array(points, object if are_huge else float)
 
     def _comparable_values(self, values: Sequence[Any]) -> list[Any]:
+        """Turn times into nanoseconds in UTC, and leave other values as they are."""
         zone = self._reading.zone
         return [utc_nanoseconds(x, zone) if isinstance(x, pd.Timestamp) else x for x in values]
 
@@ -152,20 +166,18 @@ class ColumnCells:
 
     def which_meet(self, condition: Condition) -> Flags:
         """Flag the rows that pass the condition's test."""
-        if self._raw_points is None or condition.test not in (INTERVAL, MISSING):
-            codes, distinct = self._codes_and_distinct_cells
-            return gather(
-                np.append(distinct.which_meet(condition), condition.test == MISSING), codes
-            )
         points = self._raw_points
+        if points is None or condition.test not in (INTERVAL, MISSING):
+            codes, distinct = self._codes_and_distinct_cells
+            # An empty cell has the code -1, which takes the flag that is appended.
+            flags = np.append(distinct.which_meet(condition), condition.test == MISSING)
+            return gather(flags, codes)
         if condition.test == MISSING:
             return np.isnan(points)
         if points.dtype.kind != "M":
             return _flags_within(points, condition.values)
-        per_tick = NANOSECONDS[np.datetime_data(points.dtype)[0]]
-        instants = (x and utc_nanoseconds(x, self._reading.zone) for x in condition.values)
-        ticks = [x and -(-x // per_tick) for x in instants]
-        return _flags_within(points.view(np.int64), ticks) & ~np.isnan(points)
+        edges = [_first_tick_from(x, points.dtype, self._reading.zone) for x in condition.values]
+        return _flags_within(points.view(np.int64), edges) & ~np.isnan(points)
 
     def warn_of_doubts(self) -> None:
         if self._raw_points is None:
@@ -178,7 +190,7 @@ class ColumnCells:
 
 
 def warn_of_two_readings(column: Hashable, cells: Sequence[Any]) -> None:
-    """Warn of those among some unread cells that are numbers with an unclear comma."""
+    """Warn of cells like ``1,200``, which are not read as numbers because the comma is unclear."""
     unclear = [cell for cell in cells if isinstance(cell, str) and has_two_readings(cell)]
     if unclear:
         warn(
@@ -189,7 +201,7 @@ def warn_of_two_readings(column: Hashable, cells: Sequence[Any]) -> None:
 
 
 def _stored_points(column: Column, reading: Reading) -> NDArray[Any] | None:
-    """Return a column as plain numbers or times, if it is stored as those of its kind."""
+    """Return a column as a numpy array of numbers or times. None if its cells have to be read."""
     if isinstance(column, pa.ChunkedArray):
         column = pd.Series(pd.arrays.ArrowExtensionArray(column))
     dtype = column.dtype
@@ -206,7 +218,16 @@ def _stored_points(column: Column, reading: Reading) -> NDArray[Any] | None:
         return column.to_numpy()
     if dtype.kind == "f":
         return column.to_numpy(dtype.numpy_dtype, na_value=np.nan)
+    # An array of integers has no value for a gap.
     return None if column.hasnans else column.to_numpy(dtype.numpy_dtype)
+
+
+def _first_tick_from(edge: Any, dtype: np.dtype[Any], zone: str | None) -> int | None:
+    """Return a time as a whole number of a datetime type's units, rounded up. None stays None."""
+    if edge is None:
+        return None
+    nanoseconds_per_tick = NANOSECONDS[np.datetime_data(dtype)[0]]
+    return -(-utc_nanoseconds(edge, zone) // nanoseconds_per_tick)
 
 
 def _flags_within(points: NDArray[Any], edges: Sequence[Any]) -> Flags:
@@ -234,4 +255,5 @@ def least_value_from_edge(edge: Any, dtype: np.dtype[Any]) -> Any:
         return edge
     with np.errstate(over="ignore"):
         nearest = dtype.type(edge)
+    # A float32 counts as the decimal that it prints as: 0.7, and not 0.699999988.
     return nearest if float(str(nearest)) >= edge else np.nextafter(nearest, dtype.type(np.inf))

@@ -12,7 +12,7 @@ from .items import ItemData
 from .lacking import lacks_columns
 from .tables import TableData
 
-#: A column with more distinct values is not tried as the target.
+#: A column with more distinct values holds ids or measurements, and is not tried as the target.
 MAX_CLASSES = 1000
 
 
@@ -28,10 +28,13 @@ def class_conditions(
     it is an error.
     """
     model = vocabulary.model
-    if not vocabulary.outcomes or not (model or _are_unrecorded_classes(vocabulary, data, others)):
+    if not vocabulary.outcomes:
+        return {}
+    if not model and not _are_unrecorded_classes(vocabulary, data, others):
         return {}
     labels = {number: vocabulary.labels[number] for number in vocabulary.outcomes}
     classes = model.classes if model else ()
+
     if model and model.target is not None:
         if data.has_column(model.target):
             if required and classes:
@@ -43,9 +46,15 @@ def class_conditions(
                 f"table that has it, as in `X.assign(**{{{model.target!r}: y}})`."
             )
         return {}
-    features = {*(x.column for x in others.values()), *(model.columns if model else ())}
+
+    # The target has no name. It has to be the one column that is no feature and holds a class.
+    features = {condition.column for condition in others.values()}
+    if model:
+        features.update(model.columns)
     candidates = [
-        x for x in data.columns if x not in features and _column_has_a_class(data, x, labels)
+        column
+        for column in data.columns
+        if column not in features and _column_has_a_class(data, column, labels)
     ]
     if len(candidates) != 1 and not required:
         return {}
@@ -66,7 +75,10 @@ def _warn_of_other_classes(
 def _are_unrecorded_classes(
     vocabulary: Vocabulary, data: TableData | ItemData, others: Mapping[int, Condition]
 ) -> bool:
-    """Rules from CSV record nothing. A table in which no consequent means anything tells."""
+    """Guess whether the consequents of rules that record nothing, as from CSV, are classes.
+
+    They are taken for classes if the data is a table, and none of them is a condition or a column.
+    """
     if vocabulary.mined.labels or not data.columns:
         return False
     meaningful = {*others, *vocabulary.conditions(vocabulary.labels, None, ())}
@@ -76,7 +88,10 @@ def _are_unrecorded_classes(
 def class_condition_on_column(
     target: Hashable, labels: Mapping[int, Hashable], classes: Collection[Hashable]
 ) -> dict[int, Condition]:
-    """All ``classes`` tell how they are read, as "1.1" is no number beside "1.10"."""
+    """Return, by number, the condition that the ``target`` column equals each of the ``labels``.
+
+    The other ``classes`` decide how a label is read: beside "1.10", "1.1" is text and no number.
+    """
     by_label = equalities(target, {x: x for x in (*classes, *labels.values())})
     return {number: by_label[label] for number, label in labels.items()}
 
@@ -85,13 +100,14 @@ def _column_has_a_class(
     data: TableData | ItemData, column: Hashable, labels: Mapping[int, Hashable]
 ) -> bool:
     values = data.distinct_values(column)
-    conditions = (
-        class_condition_on_column(column, labels, ()).values() if len(values) <= MAX_CLASSES else ()
-    )
+    if len(values) > MAX_CLASSES:
+        return False
+    conditions = class_condition_on_column(column, labels, ()).values()
     return any(DistinctCells(column, values, x.reading).which_meet(x).any() for x in conditions)
 
 
 def _only_target(candidates: list[Hashable], classes: Collection[Hashable]) -> Hashable:
+    """Return the one column that can be the target, and warn that it is a guess."""
     cause = f"The rules predict {preview_labels(classes)}, and do not say in which column"
     way_out = "Fit the classifier on a `y` that has a name, and save its rules as Parquet."
     if len(candidates) != 1:

@@ -26,7 +26,17 @@ class AnyOf:
 
 @dataclass(frozen=True)
 class _ColumnItems:
-    """The items that a column gave: the cell of some, the interval of others, and all labels."""
+    """The items that one column of a table gave.
+
+    Attributes
+    ----------
+    cells
+        By label, the value of each item like ``store=York``.
+    intervals
+        By label, the condition of each item that is a bin, like ``age<30``.
+    labels
+        All of them. A transaction that holds none had an empty cell.
+    """
 
     cells: dict[Hashable, Any]
     intervals: dict[Hashable, Condition]
@@ -38,8 +48,12 @@ class ItemData:
 
     Attributes
     ----------
-    items, cells
-        The labels that have no column, and those that have.
+    columns
+        The names of the columns that the data is known to come from.
+    cells
+        The labels of the items that came from those columns, such as ``store=York``.
+    items
+        All other labels, such as ``tea``.
     """
 
     def __init__(self, tally: Tally) -> None:
@@ -71,10 +85,11 @@ class ItemData:
         return AnyOf(found.labels, found.negated != condition.negated)
 
     def warn_of_doubts(self, needed: Sequence[Condition]) -> None:
-        """Say which columns the data lacks, and which it has cut elsewhere."""
-        # Baskets have no columns to lack: there, ``store=York`` is just an item that none holds.
-        spared = (ITEM,) if self.columns or self._tally.positional else (ITEM, EQUAL, INTERVAL)
-        tested = dict.fromkeys(x.column for x in needed if x.test not in spared)
+        """Say which columns the data lacks, and which it has cut into other bins."""
+        needs_no_column = {ITEM}
+        if self._are_baskets():  # There, ``store=York`` is just an item that no basket holds.
+            needs_no_column |= {EQUAL, INTERVAL}
+        tested = dict.fromkeys(x.column for x in needed if x.test not in needs_no_column)
         lacking = [column for column in tested if not self.has_column(column)]
         warn_of_lacking_columns(lacking, self.columns or self.items)
         if self._columns_with_other_edges:
@@ -84,81 +99,100 @@ class ItemData:
                 "it with the `bins` of the data that was mined, as in `bins=train.bins`."
             )
 
+    def _are_baskets(self) -> bool:
+        return not self._tally.positional and not self.columns
+
     def _tests_an_item_as_boolean(self, condition: Condition) -> bool:
-        """An item is a column of booleans too. Baskets need not show one that none of them has."""
+        """Return whether a condition like ``member=True`` is about the plain item ``member``."""
         if self._items_of(condition.column).labels:
             return False
-        are_baskets = not self._tally.positional and not self.columns
-        return condition.column in self.items or (
-            are_baskets and condition.reading.kind == "boolean"
-        )
+        if condition.column in self.items:
+            return True
+        # Baskets do not list an item that none of them holds. It is then false for all.
+        return self._are_baskets() and condition.reading.kind == "boolean"
 
     def _holders_of_boolean(self, condition: Condition) -> AnyOf:
+        """Test an item as a column that is true where it is held, and false elsewhere."""
         cells = DistinctCells(condition.column, [True, False], condition.reading)
-        if_held, if_not = cells.which_meet(condition).tolist()
-        return AnyOf([condition.column] if if_held != if_not else [], negated=if_not)
+        met_if_held, met_if_absent = cells.which_meet(condition).tolist()
+        item_matters = met_if_held != met_if_absent
+        return AnyOf([condition.column] if item_matters else [], negated=met_if_absent)
 
     def _holders_among_column_items(self, condition: Condition) -> AnyOf:
-        column, own = condition.column, self._items_of(condition.column)
-        key = (column, condition.reading)
-        if key not in self._distinct_cells:
-            self._distinct_cells[key] = DistinctCells(
-                column, list(own.cells.values()), condition.reading
-            )
-            self._distinct_cells[key].warn_of_doubts()
-        labels = list(own.cells)
-        met = [
-            labels[place]
-            for place in np.flatnonzero(self._distinct_cells[key].which_meet(condition))
-        ]
-        if condition.test == MISSING:
+        """Test the items that a column gave: single values as cells, and bins as wholes."""
+        column_items = self._items_of(condition.column)
+        labels = list(column_items.cells)
+        is_met = self._cells_for(condition).which_meet(condition)
+        met = [labels[place] for place in np.flatnonzero(is_met)]
+        if condition.test == MISSING:  # A cell is missing unless it gave an item that is no gap.
             gaps = set(met)
-            return AnyOf([label for label in own.labels if label not in gaps], negated=True)
-        inside = {label: _lies_in(interval, condition) for label, interval in own.intervals.items()}
+            return AnyOf([x for x in column_items.labels if x not in gaps], negated=True)
+
+        inside = {x: _lies_in(bin_, condition) for x, bin_ in column_items.intervals.items()}
         if None in inside.values():
-            self._columns_with_other_edges[column] = None
+            self._columns_with_other_edges[condition.column] = None
             return AnyOf([])
-        return AnyOf(met + [x for x, is_in in inside.items() if is_in and x in self._present])
+        bins = [
+            label for label, is_inside in inside.items() if is_inside and label in self._present
+        ]
+        return AnyOf(met + bins)
+
+    def _cells_for(self, condition: Condition) -> DistinctCells:
+        """Read the values of a condition's column, and warn of doubtful ones, once for all."""
+        key = (condition.column, condition.reading)
+        if key not in self._distinct_cells:
+            values = self.distinct_values(condition.column)
+            self._distinct_cells[key] = DistinctCells(condition.column, values, condition.reading)
+            self._distinct_cells[key].warn_of_doubts()
+        return self._distinct_cells[key]
 
     def _items_of(self, column: Hashable) -> _ColumnItems:
         if column not in self._by_column:
-            is_known = column in self.columns
-            self._by_column[column] = (
-                self._items_from_facts if is_known else self._items_from_labels
-            )(column)
+            if column in self.columns:
+                self._by_column[column] = self._items_from_facts(column)
+            else:
+                self._by_column[column] = self._items_from_labels(column)
         return self._by_column[column]
 
     def _items_from_facts(self, column: Hashable) -> _ColumnItems:
+        """Find a column's items in data that was read from a table, and has a record of it."""
         labels = self._facts.labels_by_column[column]  # A dropped item still fills its cell.
         if column in self._facts.bins:
             return _ColumnItems({}, self._facts.conditions_on(column), labels)
-        return _ColumnItems(
-            {x: self._facts.values[x] for x in labels if x in self._present}, {}, labels
-        )
+        cells = {label: self._facts.values[label] for label in labels if label in self._present}
+        return _ColumnItems(cells, {}, labels)
 
     def _items_from_labels(self, column: Hashable) -> _ColumnItems:
         """Find a column's items in data that has only labels, such as a one-hot frame."""
         name = str(column)
         likely = [x for x in self._tally.labels if isinstance(x, str) and name in x]
         read = read_labels(likely, [column])
-        cells = {x: str(x)[len(name) + 1 :] for x, found in read.items() if found.test == EQUAL}
+        value_start = len(f"{name}=")
+        cells = {x: str(x)[value_start:] for x, found in read.items() if found.test == EQUAL}
         intervals = {x: found for x, found in read.items() if found.test == INTERVAL}
         return _ColumnItems(cells, intervals, [*cells, *intervals])
 
 
 def _lies_in(interval: Condition, condition: Condition) -> bool | None:
-    """Return whether all of an interval meets a condition, or none of it. None if a part may."""
+    """Return True if all values of a bin meet a condition, False if none does, and else None."""
     if condition.test != INTERVAL:
+        # A word among numbers, such as "5+", is in no bin. A single number may be in any.
         is_a_word = isinstance(condition.values[0], str) and condition.reading.kind != "text"
-        return condition.test != EQUAL if is_a_word else None
-    if any(isinstance(x, pd.Timestamp) for x in (*interval.values, *condition.values)):
-        return interval.values == condition.values or None
+        if not is_a_word:
+            return None
+        return condition.test != EQUAL
+    if any(isinstance(edge, pd.Timestamp) for edge in (*interval.values, *condition.values)):
+        # Times with and without a zone cannot be ordered, so only the same edges are trusted.
+        return True if interval.values == condition.values else None
     (start, stop), (low, high) = _ends(interval), _ends(condition)
     if low <= start and stop <= high:
         return True
-    return False if stop <= low or high <= start else None
+    if stop <= low or high <= start:
+        return False
+    return None
 
 
 def _ends(interval: Condition) -> tuple[Any, Any]:
+    """Return an interval's edges, with an infinity for an open end."""
     low, high = interval.values
     return -np.inf if low is None else low, np.inf if high is None else high

@@ -7,15 +7,19 @@ from ...common.messages import warn
 from ...errors import InvalidInputError
 from ...results.conditions import ITEM, Condition
 
+#: So many lacking columns are named in a message, which stays readable. The others are counted.
+_MOST_NAMED = 5
+
 
 def lacks_columns(lacking: Collection[Hashable], columns: Collection[Hashable]) -> str:
     """Name the columns that the data lacks, each with its closest match."""
     described = []
-    for name in list(lacking)[:5]:
+    for name in list(lacking)[:_MOST_NAMED]:
         close = close_labels(name, columns)[:1]
         hint = f" (did you mean {preview_labels(close)}?)" if close else ""
         described.append(preview_labels([name]) + hint)
-    more = f" and {len(lacking) - 5:,} more" if len(lacking) > 5 else ""
+    n_others = len(lacking) - _MOST_NAMED
+    more = f" and {n_others:,} more" if n_others > 0 else ""
     return f"The data has no column {', '.join(described)}{more}"
 
 
@@ -28,7 +32,10 @@ def warn_of_lacking_columns(lacking: Collection[Hashable], columns: Collection[H
 
 
 def check_has_some_item(conditions: Sequence[Condition], columns: Collection[Hashable]) -> None:
-    """Order lines have the columns of their attributes, and would pass for a table."""
+    """Refuse a table that has a column for none of the rules' plain items.
+
+    It is probably order lines, which pass for a raw table by the columns of their attributes.
+    """
     items = [x.values[0] for x in conditions if x.test == ITEM]
     if items and not any(item in columns for item in items):
         raise InvalidInputError(
@@ -38,7 +45,7 @@ def check_has_some_item(conditions: Sequence[Condition], columns: Collection[Has
 
 
 def warn_of_unclear_negations(conditions: Iterable[Condition], known: Collection[Hashable]) -> None:
-    """Warn where only a label says that an item is negated, and nothing else shows that item."""
+    """Warn of a label like ``not tea`` that is read as a negation, though no ``tea`` is known."""
     unclear = [x.label for x in conditions if x.test == ITEM and x.values[0] not in known]
     if unclear:
         warn(

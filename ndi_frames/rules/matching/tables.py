@@ -37,6 +37,7 @@ def table_of(df: Any) -> Table | None:
         return _table_of_dask(df) if df.ndim == 2 else None
     if isinstance(df, str | os.PathLike):
         return table_of_path(df)
+    # A Series of pandas or Polars offers itself as Arrow data too, but is no table.
     is_column = type(df).__name__ == "Series" or isinstance(df, pa.Array | pa.ChunkedArray)
     return table_of_arrow(df) if is_arrow(df) and not is_column else None
 
@@ -60,25 +61,34 @@ def has_baskets(df: Any, table: Table) -> bool:
 
 
 def with_model_names(df: Any, model: ModelRecord) -> Any:
-    """Name the columns of data as a classifier does, if either of the two has no names."""
+    """Give data the names of a classifier's columns, if either of the two came without names."""
     if model.takes not in (TABLE, ARRAY):
         return df
     names = pd.Index(model.columns, object, tupleize_cols=False)
-    if (isinstance(df, np.ndarray) or sparse.issparse(df)) and df.shape[1:] == (len(names),):
+    is_matrix = isinstance(df, np.ndarray) or sparse.issparse(df)
+    if is_matrix and df.shape[1:] == (len(names),):
         return pd.DataFrame(df.toarray() if sparse.issparse(df) else df, columns=names)
     if not isinstance(df, pd.DataFrame) or not set(df).isdisjoint(model.columns):
         return df
+
     by_text = {str(name): name for name in model.columns}
     if any(str(name) in by_text for name in df):  # Through CSV, the name 0 becomes "0".
-        own = [by_text.get(str(name), name) for name in df]
-        return df.set_axis(pd.Index(own, object, tupleize_cols=False), axis=1)
+        restored = [by_text.get(str(name), name) for name in df]
+        return df.set_axis(pd.Index(restored, object, tupleize_cols=False), axis=1)
+    return _named_by_position(df, names, fitted_on_array=model.takes == ARRAY)
 
-    # Names like 0, 1, 2 that the other side lacks altogether are those of an array.
-    numbered = list(range(len(names)))
-    is_array, was_array = list(df) == numbered, model.takes == ARRAY
-    if df.shape[1] != len(names) or not (is_array or was_array or list(names) == numbered):
+
+def _named_by_position(
+    df: pd.DataFrame, names: "pd.Index[Any]", fitted_on_array: bool
+) -> pd.DataFrame:
+    """Rename a frame that shares no name with a model, if either side's names are an array's."""
+    if df.shape[1] != len(names):
         return df
-    if not (is_array and was_array):
+    positions = list(range(len(names)))
+    data_is_numbered = list(df) == positions
+    if not (data_is_numbered or fitted_on_array or list(names) == positions):
+        return df
+    if not (data_is_numbered and fitted_on_array):
         warn(
             f"The data has the columns {preview_labels(df, 3)}, and the model was fitted on "
             f"{preview_labels(names, 3)}, so they go by position. Name them alike."
@@ -87,7 +97,7 @@ def with_model_names(df: Any, model: ModelRecord) -> Any:
 
 
 class TableData:
-    """A table. Each column can be tested, and can be an item if it is one-hot."""
+    """A raw table. Any column can be tested by a condition, and a one-hot column is an item."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
@@ -111,11 +121,12 @@ class TableData:
         return ~ColumnCells(name, self.series(name), gap.reading).which_meet(gap)
 
     def source(self, conditions: Mapping[int, Condition]) -> Source:
-        """Return the transactions whose items are the numbers of some conditions."""
+        """Test the rows. Each becomes a transaction of the numbers of the conditions it meets."""
         names = list(dict.fromkeys(map(column_of, conditions.values())))
         self._readings |= {x.column: x.reading for x in conditions.values()}
-        # A table tells its number of rows only with some column.
-        positions = [*map(self._position, names)] or list(range(len(self.columns)))[:1]
+        positions = [self._position(name) for name in names]
+        if not positions and self.columns:
+            positions = [0]  # Some column has to be read, to learn the number of rows.
         blocks = [
             _block_of_conditions(batch, names, conditions) for batch in self._table.read(positions)
         ]
@@ -137,21 +148,23 @@ def column_of(condition: Condition) -> Hashable:
 def _block_of_conditions(
     batch: Batch, names: Sequence[Hashable], conditions: Mapping[int, Condition]
 ) -> Block:
+    """Test a batch of rows, whose columns have these ``names``, for a row of bits per condition."""
     columns = dict(zip(names, batch.columns, strict=False))
-    read: dict[tuple[Hashable, Reading], ColumnCells] = {}
-    everyone = pack(np.ones((1, batch.size), bool))[0]
-    bits: Bits = np.zeros((len(conditions), len(everyone)), np.uint64)
-    for row, condition in zip(bits, conditions.values(), strict=True):
+    cells: dict[tuple[Hashable, Reading], ColumnCells] = {}  # Each is read, and warned of, once.
+    all_rows = pack(np.ones((1, batch.size), bool))[0]
+    bits: Bits = np.zeros((len(conditions), len(all_rows)), np.uint64)
+    for condition_bits, condition in zip(bits, conditions.values(), strict=True):
         name = column_of(condition)
         if condition.test == ITEM:
-            row[:] = column_bits(columns[name], name)[0]
+            condition_bits[:] = column_bits(columns[name], name)[0]
         else:
-            if (name, condition.reading) not in read:
-                read[name, condition.reading] = ColumnCells(name, columns[name], condition.reading)
-                read[name, condition.reading].warn_of_doubts()
-            row[:] = pack(read[name, condition.reading].which_meet(condition)[None])[0]
+            key = (name, condition.reading)
+            if key not in cells:
+                cells[key] = ColumnCells(name, columns[name], condition.reading)
+                cells[key].warn_of_doubts()
+            condition_bits[:] = pack(cells[key].which_meet(condition)[None])[0]
         if condition.negated:
-            row ^= everyone
+            condition_bits ^= all_rows
     counts = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
     stored = Columns(np.arange(len(bits)), counts, bits)
     return Block(list(conditions), batch.size, [stored], positional=True).with_ids(batch.index)
