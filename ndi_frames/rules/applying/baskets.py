@@ -23,9 +23,10 @@ from ..matching.binding import Binding
 
 
 def as_data(baskets: Any, in_rules: Callable[[Hashable], bool]) -> tuple[Any, bool]:
-    """Return baskets as data that rules can be bound to, and whether they are just one.
+    """Return baskets as data that rules can be bound to, and whether they are just one basket.
 
-    A tuple or a file's name is an item if the rules have it.
+    A tuple could be a basket, and a string could name a file. Either is an item if ``in_rules``
+    says that the rules have it.
     """
 
     def is_item(value: Any) -> bool:
@@ -37,25 +38,28 @@ def as_data(baskets: Any, in_rules: Callable[[Hashable], bool]) -> tuple[Any, bo
         baskets = [baskets]
     if isinstance(baskets, Mapping):
         baskets = pd.Series(baskets, dtype=object)
-    is_plain = isinstance(baskets, list | tuple | Set | Iterator | ValuesView | range)
-    if is_plain or (
-        isinstance(baskets, pd.Series | pd.Index | np.ndarray | ExtensionArray)
-        and baskets.ndim == 1
-    ):
-        cells = list(baskets)
-        if all(map(is_item, cells)):
-            return Transactions.from_baskets([cells]), True
-        return Transactions.from_baskets(
-            baskets if isinstance(baskets, pd.Series) else cells
-        ), False
-    return baskets, False
+    if not _is_one_dimensional(baskets):
+        return baskets, False
+
+    entries = list(baskets)
+    if all(map(is_item, entries)):
+        return Transactions.from_baskets([entries]), True
+    # A Series is passed as it is, since its index gives the baskets their ids.
+    return Transactions.from_baskets(baskets if isinstance(baskets, pd.Series) else entries), False
+
+
+def _is_one_dimensional(data: Any) -> bool:
+    if isinstance(data, list | tuple | Set | Iterator | ValuesView | range):
+        return True
+    return isinstance(data, pd.Series | pd.Index | np.ndarray | ExtensionArray) and data.ndim == 1
 
 
 def warn_of_unknown(binding: Binding, mined: Iterable[Hashable] = ()) -> None:
     """Warn of one basket's items that neither the rules have, nor the data that was mined."""
     members = (x for union in binding.unions.values() for x in union.labels)
-    strangers = set(binding.tally.labels).difference(binding.sought, members)
-    unknown = [item for item in binding.tally.labels if item in strangers]
+    unmatched = set(binding.tally.labels).difference(binding.sought, members)
+    unknown = [item for item in binding.tally.labels if item in unmatched]
+    # A set of all labels takes time to build, and most baskets do not need it.
     known = {*binding.labels, *mined} if unknown else set()
     unknown = [item for item in unknown if item not in known]
     if unknown:

@@ -101,50 +101,64 @@ def evaluate(
 
 
 def was_measured_by_group(frame: pd.DataFrame) -> bool:
+    """Return whether a frame's column ``group`` was added by `evaluate`, and is not the user's."""
     return "group" in frame and "group" in str(frame.attrs.get(_ADDED, "")).split()
 
 
 def measure_on_data(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
+    """Do the work of `evaluate` on parsed rules."""
     if missing not in ("absent", "skip"):
         raise InvalidInputError(f"`missing` must be 'absent' or 'skip'. Got {missing!r}.")
     sides = [rules.side(name).to_sparse() for name in rules.rows]
-    with bind(rules.vocabulary, df, [x for x in (by, value) if is_a_name(x)]) as binding:
+    named_columns = [argument for argument in (by, value) if is_a_name(argument)]
+    with bind(rules.vocabulary, df, named_columns) as binding:
         binding.warn_if_nothing_is_shared()
         n_transactions = binding.tally.n_transactions
         if by is None and value is None and missing == "absent":
-            everyone = sparse.csr_array(sides[0].shape, dtype=bool)
-            measures = _measures(rules, sides, everyone, binding.counter())
+            # Every transaction holds the empty itemset. Counting needs no copy of the data then.
+            empty_scope = sparse.csr_array(sides[0].shape, dtype=bool)
+            measures = _measures(rules, sides, empty_scope, binding.counter())
         else:
             scopes = Scopes(binding, by, skip_gaps=missing == "skip")
-            whole = sum(sides[1:], sides[0])
+            all_items = sum(sides[1:], sides[0])
             sides = [scopes.with_scope_items(side) for side in sides]
-            measures = _measures(rules, sides, scopes.scope_of(whole), scopes.count)
-            measures |= (
-                {} if value is None else scopes.totals(scopes.with_scope_items(whole), value)
-            )
-            rules = rules if by is None else _repeated_for_groups(rules, scopes.groups)
+            measures = _measures(rules, sides, scopes.scope_of(all_items), scopes.count)
+            if value is not None:
+                measures |= scopes.totals(scopes.with_scope_items(all_items), value)
+            if by is not None:
+                rules = _repeated_for_groups(rules, scopes.groups)
 
     columns = rules.columns.assign(**measures)
-    added = ["group"] * (by is not None) + ["total", "mean"] * (value is not None)
+    added = [] if by is None else ["group"]
+    if value is not None:
+        added += ["total", "mean"]
     if added:
         columns.attrs[_ADDED] = " ".join(added)
-    rules = replace(rules, columns=columns, known_counts=None)
+    return _described_as_measured(
+        replace(rules, columns=columns, known_counts=None), n_transactions
+    )
+
+
+def _described_as_measured(rules: RuleSet, n_transactions: int) -> RuleSet:
+    """Record in a mined result that its measures are from other data than it was mined from."""
     if rules.metadata is None:
         return rules
     selection = "itemsets that were measured on other transactions"
     metadata = replace(rules.metadata, n_transactions=n_transactions, selection=selection)
+    # The bounds of an itemset were deduced from the counts in the mined data.
     bounds = [] if CONSEQUENTS in rules.rows else ["lower", "upper"]
-    rules = replace(rules, columns=columns.drop(columns=bounds, errors="ignore"))
+    rules = replace(rules, columns=rules.columns.drop(columns=bounds, errors="ignore"))
     return rules.described_by(metadata)
 
 
 def _measures(
     rules: RuleSet, sides: list[sparse.csr_array], scope: sparse.csr_array, count: Count
 ) -> dict[str, Any]:
+    """Return the new columns of rules, which have two sides, or of itemsets, which have one."""
     if len(sides) == 2:
         return rule_measures(list(rules.columns), sides[0], sides[1], scope, count)
-    both, n = (x.ravel() for x in counts_of(count, sides[0] + scope, scope))
-    return {"support": both / np.maximum(n, 1), "count": both}
+    held, total = (counts.ravel() for counts in counts_of(count, sides[0] + scope, scope))
+    return {"support": held / np.maximum(total, 1), "count": held}
 
 
 def _repeated_for_groups(rules: RuleSet, groups: "pd.Index[Any]") -> RuleSet:
@@ -174,26 +188,36 @@ def _without_earlier_additions(rules: RuleSet) -> RuleSet:
 
 
 def _earlier_additions(rules: RuleSet) -> list[str]:
-    """Go by ``attrs``. A CSV file has none, and there those columns are known by their places."""
+    """Return the names of the columns that ``by`` and ``value`` added in an earlier call.
+
+    ``attrs`` tells. Rules that were read from CSV have lost it, and in them those columns are
+    recognised by where `evaluate` puts them.
+    """
     attrs, names = rules.columns.attrs, list(rules.columns)
-    if _ADDED in attrs or rules.metadata or rules.vocabulary.model or "count" not in names:
+    has_its_attrs = _ADDED in attrs or rules.metadata or rules.vocabulary.model
+    if has_its_attrs or "count" not in names:  # `evaluate` always adds a count.
         return str(attrs.get(_ADDED, "")).split()
     added = []
-    if names[_place_after_sides(names, rules) :][:1] == ["group"]:
-        # A user's own groups part the rules, and leave each measured on all transactions.
-        sizes = set(rules.counts.total.tolist()) - {UNKNOWN}
-        is_own = len(sizes) == 1 and rules.columns["group"].nunique() > 1
-        added += [] if is_own and not _flag_repeated_rules(rules).any() else ["group"]
-    if "total" in names and names[names.index("total") + 1 :][:1] == ["mean"]:
-        added += ["total", "mean"]
+    after_sides = names[_place_after_sides(names, rules) :]
+    if after_sides[:1] == ["group"] and not _groups_are_the_users(rules):
+        added.append("group")
+    if "total" in names:
+        after_total = names[names.index("total") + 1 :]
+        if after_total[:1] == ["mean"]:
+            added += ["total", "mean"]
     return added
+
+
+def _groups_are_the_users(rules: RuleSet) -> bool:
+    """Return whether ``group`` only sorts the rules: each is there once, measured on all data."""
+    totals = set(rules.counts.total.tolist()) - {UNKNOWN}
+    if len(totals) != 1 or rules.columns["group"].nunique() <= 1:
+        return False
+    return not _flag_repeated_rules(rules).any()
 
 
 def _flag_repeated_rules(rules: RuleSet) -> Any:
     """Flag the rows whose rule an earlier row has."""
     sets = rules.itemsets.frozensets()
-    return (
-        pd.DataFrame({name: sets[rows] for name, rows in rules.rows.items()})
-        .duplicated()
-        .to_numpy()
-    )
+    sides = pd.DataFrame({name: sets[rows] for name, rows in rules.rows.items()})
+    return sides.duplicated().to_numpy()

@@ -64,14 +64,18 @@ def matches(itemsets: Any, df: Any) -> pd.DataFrame:
     with bind(parsed.vocabulary, df) as binding:
         binding.warn_if_nothing_is_shared()
         bits, ids = binding.bits()
-    found = holder_columns(bits, len(ids), parsed.itemsets.to_sparse())
-    matrix = sparse.hstack([sparse.csc_array((len(ids), 0), dtype=bool), *found], format="csc")
+    columns = holder_columns(bits, len(ids), parsed.itemsets.to_sparse())
+    no_columns = sparse.csc_array((len(ids), 0), dtype=bool)  # There may be no itemset.
+    matrix = sparse.hstack([no_columns, *columns], format="csc")
     names = pd.Index([", ".join(labels) for labels in parsed.texts(side)], dtype=str)
     return sparse_frame(matrix, names).set_axis(ids)
 
 
 def parse_itemsets(itemsets: Any) -> RuleSet:
-    """Parse a column or a list of itemsets. A column of consequents is known by its name."""
+    """Parse a column or a list of itemsets, as rules with one side.
+
+    A column keeps the name of its side, since a classifier's consequents are read as classes.
+    """
     column = _as_column(itemsets)
     side = column.name if column.name in SIDES else "itemsets"
     frame = column.to_frame(side)

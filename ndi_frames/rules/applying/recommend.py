@@ -23,11 +23,21 @@ from .stock import offerable_flags
 
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
+#: Words of bits for the offers that are tried together. Several arrays of this size are in use.
+_OFFER_WORDS = WORDS // 4
 
 
 @dataclass(frozen=True)
 class _Offers:
-    """Each item of each rule's consequent, the best offer first."""
+    """An offer for each item of each rule's consequent, the best offer first.
+
+    Attributes
+    ----------
+    item, score
+        The number of the item that is offered, and the score of its rule.
+    antecedents
+        A row per offer and a column per item: what a basket must hold to get the offer.
+    """
 
     item: Ints
     score: Floats
@@ -130,12 +140,7 @@ def recommend(
     allowed = offerable_flags(binding, vocabulary.mined, among, exclude)
     offers = _ranked_offers(parsed, labels, allowed, scores, supports, metric in BETTER_WHEN_LOW)
 
-    made = [np.empty((3, 0), np.int64)]
-    for chunk in slices(len(ids), len(labels), BASKET_BITS):
-        for offer, rows, ranks in _make_offers(matrix[chunk], offers, k or len(labels)):
-            made.append(np.array([rows + chunk.start, ranks, np.full(len(rows), offer)]))
-    found = np.hstack(made)
-    basket, rank, offer = found[:, np.lexsort(found[1::-1])]
+    basket, rank, offer = _offers_by_basket(matrix, offers, k or len(labels))
     columns = {
         "basket": ids.to_flat_index()[basket],
         "rank": rank,
@@ -147,6 +152,7 @@ def recommend(
 
 
 def _score_column(rules: pd.DataFrame, metric: Any) -> Floats:
+    # An empty frame that was read from a file has lost the types of its columns.
     numeric = [name for name, dtype in rules.dtypes.items() if dtype.kind in "iuf" or rules.empty]
     if not isinstance(metric, Hashable) or numeric.count(metric) != 1:
         raise InvalidInputError(
@@ -164,14 +170,15 @@ def _ranked_offers(
     supports: Floats,
     lowest_first: bool,
 ) -> _Offers:
+    """Order the offers by score, then by support, by the item's label, and by the antecedent."""
     antecedents, consequents = (rules.side(name).to_sparse() for name in SIDES)
     places = label_places(labels)
     rule, item = consequents.nonzero()
     kept = allowed[item] & ~np.isnan(scores[rule])
     rule, item = rule[kept], item[kept]
-    reasons = _itemset_ranks(antecedents, places)
-    badness = scores if lowest_first else -scores
-    order = np.lexsort([reasons[rule], places[item], -supports[rule], badness[rule]])
+    antecedent_ranks = _itemset_ranks(antecedents, places)
+    best_first = scores if lowest_first else -scores
+    order = np.lexsort([antecedent_ranks[rule], places[item], -supports[rule], best_first[rule]])
     return _Offers(item[order], scores[rule[order]], antecedents[rule[order]])
 
 
@@ -184,32 +191,62 @@ def _itemset_ranks(itemsets: sparse.csr_array, places: Ints) -> Ints:
     return ranks
 
 
+def _offers_by_basket(baskets: sparse.csc_array, offers: _Offers, k: int) -> Ints:
+    """Return three rows, for the basket, the rank and the offer, sorted by basket and rank."""
+    n_baskets, n_items = baskets.shape
+    parts = [np.empty((3, 0), np.int64)]
+    for chunk in slices(n_baskets, n_items, BASKET_BITS):
+        for offer, rows, ranks in _make_offers(baskets[chunk], offers, k):
+            parts.append(np.array([rows + chunk.start, ranks, np.full(len(rows), offer)]))
+    made = np.hstack(parts)
+    basket, rank, _ = made
+    return made[:, np.lexsort([rank, basket])]
+
+
 def _make_offers(
     baskets: sparse.csc_array, offers: _Offers, k: int
 ) -> Iterator[tuple[int, Ints, Ints]]:
-    """Make the offers in turn, each to all baskets at once. Yield who takes it, at what rank."""
-    items: Bits = bits_of_columns(baskets)
-    settled = items.copy()  # who has each item, or has been offered it
+    """Make the offers in turn, each to all baskets at once, until a basket has ``k``.
+
+    Yield the number of an offer, the baskets that get it, and its rank in each of them.
+    """
+    # All rows of bits have a bit per basket.
+    holds_item: Bits = bits_of_columns(baskets)
+    has_or_got_item = holds_item.copy()
     has_room = pack(np.ones((1, baskets.shape[0]), bool))[0]
-    taken = np.zeros(baskets.shape[0], np.int64)
-    for chunk in slices(len(offers.item), len(has_room), WORDS // 4):
-        takers = holders(items, offers.antecedents[chunk]) & ~settled[offers.item[chunk]] & has_room
-        for row in np.flatnonzero(takers.any(axis=1)).tolist():
-            item = offers.item[chunk.start + row]
-            new = takers[row] & ~settled[item] & has_room
-            if new.any():
-                settled[item] |= new
-                rows = set_bits(new)
-                taken[rows] += 1
-                yield chunk.start + row, rows, taken[rows]
-                full = rows[taken[rows] == k]
-                np.subtract.at(has_room, full >> 6, np.uint64(1) << (full & 63).astype(np.uint64))
+    n_offers = np.zeros(baskets.shape[0], np.int64)
+    for chunk in slices(len(offers.item), len(has_room), _OFFER_WORDS):
+        # A whole chunk is tested at once, so that the loop can pass over offers that none gets.
+        eligible = holders(holds_item, offers.antecedents[chunk])
+        eligible &= ~has_or_got_item[offers.item[chunk]] & has_room
+        for place in np.flatnonzero(eligible.any(axis=1)).tolist():
+            offer = chunk.start + place
+            item = offers.item[offer]
+            # An earlier offer of this chunk may have given the same item, or the k-th one.
+            gets_offer = eligible[place] & ~has_or_got_item[item] & has_room
+            if gets_offer.any():
+                has_or_got_item[item] |= gets_offer
+                rows = set_bits(gets_offer)
+                n_offers[rows] += 1
+                yield offer, rows, n_offers[rows]
+                _clear_bits(has_room, rows[n_offers[rows] == k])
+
+
+def _clear_bits(words: Bits, positions: Ints) -> None:
+    """Clear some distinct bits that are all set, in place.
+
+    >>> words = np.array([7], np.uint64)
+    >>> _clear_bits(words, np.array([0, 2]))
+    >>> words.tolist()
+    [2]
+    """
+    np.subtract.at(words, positions >> 6, np.uint64(1) << (positions & 63).astype(np.uint64))
 
 
 def _reasons(
     antecedents: sparse.csr_array, offers: Ints, labels: Sequence[Hashable]
 ) -> "pd.Series[Any]":
     """Return the antecedent of each offer, making each distinct one once."""
-    used, again = np.unique(offers, return_inverse=True)
+    used, place_in_used = np.unique(offers, return_inverse=True)
     sets = ItemsetMatrix.of_sparse(antecedents[used], labels).frozensets()
-    return pd.Series(sets[again], dtype=object)
+    return pd.Series(sets[place_in_used], dtype=object)

@@ -21,7 +21,7 @@ def descriptions_in(binding: Binding, mined: Items) -> set[Hashable]:
 
 
 def offerable_flags(binding: Binding, mined: Items, among: Any, exclude: Any) -> Flags:
-    """Flag the items that can be bought, and that the selectors allow."""
+    """Flag the items that are no attribute or category, and that the two selectors allow."""
     labels, descriptions = binding.labels, descriptions_in(binding, mined)
     flags = np.ones(len(labels), bool)
     if descriptions:
@@ -29,16 +29,7 @@ def offerable_flags(binding: Binding, mined: Items, among: Any, exclude: Any) ->
     if among is None and exclude is None:
         return flags
 
-    # A selector may well name an item of the data that no rule has.
-    facts = binding.tally.facts
-    items = replace(
-        mined,
-        labels=list(dict.fromkeys([*labels, *mined.labels, *facts.columns])),
-        positions=None,
-        columns={**facts.columns, **mined.columns},
-        related=facts.related | mined.related,
-        item_column=facts.item_column if mined.item_column is None else mined.item_column,
-    )
+    items = _nameable_items(binding, mined)
     places = np.array([items.number_of(label) for label in labels], np.int64)
     if among is not None:
         flags &= _selected_flags(items, list_if_iterator(among), "among")[places]
@@ -47,12 +38,26 @@ def offerable_flags(binding: Binding, mined: Items, among: Any, exclude: Any) ->
     return flags
 
 
+def _nameable_items(binding: Binding, mined: Items) -> Items:
+    """Return all that a selector may name, which includes items of the data that no rule has."""
+    facts = binding.tally.facts
+    return replace(
+        mined,
+        labels=list(dict.fromkeys([*binding.labels, *mined.labels, *facts.columns])),
+        positions=None,
+        columns={**facts.columns, **mined.columns},
+        related=facts.related | mined.related,
+        item_column=facts.item_column if mined.item_column is None else mined.item_column,
+    )
+
+
 def _selected_flags(items: Items, selectors: Any, argument: str) -> Flags:
     """Flag the selected items. A category that is named stands for the items in it."""
     if len(getattr(selectors, "shape", ())) > 1:  # A frame would yield the names of its columns.
         raise InvalidInputError(f"`{argument}` is a table. Pass one column of it, or a list.")
     flags, unknown = items.chosen(selectors)
-    # A pattern or a function is about items, and may fit a category's label by accident.
+    # Only a category that is named outright brings its items. A pattern or a function is meant
+    # for items, and may fit a category's label by accident.
     item, category = items.related_numbers().T
     flags[item[np.isin(category, items.numbers_of(selectors))]] = True
     if unknown:
