@@ -1,7 +1,7 @@
 """Itemsets and classifiers as SQL."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -24,7 +24,8 @@ _MAX_EXPONENT = 300
 _TABLE_ALIAS = "t"
 #: A name with a schema before it, and perhaps a database.
 _QUALIFIED = re.compile(r"\w+(\.\w+){1,2}")
-#: How a value is worked out once for each row: the text before it and after it, and its name then.
+#: By dialect, the join that works out a score once for each row: the text before the score, the
+#: text after it, and how to refer to it. ``{0}`` is its alias. Other dialects take `_LATERAL`.
 _PER_ROW = {
     "sqlite": ("CROSS JOIN JSON_EACH(JSON_ARRAY(", ")) AS {0}", "{0}.value"),
     "bigquery": ("CROSS JOIN UNNEST([", "]) AS {0}", "{0}"),
@@ -76,12 +77,15 @@ def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
     COALESCE("milk" = TRUE, FALSE)
     """
     writer, parsed = SqlWriter(dialect), parse_itemsets(itemsets)
-    [side] = parsed.rows
-    texts = [
-        writer.text_of(writer.never_null(writer.all_of(x)))
-        for x in _conditions_of_side(parsed, side)
-    ]
+    texts = [writer.text_of(test) for test in _itemset_tests(parsed, writer)]
     return pd.Series(texts, parsed.columns.index, str, name="sql")
+
+
+def _itemset_tests(itemsets: RuleSet, writer: SqlWriter) -> Iterator[Any]:
+    """Yield an expression per itemset, which is true or false for each row."""
+    [side] = itemsets.rows
+    for conditions in _conditions_of_side(itemsets, side):
+        yield writer.never_null(writer.all_of(conditions))
 
 
 def _conditions_of_side(rules: RuleSet, side: str) -> list[list[Condition]]:
@@ -92,7 +96,8 @@ def _conditions_of_side(rules: RuleSet, side: str) -> list[list[Condition]]:
             "The model was fitted on a sparse matrix, whose columns have no names. Fit it on a "
             "frame, or on `Transactions`."
         )
-    # A mined result knows which of its items are cells. Bare labels are taken as they read.
+    # A mined result records which of its items test a column. In other rules, any label that
+    # reads as a condition is taken for one.
     labels = vocabulary.shown
     found = vocabulary.conditions(labels, () if rules.metadata else None, ())
     if model and side == CONSEQUENTS:
@@ -105,64 +110,79 @@ def _conditions_of_side(rules: RuleSet, side: str) -> list[list[Condition]]:
         )
     conditions = [found.get(number) or Condition.of_item(x) for number, x in enumerate(labels)]
     itemsets = rules.side(side)
-    spans = pairwise(offsets_of(itemsets.lengths).tolist())
-    numbers = (sorted(itemsets.codes[a:b].tolist(), key=lambda x: str(labels[x])) for a, b in spans)
-    return [[conditions[number] for number in itemset] for itemset in numbers]
+    by_rule = []
+    for start, stop in pairwise(offsets_of(itemsets.lengths).tolist()):
+        numbers = sorted(itemsets.codes[start:stop].tolist(), key=lambda x: str(labels[x]))
+        by_rule.append([conditions[number] for number in numbers])
+    return by_rule
 
 
 def flags_sql(itemsets: Any, table: Any, dialect: str) -> str:
     """Write a ``SELECT`` of a table's columns, and one more for each distinct itemset."""
     writer, parsed = SqlWriter(dialect, _TABLE_ALIAS), parse_itemsets(itemsets)
     [side] = parsed.rows
-    names = (writer.name(", ".join(labels) or "always") for labels in parsed.texts(side))
-    tests = (writer.never_null(writer.all_of(x)) for x in _conditions_of_side(parsed, side))
-    columns = (writer.text_of(test.as_(name)) for test, name in zip(tests, names, strict=True))
+    columns = []
+    for test, labels in zip(_itemset_tests(parsed, writer), parsed.texts(side), strict=True):
+        name = writer.name(", ".join(labels) or "always")
+        columns.append(writer.text_of(test.as_(name)))
     return "\n".join(_select_lines(list(dict.fromkeys(columns)), table, writer))
 
 
 def classifier_sql(rules: RuleSet, table: Any, dialect: str) -> str:
-    """Write a ``SELECT`` that adds up each class's score once, and turns those into chances."""
+    """Write a ``SELECT`` of a table's columns, the prediction, and each class's probability."""
     writer, model = SqlWriter(dialect, _TABLE_ALIAS), rules.vocabulary.model
     assert model is not None
-    opening, closing, reference = _PER_ROW.get(dialect, _LATERAL)
-    conditions, weights = _conditions_of_side(rules, ANTECEDENTS), rules.numbers("weight").tolist()
-    classes = rules.side(CONSEQUENTS).codes.tolist()
-    targets = np.array([list(model.classes).index(rules.vocabulary.labels[x]) for x in classes])
-
     # With two classes the first has no intercept, and has rules only if someone gave it some.
     intercepts = [0.0] * (len(model.classes) - len(model.intercept)) + list(model.intercept)
-    joins, scores = [], []
-    for target, intercept in enumerate(intercepts):
-        own = np.flatnonzero(targets == target).tolist()
-        if not own and not intercept:
-            scores.append("0")
-            continue
-        exp, alias = writer.exp, f"score_{target}"
-        terms = (
-            exp.case().when(writer.all_of(conditions[x]), writer.literal(weights[x])).else_("0")
-            for x in own
-        )
-        start = writer.text_of(exp.cast(writer.literal(intercept), "double"))
-        joins += [opening, f"  {start}", *(f"  + {writer.text_of(x)}" for x in terms)]
-        joins.append(closing.format(alias))
-        scores.append(reference.format(alias))
+    joins, scores = _score_joins(rules, list(model.classes), intercepts, writer)
 
     labels = [writer.text_of(writer.literal(label)) for label in model.classes]
-    names = [f"probability_{label}" for label in model.classes]
-    _check_names_are_free(["prediction", *names], model.columns)
-    may_overflow = np.abs([*intercepts, *weights]).sum() > _MAX_EXPONENT
-    chances = [
-        f"{_probability_sql(score, scores, may_overflow)} AS {writer.text_of(writer.name(name))}"
-        for score, name in zip(scores, names, strict=True)
+    names = ["prediction", *(f"probability_{label}" for label in model.classes)]
+    _check_names_are_free(names, model.columns)
+    may_overflow = np.abs([*intercepts, *rules.numbers("weight")]).sum() > _MAX_EXPONENT
+    values = [_likeliest_class_sql(scores, labels)]
+    values += [_probability_sql(score, scores, may_overflow) for score in scores]
+    columns = [
+        f"{value} AS {writer.text_of(writer.name(name))}"
+        for value, name in zip(values, names, strict=True)
     ]
-    prediction = (
-        f"{_likeliest_class_sql(scores, labels)} AS {writer.text_of(writer.name('prediction'))}"
-    )
-    return "\n".join([*_select_lines([prediction, *chances], table, writer), *joins])
+    return "\n".join([*_select_lines(columns, table, writer), *joins])
+
+
+def _score_joins(
+    rules: RuleSet, classes: list[Hashable], intercepts: Sequence[float], writer: SqlWriter
+) -> tuple[list[str], list[str]]:
+    """Return the lines of the joins that add up the classes' scores, and how to refer to each.
+
+    A score is used several times, and in a join it is worked out only once.
+    """
+    exp = writer.exp
+    opening, closing, reference = _PER_ROW.get(writer.dialect, _LATERAL)
+    conditions = _conditions_of_side(rules, ANTECEDENTS)
+    weights = rules.numbers("weight").tolist()
+    consequents = rules.side(CONSEQUENTS).codes.tolist()
+    class_of_rule = np.array([classes.index(rules.vocabulary.labels[x]) for x in consequents])
+
+    lines, scores = [], []
+    for number, intercept in enumerate(intercepts):
+        own_rules = np.flatnonzero(class_of_rule == number).tolist()
+        if not own_rules and not intercept:
+            scores.append("0")
+            continue
+        start = exp.cast(writer.literal(intercept), "double")
+        lines += [opening, f"  {writer.text_of(start)}"]
+        for rule in own_rules:
+            applies = writer.all_of(conditions[rule])
+            term = exp.case().when(applies, writer.literal(weights[rule])).else_("0")
+            lines.append(f"  + {writer.text_of(term)}")
+        alias = f"score_{number}"
+        lines.append(closing.format(alias))
+        scores.append(reference.format(alias))
+    return lines, scores
 
 
 def _check_names_are_free(names: Sequence[str], columns: Sequence[Hashable]) -> None:
-    """Of two columns with one name, a query would get the table's old one."""
+    """Refuse to add a column that the table has, as a query would get the table's own."""
     taken = [column for column in columns if str(column).lower() in map(str.lower, names)]
     if taken:
         raise InvalidInputError(
@@ -172,7 +192,7 @@ def _check_names_are_free(names: Sequence[str], columns: Sequence[Hashable]) -> 
 
 
 def _probability_sql(own: str, scores: Sequence[str], may_overflow: bool) -> str:
-    """Write the softmax. With huge weights, each other score's lead is capped first."""
+    """Write the softmax of one score. With huge weights, each score's lead on it is capped."""
     if not may_overflow:
         return f"EXP({own}) / ({' + '.join(f'EXP({score})' for score in scores)})"
     cap = _MAX_EXPONENT
@@ -185,7 +205,7 @@ def _probability_sql(own: str, scores: Sequence[str], may_overflow: bool) -> str
 
 
 def _likeliest_class_sql(scores: Sequence[str], labels: Sequence[str]) -> str:
-    """A tie goes to the earlier class, as in `predict`."""
+    """Write the label of the highest score. A tie goes to the earlier class, as in `predict`."""
     lines = ["CASE"]
     for place, label in enumerate(labels[:-1]):
         wins = " AND ".join(f"{scores[place]} >= {other}" for other in scores[place + 1 :])
@@ -194,6 +214,7 @@ def _likeliest_class_sql(scores: Sequence[str], labels: Sequence[str]) -> str:
 
 
 def _select_lines(columns: Sequence[str], table: Any, writer: SqlWriter) -> list[str]:
+    """Write a ``SELECT`` of all of a table's columns, and some more."""
     if isinstance(table, str):
         parts = table.split(".") if _QUALIFIED.fullmatch(table) else [table]
     else:

@@ -1,4 +1,7 @@
-"""Conditions as SQL expressions. sqlglot quotes every name and value, so they stay text."""
+"""Conditions as SQL expressions that select the same rows as `matching` does in pandas.
+
+Expressions are built as sqlglot's trees. It quotes every name and value, so none can become code.
+"""
 
 import math
 from collections.abc import Hashable
@@ -14,6 +17,7 @@ from ..errors import InvalidInputError
 from ..results.conditions import EQUAL, ITEM, MISSING, UNEQUAL, Condition
 from .matching.cells import least_value_from_edge
 
+#: By decimal mark, the mark that separates thousands.
 _GROUP_MARKS = {".": ",", ",": "."}
 #: `TRIM` alone takes only spaces. These add tabs, line ends, and no-break and wide spaces.
 _ESCAPED_SPACES = r"E' \t\n\r' || CHR(160) || CHR(12288)"
@@ -23,12 +27,22 @@ _SPACES = {
     "postgres": _ESCAPED_SPACES,
 }
 _ISO_DATE = "^[0-9]{4}-[0-9]{2}-[0-9]{2}"
+#: A database reads plain digits as a decimal type, which a float longer than this may overflow.
+_MOST_PLAIN_CHARACTERS = 10
+#: From here on a float32 does not even hold every whole number, so it is not allowed for.
+_FLOAT32_LIMIT = 1 << 24
+_SECONDS_PER_DAY = 86_400
 
 
 class SqlWriter:
-    """Writes for one dialect. A condition's expression is NULL or false where it is not met.
+    """Builds expressions for one dialect. A condition's is NULL or false where it is not met.
 
-    With a ``table``, columns are named through it.
+    If a ``table`` is given, each column is qualified with that name.
+
+    Attributes
+    ----------
+    exp
+        The module ``sqlglot.expressions``, which is imported only when SQL is asked for.
     """
 
     def __init__(self, dialect: Any, table: str | None = None) -> None:
@@ -47,23 +61,25 @@ class SqlWriter:
         return self.exp.to_identifier(str(name), quoted=True)
 
     def literal(self, value: Any) -> Any:
+        """Return a boolean or a number as such, and anything else as a string."""
         exp = self.exp
         if isinstance(value, bool):
             return exp.Boolean(this=value)
         if not isinstance(value, int | float):
             return exp.Literal.string(str(value))
-        if math.isinf(value):
+        if math.isinf(value):  # Not every database has an infinity, so the largest float stands in.
             return self.literal(math.copysign(np.finfo(float).max, value))
         text = repr(value).removesuffix(".0")
-        # With an exponent, a long number is read as a float, not as a decimal that may overflow.
-        is_long = isinstance(value, float) and len(text) > 10 and "e" not in text
-        return exp.Literal(this=text + "e0" * is_long, is_string=False)
+        if isinstance(value, float) and len(text) > _MOST_PLAIN_CHARACTERS and "e" not in text:
+            text += "e0"  # With an exponent it is read as a float.
+        return exp.Literal(this=text, is_string=False)
 
     def all_of(self, conditions: list[Condition]) -> Any:
         tests = [self._condition_sql(condition) for condition in conditions]
         return self.exp.and_(*tests) if tests else self.exp.true()
 
     def never_null(self, test: Any) -> Any:
+        """Make a test false where it would be NULL, so that it can be negated."""
         return self.exp.Coalesce(this=test, expressions=[self.exp.false()])
 
     def _condition_sql(self, condition: Condition) -> Any:
@@ -71,6 +87,7 @@ class SqlWriter:
         return self.exp.not_(self.never_null(test)) if condition.negated else test
 
     def _test_sql(self, condition: Condition) -> Any:
+        """Return a condition's test, before any negation."""
         name, reading = condition.column, condition.reading
         if condition.test == ITEM:
             return self._column(condition.values[0]).eq(self.exp.true())
@@ -79,14 +96,13 @@ class SqlWriter:
         if condition.test == EQUAL:
             return self._equals(name, condition.values[0], reading)
         if condition.test == UNEQUAL:
-            value = condition.values[0]
-            if reading.kind == "text" and isinstance(value, str):
-                return self._text_or_null(name, reading).neq(self.literal(value))
-            differs = self.exp.not_(self.never_null(self._equals(name, value, reading)))
-            return self.exp.and_(differs, self.exp.not_(self._is_missing(name, reading)))
+            return self._differs(name, condition.values[0], reading)
         low, high = condition.values
-        tests = [] if low is None else [self._comparison(self.exp.GTE, name, low, reading)]
-        tests += [] if high is None else [self._comparison(self.exp.LT, name, high, reading)]
+        tests = []
+        if low is not None:
+            tests.append(self._comparison(self.exp.GTE, name, low, reading))
+        if high is not None:
+            tests.append(self._comparison(self.exp.LT, name, high, reading))
         return self.exp.and_(*tests)
 
     def _column(self, name: Hashable) -> Any:
@@ -94,7 +110,7 @@ class SqlWriter:
         return self.exp.Column(this=self.name(name), table=table)
 
     def _column_as_text(self, name: Hashable, reading: Reading) -> Any:
-        """The cast lets the column have any type in the database."""
+        """Return a column as text, whatever its type is, and trimmed unless spaces count."""
         text = self.exp.cast(self._column(name), "text")
         if reading.verbatim:
             return text
@@ -104,6 +120,7 @@ class SqlWriter:
         return self.exp.Anonymous(this="TRIM", expressions=[text, spaces])
 
     def _text_or_null(self, name: Hashable, reading: Reading) -> Any:
+        """Return a column as text, with NULL for a blank cell unless that is a value."""
         text = self._column_as_text(name, reading)
         return text if reading.verbatim else self.exp.Nullif(this=text, expression=self.literal(""))
 
@@ -125,78 +142,105 @@ class SqlWriter:
             return self._column_as_text(name, reading).eq(self.literal(value))
         if isinstance(value, bool) and reading.as_text:
             spellings = (str(value).lower(), str(int(value)))
-            return self.exp.Lower(this=self._column_as_text(name, reading)).isin(
-                *map(self.literal, spellings)
-            )
-        if isinstance(value, float) and reading.kind != "duration" and abs(value) < 1 << 24:
-            widened = float(np.float32(value))  # as a database holds a float32
-            if widened != value and float(str(np.float32(value))) == value:
-                return self._column_as_number(name, reading).isin(
-                    self.literal(value), self.literal(widened)
-                )
+            lower_case = self.exp.Lower(this=self._column_as_text(name, reading))
+            return lower_case.isin(*map(self.literal, spellings))
+        if isinstance(value, float) and reading.kind != "duration" and abs(value) < _FLOAT32_LIMIT:
+            # The column may be of float32, whose 0.1 the database compares as 0.10000000149.
+            widened = float(np.float32(value))
+            prints_as_value = float(str(np.float32(value))) == value
+            if widened != value and prints_as_value:
+                number = self._column_as_number(name, reading)
+                return number.isin(self.literal(value), self.literal(widened))
         return self._comparison(self.exp.EQ, name, value, reading)
 
+    def _differs(self, name: Hashable, value: Any, reading: Reading) -> Any:
+        """Test for any other value. A word among numbers is one, and a missing cell is not."""
+        if reading.kind == "text" and isinstance(value, str):
+            return self._text_or_null(name, reading).neq(self.literal(value))
+        is_unequal = self.exp.not_(self.never_null(self._equals(name, value, reading)))
+        return self.exp.and_(is_unequal, self.exp.not_(self._is_missing(name, reading)))
+
     def _comparison(self, operator: Any, name: Hashable, value: Any, reading: Reading) -> Any:
+        """Compare a column with a time, a duration or a number."""
         if isinstance(value, pd.Timestamp):
             cell, other = self._time_operands(name, value, reading)
         elif reading.kind == "duration":
             cell, other = self._duration_operands(name, value)
         else:
-            value = (
-                float(least_value_from_edge(value, np.dtype(np.float32)))
-                if reading.is_narrow
-                else value
-            )
+            if reading.is_narrow:  # The float32 for 0.7 is just below 0.7, and has to count as it.
+                value = float(least_value_from_edge(value, np.dtype(np.float32)))
             cell, other = self._column_as_number(name, reading), self.literal(value)
         return operator(this=cell, expression=other)
 
     def _column_as_number(self, name: Hashable, reading: Reading) -> Any:
-        """Text that is no number gives NULL. A plain cast would fail on it, or make it 0."""
+        """Return a column as numbers, with NULL for text that is no number.
+
+        A plain cast would fail on such text, or make it 0.
+        """
         exp = self.exp
         if not reading.as_text:
             return self._column(name)
-        plain = text = self._column_as_text(name, reading)
+        text = self._column_as_text(name, reading)
+        plain = text  # It gets a decimal point, and no marks between thousands.
         if reading.decimal:
             plain = self._replace_call(plain, _GROUP_MARKS[reading.decimal], "")
         if reading.decimal == ",":
             plain = self._replace_call(plain, ",", ".")
-        number = exp.cast(plain.copy(), "double")
         if self.dialect == "tsql":
             return exp.TryCast(this=plain, to=exp.DataType.build("double"))
-        if self.dialect != "sqlite":
-            is_number = self._matches_pattern(text, _number_pattern(reading.decimal))
-        else:  # It has no patterns, but compares text with a number by its value, if it has one.
+
+        number = exp.cast(plain.copy(), "double")
+        if self.dialect == "sqlite":
+            # It has no regular expressions, but text equals a number if it spells that number.
             is_number = number.copy().eq(plain.copy())
-            for digits in ("", "?", "??") if reading.decimal else ():
-                short_group = self.literal(f"*{_GROUP_MARKS[str(reading.decimal)]}{digits}[^0-9]*")
-                padded = exp.paren(exp.DPipe(this=text.copy(), expression=self.literal(" ")))
-                is_number = is_number.and_(exp.not_(exp.Glob(this=padded, expression=short_group)))
+            for has_short_group in self._short_group_tests(text, reading.decimal):
+                is_number = is_number.and_(exp.not_(has_short_group))
+        else:
+            is_number = self._matches_pattern(text, _number_pattern(reading.decimal))
         return exp.case().when(is_number, number)
+
+    def _short_group_tests(self, text: Any, decimal: str | None) -> list[Any]:
+        """Return SQLite's tests for fewer than three digits after a mark between thousands."""
+        if not decimal:
+            return []
+        exp, tests = self.exp, []
+        for digits in ("", "?", "??"):
+            pattern = self.literal(f"*{_GROUP_MARKS[decimal]}{digits}[^0-9]*")
+            # The added space lets the pattern find a group at the end of the text.
+            padded = exp.paren(exp.DPipe(this=text.copy(), expression=self.literal(" ")))
+            tests.append(exp.Glob(this=padded, expression=pattern))
+        return tests
 
     def _time_operands(
         self, name: Hashable, value: pd.Timestamp, reading: Reading
     ) -> tuple[Any, Any]:
-        exp, is_zoned = self.exp, reading.zone not in (None, ANY_CLOCK)
-        value = in_zone(value, str(reading.zone)) if is_zoned else value
-        moment = self.literal(value.ceil("us") if value.nanosecond else value)
+        """Return a column and a time, in a form in which the database can compare them."""
+        exp = self.exp
+        is_zoned = reading.zone not in (None, ANY_CLOCK)
+        if is_zoned:
+            value = in_zone(value, str(reading.zone))
+        if value.nanosecond:  # Databases keep microseconds.
+            value = value.ceil("us")
+        moment, cell = self.literal(value), self._column(name)
+
         if self.dialect == "sqlite":  # It has no type for times, and reads ISO text.
-            cells = (self._column(name), moment)
-            cell, other = (exp.Anonymous(this="JULIANDAY", expressions=[x]) for x in cells)
-            return cell, other
-        kind, cell = "timestamptz" if is_zoned else "timestamp", self._column(name)
+            cell_day = exp.Anonymous(this="JULIANDAY", expressions=[cell])
+            return cell_day, exp.Anonymous(this="JULIANDAY", expressions=[moment])
+        sql_type = "timestamptz" if is_zoned else "timestamp"
         if reading.as_text:
             text = self._column_as_text(name, reading)
-            tried = exp.TryCast(this=text.copy(), to=exp.DataType.build(kind))
-            cell = exp.case().when(self._matches_pattern(text, _ISO_DATE), tried)
-        return cell, exp.cast(moment, kind)
+            as_time = exp.TryCast(this=text.copy(), to=exp.DataType.build(sql_type))
+            cell = exp.case().when(self._matches_pattern(text, _ISO_DATE), as_time)
+        return cell, exp.cast(moment, sql_type)
 
     def _duration_operands(self, name: Hashable, days: float) -> tuple[Any, Any]:
+        """Return a column of durations, and a number of days as an interval."""
         if self.dialect == "sqlite":
             raise InvalidInputError(
                 f"The rules test {preview_labels([name])} as a duration, and SQLite has no such "
                 "type. Make that column numbers, and fit or mine again."
             )
-        seconds = self.literal(f"{days * 86_400:.6f}".rstrip("0").rstrip("."))
+        seconds = self.literal(f"{days * _SECONDS_PER_DAY:.6f}".rstrip("0").rstrip("."))
         return self._column(name), self.exp.Interval(this=seconds, unit=self.exp.var("SECOND"))
 
     def _matches_pattern(self, text: Any, pattern: str) -> Any:
@@ -210,5 +254,8 @@ class SqlWriter:
 def _number_pattern(decimal: str | None) -> str:
     """Write the pattern of a number without a backslash, which dialects read differently."""
     mark = f"[{decimal or '.'}]"
-    grouped = f"|[1-9][0-9]{{0,2}}([{_GROUP_MARKS[decimal]}][0-9]{{3}})+" if decimal else ""
-    return f"^[-+]?(([0-9]+{grouped})({mark}[0-9]*)?|{mark}[0-9]+)([eE][-+]?[0-9]+)?$"
+    whole = "[0-9]+"
+    if decimal:
+        whole += f"|[1-9][0-9]{{0,2}}([{_GROUP_MARKS[decimal]}][0-9]{{3}})+"
+    unsigned = f"({whole})({mark}[0-9]*)?|{mark}[0-9]+"
+    return f"^[-+]?({unsigned})([eE][-+]?[0-9]+)?$"
