@@ -12,6 +12,8 @@ from .metrics import Supports
 
 #: Stands for a count that a frame does not show.
 UNKNOWN = -1
+#: How far from whole a count may be, relative to its size. It lets shares in float32 pass.
+_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class RuleCounts:
         return cls(*(np.where(np.isfinite(x), x, UNKNOWN).astype(np.int64) for x in found))
 
     def measures(self, names: Iterable[str]) -> dict[str, Floats]:
+        """Return the named measures. Those that need the antecedent are NaN if it never occurs."""
         total = np.where(self.total > 0, self.total, 1)
         supports = Supports(self.both / total, self.antecedent / total, self.consequent / total, 1)
         measured = {name: supports.measure(name) for name in names}
@@ -74,8 +77,8 @@ def _whole_counts(counts: Floats) -> Floats:
     """Round counts that come from shares. If the shares were rounded, none of them is known."""
     counts = np.where(np.isfinite(counts), counts, np.nan)
     nearest = counts.round()
-    # The margin lets float32 pass.
-    return counts * np.nan if (np.abs(counts - nearest) > 1e-6 * nearest).any() else nearest
+    were_rounded = (np.abs(counts - nearest) > _TOLERANCE * nearest).any()
+    return counts * np.nan if were_rounded else nearest
 
 
 def _ratios(above: Floats, below: Floats) -> Floats:

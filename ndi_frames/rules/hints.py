@@ -8,7 +8,7 @@ CROWDING = 0.25
 
 
 def attribute_hint(rules: RuleSet) -> str | None:
-    """Say so if many rules tell an order's attribute from its basket."""
+    """Return advice if many rules predict an attribute, such as the store, and not a purchase."""
     mined, labels = rules.vocabulary.mined, rules.vocabulary.labels
     if mined.item_column is None:
         return None

@@ -52,13 +52,15 @@ class RuleSet:
         metadata, model = Metadata.from_attrs(frame.attrs), ModelRecord.from_attrs(frame.attrs)
         parsed = {name: itemsets_of(frame[name]) for name in sides}
 
+        # Items are numbered as they come, so those that are only in consequents are the last.
         numbered: dict[Hashable, int] = {}
         labels: list[Hashable] = []
         codes, first_outcome = [], None
         for name, side in parsed.items():
             if name == CONSEQUENTS:
                 first_outcome = len(labels)
-                numbered = {} if model else numbered
+                if model:  # A class is an item of its own, even if a condition has its label.
+                    numbered = {}
             for label in side.labels:
                 if numbered.setdefault(label, len(labels)) == len(labels):
                     labels.append(label)
@@ -150,7 +152,11 @@ class RuleSet:
 
 
 def _could_be_a_classifiers(frame: pd.DataFrame, sides: Mapping[str, ItemsetMatrix]) -> bool:
-    """Mined rules have supports and no weights, and a recommender offers each of its items."""
+    """Guess whether rules that record nothing could be a classifier's, in which ``not x`` negates.
+
+    Mined rules have supports and no weights. A recommender's rules have weights too, but have each
+    item as a consequent, so a consequent ``not x`` shows that this is an item's own label.
+    """
     offered = sides[CONSEQUENTS].labels if CONSEQUENTS in sides else ()
     offers_a_not = any(isinstance(x, str) and x.startswith("not ") for x in offered)
     return ("weight" in frame or "support" not in frame) and not offers_a_not

@@ -1,4 +1,4 @@
-"""The rules that are still in the running, spelled out."""
+"""`Pool`: the rules that may still be among the best, with their items and counts."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
@@ -37,7 +37,7 @@ class Pool:
 
     @classmethod
     def of(cls, levels: Sequence[Level], found: FoundRules, numbers: Ints) -> "Pool":
-        """``numbers`` gives each item of the levels its place in the user's order."""
+        """Look up the items of found rules. ``numbers`` renumbers them in the user's order."""
         splits, columns = found.splits, found.columns
         left = items_of(levels, levels[splits.length - 1].take(splits.antecedent))
         tested = columns["p_value"] if "p_value" in columns else p_values_of(levels, splits)
@@ -47,14 +47,16 @@ class Pool:
 
     @classmethod
     def joined(cls, parts: Sequence["Pool"]) -> "Pool":
-        width, none = max((x.antecedent.shape[1] for x in parts), default=1), np.empty(0, np.int64)
-        rows: list[tuple[Any, ...]] = [
-            (none.reshape(0, width), none, none.reshape(0, 3), np.empty(0), np.empty(0))
+        """Concatenate pools, of which there may be none, and pad their antecedents to one width."""
+        width = max((part.antecedent.shape[1] for part in parts), default=1)
+        no_ints, no_floats = np.empty(0, np.int64), np.empty(0)
+        arrays_by_part: list[tuple[Any, ...]] = [
+            (no_ints.reshape(0, width), no_ints, no_ints.reshape(0, 3), no_floats, no_floats)
         ]
-        for left, *others in map(cls._arrays, parts):
-            padding = np.full((len(left), width - left.shape[1]), -1)
-            rows.append((np.hstack([padding, left]), *others))
-        return cls(*map(np.concatenate, zip(*rows, strict=True)))
+        for antecedent, *others in map(cls._arrays, parts):
+            padding = np.full((len(antecedent), width - antecedent.shape[1]), -1)
+            arrays_by_part.append((np.hstack([padding, antecedent]), *others))
+        return cls(*map(np.concatenate, zip(*arrays_by_part, strict=True)))
 
     def __len__(self) -> int:
         return len(self.consequent)
@@ -69,10 +71,14 @@ class Pool:
 
     def weaker_mirrors(self) -> Flags:
         """Flag b → a where a → b is there, and is more confident or has the earlier antecedent."""
-        left, right, (_, a, b) = self.antecedent[:, -1], self.consequent, self.counts.T
+        left, right = self.antecedent[:, -1], self.consequent
+        _, left_count, right_count = self.counts.T
         is_pair = (self.antecedent[:, :-1] < 0).all(axis=1)
+        # Two items are packed into one integer, so that `isin` can compare pairs.
         has_mirror = np.isin(right << 32 | left, (left << 32 | right)[is_pair])
-        return is_pair & has_mirror & ((a > b) | ((a == b) & (left > right)))
+        # Of two mirror images, the one with the commoner antecedent is less confident.
+        is_weaker = (left_count > right_count) | ((left_count == right_count) & (left > right))
+        return is_pair & has_mirror & is_weaker
 
     def to_ruleset(self, labels: Sequence[Hashable], n: int) -> RuleSet:
         consequent = np.full(self.antecedent.shape, -1)

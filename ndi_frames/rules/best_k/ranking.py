@@ -47,21 +47,29 @@ class Ranking:
         """
         scores = self.scores(*counts / n)
         order = np.argsort(-scores)
-        apart = -np.diff(scores[order], prepend=np.inf) > ROUNDING * np.maximum(1, scores[order])
+        # Scores that differ by no more than rounding form a run, and share its first place.
+        descending = scores[order]
+        starts_run = -np.diff(descending, prepend=np.inf) > ROUNDING * np.maximum(1, descending)
         places = np.empty(len(order), np.int64)
-        places[order] = np.flatnonzero(apart)[apart.cumsum() - 1]
+        places[order] = np.flatnonzero(starts_run)[starts_run.cumsum() - 1]
+
         # Floats are quick to compare, and only those that are close need the exact comparison.
         close = np.flatnonzero(np.bincount(places)[places] > 1)
-        distinct, again = np.unique(counts[:, close], axis=1, return_inverse=True)
+        distinct, place_in_distinct = np.unique(counts[:, close], axis=1, return_inverse=True)
         exact = self.exact_scores(distinct, n)
-        rank = {x: i for i, x in enumerate(sorted(set(exact), key=lambda x: (-float(x), -x)))}
-        places *= max(1, len(rank))
-        places[close] += np.array([rank[x] for x in exact], np.int64)[again.ravel()]
+        best_first = sorted(set(exact), key=lambda score: (-float(score), -score))
+        rank = {score: i for i, score in enumerate(best_first)}
+        places *= max(1, len(rank))  # This makes room for the exact ranks within each run.
+        places[close] += np.array([rank[x] for x in exact], np.int64)[place_in_distinct.ravel()]
         return np.unique(places, return_inverse=True)[1]
 
 
 def _best_leverage(count: int, _: int, n: int) -> Fraction:
-    """Each side is at least as common as the whole rule."""
+    """Return the highest leverage of a rule that at most ``count`` transactions hold.
+
+    Each side is at least as common as the whole rule, so with a support of s it is at most
+    s - s * s, which peaks at a half.
+    """
     support = min(Fraction(count, n), Fraction(1, 2))
     return support * (1 - support)
 

@@ -1,4 +1,8 @@
-"""The search for the best k rules: lower a threshold until nothing below it could be among them."""
+"""The search for the best k rules.
+
+It finds the best rules among those with a high count. The k-th of them shows how rare a rule could
+be and still beat it, and the threshold is lowered, round by round, until no rarer rule could.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
@@ -33,20 +37,28 @@ ADVICE = (
 #: With ``max_overlap``: rules to look at per wanted one, and the factor by which that grows.
 FIRST_POOL, GROWTH = 200, 16
 
+#: The first threshold is the highest count that a rule could have, divided by this. Dense data
+#: has many rules there already, and a round that starts too high is cheap.
+_FIRST_DIVISOR = 3
+
 #: Opens the transactions at a ``min_count``: what is known, its items' numbers, and the metadata.
 Opener = Callable[[int], AbstractContextManager[tuple[Evidence, Ints, Metadata]]]
 
 
 @dataclass(frozen=True)
 class SearchSpace:
-    """What is searched.
+    """What is searched: the data, or a summary of it.
 
     Attributes
     ----------
     items, item_counts
         All items that may be named, with the count of each.
+    n
+        The number of transactions.
     floor
-        The least count that it knows of.
+        The least count that can be asked for: 1 in data, and in a summary its threshold.
+    open_at
+        Gives the counts of itemsets, down to some ``min_count``.
     """
 
     items: Items
@@ -60,14 +72,15 @@ class BestRules:
     """One search for the best rules."""
 
     def __init__(self, query: RuleQuery, space: SearchSpace, search: Search) -> None:
-        self._query, self._space, self._search, self._n = query, space, search, max(space.n, 1)
+        self._query, self._space, self._search = query, space, search
+        self._n = max(space.n, 1)
         self._least_count = max(query.threshold.count_among(space.n), space.floor)
         frequent = space.item_counts >= self._least_count
         self._in_antecedent = frequent & space.items.required(query.antecedents, "antecedents")
         self._in_consequent = frequent & space.items.required(query.consequents, "consequents")
         self._rarest_consequent = int(space.item_counts[self._in_consequent].min(initial=self._n))
-        sides = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
-        self.significance = None if query.alpha is None else Significance(query.alpha, *sides)
+        n_items = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
+        self.significance = None if query.alpha is None else Significance(query.alpha, *n_items)
         self._least_score = -np.inf  # No rule that scores less can be among the best.
 
     def find(self) -> RuleSet:
@@ -90,12 +103,12 @@ class BestRules:
         return best.to_ruleset(items.shown, self._n).described_by(metadata)
 
     def _first_threshold(self) -> int:
-        """Start where a rule is possible at all, and no higher than where dense data has many."""
+        """Return the ``min_count`` of the first round."""
         counts = self._space.item_counts
         highest = min(
             counts[side].max(initial=0) for side in (self._in_antecedent, self._in_consequent)
         )
-        return max(self._least_count, int(highest) // 3)
+        return max(self._least_count, int(highest) // _FIRST_DIVISOR)
 
     def _least_count_to_beat(self, best: Pool) -> int:
         """Return the least count at which a rule could beat the last. A tie goes to the count."""
@@ -108,62 +121,69 @@ class BestRules:
         return bisect_left(range(self._n + 1), True, lo=self._least_count, key=could_beat)
 
     def _best_at_threshold(self, evidence: Evidence, known: Ints, min_count: int) -> Pool:
-        """Return the best rules at one threshold. ``known`` numbers the evidence's items."""
+        """Return the best rules that have at least ``min_count``.
+
+        The evidence numbers its items in its own way. ``known`` gives their numbers in the space.
+        """
         query, search = self._query, replace(self._search, min_count=min_count)
-        ranks = np.full(len(self._in_antecedent) + 1, -1)  # The spare slot answers for -1.
-        ranks[known] = np.arange(len(known))
-        apart = ranks[self._space.items.related_numbers()]
+        # The way back from ``known``. It has a spare slot, so that -1, for no item, stays -1.
+        in_evidence = np.full(len(self._in_antecedent) + 1, -1)
+        in_evidence[known] = np.arange(len(known))
+        # No rule may have an item together with its own category.
+        related = in_evidence[self._space.items.related_numbers()]
+        related = related[related.min(axis=1) >= 0]
         constraints = RuleConstraints(
-            self._may_qualify, False, self._in_antecedent[known], self._in_consequent[known], 1
+            self._may_qualify,
+            hereditary=False,
+            in_antecedent=self._in_antecedent[known],
+            in_consequent=self._in_consequent[known],
+            max_consequent_len=1,
         )
-        longest = search.max_len and search.max_len - 1
-        itemsets = RuleItemsets(
-            evidence, search, constraints, apart[apart.min(axis=1) >= 0], longest
-        )
+        longest = search.max_len and search.max_len - 1  # The last level comes in batches.
+        itemsets = RuleItemsets(evidence, search, constraints, related, longest)
         if query.max_overlap is None or not isinstance(evidence, DataEvidence):
             return self._ranked_pool(query.k, itemsets, constraints, known)
 
+        # A rule that is too rare for this round could have up to this score. So the ranking below
+        # it has gaps, which a later round will fill.
+        ceiling = float(query.ranking.ceiling(min_count - 1, self._rarest_consequent, self._n))
+        is_last_round = min_count == self._least_count
         size = query.k and FIRST_POOL * query.k
-        # Below this score the ranking has gaps, which a later round will fill.
-        least = float(query.ranking.ceiling(min_count - 1, self._rarest_consequent, self._n))
         while True:
-            self._least_score = (
-                -np.inf if min_count == self._least_count else least - ROUNDING * max(1, least)
-            )
+            self._least_score = -np.inf if is_last_round else _less_rounding(ceiling)
             pool = self._ranked_pool(size, itemsets, constraints, known)
-            whole = ranks[np.column_stack([pool.antecedent, pool.consequent])]
+            both_sides = in_evidence[np.column_stack([pool.antecedent, pool.consequent])]
             rows = rows_with_little_overlap(
-                whole, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k
+                both_sides, pool.counts[:, 0], evidence.counter, query.max_overlap, query.k
             )
-            if len(rows) == query.k or not size or len(pool) < size:
+            if len(rows) == query.k or not size or len(pool) < size:  # Enough, or all there are.
                 return pool.take(np.array(rows, np.int64))
             size *= GROWTH
 
     def _may_qualify(self, both: Floats, left: Floats, right: Floats) -> Flags:
-        """It is given counts."""
+        """Flag, by their counts, the rules that are confident enough and score high enough."""
         scores = self._query.ranking.scores(both / self._n, left / self._n, right / self._n)
         return (both / left >= self._query.min_confidence) & (scores >= self._least_score)
 
     def _ranked_pool(
         self, size: int | None, itemsets: RuleItemsets, constraints: RuleConstraints, known: Ints
     ) -> Pool:
-        """Rank so many of the rules that qualify, and raise the floor as they come."""
-        keep = 2 * (size or 0)  # At most half give way to their mirror images.
-        parts, best, n_held = [], np.empty(0), 0
+        """Return the best ``size`` rules that qualify, and raise the least score as they come."""
+        n_kept = 2 * (size or 0)  # At most half of them give way to their mirror images.
+        parts, best_scores, n_found = [], np.empty(0), 0
         for levels, start in self._batches_of_levels(itemsets):
             counts: list[Any] = [level.count for level in levels]
             splits = splits_of(levels, counts, constraints, start)
             for found in filter(len, prune_rules(levels, splits, self.significance, self._search)):
                 parts.append(Pool.of(levels, found, known))
-                if not keep:
-                    check_rule_count(
-                        (n_held := n_held + len(found)) // 2, self._query.max_rules, ADVICE
-                    )
+                if not n_kept:
+                    n_found += len(found)
+                    check_rule_count(n_found // 2, self._query.max_rules, ADVICE)
                     continue
-                best = np.sort(np.append(best, self._scores(parts[-1])))[-keep:]
-                if len(best) == keep:
-                    self._least_score = max(self._least_score, best[0] - ROUNDING * max(1, best[0]))
-        pool = Pool.joined([x.take(self._scores(x) >= self._least_score) for x in parts])
+                best_scores = np.sort(np.append(best_scores, self._scores(parts[-1])))[-n_kept:]
+                if len(best_scores) == n_kept:
+                    self._least_score = max(self._least_score, _less_rounding(best_scores[0]))
+        pool = Pool.joined([part.take(self._scores(part) >= self._least_score) for part in parts])
         if not self._query.mirrors:
             pool = pool.take(~pool.weaker_mirrors())
         return pool.ranked(self._query.ranking, self._n).take(slice(size))
@@ -187,3 +207,8 @@ class BestRules:
             if self._query.ranking.ceiling(self._n, rarest, self._n) < self._least_score:
                 return
             yield [*levels, batch], length
+
+
+def _less_rounding(score: float) -> float:
+    """Lower a score by more than floats can be off, so that no rule that ties with it is lost."""
+    return score - ROUNDING * max(1, score)

@@ -22,6 +22,7 @@ from ...jobs import mining_job
 from ...results.metadata import Metadata
 from ...results.summaries import LoadedSummary
 from ...sources.opening import reusable_input
+from ...sources.source import Tally
 from ...sources.transactions import Transactions
 from ..applying.evaluate import measure_on_data
 from ..pruning import itemset_limit
@@ -187,14 +188,16 @@ def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search
     """Find the best rules within a summary's threshold and longest length."""
     summary, numbers = loaded.summary, loaded.numbers
     metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(True))
-    n, counts = metadata.n_transactions, np.zeros(len(metadata.items.labels), np.int64)
+    counts = np.zeros(len(metadata.items.labels), np.int64)
     counts[numbers] = summary.item_counts
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)
-    opened, search = nullcontext((summary, numbers, metadata)), replace(search, max_len=longest)
-    space = SearchSpace(metadata.items, counts, n, metadata.min_count, lambda _: opened)
-    return _find_or_warn(
-        BestRules(query, space, search), query, space, search, metadata.max_len
-    ).to_frame()
+    search = replace(search, max_len=longest)
+    opened = nullcontext((summary, numbers, metadata))  # One summary serves every threshold.
+    space = SearchSpace(
+        metadata.items, counts, metadata.n_transactions, metadata.min_count, lambda _: opened
+    )
+    best = BestRules(query, space, search)
+    return _find_or_warn(best, query, space, search, metadata.max_len).to_frame()
 
 
 def _find_or_warn(
@@ -213,24 +216,23 @@ def _find_or_warn(
 def _warn_of_rules_from_empty_cells(
     rules: RuleSet, transactions: Transactions, significance: Significance
 ) -> None:
-    """People who skip two questions make the answers to those look connected."""
-    tally, filled = transactions.tally, Counter[Hashable]()
-    columns = {x: y for x, y in tally.facts.columns.items() if y not in tally.facts.categories}
-    for label, count in zip(tally.labels, tally.item_counts.tolist(), strict=True):
-        if label in columns:
-            filled[columns[label]] += count
-    gappy = {x for x, column in columns.items() if filled[column] < tally.n_transactions}
-    if not gappy or not len(rules):
+    """Warn of rules that are significant only if the rows with empty cells count.
+
+    In a survey, people who skip two questions make the answers to those look connected.
+    """
+    doubtful_labels = _labels_of_columns_with_gaps(transactions.tally)
+    if not doubtful_labels or not len(rules):
         return
-    is_gappy = np.array([label in gappy for label in rules.vocabulary.labels])
-    touched = sum(rules.side(name).to_sparse() @ is_gappy for name in SIDES)
-    rules = rules.take(np.flatnonzero(touched))
+    is_doubtful = np.array([label in doubtful_labels for label in rules.vocabulary.labels])
+    has_doubtful_item = sum(rules.side(name).to_sparse() @ is_doubtful for name in SIDES)
+    rules = rules.take(np.flatnonzero(has_doubtful_item))
+
     # These labels are the data's own, so their conditions need not be looked for in it.
     asked = pd.DataFrame({name: rules.numbers(name) for name in ("lift", "p_value")})
     rules = RuleSet(Vocabulary(rules.vocabulary.labels), rules.itemsets, rules.rows, asked)
-    p_values = measure_on_data(rules, transactions, None, None, "skip").numbers("p_value")
+    measured = measure_on_data(rules, transactions, by=None, value=None, missing="skip")
     critical = [significance.critical_value(x, 1) for x in rules.side(ANTECEDENTS).lengths.tolist()]
-    weak = rules.take(np.flatnonzero(p_values > critical))
+    weak = rules.take(np.flatnonzero(measured.numbers("p_value") > critical))
     if len(weak):
         left, right = (", ".join(weak.texts(name)[0]) for name in SIDES)
         warn(
@@ -238,3 +240,14 @@ def _warn_of_rules_from_empty_cells(
             "rows that have a value in all their columns, and may show only who left cells empty. "
             "Measure them there with `evaluate(rules, df, missing='skip')`."
         )
+
+
+def _labels_of_columns_with_gaps(tally: Tally) -> set[Hashable]:
+    """Return the items of those columns of a table that have an empty cell."""
+    facts = tally.facts
+    column_of = {x: column for x, column in facts.columns.items() if column not in facts.categories}
+    n_filled = Counter[Hashable]()
+    for label, count in zip(tally.labels, tally.item_counts.tolist(), strict=True):
+        if label in column_of:
+            n_filled[column_of[label]] += count
+    return {label for label, column in column_of.items() if n_filled[column] < tally.n_transactions}

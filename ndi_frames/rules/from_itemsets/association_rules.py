@@ -170,14 +170,7 @@ def association_rules(
     needs_metadata = pruning or "columns" in df.attrs.get(KEY, ())
     metadata = Metadata.from_attrs(df.attrs) if needs_metadata else None
     if metadata:
-        mined = metadata.items
-        described = replace(
-            linked.items,
-            columns=mined.columns,
-            related=mined.related,
-            item_column=mined.item_column,
-        )
-        linked = replace(linked, items=described)
+        linked = _with_columns_of_items(linked, metadata)
     antecedents, consequents = map(list_if_iterator, (antecedents, consequents))
     constraints = RuleConstraints(
         test,
@@ -206,11 +199,13 @@ def association_rules(
             found: Iterable[FoundRules]
             if pruning:
                 sides = (antecedents, consequents)
-                level = significance_for(alpha, df, metadata, linked, *sides) if alpha else None
-                linked, found = pruned_rules(
-                    df, metadata, linked, constraints, level, scale, search
+                significance = (
+                    significance_for(alpha, df, metadata, linked, *sides) if alpha else None
                 )
-                further = TESTED_COLUMNS if level else NON_REDUNDANT_COLUMNS
+                linked, found = pruned_rules(
+                    df, metadata, linked, constraints, significance, scale, search
+                )
+                further = TESTED_COLUMNS if significance else NON_REDUNDANT_COLUMNS
             else:
                 splits = splits_of(linked.levels, [np.ones(1), *linked.supports], constraints)
                 found, further = map(FoundRules, splits), {}
@@ -220,20 +215,31 @@ def association_rules(
             search.progress("building the frame", None)
             rules = ruleset.to_frame()
     if KEY in df.attrs:
+        # Pruned rules are drawn from all frequent itemsets, even if ``df`` is a summary.
         rules.attrs[KEY] = dict(df.attrs[KEY]) | ({"depth": 0} if pruning else {})
     return rules
+
+
+def _with_columns_of_items(linked: LinkedItemsets, metadata: Metadata) -> LinkedItemsets:
+    """Tell the items their columns and categories, so that a selector can name those."""
+    mined = metadata.items
+    items = replace(
+        linked.items, columns=mined.columns, related=mined.related, item_column=mined.item_column
+    )
+    return replace(linked, items=items)
 
 
 def _check_measures_and_get_scale(
     metric: Any, threshold: Any, return_metrics: list[str], scale: Any
 ) -> float:
+    """Check the arguments about measures, and return ``num_itemsets`` as `Supports.scale`."""
     for name in (metric, *return_metrics):
         if not isinstance(name, str) or name not in METRICS:
             raise InvalidInputError(
                 f"Metric must be 'confidence' or 'lift', got '{name}'. In full, `metric` and "
                 f"`return_metrics` take {preview_labels(METRICS, limit=12)}."
             )
-    if not isinstance(threshold, Real) or threshold != threshold:
+    if not isinstance(threshold, Real) or threshold != threshold:  # NaN
         raise InvalidInputError(f"`min_threshold` must be a number. Got {threshold!r}.")
     if scale is not None and not (isinstance(scale, Real) and float(scale) >= 1):
         raise InvalidInputError(

@@ -38,7 +38,7 @@ _DERIVE_FIRST = (
 def significance_for(
     alpha: float, df: pd.DataFrame, metadata: Metadata | None, linked: LinkedItemsets, *sides: Any
 ) -> Significance:
-    """Spread ``alpha`` over all items that were mined, though the frame has lost some since."""
+    """Spread ``alpha`` over all items that were mined, even if a filter has dropped some."""
     items = linked.items
     if metadata and not metadata.is_condensed and not is_unaltered(df, metadata):
         lost = [x for x in metadata.items.shown if items.number_of(x) < 0]
@@ -57,11 +57,12 @@ def pruned_rules(
     num_itemsets: float,
     search: Search,
 ) -> tuple[LinkedItemsets, Iterator[FoundRules]]:
-    """Prune the rules of a frame, or those of all that a summary stands for.
+    """Prune the rules of a frame, or those of all the itemsets that a summary stands for.
 
-    With them come the itemsets that they index.
+    Return the itemsets that the rules are splits of, and the rules.
     """
-    apart = linked.items.related_numbers()
+    # No rule may have an item together with its own category.
+    related_pairs = linked.items.related_numbers()
     if metadata is None:
         levels = _counted_levels(linked, _given_n_transactions(num_itemsets))
         if _was_cut_at_length_or_support(linked, levels, search) and _none_is_derivable(levels):
@@ -73,18 +74,21 @@ def pruned_rules(
         loaded, items = load_summary(df), linked.items
         shown = loaded.metadata.items.shown
         numbers = np.array([items.number_of(shown[x]) for x in loaded.numbers], np.int64)
-        in_antecedent, in_consequent = (
-            constraints.in_antecedent[numbers],
-            constraints.in_consequent[numbers],
+        # The summary numbers the items in its own way, which all that follows has to use.
+        constraints = replace(
+            constraints,
+            in_antecedent=constraints.in_antecedent[numbers],
+            in_consequent=constraints.in_consequent[numbers],
         )
-        constraints = replace(constraints, in_antecedent=in_antecedent, in_consequent=in_consequent)
-        apart = np.argsort(numbers)[apart]
-        levels = RuleItemsets(loaded.summary, loaded.search(search), constraints, apart).levels
+        related_pairs = np.argsort(numbers)[related_pairs]
+        levels = RuleItemsets(
+            loaded.summary, loaded.search(search), constraints, related_pairs
+        ).levels
         linked = LinkedItemsets.of_levels(levels, items, numbers)
     elif metadata.depth == 0:
         levels = _counted_levels(linked, metadata.n_transactions)
         if metadata.selection is None and not is_unaltered(df, metadata):
-            _was_cut_at_length_or_support(linked, levels, search)
+            _was_cut_at_length_or_support(linked, levels, search)  # It raises for other gaps.
     else:
         raise InvalidSummaryError(
             f"This frame holds only {metadata.selection}, taken from a summary, so "
@@ -93,9 +97,9 @@ def pruned_rules(
         )
     supports = [level.count / max(1, levels[0].count[0]) for level in levels]
     splits = splits_of(levels, supports, constraints)
-    if len(apart) and len(levels) > 2:
-        related = _flag_itemsets_with_a_pair(levels, apart)
-        splits = (x.take(np.flatnonzero(~related[x.length][x.itemset])) for x in splits)
+    if len(related_pairs) and len(levels) > 2:
+        has_pair = _flag_itemsets_with_a_pair(levels, related_pairs)
+        splits = (x.take(np.flatnonzero(~has_pair[x.length][x.itemset])) for x in splits)
     return linked, prune_rules(levels, splits, significance, search)
 
 
@@ -103,6 +107,7 @@ def _flag_itemsets_with_a_pair(levels: list[Level], pairs: Ints) -> list[Flags]:
     """Flag, level by level, the itemsets that have both items of one of some pairs."""
     first = levels[1].item[levels[2].parent].astype(np.int64)
     flags: list[Flags] = [np.zeros(len(level), bool) for level in levels[:2]]
+    # Two items are packed into one integer, so that `isin` can compare pairs.
     flags.append(np.isin(first << 32 | levels[2].item, np.sort(pairs) @ [1 << 32, 1]))
     for level in levels[3:]:
         flags.append(np.any(flags[-1][level.subsets], axis=0))
@@ -133,10 +138,10 @@ def _counted_levels(linked: LinkedItemsets, n: int) -> list[Level]:
 def _was_cut_at_length_or_support(
     linked: LinkedItemsets, levels: list[Level], search: Search
 ) -> bool:
-    """Look for itemsets that the rows imply, and that are as common as some of them but absent.
+    """Return whether a frame lacks itemsets that its rows imply, and that are as common as some.
 
-    A frame that was cut at a length, or among equal supports, lacks some there. Any other is an
-    error.
+    That is harmless if they are longer than all its rows, or just as rare as the rarest: a limit
+    on length or support explains it. If it lacks any other, this raises `InvalidSummaryError`.
     """
     if len(levels) < 2:
         return False
@@ -151,7 +156,8 @@ def _was_cut_at_length_or_support(
 
     if n_missing(least, longest + 1) <= 0:
         return False
-    if (n_inside := n_missing(least + 1, longest)) > 0:
+    n_inside = n_missing(least + 1, longest)
+    if n_inside > 0:
         raise InvalidSummaryError(
             f"The frame lacks at least {n_inside:,} frequent itemsets whose supports follow from "
             f"its rows, so `drop_redundant` and `alpha` would miss rules. {_DERIVE_FIRST} "
