@@ -38,27 +38,53 @@ LIST_COLUMNS = {
 
 
 def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Save a frame of itemsets.
+    """Save a frame of itemsets as Parquet, as CSV or as an Excel workbook.
+
+    Choose Parquet for a summary, because it keeps what `derive_all` needs.
 
     Parameters
     ----------
-    frame
-        Itemsets, ours or mlxtend's, with any further columns.
-    path
-        A name that ends in ``.csv`` gets CSV, with itemsets as JSON arrays and no ``attrs``.
-        ``.xlsx`` gets the table of `readable` and a sheet that explains it, and needs the
-        ``excel`` extra. Any other gets Parquet, which keeps everything and opens in pandas, Polars
-        and DuckDB. An earlier file is replaced only if it is empty or of the same kind.
+    frame : pandas.DataFrame
+        Itemsets from this package or from mlxtend: the columns ``support`` and ``itemsets``, and
+        any others.
+    path : str or path-like
+        The file to write. The end of its name chooses the format:
 
-    Returns
-    -------
-    None
-        If writing fails, an earlier file stays whole.
+        - ``.csv`` gives CSV, with each set of items as a JSON array. It keeps neither ``attrs`` nor
+          the row index.
+        - ``.xlsx`` gives a workbook for people, with the table of `readable` and a sheet that
+          explains it. It needs the ``excel`` extra, and `read_itemsets` does not read it.
+        - ``.parquet`` gives Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
+          So does any other name, except a few like ``.json`` and ``.tsv``, which are refused.
+
+        An earlier file is replaced only if it is empty or of the same kind. If writing fails, it
+        stays whole.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``frame`` lacks one of its two columns, or a cell that should hold items does not.
+    InvalidInputError
+        If ``path`` cannot be written or holds another kind of file; if the format cannot hold a
+        label, a column, the ``attrs`` or so many rows; or if a workbook needs the ``excel`` extra.
+
+    Warns
+    -----
+    NDIWarning
+        If Parquet is written under a name that suggests another format, such as ``.txt``.
+
+    See Also
+    --------
+    read_itemsets : Load the itemsets again.
+    write_rules : Save rules.
+    derive_to_parquet : Write all frequent itemsets without making a frame of them.
 
     Examples
     --------
-    >>> from ndi_frames import ndi
-    >>> summary = ndi(pd.DataFrame({"tea": [1, 1], "milk": [1, 0]}), 0.5, use_colnames=True)
+    >>> import pandas as pd
+    >>> from ndi_frames import ndi, read_itemsets, write_itemsets
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
     >>> write_itemsets(summary, "summary.parquet")
     >>> read_itemsets("summary.parquet").equals(summary)
     True
@@ -68,55 +94,151 @@ def write_itemsets(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
 
 
 def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -> pd.DataFrame:
-    """Load what `write_itemsets` or `derive_to_parquet` wrote.
+    """Load the itemsets that `write_itemsets` or `derive_to_parquet` saved.
 
     Parameters
     ----------
-    path
-        A Parquet or CSV file.
-    dtype_backend
-        ``"pyarrow"`` gives Arrow lists in the place of frozensets. The labels must then be
-        of one type.
+    path : str or path-like
+        The file. It is read as CSV if its name ends in ``.csv``, and otherwise as Parquet.
+    dtype_backend : {"pyarrow"} or None, default=None
+        None gives each itemset as a frozenset. ``"pyarrow"`` gives a column of Arrow lists, which
+        is faster to make and smaller, but needs labels that are all of one type.
 
     Returns
     -------
-    DataFrame
-        The frame as it was saved.
+    pandas.DataFrame
+        The columns ``support`` and ``itemsets``, and any others that were saved. From Parquet it
+        has its ``attrs`` again. CSV does not keep those, so `derive_all` then needs
+        ``n_transactions`` and ``min_support``.
+
+    Raises
+    ------
+    InvalidInputError
+        If the file does not exist, is damaged, is a workbook, holds no itemsets, or has a newer
+        format than this release reads.
+    InvalidSummaryError
+        If a set of items is missing in a Parquet file, or the ``attrs`` in it are damaged.
+
+    See Also
+    --------
+    write_itemsets : Save itemsets.
+    read_rules : Load rules.
+    read_transactions : Load data to mine.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import derive_all, ndi, read_itemsets, write_itemsets
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> write_itemsets(summary, "summary.parquet")
+    >>> len(derive_all(read_itemsets("summary.parquet")))
+    7
+
+    A summary from a CSV file has to be told how it was mined:
+
+    >>> write_itemsets(summary, "summary.csv")
+    >>> len(derive_all(read_itemsets("summary.csv"), min_support=0.25, n_transactions=4))
+    7
     """
     return _read(path, "itemsets", wants_arrow(dtype_backend))
 
 
 def write_rules(rules: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Save association rules.
+    """Save association rules as Parquet, as CSV or as an Excel workbook.
+
+    Choose Parquet for a model's ``rules_``, because it keeps the ``attrs``, which hold the rest of
+    the model.
 
     Parameters
     ----------
-    rules
-        Rules, ours or mlxtend's, with any further columns.
-    path
-        As in `write_itemsets`.
+    rules : pandas.DataFrame
+        Rules from this package or from mlxtend: the columns ``antecedents`` and ``consequents``,
+        and any others.
+    path : str or path-like
+        The file to write. The end of its name chooses the format:
 
-    Returns
-    -------
-    None
-        If writing fails, an earlier file stays whole.
+        - ``.csv`` gives CSV, with each set of items as a JSON array. It keeps neither ``attrs`` nor
+          the row index.
+        - ``.xlsx`` gives a workbook for people, with the table of `readable` and a sheet that
+          explains it. It needs the ``excel`` extra, and `read_rules` does not read it.
+        - ``.parquet`` gives Parquet, which keeps everything and opens in pandas, Polars and DuckDB.
+          So does any other name, except a few like ``.json`` and ``.tsv``, which are refused.
+
+        An earlier file is replaced only if it is empty or of the same kind. If writing fails, it
+        stays whole.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``rules`` lacks one of its two columns, or a cell that should hold items does not.
+    InvalidInputError
+        If ``path`` cannot be written or holds another kind of file; if the format cannot hold a
+        label, a column, the ``attrs`` or so many rows; or if a workbook needs the ``excel`` extra.
+
+    Warns
+    -----
+    NDIWarning
+        If Parquet is written under a name that suggests another format, such as ``.txt``.
+
+    See Also
+    --------
+    read_rules : Load the rules again.
+    write_itemsets : Save itemsets.
+    report : Show rules on a web page.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import read_rules, top_rules, write_rules
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0, 0] * 20, "milk": [1, 1, 1, 0, 0] * 20})
+    >>> rules = top_rules(df)
+    >>> write_rules(rules, "rules.parquet")
+    >>> read_rules("rules.parquet").equals(rules)
+    True
     """
     check_columns(rules, *LIST_COLUMNS["rules"])
     write_frame(rules, "rules", path)
 
 
 def read_rules(path: str | PathLike[str]) -> pd.DataFrame:
-    """Load what `write_rules` wrote.
+    """Load the rules that `write_rules` saved.
 
     Parameters
     ----------
-    path
-        A Parquet or CSV file.
+    path : str or path-like
+        The file. It is read as CSV if its name ends in ``.csv``, and otherwise as Parquet.
 
     Returns
     -------
-    DataFrame
-        The rules as they were saved.
+    pandas.DataFrame
+        The rules, with frozensets in ``antecedents`` and ``consequents``, and the other columns
+        that were saved. From Parquet they have their ``attrs`` again.
+
+    Raises
+    ------
+    InvalidInputError
+        If the file does not exist, is damaged, is a workbook, holds no rules, or has a newer
+        format than this release reads.
+    InvalidSummaryError
+        If a set of items is missing in a Parquet file, or the ``attrs`` in it are damaged.
+
+    See Also
+    --------
+    write_rules : Save rules.
+    read_itemsets : Load itemsets.
+    RuleClassifier.from_rules : Make a classifier again from its saved rules.
+    Recommender.from_rules : Make a recommender again from its saved rules.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import read_rules, readable, top_rules, write_rules
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0, 0] * 20, "milk": [1, 1, 1, 0, 0] * 20})
+    >>> write_rules(top_rules(df), "rules.csv")
+    >>> readable(read_rules("rules.csv"))[["antecedents", "consequents", "confidence"]]
+      antecedents consequents  confidence
+    0         tea        milk         1.0
     """
     return _read(path, "rules", arrow=False)
 
@@ -131,24 +253,77 @@ def derive_to_parquet(
     *,
     max_itemsets: int | None = 1_000_000_000,
 ) -> int:
-    """Write all frequent itemsets to Parquet while deriving them.
+    """Derive all frequent itemsets from a summary, and write them to Parquet as they come.
 
-    The file is what ``write_itemsets(derive_all(ndi_df), path)`` would give, but no Python object
-    is made per itemset, and memory follows the cubes and the widest level, not the whole result.
+    Use it when the itemsets are too many for a frame. The file has what
+    ``write_itemsets(derive_all(ndi_df), path)`` would write, but the whole result is never in
+    memory at once, and no Python object is made per itemset.
 
     Parameters
     ----------
-    ndi_df
-        A result of `ndi` at any depth, or a full result.
-    path
-        The file to write.
-    min_support, max_len, verbose, n_jobs, max_itemsets
-        As in `derive_all`.
+    ndi_df : pandas.DataFrame
+        The summary that `ndi` returned, at any ``depth``, or all frequent itemsets as `derive_all`
+        or `frequent_itemsets` returned them. Its rows may be in any order.
+    path : str or path-like
+        The Parquet file to write. An earlier file is replaced only if it is empty or is Parquet
+        too. If writing fails, it stays whole.
+    min_support : float or None, default=None
+        The least share of the transactions that must hold an itemset. None is the threshold that
+        the summary was mined with. A higher one narrows the result, and a lower one is refused.
+    max_len : int or None, default=None
+        The most items in an itemset. None is the ``max_len`` that the summary was mined with, which
+        this cannot exceed.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
+    n_jobs : int, default=1
+        The number of threads to work with; -1 is all cores. The result is the same.
+    max_itemsets : int or None, default=1_000_000_000
+        Raise `TooManyItemsetsError` if the file would have more rows. None lifts the limit.
 
     Returns
     -------
     int
-        The number of itemsets written.
+        The number of itemsets that were written.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``path`` names another format, cannot be written or holds another kind of file; if
+        Parquet cannot hold the labels; or if an argument is out of range.
+    InvalidSummaryError
+        If ``ndi_df`` is not a whole summary, or was mined with a higher ``min_support`` or a lower
+        ``max_len`` than is asked for.
+    TooManyItemsetsError
+        If there are more than ``max_itemsets`` itemsets, or deriving them outgrows memory.
+
+    Warns
+    -----
+    NDIWarning
+        If the name of the file suggests another format, such as ``.txt``.
+
+    See Also
+    --------
+    derive_all : Derive the itemsets into a frame.
+    read_itemsets : Load the file.
+    ItemsetIndex.sizes : Count the itemsets before you write them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import derive_to_parquet, ndi, read_itemsets, readable
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> derive_to_parquet(summary, "frequent.parquet")
+    7
+    >>> readable(read_itemsets("frequent.parquet"))
+               itemsets  count  support
+    0               tea      2     0.50
+    1              milk      3     0.75
+    2             bread      3     0.75
+    3         milk, tea      2     0.50
+    4        bread, tea      1     0.25
+    5       bread, milk      2     0.50
+    6  bread, milk, tea      1     0.25
     """
     if file_kind(path) != "parquet":
         raise InvalidInputError(

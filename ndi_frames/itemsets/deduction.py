@@ -27,10 +27,30 @@ MAX_COUNT = 1 << 42
 class Bounds(NamedTuple):
     """The least and the greatest number of transactions that can hold an itemset.
 
+    It is a named tuple. If the two numbers are equal, the itemset is derivable: its count is known
+    without looking at the data.
+
     Parameters
     ----------
-    lower, upper
-        Numbers of transactions.
+    lower : int
+        At least this many transactions hold the itemset.
+    upper : int
+        At most this many transactions hold the itemset.
+
+    See Also
+    --------
+    ItemsetIndex.bounds : Bound an itemset's count from a summary.
+    support_bounds : Bound an itemset's count from counts that you give.
+
+    Examples
+    --------
+    >>> from ndi_frames import support_bounds
+    >>> counts = {frozenset(): 10, frozenset({"tea"}): 5, frozenset({"milk"}): 7}
+    >>> bounds = support_bounds({"tea", "milk"}, counts)
+    >>> bounds
+    Bounds(lower=2, upper=5)
+    >>> bounds.upper - bounds.lower
+    3
     """
 
     lower: int
@@ -120,26 +140,50 @@ def support_bounds(
 ) -> Bounds:
     """Bound the count of an itemset, from the counts of its proper subsets.
 
-    With all deduction rules no narrower bounds are possible: some database attains each.
+    With all deduction rules no narrower bounds are possible: for each of the two there is data that
+    has the given counts and reaches the bound.
 
     Parameters
     ----------
-    itemset
-        Up to 20 items, or up to 47 if ``depth`` keeps the rules as few.
-    counts
-        Numbers of transactions by itemset. That of ``frozenset()`` is the number of them all.
-    depth
-        Use only the deduction rules up to this depth. None is all of them.
+    itemset : collection of labels, or one label
+        Up to 20 items. With a small ``depth``, which leaves fewer rules, it may have up to 47.
+    counts : mapping of frozenset to int
+        The number of transactions that hold each proper subset of the itemset. The count of the
+        empty set, ``frozenset()``, is the number of all transactions.
+    depth : int or None, default=None
+        Use only the deduction rules up to this depth, which is the number of items that a rule may
+        take away from the itemset. None uses all rules.
 
     Returns
     -------
     Bounds
-        The least and the greatest count that the subsets allow.
+        The least and the greatest number of transactions that can hold the itemset.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``counts`` lacks a subset that a rule needs, or holds anything but whole numbers; if the
+        counts contradict each other; if the itemset is too long; or if ``depth`` is out of range.
+
+    See Also
+    --------
+    deduction_rules : Write out the rules that give the bounds.
+    ItemsetIndex.bounds : Bound an itemset of any length from a summary.
+    plot.bounds : Draw the bounds.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
 
     Examples
     --------
-    >>> counts = {frozenset(): 10, frozenset("A"): 5, frozenset("B"): 7}
-    >>> support_bounds({"A", "B"}, counts)
+    Of ten baskets, five hold tea and seven hold milk. Only three lack milk, so at least two of the
+    five with tea have both:
+
+    >>> from ndi_frames import support_bounds
+    >>> counts = {frozenset(): 10, frozenset({"tea"}): 5, frozenset({"milk"}): 7}
+    >>> support_bounds({"tea", "milk"}, counts)
     Bounds(lower=2, upper=5)
     """
     items, depth = _checked(itemset, counts, depth, MAX_BOUNDED)
@@ -150,28 +194,60 @@ def support_bounds(
 def deduction_rules(
     itemset: Any, counts: Mapping[frozenset[Any], int] | None = None, depth: int | None = None
 ) -> pd.DataFrame:
-    """Write out the deduction rules for an itemset of up to 12 items, the deepest first.
+    """Write out the deduction rules for an itemset: the formulas that bound its count.
+
+    A deduction rule adds and subtracts the counts of the itemset's subsets, and holds in all data.
+    It is not an association rule. An itemset of k items has 2**k of them.
 
     Parameters
     ----------
-    itemset, counts, depth
-        As in `support_bounds`. Without ``counts`` the values are missing.
+    itemset : collection of labels, or one label
+        Up to 12 items. With a small ``depth``, which leaves fewer rules, it may have up to 47.
+    counts : mapping of frozenset to int, or None, default=None
+        The number of transactions that hold each proper subset of the itemset. The count of the
+        empty set, ``frozenset()``, is the number of all transactions. None gives the formulas
+        without their values.
+    depth : int or None, default=None
+        Use only the deduction rules up to this depth, which is the number of items that a rule may
+        take away from the itemset. None uses all rules.
 
     Returns
     -------
-    DataFrame
-        A row per rule: ``base`` (the items that all its terms share), ``depth`` (the number of
-        other items), ``kind`` ("lower" or "upper"), ``formula`` and ``value``.
+    pandas.DataFrame
+        A row per rule, the deepest first, with these columns:
+
+        - ``base``: the frozenset of the items that all terms of the rule share.
+        - ``depth``: the number of the itemset's other items.
+        - ``kind``: ``"lower"`` or ``"upper"``, the bound that the rule gives.
+        - ``formula``: the rule as text, in which ``n`` is the number of all transactions.
+        - ``value``: the bound, in transactions. It is missing if ``counts`` is None.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``counts`` lacks a subset that a rule needs, or holds anything but whole numbers; if the
+        counts contradict each other; if the itemset is too long; or if ``depth`` is out of range.
+
+    See Also
+    --------
+    support_bounds : Give just the best lower and upper bound.
+    ItemsetIndex.explain : Show the rules that decide an itemset's bounds in a summary.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
 
     Examples
     --------
-    >>> counts = {frozenset(): 10, frozenset("A"): 5, frozenset("B"): 7}
-    >>> deduction_rules(["A", "B"], counts)[["depth", "formula", "value"]]
-       depth                                 formula  value
-    0      2  count(A, B) >= count(A) + count(B) - n      2
-    1      1                 count(A, B) <= count(A)      5
-    2      1                 count(A, B) <= count(B)      7
-    3      0                        count(A, B) >= 0      0
+    >>> from ndi_frames import deduction_rules
+    >>> counts = {frozenset(): 10, frozenset({"tea"}): 5, frozenset({"milk"}): 7}
+    >>> deduction_rules({"tea", "milk"}, counts)[["depth", "formula", "value"]]
+       depth                                           formula  value
+    0      2  count(milk, tea) >= count(milk) + count(tea) - n      2
+    1      1                   count(milk, tea) <= count(milk)      7
+    2      1                    count(milk, tea) <= count(tea)      5
+    3      0                             count(milk, tea) >= 0      0
     """
     items, depth = _checked(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
     if counts is None:

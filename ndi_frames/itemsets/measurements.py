@@ -26,28 +26,62 @@ from ..sources.opening import reusable_input
 
 
 def compare_representations(df: Any, min_support: float, *, verbose: int = 0) -> "pd.Series[int]":
-    """Count the itemsets in each way to represent the frequent ones.
+    """Count the itemsets in each way of representing the frequent ones.
+
+    This shows whether a summary pays on your data: compare ``ndi`` with ``frequent``.
 
     Parameters
     ----------
-    df, min_support
-        The transactions and the threshold, as in `ndi`.
-    verbose
-        Show a progress bar.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions: one-hot data, with a row per transaction, a column per item, and True or 1
+        where the transaction holds the item; a Series of lists; Arrow data, a Parquet file or a
+        Dask frame with one column of lists; or `Transactions`.
+    min_support : float
+        The least share of the transactions that must hold an itemset for it to be frequent. It is
+        above 0 and at most 1: 0.05 is 5%.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
 
     Returns
     -------
-    Series
-        A size per representation. The borders are whole, as in the paper: they include their
-        infrequent itemsets. The empty set is never counted.
+    pandas.Series
+        The number of itemsets in each representation, under the names that the example shows. As in
+        the paper, the two entries ``..._with_border`` count the whole border, with its infrequent
+        itemsets. The empty set is never counted.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read as transactions, or an argument is out of range.
+    TooManyItemsetsError
+        If the search outgrows memory, or has to go through more than a billion itemsets.
+
+    See Also
+    --------
+    ndi : Mine the non-derivable itemsets.
+    closed_itemsets : List the closed itemsets.
+    maximal_itemsets : List the maximal itemsets.
+    free_itemsets : List the free itemsets.
+    disjunction_free_itemsets : List the disjunction-free itemsets.
+    plot.representation_sizes : Draw the sizes at several thresholds.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
 
     Examples
     --------
-    >>> from ndi_frames import datasets
-    >>> compare_representations(datasets.paper_example(), 0.1)[["frequent", "ndi", "maximal"]]
-    frequent    15
-    ndi         11
-    maximal      1
+    >>> from ndi_frames import compare_representations, datasets
+    >>> compare_representations(datasets.paper_example(), min_support=0.1)
+    frequent                        15
+    ndi                             11
+    closed                          15
+    maximal                          1
+    free                            15
+    free_with_border                15
+    disjunction_free                 8
+    disjunction_free_with_border    11
     Name: itemsets, dtype: int64
     """
     with mining_job(df, Threshold.checked(min_support), default_search()) as job:
@@ -71,25 +105,57 @@ def compare_representations(df: Any, min_support: float, *, verbose: int = 0) ->
 
 
 def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.DataFrame:
-    """Follow the paper's algorithm level by level.
+    """Show how much the paper's algorithm derives and how much it counts, for each length.
+
+    The algorithm takes single items first, then pairs, and so on. It bounds the count of each
+    *candidate* from the counts of its subsets, and looks at the data only if the bounds differ.
 
     Parameters
     ----------
-    df, min_support, depth
-        As in `ndi`.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions: one-hot data, with a row per transaction, a column per item, and True or 1
+        where the transaction holds the item; a Series of lists; Arrow data, a Parquet file or a
+        Dask frame with one column of lists; or `Transactions`.
+    min_support : float
+        The least share of the transactions that must hold an itemset for it to be frequent. It is
+        above 0 and at most 1: 0.05 is 5%.
+    depth : int or None, default=None
+        Use only the deduction rules up to this depth, which is the number of items that a rule may
+        take away from an itemset. None uses all rules.
 
     Returns
     -------
-    DataFrame
-        Indexed by length. Of the ``candidates``, some are ``derived``, as their bounds meet, and
-        the others ``counted``; ``frequent`` of those enter the summary. ``mean_width`` is the mean
-        of upper minus lower bound over all candidates, in transactions. ``seconds`` is the time
-        that mining the level took, which for length 1 includes reading the data.
+    pandas.DataFrame
+        A row per ``length`` that has candidates, with these columns:
+
+        - ``candidates``: the itemsets that had to be considered.
+        - ``derived``: the candidates whose lower and upper bounds are equal.
+        - ``counted``: the other candidates.
+        - ``frequent``: the counted candidates that are frequent, and so enter the summary.
+        - ``mean_width``: the mean of upper minus lower bound over all candidates, in transactions.
+        - ``seconds``: the time that the level took. For length 1 it includes reading the data.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read as transactions, or an argument is out of range.
+    TooManyItemsetsError
+        If the search outgrows memory, or has to go through more than a billion itemsets.
+
+    See Also
+    --------
+    plot.interval_widths : Draw the mean width by length.
+    compare_representations : Compare the size of the summary with that of the alternatives.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
 
     Examples
     --------
-    >>> from ndi_frames import datasets
-    >>> level_stats(datasets.paper_example(), 0.1).drop(columns="seconds")
+    >>> from ndi_frames import datasets, level_stats
+    >>> level_stats(datasets.paper_example(), min_support=0.1).drop(columns="seconds")
             candidates  derived  counted  frequent  mean_width
     length
     1                4        0        4         4        10.0

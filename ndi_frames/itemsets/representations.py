@@ -22,28 +22,58 @@ from .frequent_frame import tops_frame
 def closed_itemsets(
     ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS, verbose: int = 0
 ) -> pd.DataFrame:
-    """Return the frequent itemsets that have no superset with the same support.
+    """Find the closed itemsets: the frequent ones that lose support if any item is added.
+
+    Of the itemsets that are in exactly the same transactions, the closed one is the longest.
 
     Parameters
     ----------
-    ndi_df
-        A summary that ``max_len`` has not cut off.
-    max_itemsets
-        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
-    verbose
-        Show a progress bar.
+    ndi_df : pandas.DataFrame
+        The summary that `ndi` returned, at any ``depth``, or all frequent itemsets as `derive_all`
+        or `frequent_itemsets` returned them. Its rows may be in any order.
+    max_itemsets : int or None, default=10_000_000
+        Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
 
     Returns
     -------
-    DataFrame
-        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
+    pandas.DataFrame
+        A row per itemset, the shortest first, with the columns ``support`` (the share of the
+        transactions that hold it) and ``itemsets``. The order is that of mlxtend's ``apriori``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``ndi_df`` is not a whole summary; or if ``max_len`` cut it off, since whether an itemset
+        is closed depends on longer ones.
+    InvalidInputError
+        If ``max_itemsets`` is neither a positive whole number nor None.
+    TooManyItemsetsError
+        If there are more than ``max_itemsets`` itemsets, or more than fit in memory.
+
+    See Also
+    --------
+    maximal_itemsets : Find the frequent itemsets that have no frequent superset.
+    free_itemsets : Find the shortest itemsets for the same transactions.
+    frequent_itemsets : With ``only="closed"``, mine these itemsets straight from the data.
+    compare_representations : Count the itemsets of each kind.
 
     Examples
     --------
-    >>> from ndi_frames import ndi
-    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0]})
-    >>> [sorted(x) for x in closed_itemsets(ndi(df, 0.5, use_colnames=True))["itemsets"]]
-    [['milk'], ['milk', 'tea']]
+    >>> import pandas as pd
+    >>> from ndi_frames import closed_itemsets, ndi, readable
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> readable(closed_itemsets(summary))
+               itemsets  count  support
+    0              milk      3     0.75
+    1             bread      3     0.75
+    2         milk, tea      2     0.50
+    3       bread, milk      2     0.50
+    4  bread, milk, tea      1     0.25
+
+    Tea alone is not closed, because every transaction with tea also has milk.
     """
     return _by_supersets(ndi_df, "closed", max_itemsets, verbose)
 
@@ -51,21 +81,52 @@ def closed_itemsets(
 def maximal_itemsets(
     ndi_df: pd.DataFrame, *, max_itemsets: int | None = MAX_ITEMSETS, verbose: int = 0
 ) -> pd.DataFrame:
-    """Return the frequent itemsets that have no frequent superset, as mlxtend's ``fpmax`` does.
+    """Find the maximal itemsets: the frequent ones that turn infrequent if any item is added.
+
+    These are what mlxtend's ``fpmax`` finds. They show which itemsets are frequent, namely their
+    subsets, but not the supports of those.
 
     Parameters
     ----------
-    ndi_df
-        A summary that ``max_len`` has not cut off.
-    max_itemsets
-        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
-    verbose
-        Show a progress bar.
+    ndi_df : pandas.DataFrame
+        The summary that `ndi` returned, at any ``depth``, or all frequent itemsets as `derive_all`
+        or `frequent_itemsets` returned them. Its rows may be in any order.
+    max_itemsets : int or None, default=10_000_000
+        Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
+    verbose : int, default=0
+        If it is not 0, show progress on standard error.
 
     Returns
     -------
-    DataFrame
-        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
+    pandas.DataFrame
+        A row per itemset, the shortest first, with the columns ``support`` (the share of the
+        transactions that hold it) and ``itemsets``. The order is that of mlxtend's ``apriori``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``ndi_df`` is not a whole summary; or if ``max_len`` cut it off, since whether an itemset
+        is maximal depends on longer ones.
+    InvalidInputError
+        If ``max_itemsets`` is neither a positive whole number nor None.
+    TooManyItemsetsError
+        If there are more than ``max_itemsets`` itemsets, or more than fit in memory.
+
+    See Also
+    --------
+    closed_itemsets : Find the frequent itemsets that have no superset with the same support.
+    frequent_itemsets : With ``only="maximal"``, mine these itemsets straight from the data.
+    compare_representations : Count the itemsets of each kind.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import maximal_itemsets, ndi, readable
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> readable(maximal_itemsets(summary))
+               itemsets  count  support
+    0  bread, milk, tea      1     0.25
     """
     return _by_supersets(ndi_df, "maximal", max_itemsets, verbose)
 
@@ -73,29 +134,65 @@ def maximal_itemsets(
 def free_itemsets(
     ndi_df: pd.DataFrame, border: bool = False, *, max_itemsets: int | None = MAX_ITEMSETS
 ) -> pd.DataFrame:
-    """Return the frequent itemsets that have no subset with the same support: the generators.
+    """Find the free itemsets: the frequent ones that gain support if any item is removed.
+
+    No item of a free itemset is implied by its other items. They are also called generators.
 
     Parameters
     ----------
-    ndi_df
-        A result of `ndi` at any depth, or a full result.
-    border
-        Add the frequent itemsets that are not free although all their subsets are. The result is
-        then a summary itself.
-    max_itemsets
-        Raise `TooManyItemsetsError` on a larger result. None lifts the limit.
+    ndi_df : pandas.DataFrame
+        The summary that `ndi` returned, at any ``depth``, or all frequent itemsets as `derive_all`
+        or `frequent_itemsets` returned them. Its rows may be in any order.
+    border : bool, default=False
+        Whether to add the frequent itemsets that are not free although all their subsets
+        are. The result is then a summary itself, which `derive_all` takes.
+    max_itemsets : int or None, default=10_000_000
+        Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
 
     Returns
     -------
-    DataFrame
-        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
+    pandas.DataFrame
+        A row per itemset, the shortest first, with the columns ``support`` (the share of the
+        transactions that hold it) and ``itemsets``. The order is that of mlxtend's ``apriori``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``ndi_df`` is not a whole summary, as when rows were removed or supports changed.
+    InvalidInputError
+        If ``max_itemsets`` is neither a positive whole number nor None.
+    TooManyItemsetsError
+        If there are more than ``max_itemsets`` itemsets, or more than fit in memory.
+
+    See Also
+    --------
+    disjunction_free_itemsets : Find the free itemsets that pass a stricter test.
+    closed_itemsets : Find the longest itemsets for the same transactions.
+    compare_representations : Count the itemsets of each kind.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
 
     Examples
     --------
-    >>> from ndi_frames import ndi
-    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0]})
-    >>> [sorted(x) for x in free_itemsets(ndi(df, 0.5, use_colnames=True))["itemsets"]]
-    [['tea'], ['milk']]
+    >>> import pandas as pd
+    >>> from ndi_frames import free_itemsets, ndi, readable
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> readable(free_itemsets(summary))
+          itemsets  count  support
+    0          tea      2     0.50
+    1         milk      3     0.75
+    2        bread      3     0.75
+    3   bread, tea      1     0.25
+    4  bread, milk      2     0.50
+
+    Milk with tea is not free, because tea alone has the same count. It is on the border:
+
+    >>> readable(free_itemsets(summary, border=True))["itemsets"].tolist()
+    ['tea', 'milk', 'bread', 'milk, tea', 'bread, tea', 'bread, milk']
     """
     return _by_regions(ndi_df, condensed.FREE, border, "free", max_itemsets)
 
@@ -103,19 +200,62 @@ def free_itemsets(
 def disjunction_free_itemsets(
     ndi_df: pd.DataFrame, border: bool = False, *, max_itemsets: int | None = MAX_ITEMSETS
 ) -> pd.DataFrame:
-    """Return the frequent itemsets in which no "these items imply A or B" holds exactly.
+    """Find the frequent itemsets in which no items imply "A or B" without exception.
 
-    A and B may be the same item.
+    An itemset is disjunction-free if no true statement of the form "every transaction with these
+    items also has A or B" can be made of its items. A and B may be the same item, so every
+    disjunction-free itemset is also free.
 
     Parameters
     ----------
-    ndi_df, border, max_itemsets
-        As in `free_itemsets`.
+    ndi_df : pandas.DataFrame
+        The summary that `ndi` returned, at any ``depth``, or all frequent itemsets as `derive_all`
+        or `frequent_itemsets` returned them. Its rows may be in any order.
+    border : bool, default=False
+        Whether to add the frequent itemsets that are not disjunction-free although all their
+        subsets
+        are. The result is then a summary itself, which `derive_all` takes.
+    max_itemsets : int or None, default=10_000_000
+        Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
 
     Returns
     -------
-    DataFrame
-        ``support`` and ``itemsets``, in the order of mlxtend's ``apriori``.
+    pandas.DataFrame
+        A row per itemset, the shortest first, with the columns ``support`` (the share of the
+        transactions that hold it) and ``itemsets``. The order is that of mlxtend's ``apriori``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``ndi_df`` is not a whole summary, as when rows were removed or supports changed.
+    InvalidInputError
+        If ``max_itemsets`` is neither a positive whole number nor None.
+    TooManyItemsetsError
+        If there are more than ``max_itemsets`` itemsets, or more than fit in memory.
+
+    See Also
+    --------
+    free_itemsets : Find the itemsets in which no items imply a single other one.
+    compare_representations : Count the itemsets of each kind.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from ndi_frames import disjunction_free_itemsets, ndi, readable
+    >>> df = pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+    >>> summary = ndi(df, min_support=0.25, use_colnames=True)
+    >>> readable(disjunction_free_itemsets(summary))
+      itemsets  count  support
+    0      tea      2     0.50
+    1     milk      3     0.75
+    2    bread      3     0.75
+
+    No pair is left. Tea implies milk, and every transaction has bread or tea, and bread or milk.
     """
     return _by_regions(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
 
