@@ -141,7 +141,7 @@ def read_itemsets(path: str | PathLike[str], dtype_backend: str | None = None) -
     >>> len(derive_all(read_itemsets("summary.csv"), min_support=0.25, n_transactions=4))
     7
     """
-    return _read(path, "itemsets", wants_arrow(dtype_backend))
+    return _read_result(path, "itemsets", wants_arrow(dtype_backend))
 
 
 def write_rules(rules: pd.DataFrame, path: str | PathLike[str]) -> None:
@@ -240,7 +240,7 @@ def read_rules(path: str | PathLike[str]) -> pd.DataFrame:
       antecedents consequents  confidence
     0         tea        milk         1.0
     """
-    return _read(path, "rules", arrow=False)
+    return _read_result(path, "rules", arrow=False)
 
 
 def derive_to_parquet(
@@ -377,7 +377,7 @@ def write_frame(
         rules = parse_result(frame)
         table = table_with_base_rates(rules)
         about = {
-            "The data": _origin(rules, inputs),
+            "The data": _describe_origin(rules, inputs),
             "The columns": column_meanings(table, rules.is_by_group),
         }
         write_workbook(table, kind, path, about)
@@ -393,7 +393,7 @@ def write_frame(
     parquet.write_frame(frame, itemsets, kind, path)
 
 
-def _origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
+def _describe_origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
     """Say what data a result is from, as far as that is known."""
     facts = {"file": ", ".join(Path(x).absolute().name for x in inputs)} if inputs else {}
     if rules.n_transactions:
@@ -406,7 +406,7 @@ def _origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
     return facts or {"source": "It was not recorded with this result."}
 
 
-def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
+def _read_result(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
     path, names = existing_file(location), LIST_COLUMNS[kind]
     if is_workbook(path):
         raise InvalidInputError(
@@ -414,7 +414,7 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
             "you want to load again as .parquet or .csv."
         )
     if csv_files.is_csv(path):
-        frame, lists = csv_files.parse_rows(*_cells(path, names[0]), names, path)
+        frame, lists = csv_files.parse_rows(*_read_csv_cells(path, names[0]), names, path)
         parsed = {x: itemsets_of(pd.Series(lists[x], dtype=object, name=x)) for x in lists}
     else:
         frame, parsed = parquet.read_frame(path, names)
@@ -430,7 +430,7 @@ def _read(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
     return frame
 
 
-def _cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[int]]:
+def _read_csv_cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[int]]:
     """Return a CSV file's header, the first row that has ``heading``; its rows; and their lines."""
     file = TextFile(path, encoding=None)
     grid = Delimited(file, sep=None).whole()

@@ -28,7 +28,7 @@ def explanation_of(lookups: Lookups, items: Itemset) -> Explanation:
     longest = lookups.metadata.max_len or len(items)
     without = {x: tuple(other for other in items if other != x) for x in items}
     usable = [x for x in items if len(items) <= longest + 1 and known(without[x]) >= 0]
-    deduction = Deduction.of(items, _deciding(lookups, items, usable), known, None)
+    deduction = Deduction.of(items, _items_to_try(lookups, items, usable), known, None)
     # Beyond `max_len`, a prefix is the longest subset that can be asked about.
     ceiling = n if len(items) <= longest + 1 else known(items[:longest])
     infrequent = next((subset for subset, count in counts.items() if count < 0), None)
@@ -48,7 +48,7 @@ def explanation_of(lookups: Lookups, items: Itemset) -> Explanation:
     )
 
 
-def _deciding(lookups: Lookups, items: Itemset, usable: list[Hashable]) -> Itemset:
+def _items_to_try(lookups: Lookups, items: Itemset, usable: list[Hashable]) -> Itemset:
     """Choose the items whose parts to try, out of those whose rules have known terms."""
     if len(usable) < len(items) or len(items) <= ALL_RULES_UP_TO:
         return tuple(usable[:ALL_RULES_UP_TO])

@@ -106,7 +106,7 @@ class Deduction:
         rules = deduction_rules_for(len(items), depth)
         counts = np.zeros((len(rules), 1), np.int64)
         for row, mask in enumerate(rules.masks[1:].tolist(), start=1):
-            part = set(_part(items, mask))
+            part = set(_part_of_mask(items, mask))
             counts[row] = count(tuple(item for item in itemset if item not in part))
         # With 0 for the itemset's own count, each region is its rule's value, but for the sign.
         regions = regions_from(counts, rules).ravel()
@@ -114,7 +114,7 @@ class Deduction:
 
     def rule(self, row: int) -> DeductionRule:
         return DeductionRule(
-            self.itemset, _part(self.items, int(self.masks[row])), int(self.values[row])
+            self.itemset, _part_of_mask(self.items, int(self.masks[row])), int(self.values[row])
         )
 
     def best(self, kind: str) -> list[DeductionRule]:
@@ -131,7 +131,7 @@ class Deduction:
         return Bounds(int(self.values[~odd].max()), int(upper))
 
 
-def _part(items: Itemset, mask: int) -> Itemset:
+def _part_of_mask(items: Itemset, mask: int) -> Itemset:
     return tuple(item for position, item in enumerate(items) if mask >> position & 1)
 
 
@@ -186,9 +186,9 @@ def support_bounds(
     >>> support_bounds({"tea", "milk"}, counts)
     Bounds(lower=2, upper=5)
     """
-    items, depth = _checked(itemset, counts, depth, MAX_BOUNDED)
+    items, depth = _checked_arguments(itemset, counts, depth, MAX_BOUNDED)
     n = _count_in(counts, ())
-    return _deduce(items, counts, depth).bounds(n) if items else Bounds(n, n)
+    return _checked_deduction(items, counts, depth).bounds(n) if items else Bounds(n, n)
 
 
 def deduction_rules(
@@ -249,14 +249,14 @@ def deduction_rules(
     2      1                    count(milk, tea) <= count(tea)      5
     3      0                             count(milk, tea) >= 0      0
     """
-    items, depth = _checked(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
+    items, depth = _checked_arguments(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
     if counts is None:
         rules = [
-            DeductionRule(items, _part(items, x))
+            DeductionRule(items, _part_of_mask(items, x))
             for x in deduction_rules_for(len(items), depth).masks.tolist()
         ]
     else:
-        deduction = _deduce(items, counts, depth)
+        deduction = _checked_deduction(items, counts, depth)
         rules = [deduction.rule(row) for row in range(len(deduction.masks))]
     rules.sort(key=lambda rule: (-len(rule.part), [items.index(item) for item in rule.base]))
     return pd.DataFrame(
@@ -270,7 +270,9 @@ def deduction_rules(
     )
 
 
-def _checked(itemset: Any, counts: Any, depth: Any, limit: int) -> tuple[Itemset, int | None]:
+def _checked_arguments(
+    itemset: Any, counts: Any, depth: Any, limit: int
+) -> tuple[Itemset, int | None]:
     if not isinstance(counts, Mapping):
         raise InvalidInputError(
             f"`counts` must map frozensets to counts. Got a {type(counts).__name__}. "
@@ -294,7 +296,7 @@ def _checked(itemset: Any, counts: Any, depth: Any, limit: int) -> tuple[Itemset
     return items, depth
 
 
-def _deduce(items: Itemset, counts: Mapping[Any, Any], depth: int | None) -> Deduction:
+def _checked_deduction(items: Itemset, counts: Mapping[Any, Any], depth: int | None) -> Deduction:
     """Evaluate the rules, and check that some database has these counts."""
     n = _count_in(counts, ())
     deduction = Deduction.of(items, items, lambda subset: _count_in(counts, subset), depth)

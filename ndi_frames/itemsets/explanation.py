@@ -101,12 +101,13 @@ def meaning_of(rule: DeductionRule) -> str:
     'every transaction with A and C also has B or D'
     """
     if not rule.part:
-        return f"no transaction has {_listed(rule.base, 'and')}"
+        return f"no transaction has {_in_words(rule.base, 'and')}"
     if not rule.base:
-        return f"every transaction has {_listed(rule.part, 'or')}"
-    return f"every transaction with {_listed(rule.base, 'and')} also has {_listed(rule.part, 'or')}"
+        return f"every transaction has {_in_words(rule.part, 'or')}"
+    base, part = _in_words(rule.base, "and"), _in_words(rule.part, "or")
+    return f"every transaction with {base} also has {part}"
 
 
-def _listed(items: Itemset, word: str) -> str:
+def _in_words(items: Itemset, word: str) -> str:
     *others, last = map(str, items)
     return f"{', '.join(others)} {word} {last}" if others else last

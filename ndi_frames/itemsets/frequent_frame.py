@@ -60,7 +60,7 @@ def frequent_frame(
     )
 
 
-def tops_frame(
+def closed_or_maximal_frame(
     evidence: DataEvidence | Summary,
     numbers: Ints,
     metadata: Metadata,

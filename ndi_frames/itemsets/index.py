@@ -122,7 +122,7 @@ class ItemsetIndex:
         >>> print(index.count(["A", "B", "C", "D"]))
         None
         """
-        items = self._lookups.spell(itemset)
+        items = self._lookups.labels_of(itemset)
         self._lookups.check_length(len(items))
         return self._lookups.count(items)
 
@@ -242,7 +242,7 @@ class ItemsetIndex:
         >>> index.bounds(["A", "B", "C", "D"])
         Bounds(lower=1, upper=1)
         """
-        return explanation_of(self._lookups, self._lookups.spell(itemset)).bounds
+        return explanation_of(self._lookups, self._lookups.labels_of(itemset)).bounds
 
     def explain(self, itemset: Any) -> Explanation:
         """Show the deduction rules that decide an itemset's bounds, with their numbers.
@@ -285,7 +285,7 @@ class ItemsetIndex:
           count(A, B) <= count(A)
           = 5
         """
-        items = self._lookups.spell(itemset)
+        items = self._lookups.labels_of(itemset)
         return replace(explanation_of(self._lookups, items), count=self.count(list(items)))
 
     def sizes(self, min_support: float | None = None, *, verbose: int = 0) -> "pd.Series[int]":

@@ -33,7 +33,7 @@ class Lookups:
     def rank(self, label: Hashable) -> int:
         return self._ranks.item(self.metadata.items.number_of(label))
 
-    def spell(self, itemset: Any) -> Itemset:
+    def labels_of(self, itemset: Any) -> Itemset:
         """Return an itemset's labels as the summary shows them, in its order; unknown ones last."""
         items = self.metadata.items
         numbers = {label: items.number_of(label) for label in items.spell(itemset)}

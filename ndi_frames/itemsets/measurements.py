@@ -174,7 +174,7 @@ def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.Dat
     for length, seconds in enumerate(np.diff(clock), start=1):
         candidates, derived, width = job.n_all_items, 0, job.n_all_items * job.data.n_transactions
         if length > 1:
-            candidates, derived, width = _widths(levels[:length], depth)
+            candidates, derived, width = _candidate_totals(levels[:length], depth)
         if candidates:
             frequent = len(levels[length]) if length < len(levels) else 0
             counted = candidates - derived
@@ -186,7 +186,7 @@ def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.Dat
     return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).set_index("length")
 
 
-def _widths(levels: list[Level], depth: int | None) -> tuple[int, int, int]:
+def _candidate_totals(levels: list[Level], depth: int | None) -> tuple[int, int, int]:
     """Count the candidates above ``levels`` and the derivable ones, and sum their widths."""
     candidates = derived = width = 0
     for chunk in all_candidates(levels, levels[-1].off_bounds):

@@ -16,10 +16,10 @@ from ..engine.search import mine
 from ..errors import InvalidInputError
 from ..jobs import Job, mining_job
 from ..results.frames import result_frame
-from .frequent_frame import EXPANDING_ADVICE, frequent_frame, tops_frame
+from .frequent_frame import EXPANDING_ADVICE, closed_or_maximal_frame, frequent_frame
 
 ONLY = ("closed", "maximal")
-TOPS_ADVICE = "Raise `min_support`, or raise `max_itemsets` (None lifts it)."
+CLOSED_OR_MAXIMAL_ADVICE = "Raise `min_support`, or raise `max_itemsets` (None lifts it)."
 
 
 def ndi(
@@ -146,8 +146,8 @@ def ndi(
         mining_job(df, threshold, search, use_colnames, depth, arrow) as job,
     ):
         if not bounds:
-            return result_frame(_summary(job), job.metadata, arrow, search=search)
-        listings = _with_bounds(list(mine(job.data, job.search, depth)), job)
+            return result_frame(_summary_listings(job), job.metadata, arrow, search=search)
+        listings = _listings_with_bounds(list(mine(job.data, job.search, depth)), job)
         return result_frame(listings, job.metadata, arrow, ["count", "lower", "upper"], search)
 
 
@@ -267,7 +267,7 @@ def frequent_itemsets(
     arrow = wants_arrow(dtype_backend)
     if only not in (None, *ONLY):
         raise InvalidInputError(f"`only` must be 'closed', 'maximal' or None. Got {only!r}.")
-    advice = EXPANDING_ADVICE if only is None else TOPS_ADVICE
+    advice = EXPANDING_ADVICE if only is None else CLOSED_OR_MAXIMAL_ADVICE
     with (
         search_context(
             advice, max_len, verbose, low_memory, n_jobs, max_itemsets, engine
@@ -277,10 +277,10 @@ def frequent_itemsets(
         searched = (job.data, job.numbers, job.metadata, job.search)
         if only is None:
             return frequent_frame(*searched, must_contain, arrow)
-        return tops_frame(*searched, only, must_contain, arrow)
+        return closed_or_maximal_frame(*searched, only, must_contain, arrow)
 
 
-def _summary(job: Job) -> Iterator[Listing]:
+def _summary_listings(job: Job) -> Iterator[Listing]:
     """The depth-first search skips what any deduction rule gives, so it serves no lesser depth."""
     data, depth = job.data, job.metadata.depth
     found = data.counter.summary(job.search, data.n_transactions) if depth is None else None
@@ -289,7 +289,7 @@ def _summary(job: Job) -> Iterator[Listing]:
     return list_with_engine(found, job.numbers, [len(level) for level in found[1:]], job.search)
 
 
-def _with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
+def _listings_with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
     for listing, order in in_user_order(levels, job.numbers):
         level = levels[listing.length]
         lower, upper = bounds_of(levels, level, job.metadata.depth)

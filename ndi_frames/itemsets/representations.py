@@ -16,7 +16,7 @@ from ..engine.listings import Listing, in_user_order
 from ..results.frames import result_frame
 from ..results.metadata import Metadata
 from ..results.summaries import load_summary
-from .frequent_frame import tops_frame
+from .frequent_frame import closed_or_maximal_frame
 
 
 def closed_itemsets(
@@ -75,7 +75,7 @@ def closed_itemsets(
 
     Tea alone is not closed, because every transaction with tea also has milk.
     """
-    return _by_supersets(ndi_df, "closed", max_itemsets, verbose)
+    return _closed_or_maximal(ndi_df, "closed", max_itemsets, verbose)
 
 
 def maximal_itemsets(
@@ -128,7 +128,7 @@ def maximal_itemsets(
                itemsets  count  support
     0  bread, milk, tea      1     0.25
     """
-    return _by_supersets(ndi_df, "maximal", max_itemsets, verbose)
+    return _closed_or_maximal(ndi_df, "maximal", max_itemsets, verbose)
 
 
 def free_itemsets(
@@ -194,7 +194,7 @@ def free_itemsets(
     >>> readable(free_itemsets(summary, border=True))["itemsets"].tolist()
     ['tea', 'milk', 'bread', 'milk, tea', 'bread, tea', 'bread, milk']
     """
-    return _by_regions(ndi_df, condensed.FREE, border, "free", max_itemsets)
+    return _free_up_to_depth(ndi_df, condensed.FREE, border, "free", max_itemsets)
 
 
 def disjunction_free_itemsets(
@@ -257,30 +257,36 @@ def disjunction_free_itemsets(
 
     No pair is left. Tea implies milk, and every transaction has bread or tea, and bread or milk.
     """
-    return _by_regions(ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets)
+    return _free_up_to_depth(
+        ndi_df, condensed.DISJUNCTION_FREE, border, "disjunction-free", max_itemsets
+    )
 
 
-def _by_supersets(
+def _closed_or_maximal(
     ndi_df: pd.DataFrame, name: str, max_itemsets: int | None, verbose: int
 ) -> pd.DataFrame:
-    loaded, limit = load_summary(ndi_df), _limit(max_itemsets)
+    loaded, limit = load_summary(ndi_df), _checked_limit(max_itemsets)
     with cube_search(loaded.search(default_search()), verbose) as search:
         search = replace(search, limit=limit)
-        return tops_frame(loaded.summary, loaded.numbers, loaded.metadata, search, name)
+        return closed_or_maximal_frame(
+            loaded.summary, loaded.numbers, loaded.metadata, search, name
+        )
 
 
-def _by_regions(
+def _free_up_to_depth(
     ndi_df: pd.DataFrame, depth: int, border: bool, name: str, max_itemsets: int | None
 ) -> pd.DataFrame:
     loaded = load_summary(ndi_df)
     levels = condensed.free_levels(loaded.summary, loaded.search(default_search()), depth)
-    listings = _selected(((level, free | bool(border)) for level, free in levels), loaded.numbers)
+    listings = _flagged_listings(
+        ((level, free | bool(border)) for level, free in levels), loaded.numbers
+    )
     selection = None if border else f"the {name} itemsets"
     metadata = replace(loaded.metadata, depth=depth, selection=selection)
-    return _frame(listings, metadata, _limit(max_itemsets))
+    return _frame_within_limit(listings, metadata, _checked_limit(max_itemsets))
 
 
-def _selected(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
+def _flagged_listings(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
     """List the flagged itemsets, the empty one too, in the user's order."""
     root, root_flag = next(flagged)
     yield Listing(np.empty((1, 0), np.int32), root.count).take(root_flag)
@@ -296,11 +302,13 @@ def _selected(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Listing]:
         yield listing.take(waiting.pop()[order])
 
 
-def _limit(max_itemsets: int | None) -> Limit:
+def _checked_limit(max_itemsets: int | None) -> Limit:
     return Limit(optional_number("max_itemsets", max_itemsets), ADVICE)
 
 
-def _frame(listings: Iterable[Listing], metadata: Metadata, limit: Limit) -> pd.DataFrame:
+def _frame_within_limit(
+    listings: Iterable[Listing], metadata: Metadata, limit: Limit
+) -> pd.DataFrame:
     kept = []
     for listing in listings:
         if listing.length:

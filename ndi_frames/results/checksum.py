@@ -37,7 +37,7 @@ class Checksum:
                 np.add(gather(before, listing.parent[chunk]), last, out=hashes)
             self._total += int(_mix(hashes + listing.count[chunk].view(np.uint64)).sum())
 
-    def through(self, listings: Iterable[Listing]) -> Iterator[Listing]:
+    def add_while_yielding(self, listings: Iterable[Listing]) -> Iterator[Listing]:
         """Pass listings on, adding each."""
         for listing in listings:
             self.add(listing)

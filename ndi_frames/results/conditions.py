@@ -15,7 +15,7 @@ EQUAL, UNEQUAL, INTERVAL, MISSING, ITEM = "=", "!=", "interval", "missing", "ite
 AS_TEXT = Reading()
 
 #: A column is of the kind of this share of its distinct cells, if the others are this few.
-_MOST, _FEW_WORDS = 0.75, 10
+_MIN_SHARE_OF_KIND, _MAX_WORDS = 0.75, 10
 #: Text like ``007`` is a code, and another code than ``7``.
 _LEADING_ZERO = re.compile(r"\s*[-+]?0\d+\s*")
 _OPERATOR = re.compile(r"!=|>=|<|=")
@@ -124,7 +124,7 @@ def _kind_and_words(
     """Return the kind of most of a column's distinct cells, and the text of the few others."""
     kinds = {label: kind_of(cell, typed[label]) for label, cell in cells.items()}
     [(kind, times)] = Counter(kinds.values()).most_common(1) or [("text", 0)]
-    if kind == "text" or times < _MOST * len(cells) or len(cells) - times > _FEW_WORDS:
+    if kind == "text" or times < _MIN_SHARE_OF_KIND * len(cells) or len(cells) - times > _MAX_WORDS:
         return "text", ()
     return kind, tuple(sorted(str(cells[x]).strip() for x in cells if kinds[x] != kind))
 
@@ -144,14 +144,14 @@ def read_labels(
     conditions: dict[Hashable, Condition] = {}
     compared: dict[Hashable, dict[Hashable, tuple[str, str]]] = defaultdict(dict)
     for label in labels:
-        for name, test, texts in _readings(label) if isinstance(label, str) else ():
+        for name, test, texts in _splits_of_label(label) if isinstance(label, str) else ():
             # With no columns to go by, a class such as "<=50K" must not pass for a condition.
             if name not in names if names is not None else not name.strip("<>"):
                 continue
             column = name if names is None else names[name]
             if test in (EQUAL, UNEQUAL):
                 compared[column][label] = (test, str(texts[0]))
-            elif condition := _from_edges(label, column, test, texts):
+            elif condition := _interval_or_missing(label, column, test, texts):
                 conditions[label] = condition
             else:
                 continue
@@ -162,10 +162,10 @@ def read_labels(
         by_text = equalities(column, {text: text for _, text in own.values()}, are_all=False)
         for label, (test, text) in own.items():
             conditions[label] = replace(by_text[text], label=label, test=test)
-    return _with_kinds_of_intervals(conditions)
+    return _with_readings_of_intervals(conditions)
 
 
-def _readings(label: str) -> Iterable[tuple[str, str, tuple[str | None, ...]]]:
+def _splits_of_label(label: str) -> Iterable[tuple[str, str, tuple[str | None, ...]]]:
     """Yield each way to split a label into a column's name, a test and the texts of its values."""
     if between := _BETWEEN.fullmatch(label):
         yield between[2], INTERVAL, (between[1], between[3])
@@ -177,7 +177,7 @@ def _readings(label: str) -> Iterable[tuple[str, str, tuple[str | None, ...]]]:
         yield label.removesuffix(" is missing"), MISSING, ()
 
 
-def _from_edges(
+def _interval_or_missing(
     label: Hashable, column: Hashable, test: str, texts: tuple[str | None, ...]
 ) -> Condition | None:
     """Return None if the edges are not all numbers, or all times."""
@@ -189,7 +189,7 @@ def _from_edges(
     return Condition(label, column, test, edges, reading)
 
 
-def _with_kinds_of_intervals(conditions: dict[Hashable, Condition]) -> dict[Hashable, Condition]:
+def _with_readings_of_intervals(conditions: dict[Hashable, Condition]) -> dict[Hashable, Condition]:
     """An interval shows what its column holds, and so what is missing or a word of its own."""
     cut = {x.column: x.reading for x in conditions.values() if x.test == INTERVAL}
     for x in conditions.values():

@@ -64,7 +64,7 @@ def json_arrays(itemsets: ItemsetMatrix) -> Iterator[str]:
     return (f"[{', '.join([texts[c] for c in itemsets.codes[a:b].tolist()])}]" for a, b in spans)
 
 
-def _as_text(value: Any) -> Any:
+def _escaped_cell(value: Any) -> Any:
     """Make a cell harmless. Numbers stay numbers, and anything else that is risky gets a quote."""
     if is_missing(value):
         return ""
@@ -92,13 +92,13 @@ def write_rows(
 ) -> None:
     """Write a frame, with ``arrays`` of JSON in the place of its columns of itemsets."""
     writer = csv.writer(_PlainLineEnds(file), lineterminator="\r\n")
-    writer.writerow(map(_as_text, frame.columns))
+    writer.writerow(map(_escaped_cell, frame.columns))
     for chunk in slices(len(frame), frame.shape[1], CHUNK):
         part = frame.iloc[chunk]
         columns = [
             [next(arrays[name]) for _ in range(len(part))]
             if name in arrays
-            else map(_as_text, column.tolist())
+            else map(_escaped_cell, column.tolist())
             for name, column in part.items()
         ]
         writer.writerows(zip(*columns, strict=True))
@@ -169,13 +169,14 @@ def parse_rows(
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Invert `write_rows`: return the frame, and the itemsets of each column that holds them."""
     columns, lists = {}, {}
-    for position, name in enumerate(map(_from_text, header)):
+    for position, name in enumerate(map(_unescaped_cell, header)):
         cells = [row[position] if position < len(row) else "" for row in rows]
         if name.casefold() in (*list_names, "support"):
             name = name.casefold()
         if name in list_names:
             lists[name] = [
-                _itemset(cell, name, line, path) for cell, line in zip(cells, lines, strict=True)
+                _parse_itemset(cell, name, line, path)
+                for cell, line in zip(cells, lines, strict=True)
             ]
         elif name.casefold() in _MEASURES and set(list_names) <= set(map(str.casefold, header)):
             _check_numbers(cells, name, lines, path)
@@ -183,13 +184,13 @@ def parse_rows(
     return pd.DataFrame(columns, index=pd.RangeIndex(len(rows))), lists
 
 
-def _from_text(cell: str) -> str:
+def _unescaped_cell(cell: str) -> str:
     return re.sub(r"(?<=[;\t])'(?=[\s\\\"]*[=+\-@])", "", cell.removeprefix("'"))
 
 
 def _column_values(name: str, cells: Sequence[str]) -> Any:
     """Return a column as numbers or booleans, or as text if those would lose what it says."""
-    texts = [_from_text(cell) for cell in cells]
+    texts = [_unescaped_cell(cell) for cell in cells]
     trimmed = [text.strip() for text in texts]
     values = _numbers_or_booleans(trimmed)
     if values is None:
@@ -199,7 +200,7 @@ def _column_values(name: str, cells: Sequence[str]) -> Any:
     elif name.casefold() == "group":
         # A group is a name, so every detail of its spelling counts.
         values = _nullable_integers(texts, values)
-        is_text = [str(_as_text(value)) for value in values.tolist()] != list(cells)
+        is_text = [str(_escaped_cell(value)) for value in values.tolist()] != list(cells)
     else:
         # The user's own column may hold codes, or numbers that a spreadsheet has spelled anew.
         is_text = _are_codes(trimmed, values.tolist())
@@ -243,7 +244,7 @@ def _numbers_or_booleans(texts: Sequence[str]) -> Any:
 def _check_numbers(cells: Sequence[str], name: str, lines: Sequence[int], path: Path) -> None:
     for cell, line in zip(cells, lines, strict=True):
         try:
-            float(_from_text(cell).replace(",", ".") or "nan")
+            float(_unescaped_cell(cell).replace(",", ".") or "nan")
         except ValueError:
             raise InvalidInputError(
                 f"The column {name!r} holds {preview_labels([cell])} on line {line} of '{path}', "
@@ -251,7 +252,7 @@ def _check_numbers(cells: Sequence[str], name: str, lines: Sequence[int], path: 
             ) from None
 
 
-def _itemset(cell: str, name: str, line: int, path: Path) -> tuple[Any, ...]:
+def _parse_itemset(cell: str, name: str, line: int, path: Path) -> tuple[Any, ...]:
     try:
         items = json.loads(cell)
     except ValueError:

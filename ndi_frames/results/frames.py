@@ -51,7 +51,7 @@ def result_frame(
     itemsets = itemset_column(listings, metadata.items, arrow, search.workers)
     columns: dict[str, Any] = {"support": support(), "itemsets": itemsets}
     for name in extra:
-        columns[name] = _joined([listing.extra[name] for listing in listings])
+        columns[name] = _concatenated([listing.extra[name] for listing in listings])
     frame = pd.DataFrame(columns, copy=False)
     frame.attrs[KEY] = metadata.to_attrs(str(checksum))
     return frame
@@ -62,7 +62,7 @@ def count_series(counts: Sequence[int], index: "pd.Index[Any]") -> "pd.Series[in
     return pd.Series(counts, index, np.int64 if sum(counts) < 1 << 63 else object, name="itemsets")
 
 
-def _joined(arrays: list[Ints]) -> Ints:
+def _concatenated(arrays: list[Ints]) -> Ints:
     return np.concatenate([np.empty(0, np.int64), *arrays])
 
 

@@ -141,7 +141,7 @@ class Items:
             )
         return self.numbers_of(itemset)
 
-    def selected(self, selector: Hashable) -> list[int]:
+    def numbers_selected_by(self, selector: Hashable) -> list[int]:
         """Return the items that a label, a column's name, a pattern or a function stands for."""
         if (number := self.number_of(selector)) >= 0:
             return [number]
@@ -161,7 +161,7 @@ class Items:
         """Flag the `selected` items, or all for None. Also return the selectors that find none."""
         flags, unknown = np.full(len(self.labels), selectors is None), []
         for selector in [] if selectors is None else self.spell(selectors):
-            flags[numbers := self.selected(selector)] = True
+            flags[numbers := self.numbers_selected_by(selector)] = True
             unknown += [] if numbers else [selector]
         return flags, unknown
 

@@ -136,10 +136,10 @@ def _with_own_labels(items: Items, numbers: Ints, found: Sequence[Hashable]) -> 
         return items
     labels = list(items.labels)
     for number, label in zip(numbers.tolist(), found, strict=True):
-        if not _same(labels[number], label):
+        if not _is_same_label(labels[number], label):
             labels[number] = label
     return replace(items, labels=labels)
 
 
-def _same(one: Hashable, other: Hashable) -> bool:
+def _is_same_label(one: Hashable, other: Hashable) -> bool:
     return other in {one}

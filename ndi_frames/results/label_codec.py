@@ -22,12 +22,12 @@ class OpaqueLabel:
     text: str
 
 
-def _moment(value: dt.datetime) -> list[str | None]:
+def _encode_timestamp(value: dt.datetime) -> list[str | None]:
     zone = getattr(value.tzinfo, "key", None) or getattr(value.tzinfo, "zone", None)
     return [value.isoformat(), zone]
 
 
-def _timestamp(parts: list[str]) -> pd.Timestamp:
+def _decode_timestamp(parts: list[str]) -> pd.Timestamp:
     text, zone = parts
     return pd.Timestamp(text).tz_convert(zone) if zone else pd.Timestamp(text)
 
@@ -43,8 +43,12 @@ _TAGGED: dict[str, tuple[type, Callable[[Any], Any], Callable[[Any], Any]]] = {
     "bytes": (bytes, bytes.hex, bytes.fromhex),
     "decimal": (Decimal, str, Decimal),
     "uuid": (UUID, str, UUID),
-    "timestamp": (pd.Timestamp, _moment, _timestamp),
-    "datetime": (dt.datetime, _moment, lambda parts: _timestamp(parts).to_pydatetime()),
+    "timestamp": (pd.Timestamp, _encode_timestamp, _decode_timestamp),
+    "datetime": (
+        dt.datetime,
+        _encode_timestamp,
+        lambda parts: _decode_timestamp(parts).to_pydatetime(),
+    ),
     "date": (dt.date, dt.date.isoformat, dt.date.fromisoformat),
     "time": (dt.time, dt.time.isoformat, dt.time.fromisoformat),
     "timedelta": (pd.Timedelta, pd.Timedelta.isoformat, pd.Timedelta),

@@ -33,7 +33,7 @@ class LinkedItemsets:
     def of(cls, frame: pd.DataFrame) -> "LinkedItemsets":
         itemsets, by_row = itemsets_of(frame["itemsets"]), supports_of(frame)
         items, numbers = itemsets.sorted_items()
-        listings = [_distinct(x, by_row, items) for x in itemsets.listings(numbers)]
+        listings = [_without_repeats(x, by_row, items) for x in itemsets.listings(numbers)]
         return cls(items, listings, [by_row[listing.extra["row"]] for listing in listings])
 
     @classmethod
@@ -80,7 +80,7 @@ class LinkedItemsets:
         return ItemsetMatrix.of_listings(parts, self.items.shown), rows
 
 
-def _distinct(listing: Listing, supports: Floats, items: Items) -> Listing:
+def _without_repeats(listing: Listing, supports: Floats, items: Items) -> Listing:
     again = listing.repeats()
     if not again.any():
         return listing

@@ -61,7 +61,7 @@ class ModelRecord:
         if MODEL not in attrs:
             return cls(attrs[TARGET] or None) if TARGET in attrs else None
         try:
-            return _parsed(attrs[MODEL])
+            return _parse_record(attrs[MODEL])
         except (LookupError, TypeError, ValueError) as error:
             raise InvalidSummaryError(
                 f'The metadata in `attrs["{MODEL}"]` is damaged ({error!r}). Fit the model again.'
@@ -69,7 +69,7 @@ class ModelRecord:
 
 
 @lru_cache(maxsize=8)  # A model reads its record for each prediction, of a single row too.
-def _parsed(text: str) -> ModelRecord:
+def _parse_record(text: str) -> ModelRecord:
     stored = json.loads(text)
     return ModelRecord(
         decode(stored["target"]),

@@ -56,7 +56,7 @@ def _stored_values(items: Items) -> tuple[pa.Array, dict[str, Any]]:
     return arrow_values(items), {}
 
 
-def _description(
+def _file_metadata(
     kind: str, attrs: Mapping[Any, Any], columns: list[str], typed_labels: Mapping[str, Any]
 ) -> dict[str, str]:
     """Return the file's metadata. pandas restores ``attrs`` from the second key by itself."""
@@ -100,7 +100,7 @@ def write_frame(
         if are_mixed(offered):
             _, typed_labels["item"] = labels_as_text(offered)
             others["item"] = [str(label) for label in frame["item"]]
-    description = _description(kind, frame.attrs, list(frame), typed_labels)
+    description = _file_metadata(kind, frame.attrs, list(frame), typed_labels)
     try:
         table = pa.Table.from_pandas(others)
     except (pa.ArrowException, TypeError, OverflowError) as error:
@@ -126,14 +126,14 @@ def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -
         atomic_write(path, "parquet") as temporary,
         pq.ParquetWriter(temporary, schema, **options) as writer,
     ):
-        for listing in checksum.through(listings):
+        for listing in checksum.add_while_yielding(listings):
             for chunk in slices(len(listing), listing.length, 2 * ARROW_CHUNK):
                 supports = listing.count[chunk] / metadata.n_transactions
                 lists = arrow_lists(listing.items[chunk], values)
                 writer.write_table(pa.table([supports, lists], schema))
             n_rows += len(listing)
         attrs = {KEY: metadata.to_attrs(str(checksum))}
-        description = _description("itemsets", attrs, schema.names, {"itemsets": typed_labels})
+        description = _file_metadata("itemsets", attrs, schema.names, {"itemsets": typed_labels})
         stored = b64encode(schema.with_metadata(description).serialize()).decode()
         writer.add_key_value_metadata(description | {"ARROW:schema": stored})
     _warn_of_misleading_name(path)
@@ -151,7 +151,7 @@ def description_of(path: Path) -> dict[str, Any]:
         version = description["format_version"]
         known = version <= FORMAT_VERSION
     except (ValueError, KeyError, TypeError):
-        raise _damaged(path) from None
+        raise _damaged_metadata_error(path) from None
     if not known:
         raise InvalidInputError(
             f"'{path}' has format version {version}, and this ndi-frames reads up to version "
@@ -160,7 +160,7 @@ def description_of(path: Path) -> dict[str, Any]:
     return description
 
 
-def _damaged(path: Path) -> InvalidInputError:
+def _damaged_metadata_error(path: Path) -> InvalidInputError:
     return InvalidInputError(f"The metadata of '{path}' is damaged. Write it again.")
 
 
@@ -172,7 +172,7 @@ def _typed_labels(
         recorded = description.get(_TYPED_LABELS, {}).get(column, {})
         return {text: decode(value) for text, value in recorded.items()}
     except (AttributeError, LookupError, TypeError, ValueError, ArithmeticError):
-        raise _damaged(path) from None
+        raise _damaged_metadata_error(path) from None
 
 
 def read_frame(

@@ -21,9 +21,9 @@ from .metadata import KEY, Metadata
 from .parsing import check_columns, itemsets_of, supports_of
 
 #: Rules per itemset that a summary without a checksum is tested against, shallowest first.
-TESTED_RULES = 1024
+MAX_TESTED_RULES = 1024
 
-_WAY_OUT = (
+_ADVICE_IF_EDITED = (
     "Use the summary as `ndi` returned it; to narrow the result, pass `min_support`, `max_len` "
     "or `must_contain` to `derive_all`, or filter what it returns."
 )
@@ -40,7 +40,7 @@ class LoadedSummary:
     def search(self, search: Search, min_support: float | None = None) -> Search:
         """Give a search this summary's longest length, and its threshold or a higher one."""
         min_support = None if min_support is None else checked_support(min_support)
-        wanted = _narrowed(self.metadata, min_support, None, None)
+        wanted = _narrowed_metadata(self.metadata, min_support, None, None)
         return replace(search, min_count=wanted.min_count, max_len=wanted.max_len)
 
 
@@ -56,8 +56,8 @@ def load_summary(
     if n_transactions is not None:
         n_transactions = whole_number("n_transactions", n_transactions, least=0)
     stored = Metadata.from_attrs(frame.attrs)
-    mined = stored or _stand_in(min_support, max_len, n_transactions)
-    wanted = _narrowed(mined, min_support, max_len, n_transactions)
+    mined = stored or _metadata_from_arguments(min_support, max_len, n_transactions)
+    wanted = _narrowed_metadata(mined, min_support, max_len, n_transactions)
 
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)
@@ -70,17 +70,19 @@ def load_summary(
         return LoadedSummary(Summary(levels), numbers, replace(wanted, items=items))
 
     listings = itemsets.unsorted_listings(counts)
-    if not _adds_up(listings, numbers, items, stored, frame):
+    if not _matches_checksum(listings, numbers, items, stored, frame):
         raise InvalidSummaryError(
             "The summary is not as it was mined: rows were removed or added, or supports or items "
-            f"were changed. Deriving from it would give wrong answers. {_WAY_OUT}"
+            f"were changed. Deriving from it would give wrong answers. {_ADVICE_IF_EDITED}"
         )
     # As it was mined, it has every subset of its itemsets, so they need not be looked for.
     tree, numbers = _ranked_tree(listings, numbers, wanted, items)
     return LoadedSummary(Summary.of_tree(tree), numbers, replace(wanted, items=items))
 
 
-def _stand_in(min_support: float | None, max_len: int | None, n: int | None) -> Metadata:
+def _metadata_from_arguments(
+    min_support: float | None, max_len: int | None, n: int | None
+) -> Metadata:
     if n is None or min_support is None:
         raise InvalidSummaryError(
             f'This frame has lost its metadata (`attrs["{KEY}"]`), or is not from `ndi`. Pass '
@@ -90,7 +92,7 @@ def _stand_in(min_support: float | None, max_len: int | None, n: int | None) -> 
     return Metadata(n, min_support, least_count(min_support, n), max_len, None, Items([]))
 
 
-def _narrowed(
+def _narrowed_metadata(
     mined: Metadata, min_support: float | None, max_len: int | None, n: int | None
 ) -> Metadata:
     if mined.selection is not None:
@@ -134,7 +136,11 @@ def counts_of(
         raise InvalidSummaryError(
             f"The support {supports[wrong.argmax()]} is no whole number out of {n_transactions} "
             "transactions. "
-            + (f"It was changed. {_WAY_OUT}" if exact else f"Check `{argument}`, and do not round.")
+            + (
+                f"It was changed. {_ADVICE_IF_EDITED}"
+                if exact
+                else f"Check `{argument}`, and do not round."
+            )
         )
     return counts.astype(np.int64)
 
@@ -144,10 +150,10 @@ def is_unaltered(frame: Any, stored: Metadata) -> bool:
     itemsets = itemsets_of(frame["itemsets"])
     items, numbers = itemsets.items(stored)
     counts = np.rint(supports_of(frame) * stored.n_transactions)
-    return _adds_up(itemsets.unsorted_listings(counts), numbers, items, stored, frame)
+    return _matches_checksum(itemsets.unsorted_listings(counts), numbers, items, stored, frame)
 
 
-def _adds_up(
+def _matches_checksum(
     listings: list[Listing], numbers: Ints, items: Items, stored: Metadata, frame: Any
 ) -> bool:
     """Test listings of codes against the frame's checksum. ``numbers`` gives each code its item."""
@@ -172,25 +178,25 @@ def ranked_levels(
 ) -> tuple[list[Level], Ints]:
     """Link the wanted rows into levels, with the items ascending in count."""
     listings = _wanted_rows(listings, wanted)
-    numbers, n_frequent = _by_count(listings, np.arange(len(items.labels)), wanted, items)
+    numbers, n_frequent = _items_by_count(listings, np.arange(len(items.labels)), wanted, items)
     ranks = np.argsort(numbers)
     try:
         levels = levels_of([renumber(x, ranks) for x in listings], wanted.n_transactions)
     except MissingSubsetError as gap:
-        raise _missing_subset(gap, numbers, items) from None
+        raise _missing_subset_error(gap, numbers, items) from None
     return levels, numbers[:n_frequent]
 
 
 def _ranked_tree(
-    listings: list[Listing], of_codes: Ints, wanted: Metadata, items: Items
+    listings: list[Listing], code_numbers: Ints, wanted: Metadata, items: Items
 ) -> tuple[list[Branches], Ints]:
     """Do as `ranked_levels` does for unsorted listings of codes, but link only the parents."""
     listings = _wanted_rows(listings, wanted)
-    numbers, n_frequent = _by_count(listings, of_codes, wanted, items)
+    numbers, n_frequent = _items_by_count(listings, code_numbers, wanted, items)
     try:
-        tree = tree_of_listings(listings, np.argsort(numbers)[of_codes], wanted.n_transactions)
+        tree = tree_of_listings(listings, np.argsort(numbers)[code_numbers], wanted.n_transactions)
     except MissingSubsetError as gap:
-        raise _missing_subset(gap, numbers, items) from None
+        raise _missing_subset_error(gap, numbers, items) from None
     return tree, numbers[:n_frequent]
 
 
@@ -203,20 +209,22 @@ def _wanted_rows(listings: list[Listing], wanted: Metadata) -> list[Listing]:
     return kept
 
 
-def _by_count(
-    listings: list[Listing], of_codes: Ints, wanted: Metadata, items: Items
+def _items_by_count(
+    listings: list[Listing], code_numbers: Ints, wanted: Metadata, items: Items
 ) -> tuple[Ints, int]:
     """Return the items' numbers by ascending count, and how many of them are listed."""
     counts = np.full(len(items.labels), wanted.n_transactions + 1)  # Absent items go last.
     if listings and listings[0].length == 1:
-        counts[of_codes[listings[0].items[:, 0]]] = listings[0].count
+        counts[code_numbers[listings[0].items[:, 0]]] = listings[0].count
     return np.argsort(counts, kind="stable"), int(np.count_nonzero(counts <= wanted.n_transactions))
 
 
-def _missing_subset(gap: MissingSubsetError, numbers: Ints, items: Items) -> InvalidSummaryError:
+def _missing_subset_error(
+    gap: MissingSubsetError, numbers: Ints, items: Items
+) -> InvalidSummaryError:
     return InvalidSummaryError(
         f"The summary holds {items.name(numbers[gap.itemset])} but not its subset "
-        f"{items.name(numbers[gap.subset])}: rows were removed or changed. {_WAY_OUT}"
+        f"{items.name(numbers[gap.subset])}: rows were removed or changed. {_ADVICE_IF_EDITED}"
     )
 
 
@@ -224,12 +232,14 @@ def _check_regions(levels: list[Level], numbers: Ints, items: Items) -> None:
     """Refuse counts that no database could have."""
     for level in levels[1:]:
         sizes = np.cumsum([comb(level.length, depth) for depth in range(level.length + 1)])
-        rules = deduction_rules_for(level.length, int(np.count_nonzero(sizes <= TESTED_RULES)) - 1)
+        rules = deduction_rules_for(
+            level.length, int(np.count_nonzero(sizes <= MAX_TESTED_RULES)) - 1
+        )
         for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK):
             wrong = regions_of(levels, level[chunk], rules).min(axis=0) < 0
             if wrong.any():
                 itemset = items_of(levels, level[chunk])[:, wrong.argmax()]
                 raise InvalidSummaryError(
                     f"No data could give {items.name(numbers[itemset])} and its subsets these "
-                    f"supports: some were changed. {_WAY_OUT}"
+                    f"supports: some were changed. {_ADVICE_IF_EDITED}"
                 )

@@ -23,7 +23,7 @@ About = Mapping[str, Mapping[str, str]]
 #: What a sheet holds below its header, and what a cell holds.
 MAX_ROWS, MAX_CHARACTERS = 1_048_575, 32_767
 #: Columns are as wide as their text, within these numbers of characters.
-NARROWEST, WIDEST = 10, 60
+MIN_WIDTH, MAX_WIDTH = 10, 60
 #: A spreadsheet keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15 - 1
 #: Columns that name things, also when they do so by number.
@@ -66,7 +66,7 @@ def write_workbook(
     """Write a table, and a second sheet with the lines of ``about`` under their headings."""
     xlsxwriter = import_extra("xlsxwriter", "excel", "Writing a workbook")
     columns = [
-        [str(name), *(_cell(x, name in _LABEL_COLUMNS) for x in column.tolist())]
+        [str(name), *(_cell_value(x, name in _LABEL_COLUMNS) for x in column.tolist())]
         for name, column in table.items()
     ]
     widths = [max(len(x) for x in column if isinstance(x, str)) for column in columns]
@@ -84,7 +84,7 @@ def write_workbook(
         for position, (column, width) in enumerate(zip(columns, widths, strict=True)):
             style = book.add_format({"num_format": _NUMBER_FORMATS.get(column[0], "General")})
             # The filter's button takes the room of three characters.
-            sheet.set_column(position, position, min(max(width + 3, NARROWEST), WIDEST), style)
+            sheet.set_column(position, position, min(max(width + 3, MIN_WIDTH), MAX_WIDTH), style)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table), len(columns) - 1)
         for row, cells in enumerate(zip(*columns, strict=True)):
@@ -101,8 +101,8 @@ def write_workbook(
 
 
 def _write_about(sheet: Any, about: About, bold: Any) -> None:
-    sheet.set_column(0, 0, 2 * NARROWEST)
-    sheet.set_column(1, 1, 2 * WIDEST)
+    sheet.set_column(0, 0, 2 * MIN_WIDTH)
+    sheet.set_column(1, 1, 2 * MAX_WIDTH)
     row = 0
     for heading, lines in about.items():
         sheet.write_string(row, 0, heading, bold)
@@ -112,7 +112,7 @@ def _write_about(sheet: Any, about: About, bold: Any) -> None:
         row += len(lines) + 2
 
 
-def _cell(value: Any, is_label: bool) -> Any:
+def _cell_value(value: Any, is_label: bool) -> Any:
     value = plain_label(value)
     is_text = is_label or (isinstance(value, int) and abs(value) > _LARGEST_EXACT)
     if not is_text and isinstance(value, Real) and math.isfinite(value):
