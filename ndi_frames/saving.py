@@ -18,6 +18,7 @@ from .engine.search import Progress
 from .errors import InvalidInputError
 from .results import csv_files, parquet
 from .results.itemset_columns import in_item_order, pandas_column
+from .results.itemset_matrix import ItemsetMatrix
 from .results.metadata import Metadata
 from .results.parsing import check_columns, itemsets_of
 from .results.summaries import load_summary
@@ -353,10 +354,10 @@ def write_csv(
 ) -> None:
     """Write CSV to an open file. Labels that do not fit are refused before the first line."""
     metadata = Metadata.from_attrs(frame.attrs)
-    arrays = {
-        name: csv_files.json_arrays(in_item_order(itemsets_of(frame[name]), metadata)[0])
-        for name in LIST_COLUMNS[kind]
-    }
+    arrays = {}
+    for name in LIST_COLUMNS[kind]:
+        ordered, _ = in_item_order(itemsets_of(frame[name]), metadata)
+        arrays[name] = csv_files.json_arrays(ordered)
     csv_files.write_rows(frame, arrays, file, progress)
 
 
@@ -395,27 +396,31 @@ def write_frame(
 
 def _describe_origin(rules: RuleSet, inputs: Sequence[str]) -> dict[str, str]:
     """Say what data a result is from, as far as that is known."""
-    facts = {"file": ", ".join(Path(x).absolute().name for x in inputs)} if inputs else {}
+    facts = {}
+    if inputs:
+        facts["file"] = ", ".join(Path(path).absolute().name for path in inputs)
     if rules.n_transactions:
         facts["transactions"] = f"{rules.n_transactions:,}"
     if rules.metadata:
         items = rules.metadata.items
-        labels, columns = items.labels, dict.fromkeys(items.columns.values())
-        facts["items"] = f"such as {preview_labels(labels)}"
-        facts |= {"columns": preview_labels(columns, 50)} if columns else {}
+        facts["items"] = f"such as {preview_labels(items.labels)}"
+        columns = dict.fromkeys(items.columns.values())
+        if columns:
+            facts["columns"] = preview_labels(columns, 50)
     return facts or {"source": "It was not recorded with this result."}
 
 
 def _read_result(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
-    path, names = existing_file(location), LIST_COLUMNS[kind]
+    """Read a file of "itemsets" or of "rules", as ``kind`` says."""
+    path = existing_file(location)
+    names = LIST_COLUMNS[kind]
     if is_workbook(path):
         raise InvalidInputError(
             f"'{path}' is a workbook, which is for people and is not read back. Save {kind} that "
             "you want to load again as .parquet or .csv."
         )
     if csv_files.is_csv(path):
-        frame, lists = csv_files.parse_rows(*_read_csv_cells(path, names[0]), names, path)
-        parsed = {x: itemsets_of(pd.Series(lists[x], dtype=object, name=x)) for x in lists}
+        frame, parsed = _read_csv_frame(path, names)
     else:
         frame, parsed = parquet.read_frame(path, names)
     if len(parsed) < len(names) or (kind == "itemsets" and "support" not in frame):
@@ -430,8 +435,23 @@ def _read_result(location: Any, kind: str, arrow: bool) -> pd.DataFrame:
     return frame
 
 
+def _read_csv_frame(
+    path: Path, list_names: Sequence[str]
+) -> tuple[pd.DataFrame, dict[str, ItemsetMatrix]]:
+    """Return a frame with placeholders in its columns of itemsets, and those columns parsed."""
+    frame, lists = csv_files.parse_rows(*_read_csv_cells(path, list_names[0]), list_names, path)
+    parsed = {
+        name: itemsets_of(pd.Series(itemsets, dtype=object, name=name))
+        for name, itemsets in lists.items()
+    }
+    return frame, parsed
+
+
 def _read_csv_cells(path: Path, heading: str) -> tuple[list[str], list[list[str]], list[int]]:
-    """Return a CSV file's header, the first row that has ``heading``; its rows; and their lines."""
+    """Return a CSV file's header, the rows below it, and the line on which each of those starts.
+
+    The header is the first row that has the cell ``heading``, in any case, or else the first row.
+    """
     file = TextFile(path, encoding=None)
     grid = Delimited(file, sep=None).whole()
     rows = [grid.row(row) for row in range(len(grid))]
@@ -447,6 +467,6 @@ def _read_csv_cells(path: Path, heading: str) -> tuple[list[str], list[list[str]
     lines = grid.lines.tolist()[start:]
     # The grid trims every cell, which suits transactions but would merge "York" and "York ".
     with io.TextIOWrapper(open_bytes(path), file.encoding, newline="") as text:
-        unmarked = (line.removeprefix("\ufeff") for line in text)
-        csv_files.restore_spaces(header, rows, lines, unmarked, grid.sep)
+        without_byte_order_mark = (line.removeprefix("\ufeff") for line in text)
+        csv_files.restore_spaces(header, rows, lines, without_byte_order_mark, grid.sep)
     return header, rows, lines[1:]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from math import comb
 from numbers import Real
@@ -18,8 +19,11 @@ from ..errors import InvalidInputError
 Itemset = tuple[Hashable, ...]
 CountOf = Callable[[Itemset], int]
 
-#: An itemset may have as many rules as one of this length has: to evaluate, and to write out.
-MAX_BOUNDED, MAX_WRITTEN = 20, 12
+#: The longest itemset whose rules are all evaluated, which are about a million. A longer one is
+#: taken if ``depth`` leaves it no more rules than that.
+MAX_BOUNDED = 20
+#: The same for writing rules out. It is lower, as a rule of depth d has 2 ** d - 1 terms.
+MAX_WRITTEN = 12
 #: Keeps every sum of up to 2 ** MAX_BOUNDED counts within 64 bits.
 MAX_COUNT = 1 << 42
 
@@ -59,7 +63,20 @@ class Bounds(NamedTuple):
 
 @dataclass(frozen=True)
 class DeductionRule:
-    """The rule that says: no fewer than 0 transactions hold the base and none of the ``part``."""
+    """One formula that bounds an itemset's count.
+
+    It comes from one region: the transactions that hold the ``base`` and no item of the ``part``.
+    Their number is a sum of counts with alternating signs, and it cannot be negative.
+
+    Attributes
+    ----------
+    itemset
+        The itemset whose count is bounded.
+    part
+        The items that the region lacks. Their number is the rule's depth.
+    value
+        The bound, or None if the counts of the subsets are not known.
+    """
 
     itemset: Itemset
     part: Itemset
@@ -76,11 +93,14 @@ class DeductionRule:
     def terms(self) -> Iterator[tuple[str, Itemset]]:
         """Yield each subset that the rule adds or subtracts, with its sign."""
         for size in range(1, len(self.part) + 1):
+            sign = "+" if size % 2 else "-"
             for dropped in reversed(list(combinations(self.part, size))):
-                yield "-+"[size % 2], tuple(x for x in self.itemset if x not in dropped)
+                yield sign, tuple(item for item in self.itemset if item not in dropped)
 
     def sum_of(self, show: Callable[[Itemset], object]) -> str:
-        return " ".join(f"{sign} {show(subset)}" for sign, subset in self.terms())[2:] or "0"
+        """Write the rule's right side, with what ``show`` gives for each subset."""
+        text = " ".join(f"{sign} {show(subset)}" for sign, subset in self.terms())
+        return text.removeprefix("+ ") or "0"
 
     @property
     def formula(self) -> str:
@@ -94,7 +114,19 @@ def count_symbol(itemset: Itemset) -> str:
 
 @dataclass(frozen=True)
 class Deduction:
-    """The values of the rules whose parts lie within ``items``, up to some depth."""
+    """The values of an itemset's deduction rules, up to some depth.
+
+    Attributes
+    ----------
+    itemset
+        The itemset whose count is bounded.
+    items
+        Some or all of its items. Only the rules whose parts lie within them are here.
+    masks : (n_rules,) int64
+        Each rule's part, with a bit for each position in ``items``.
+    values : (n_rules,) int64
+        The bound that each rule gives.
+    """
 
     itemset: Itemset
     items: Itemset
@@ -119,16 +151,23 @@ class Deduction:
 
     def best(self, kind: str) -> list[DeductionRule]:
         """Return the tightest rules of a kind; of equally tight ones, only the shallowest."""
-        depths, upper = np.bitwise_count(self.masks), kind == "upper"
-        rows = np.flatnonzero(depths % 2 == upper)
-        for key in (self.values if upper else -self.values, depths):
-            rows = rows[key[rows] == key[rows].min()] if len(rows) else rows
+        depths = np.bitwise_count(self.masks)
+        is_upper = kind == "upper"
+        rows = np.flatnonzero(depths % 2 == is_upper)
+        if not len(rows):
+            return []
+        values = self.values[rows]
+        tightest = values.min() if is_upper else values.max()
+        rows = rows[values == tightest]
+        rows = rows[depths[rows] == depths[rows].min()]
         return [self.rule(row) for row in rows[::-1]]
 
-    def bounds(self, n_transactions: int) -> Bounds:
-        odd = np.bitwise_count(self.masks) % 2 == 1
-        upper = self.values[odd].min(initial=n_transactions)
-        return Bounds(int(self.values[~odd].max()), int(upper))
+    def bounds(self, ceiling: int) -> Bounds:
+        """Return the tightest bounds. The count is known to be at most ``ceiling``."""
+        is_upper = np.bitwise_count(self.masks) % 2 == 1
+        lower = self.values[~is_upper].max()
+        upper = self.values[is_upper].min(initial=ceiling)
+        return Bounds(int(lower), int(upper))
 
 
 def _part_of_mask(items: Itemset, mask: int) -> Itemset:
@@ -251,10 +290,8 @@ def deduction_rules(
     """
     items, depth = _checked_arguments(itemset, {} if counts is None else counts, depth, MAX_WRITTEN)
     if counts is None:
-        rules = [
-            DeductionRule(items, _part_of_mask(items, x))
-            for x in deduction_rules_for(len(items), depth).masks.tolist()
-        ]
+        masks = deduction_rules_for(len(items), depth).masks.tolist()
+        rules = [DeductionRule(items, _part_of_mask(items, mask)) for mask in masks]
     else:
         deduction = _checked_deduction(items, counts, depth)
         rules = [deduction.rule(row) for row in range(len(deduction.masks))]
@@ -273,21 +310,18 @@ def deduction_rules(
 def _checked_arguments(
     itemset: Any, counts: Any, depth: Any, limit: int
 ) -> tuple[Itemset, int | None]:
+    """Return the items in order, and the depth. ``limit`` is the most items at full depth."""
     if not isinstance(counts, Mapping):
         raise InvalidInputError(
             f"`counts` must map frozensets to counts. Got a {type(counts).__name__}. "
             "For a summary, use `ItemsetIndex(summary).bounds`."
         )
     depth = optional_number("depth", depth, least=0)
-    bare = isinstance(itemset, tuple) and all(isinstance(x, Hashable) for x in itemset)
-    known = [itemset] if bare and frozenset([itemset]) in counts else []
-    items = tuple(in_label_order(as_items(itemset, known)))
-    depths = range((len(items) if depth is None else min(depth, len(items))) + 1)
-    if (
-        len(items) >= DEPTH_SHIFT
-        or sum(comb(len(items), size) for size in depths) > 2**limit
-        or depths[-1] > limit
-    ):
+    # A tuple is a collection of items, unless `counts` has it as a single item.
+    may_be_label = isinstance(itemset, tuple) and all(isinstance(x, Hashable) for x in itemset)
+    tuple_labels = [itemset] if may_be_label and frozenset([itemset]) in counts else []
+    items = tuple(in_label_order(as_items(itemset, tuple_labels)))
+    if _has_too_many_rules(len(items), depth, limit):
         raise InvalidInputError(
             f"An itemset of {len(items)} items has too many rules to enumerate: the limit is "
             f"{limit} items, or {DEPTH_SHIFT - 1} with a small `depth`. `ItemsetIndex.bounds` "
@@ -296,13 +330,24 @@ def _checked_arguments(
     return items, depth
 
 
+def _has_too_many_rules(length: int, depth: int | None, limit: int) -> bool:
+    """Return whether an itemset has more rules, or deeper ones, than one of ``limit`` items."""
+    if length >= DEPTH_SHIFT:  # A part's mask has no more bits.
+        return True
+    deepest = length if depth is None else min(depth, length)
+    n_rules = sum(comb(length, size) for size in range(deepest + 1))
+    return n_rules > 2**limit or deepest > limit
+
+
 def _checked_deduction(items: Itemset, counts: Mapping[Any, Any], depth: int | None) -> Deduction:
     """Evaluate the rules, and check that some database has these counts."""
     n = _count_in(counts, ())
-    deduction = Deduction.of(items, items, lambda subset: _count_in(counts, subset), depth)
+    count_of = partial(_count_in, counts)
+    deduction = Deduction.of(items, items, count_of, depth)
+    # Deeper rules may show a contradiction that those asked for miss. Try them if that is cheap.
     checked = deduction
     if depth is not None and len(items) <= MAX_WRITTEN and _has_all_subsets(counts, items):
-        checked = Deduction.of(items, items, lambda subset: _count_in(counts, subset), None)
+        checked = Deduction.of(items, items, count_of, None)
     lower, upper = checked.bounds(n)
     if lower > upper:
         raise InvalidInputError(
@@ -313,24 +358,29 @@ def _checked_deduction(items: Itemset, counts: Mapping[Any, Any], depth: int | N
 
 
 def _has_all_subsets(counts: Mapping[Any, Any], items: Sequence[Hashable]) -> bool:
-    subsets = (x for size in range(len(items)) for x in combinations(items, size))
-    return all(frozenset(subset) in counts for subset in subsets)
+    for size in range(len(items)):
+        if any(frozenset(subset) not in counts for subset in combinations(items, size)):
+            return False
+    return True
 
 
 def _count_in(counts: Mapping[Any, Any], subset: Itemset) -> int:
-    def name() -> str:
-        return (
-            f"the subset {{{preview_labels(subset, 20)}}}"
-            if subset
-            else "the empty set, frozenset()"
-        )
-
-    if (count := counts.get(frozenset(subset))) is None:
-        raise InvalidInputError(f"`counts` lacks {name()}. Add the number of transactions with it.")
-    whole = isinstance(count, Real) and 0 <= float(count) < MAX_COUNT and count % 1 == 0
-    if not whole or (subset and count > counts.get(frozenset(), count)):
+    """Return the count that the user gave for a subset, if some database could have it."""
+    count = counts.get(frozenset(subset))
+    if count is None:
         raise InvalidInputError(
-            f"No database has the count {count!r} for {name()}. Counts are whole numbers of "
-            "transactions, from 0 up to that of the empty set; they are not fractions."
+            f"`counts` lacks {_subset_name(subset)}. Add the number of transactions with it."
+        )
+    is_whole = isinstance(count, Real) and 0 <= float(count) < MAX_COUNT and count % 1 == 0
+    if not is_whole or (subset and count > counts.get(frozenset(), count)):
+        raise InvalidInputError(
+            f"No database has the count {count!r} for {_subset_name(subset)}. Counts are whole "
+            "numbers of transactions, from 0 up to that of the empty set; they are not fractions."
         )
     return int(float(count))
+
+
+def _subset_name(subset: Itemset) -> str:
+    if not subset:
+        return "the empty set, frozenset()"
+    return f"the subset {{{preview_labels(subset, 20)}}}"

@@ -18,15 +18,19 @@ class Explanation:
     Attributes
     ----------
     itemset
+        The labels of the items.
     count
-        None if the itemset is infrequent.
+        The number of transactions that hold the itemset, or None if it is infrequent.
     bounds
+        The least and the greatest count that its subsets allow.
     lower, upper
         The deciding rules, which are equally good. Empty where a bound has another reason.
     counts
-        Of the subsets that the rules use.
+        The counts of the subsets that were looked up, with -1 for an infrequent one.
     infrequent
         A proper subset that is infrequent, if there is one.
+    n_transactions, min_count
+        The number of all transactions, and the least count of a frequent itemset.
     """
 
     itemset: Itemset
@@ -51,10 +55,9 @@ class Explanation:
         for heading, details in self._sections():
             text = html.escape("\n".join(details))
             parts.append(f'<p>{heading}</p><pre style="white-space: pre-wrap">{text}</pre>')
-        # The classes keep a notebook from typesetting a label like "$5 off $20" as mathematics.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'.replace(
-            "$", "<span>$</span>"
-        )
+        # The spans and classes keep a notebook from typesetting "$5 off $20" as mathematics.
+        body = "".join(parts).replace("$", "<span>$</span>")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
     def _verdict(self) -> str:
         lower, upper = self.bounds
@@ -73,6 +76,7 @@ class Explanation:
         return f"{braces(self.itemset)} {fact}. {reason}"
 
     def _sections(self) -> list[tuple[str, list[str]]]:
+        """Return a heading and its lines for each bound that has a reason to show."""
         sections = [self._section(*rules) for rules in (self.lower, self.upper) if rules]
         if not self.upper and self.infrequent is not None:
             reason = f"Its subset {braces(self.infrequent)} is infrequent."
@@ -80,10 +84,13 @@ class Explanation:
         return sections
 
     def _section(self, rule: DeductionRule, *others: DeductionRule) -> tuple[str, list[str]]:
+        """Work out one rule. The ``others`` are as good, and are only put in words."""
         details = [rule.formula]
         if rule.part:
-            details.append(f"= {rule.sum_of(self.counts.__getitem__)}")
-            details[-1] += f" = {rule.value}" * (len(rule.part) > 1)
+            arithmetic = f"= {rule.sum_of(self.counts.__getitem__)}"
+            if len(rule.part) > 1:  # A rule of depth 1 has a single term, which is its value.
+                arithmetic += f" = {rule.value}"
+            details.append(arithmetic)
         if rule.value == self.count or self.bounds.lower == self.bounds.upper:
             details.append(f"This is exact, because {meaning_of(rule)}.")
             details += [f"Likewise, {meaning_of(other)}." for other in others[:MAX_LIKEWISE]]

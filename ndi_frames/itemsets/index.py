@@ -159,8 +159,11 @@ class ItemsetIndex:
         >>> index.support("D")
         0.9
         """
-        count, n = self.count(itemset), self._metadata.n_transactions
-        return None if count is None else count / n if n else 1.0
+        count = self.count(itemset)
+        if count is None:
+            return None
+        n = self._metadata.n_transactions
+        return count / n if n else 1.0  # With no transactions, only the empty set has a count.
 
     def supports(self, itemsets: Iterable[Any]) -> Floats:
         """Give the supports of many itemsets at once.
@@ -377,10 +380,8 @@ class ItemsetIndex:
         >>> int(index.sizes(0.4).sum()), int(index.sizes(0.3).sum())
         (9, 11)
         """
-        n_itemsets, n = (
-            whole_number("n_itemsets", n_itemsets, least=0),
-            self._metadata.n_transactions,
-        )
+        n_itemsets = whole_number("n_itemsets", n_itemsets, least=0)
+        n = self._metadata.n_transactions
         with cube_search(self._loaded.search(default_search()), verbose) as search:
             min_count, _ = lowest_threshold(self._loaded.summary, search, n_itemsets)
         if min_count > n and len(self._loaded.numbers):
@@ -431,14 +432,14 @@ class ItemsetIndex:
         1     C, D      6      0.6
         2     B, C      5      0.5
         """
-        k, min_len = whole_number("k", k, least=0), whole_number("min_len", min_len)
+        k = whole_number("k", k, least=0)
+        min_len = whole_number("min_len", min_len)
         self._lookups.check_length(min_len)
         search = replace(self._loaded.search(default_search()), limit=TOP_LIMIT)
         with cube_search(search, verbose) as search:
             listings = most_frequent(self._loaded.summary, search, self._loaded.numbers, k, min_len)
-        frame = result_frame(
-            listings, replace(self._metadata, depth=0, selection="the top itemsets")
-        )
+        metadata = replace(self._metadata, depth=0, selection="the top itemsets")
+        frame = result_frame(listings, metadata)
         return frame.sort_values("support", ascending=False, kind="stable", ignore_index=True)
 
     def top_rules(

@@ -18,11 +18,12 @@ from .deduction import Itemset
 
 
 class Lookups:
-    """Translates labels for a `Deducer`."""
+    """Answers for itemsets of labels, from a `Deducer`, which knows items only by their ranks."""
 
     def __init__(self, loaded: LoadedSummary) -> None:
         self._loaded, self.metadata = loaded, loaded.metadata
-        # The engine's item for each item number; the spare slot answers for -1, the unknown.
+        # The rank of each item number. An unknown label has the number -1, which finds the extra
+        # slot at the end, and so gets the rank -1.
         self._ranks = np.full(len(self.metadata.items.labels) + 1, -1)
         self._ranks[self._loaded.numbers] = np.arange(len(self._loaded.numbers))
 
@@ -31,6 +32,7 @@ class Lookups:
         return Deducer(self._loaded.summary, self._loaded.search(default_search()))
 
     def rank(self, label: Hashable) -> int:
+        """Return the engine's rank of an item, or -1 if it is unknown or infrequent."""
         return self._ranks.item(self.metadata.items.number_of(label))
 
     def labels_of(self, itemset: Any) -> Itemset:
@@ -38,7 +40,8 @@ class Lookups:
         items = self.metadata.items
         numbers = {label: items.number_of(label) for label in items.spell(itemset)}
         known = [items.shown[number] for number in sorted(set(numbers.values()) - {-1})]
-        return (*known, *(label for label, number in numbers.items() if number < 0))
+        unknown = [label for label, number in numbers.items() if number < 0]
+        return (*known, *unknown)
 
     def check_length(self, length: int) -> None:
         max_len = self.metadata.max_len
@@ -49,12 +52,16 @@ class Lookups:
             )
 
     def count(self, items: Itemset) -> int | None:
+        """Return an itemset's count, or None if it is infrequent."""
         if not items:
             return self.metadata.n_transactions
         ranks = sorted(map(self.rank, items))
-        return (ranks[0] >= 0 and self.deducer.count_one(tuple(ranks))) or None
+        if ranks[0] < 0:
+            return None
+        return self.deducer.count_one(tuple(ranks)) or None  # The deducer gives 0 for infrequent.
 
     def supports(self, itemsets: Iterable[Any]) -> Floats:
+        """Return each itemset's support, or NaN if it is infrequent."""
         if isinstance(itemsets, pd.DataFrame) or not isinstance(itemsets, Iterable):
             raise InvalidInputError("Pass a list or a column of itemsets, as in `df['itemsets']`.")
         spell = self.metadata.items.spell
@@ -68,9 +75,11 @@ class Lookups:
         ranks = np.array([self.rank(label) for label in parsed.labels], np.int64)
         for listing in parsed.listings(ranks + 1):  # An unknown item becomes 0, and sorts first.
             known = listing.take(listing.items[:, 0] > 0)
-            if (known.items[:, 1:] == known.items[:, :-1]).any():
+            has_repeated_item = (known.items[:, 1:] == known.items[:, :-1]).any()
+            if has_repeated_item:
                 raise InvalidInputError("An itemset names one item by both label and position.")
             counts = self.deducer.count(known.items.T - 1)
-            rows = known.extra["row"][counts > 0]
-            supports[rows] = counts[counts > 0] / self.metadata.n_transactions
+            is_frequent = counts > 0
+            rows = known.extra["row"][is_frequent]
+            supports[rows] = counts[is_frequent] / self.metadata.n_transactions
         return supports

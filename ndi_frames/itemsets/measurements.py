@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -85,21 +85,23 @@ def compare_representations(df: Any, min_support: float, *, verbose: int = 0) ->
     Name: itemsets, dtype: int64
     """
     with mining_job(df, Threshold.checked(min_support), default_search()) as job:
-        summary, search = Summary(list(mine(job.data, job.search))), job.search
-    with cube_search(search, verbose) as search:
-        cubes, n_items = list(cubes_of(summary, search)), len(summary.item_counts)
+        summary = Summary(list(mine(job.data, job.search)))
+    with cube_search(job.search, verbose) as search:
+        cubes = list(cubes_of(summary, search))
+        n_items = len(summary.item_counts)
         sizes = {
             "frequent": sum(level_sizes(cubes, None)),
             "ndi": sum(map(len, summary.levels[1:])),
             "closed": len(closed_tops(cubes, n_items, False, search.workers)),
             "maximal": len(closed_tops(cubes, n_items, True, search.workers)),
         }
-        del cubes
+        del cubes  # The searches below need their memory.
         for name, depth in (
             ("free", condensed.FREE),
             ("disjunction_free", condensed.DISJUNCTION_FREE),
         ):
             sizes[name], n_candidates = condensed.free_and_border_sizes(summary, search, depth)
+            # Every single item is free or on the border, and so is every longer candidate.
             sizes[f"{name}_with_border"] = job.n_all_items + n_candidates
     return count_series(list(sizes.values()), pd.Index(sizes))
 
@@ -163,24 +165,29 @@ def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.Dat
     3                1        0        1         1         1.0
     """
     depth = optional_number("depth", depth, least=0)
-    levels, clock = [], [time.perf_counter()]
+    levels = []
+    clock = [time.perf_counter()]  # The start, and then the time at which each length is done.
     with mining_job(df, Threshold.checked(min_support), default_search(), depth=depth) as job:
         for level in mine(job.data, job.search, depth):
             levels.append(level)
-            clock += [time.perf_counter()] if level.length else []
+            if level.length:
+                clock.append(time.perf_counter())
+        # The last length may have had candidates, of which none entered the summary.
         clock.append(time.perf_counter())
 
     rows = []
     for length, seconds in enumerate(np.diff(clock), start=1):
-        candidates, derived, width = job.n_all_items, 0, job.n_all_items * job.data.n_transactions
-        if length > 1:
-            candidates, derived, width = _candidate_totals(levels[:length], depth)
-        if candidates:
-            frequent = len(levels[length]) if length < len(levels) else 0
-            counted = candidates - derived
-            rows.append(
-                (length, candidates, derived, counted, frequent, width / candidates, seconds)
-            )
+        if length == 1:  # Every item is a candidate, with bounds from 0 to all transactions.
+            candidates, derived = job.n_all_items, 0
+            total_width = job.n_all_items * job.data.n_transactions
+        else:
+            candidates, derived, total_width = _candidate_totals(levels[:length], depth)
+        if not candidates:
+            continue
+        counted = candidates - derived
+        frequent = len(levels[length]) if length < len(levels) else 0
+        mean_width = total_width / candidates
+        rows.append((length, candidates, derived, counted, frequent, mean_width, seconds))
     counts = dict.fromkeys(["length", "candidates", "derived", "counted", "frequent"], np.int64)
     dtypes = counts | {"mean_width": np.float64, "seconds": np.float64}
     return pd.DataFrame(rows, columns=list(dtypes)).astype(dtypes).set_index("length")
@@ -201,16 +208,19 @@ def depth_stats(df: Any, min_support: float, depths: Iterable[int]) -> pd.DataFr
     """Return, by depth, the summary's size and the engine's seconds to mine and to derive."""
     depths = depths if isinstance(depths, Iterable) else [depths]
     depths = [whole_number("depths", depth, least=0) for depth in depths]
-    threshold, df, rows = Threshold.checked(min_support), reusable_input(df), []
+    threshold = Threshold.checked(min_support)
+    transactions = reusable_input(df)
+    rows = []
     for depth in depths:
         # Each depth has its own counter, or later ones would profit from what it has kept.
-        with mining_job(df, threshold, default_search(), depth=depth) as job:
+        with mining_job(transactions, threshold, default_search(), depth=depth) as job:
             start = time.perf_counter()
             levels = list(mine(job.data, job.search, depth))
             mined = time.perf_counter()
             if depth != 0:  # Depth 0 has found everything already.
-                deque(derive(Summary(levels), job.search), maxlen=0)
-            rows.append((sum(map(len, levels[1:])), mined - start, time.perf_counter() - start))
+                deque(derive(Summary(levels), job.search), maxlen=0)  # Run it, and keep nothing.
+            n_itemsets = sum(map(len, levels[1:]))
+            rows.append((n_itemsets, mined - start, time.perf_counter() - start))
     return pd.DataFrame(rows, pd.Index(depths, name="depth"), ["itemsets", "mining", "both"])
 
 
@@ -221,17 +231,24 @@ def threshold_curves(summary: Any, verbose: int) -> tuple["pd.Series[int]", "pd.
     mined threshold, unless counting the frequent itemsets there would take long.
     """
     loaded = load_summary(summary)
-    n, levels = max(1, loaded.metadata.n_transactions), loaded.summary.levels
-
-    def series(curve: Curve, lowest: int) -> "pd.Series[int]":
-        totals = dict(zip(curve.counts, curve.totals, strict=True)) | {lowest: curve.total}
-        dtype = np.int64 if curve.total < 1 << 63 else object
-        return pd.Series(list(totals.values()), np.array(list(totals)) / n, dtype)
-
     with cube_search(loaded.search(default_search()), verbose) as search:
         lowest, frequent = affordable_curve(loaded.summary, search)
-    stored = np.concatenate([level.count for level in levels])[1:]
-    counts, times = (x[::-1] for x in np.unique(stored, return_counts=True))
-    return series(frequent, lowest), series(
-        Curve(counts.tolist(), times.cumsum().tolist()), search.min_count
-    )
+    stored = _curve_of_levels(loaded.summary.levels)
+    n = max(1, loaded.metadata.n_transactions)
+    return _curve_series(frequent, lowest, n), _curve_series(stored, search.min_count, n)
+
+
+def _curve_of_levels(levels: Sequence[Level]) -> Curve:
+    """Return how many itemsets of some levels reach each count, leaving out the empty set."""
+    all_counts = np.concatenate([level.count for level in levels])[1:]
+    counts, n_itemsets = np.unique(all_counts, return_counts=True)
+    return Curve(counts[::-1].tolist(), n_itemsets[::-1].cumsum().tolist())
+
+
+def _curve_series(curve: Curve, lowest_count: int, n_transactions: int) -> "pd.Series[int]":
+    """Return a curve's totals by support, carried on down to ``lowest_count``."""
+    totals = dict(zip(curve.counts, curve.totals, strict=True))
+    totals[lowest_count] = curve.total
+    supports = np.array(list(totals)) / n_transactions
+    dtype = np.int64 if curve.total < 1 << 63 else object
+    return pd.Series(list(totals.values()), supports, dtype)

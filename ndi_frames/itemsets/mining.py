@@ -18,6 +18,7 @@ from ..jobs import Job, mining_job
 from ..results.frames import result_frame
 from .frequent_frame import EXPANDING_ADVICE, closed_or_maximal_frame, frequent_frame
 
+#: The values of the argument ``only``.
 ONLY = ("closed", "maximal")
 CLOSED_OR_MAXIMAL_ADVICE = "Raise `min_support`, or raise `max_itemsets` (None lifts it)."
 
@@ -281,15 +282,21 @@ def frequent_itemsets(
 
 
 def _summary_listings(job: Job) -> Iterator[Listing]:
-    """The depth-first search skips what any deduction rule gives, so it serves no lesser depth."""
+    """List the summary, by the counter's depth-first search if it has one, or else by levels.
+
+    The depth-first search leaves out whatever any deduction rule derives, so it cannot be used
+    when ``depth`` allows only some of the rules.
+    """
     data, depth = job.data, job.metadata.depth
     found = data.counter.summary(job.search, data.n_transactions) if depth is None else None
     if found is None:
         return listings_of(list(mine(data, job.search, depth)), job.numbers)
-    return list_with_engine(found, job.numbers, [len(level) for level in found[1:]], job.search)
+    sizes = [len(level) for level in found[1:]]
+    return list_with_engine(found, job.numbers, sizes, job.search)
 
 
 def _listings_with_bounds(levels: list[Level], job: Job) -> Iterator[Listing]:
+    """List the summary with the extras ``count``, ``lower`` and ``upper``."""
     for listing, order in in_user_order(levels, job.numbers):
         level = levels[listing.length]
         lower, upper = bounds_of(levels, level, job.metadata.depth)

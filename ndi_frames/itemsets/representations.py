@@ -265,7 +265,8 @@ def disjunction_free_itemsets(
 def _closed_or_maximal(
     ndi_df: pd.DataFrame, name: str, max_itemsets: int | None, verbose: int
 ) -> pd.DataFrame:
-    loaded, limit = load_summary(ndi_df), _checked_limit(max_itemsets)
+    loaded = load_summary(ndi_df)
+    limit = _checked_limit(max_itemsets)
     with cube_search(loaded.search(default_search()), verbose) as search:
         search = replace(search, limit=limit)
         return closed_or_maximal_frame(
@@ -276,11 +277,12 @@ def _closed_or_maximal(
 def _free_up_to_depth(
     ndi_df: pd.DataFrame, depth: int, border: bool, name: str, max_itemsets: int | None
 ) -> pd.DataFrame:
+    """Return the frequent itemsets that have no empty region of at most ``depth``."""
     loaded = load_summary(ndi_df)
     levels = condensed.free_levels(loaded.summary, loaded.search(default_search()), depth)
-    listings = _flagged_listings(
-        ((level, free | bool(border)) for level, free in levels), loaded.numbers
-    )
+    # Those itemsets of these levels that are not free are the frequent part of the border.
+    flagged = ((level, is_free | bool(border)) for level, is_free in levels)
+    listings = _flagged_listings(flagged, loaded.numbers)
     selection = None if border else f"the {name} itemsets"
     metadata = replace(loaded.metadata, depth=depth, selection=selection)
     return _frame_within_limit(listings, metadata, _checked_limit(max_itemsets))
@@ -291,6 +293,7 @@ def _flagged_listings(flagged: condensed.Flagged, numbers: Ints) -> Iterator[Lis
     root, root_flag = next(flagged)
     yield Listing(np.empty((1, 0), np.int32), root.count).take(root_flag)
 
+    # `in_user_order` takes bare levels, one at a time. A level's flags wait here for its listing.
     waiting: list[Flags] = []
 
     def levels() -> Iterator[Level]:
@@ -309,6 +312,7 @@ def _checked_limit(max_itemsets: int | None) -> Limit:
 def _frame_within_limit(
     listings: Iterable[Listing], metadata: Metadata, limit: Limit
 ) -> pd.DataFrame:
+    """Return the frame without the empty set. Stop as soon as it has too many rows."""
     kept = []
     for listing in listings:
         if listing.length:

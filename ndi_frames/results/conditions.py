@@ -1,4 +1,4 @@
-"""`Condition`: what an item means. Its label only shows that."""
+"""`Condition`: the test that an item stands for, such as ``age<30``, apart from its label."""
 
 import json
 import re
@@ -14,11 +14,15 @@ EQUAL, UNEQUAL, INTERVAL, MISSING, ITEM = "=", "!=", "interval", "missing", "ite
 #: How any column is read of which nothing is known.
 AS_TEXT = Reading()
 
-#: A column is of the kind of this share of its distinct cells, if the others are this few.
-_MIN_SHARE_OF_KIND, _MAX_WORDS = 0.75, 10
+#: A column of numbers may hold a few words, such as ``5+``, and so may one of times or booleans.
+#: It counts as text unless at least this share of its distinct cells are of one such kind,
+_MIN_SHARE_OF_KIND = 0.75
+#: and at most this many are not.
+_MAX_WORDS = 10
 #: Text like ``007`` is a code, and another code than ``7``.
 _LEADING_ZERO = re.compile(r"\s*[-+]?0\d+\s*")
 _OPERATOR = re.compile(r"!=|>=|<|=")
+#: A label such as ``28<=age<37``. The groups are the low edge, the column and the high edge.
 _BETWEEN = re.compile(r"([^<]+)<=(.*)<([^<]+)", re.DOTALL)
 
 
@@ -31,11 +35,13 @@ class Condition:
     label
         What a result shows.
     column
-        None for an item of a basket.
+        The column that is tested, or None for an item of a basket.
     test, values
         `EQUAL` and `UNEQUAL` have one value, which is typed or else text. An `INTERVAL` has its
         least value and the first beyond it, with None for an open end. `MISSING` has none, and is
         the only test that a missing cell passes. An `ITEM` has the item.
+    reading
+        How the column's cells are turned into values before the test.
     negated
         Whether just the rows that fail the test meet the condition, as in ``not tea``.
     """
@@ -89,8 +95,9 @@ def equalities(
 ) -> dict[Hashable, Condition]:
     """Make a condition of each distinct cell of a column. ``cells`` gives them by their labels.
 
-    Text gets the value that it reads as, unless that would merge it with another of the cells.
-    Only if they ``are_all`` of the column's cells do they tell what kind it is.
+    Text gets the value that it reads as, unless it is a code: it has a leading zero, or it reads as
+    the same value as another cell. ``are_all`` says that the column has no other cells. Without
+    that, its kind cannot be told, and is taken to be text.
 
     >>> cells = {x: x for x in ("2", "1.1", "1.10", "007", "TRUE")}
     >>> [x.values[0] for x in equalities("code", cells).values()]
@@ -98,19 +105,19 @@ def equalities(
     """
     texts = [cell for cell in cells.values() if isinstance(cell, str)]
     trimmed = {text.strip() for text in texts}
+    # Spaces count if trimming them would empty a cell, or merge two.
     verbatim = "" in trimmed or len(trimmed) < len(texts)
     decimal = decimal_mark(texts)
     typed = {label: typed_value(cell, decimal) for label, cell in cells.items()}
     kind, words = _kind_and_words(cells, typed) if are_all else ("text", ())
     reading = Reading(kind, bool(texts), decimal, zone_of(typed.values()), verbatim, words)
     keys = {label: comparison_key(value, reading.zone) for label, value in typed.items()}
-    times = Counter(keys.values())
+    n_cells_with_key = Counter(keys.values())
 
     conditions = {}
     for label, cell in cells.items():
-        is_code = isinstance(cell, str) and (
-            times[keys[label]] > 1 or _LEADING_ZERO.fullmatch(cell)
-        )
+        shares_its_value = n_cells_with_key[keys[label]] > 1
+        is_code = isinstance(cell, str) and (shares_its_value or _LEADING_ZERO.fullmatch(cell))
         value = typed[label]
         if value is None or is_code:
             value = str(cell) if verbatim else str(cell).strip()
@@ -123,10 +130,14 @@ def _kind_and_words(
 ) -> tuple[str, tuple[str, ...]]:
     """Return the kind of most of a column's distinct cells, and the text of the few others."""
     kinds = {label: kind_of(cell, typed[label]) for label, cell in cells.items()}
-    [(kind, times)] = Counter(kinds.values()).most_common(1) or [("text", 0)]
-    if kind == "text" or times < _MIN_SHARE_OF_KIND * len(cells) or len(cells) - times > _MAX_WORDS:
+    if not kinds:
         return "text", ()
-    return kind, tuple(sorted(str(cells[x]).strip() for x in cells if kinds[x] != kind))
+    [(kind, n_of_kind)] = Counter(kinds.values()).most_common(1)
+    n_others = len(cells) - n_of_kind
+    if kind == "text" or n_of_kind < _MIN_SHARE_OF_KIND * len(cells) or n_others > _MAX_WORDS:
+        return "text", ()
+    words = [str(cell).strip() for label, cell in cells.items() if kinds[label] != kind]
+    return kind, tuple(sorted(words))
 
 
 def read_labels(
@@ -142,37 +153,53 @@ def read_labels(
     """
     names = None if columns is None else {str(column): column for column in columns}
     conditions: dict[Hashable, Condition] = {}
-    compared: dict[Hashable, dict[Hashable, tuple[str, str]]] = defaultdict(dict)
+    # Per column, the test and the value's text of each label with "=" or "!=".
+    comparisons: dict[Hashable, dict[Hashable, tuple[str, str]]] = defaultdict(dict)
     for label in labels:
-        for name, test, texts in _splits_of_label(label) if isinstance(label, str) else ():
-            # With no columns to go by, a class such as "<=50K" must not pass for a condition.
-            if name not in names if names is not None else not name.strip("<>"):
+        if not isinstance(label, str):
+            continue
+        # The first split that makes sense is taken.
+        for name, test, texts in _splits_of_label(label):
+            if not _may_name_a_column(name, names):
                 continue
             column = name if names is None else names[name]
             if test in (EQUAL, UNEQUAL):
-                compared[column][label] = (test, str(texts[0]))
-            elif condition := _interval_or_missing(label, column, test, texts):
+                comparisons[column][label] = (test, str(texts[0]))
+                break
+            condition = _interval_or_missing(label, column, test, texts)
+            if condition is not None:
                 conditions[label] = condition
-            else:
-                continue
-            break
+                break
 
     # A value's text is read beside the others of its column, which tell codes from numbers.
-    for column, own in compared.items():
-        by_text = equalities(column, {text: text for _, text in own.values()}, are_all=False)
-        for label, (test, text) in own.items():
+    for column, of_column in comparisons.items():
+        cells: dict[Hashable, str] = {text: text for _, text in of_column.values()}
+        by_text = equalities(column, cells, are_all=False)
+        for label, (test, text) in of_column.items():
             conditions[label] = replace(by_text[text], label=label, test=test)
     return _with_readings_of_intervals(conditions)
 
 
+def _may_name_a_column(name: str, known_names: Collection[str] | None) -> bool:
+    if known_names is not None:
+        return name in known_names
+    # With no columns to go by, a class such as "<=50K" must not pass for a condition.
+    return bool(name.strip("<>"))
+
+
 def _splits_of_label(label: str) -> Iterable[tuple[str, str, tuple[str | None, ...]]]:
     """Yield each way to split a label into a column's name, a test and the texts of its values."""
-    if between := _BETWEEN.fullmatch(label):
+    between = _BETWEEN.fullmatch(label)
+    if between:
         yield between[2], INTERVAL, (between[1], between[3])
     for operator in _OPERATOR.finditer(label):
         name, text = label[: operator.start()], label[operator.end() :]
-        edges = {"<": (None, text), ">=": (text, None)}.get(operator[0])
-        yield (name, operator[0], (text,)) if edges is None else (name, INTERVAL, edges)
+        if operator[0] == "<":
+            yield name, INTERVAL, (None, text)
+        elif operator[0] == ">=":
+            yield name, INTERVAL, (text, None)
+        else:
+            yield name, operator[0], (text,)
     if label.endswith(" is missing"):
         yield label.removesuffix(" is missing"), MISSING, ()
 
@@ -180,30 +207,38 @@ def _splits_of_label(label: str) -> Iterable[tuple[str, str, tuple[str | None, .
 def _interval_or_missing(
     label: Hashable, column: Hashable, test: str, texts: tuple[str | None, ...]
 ) -> Condition | None:
-    """Return None if the edges are not all numbers, or all times."""
+    """Make the condition, or return None if its edges are neither all numbers nor all times."""
     edges = tuple(None if text is None else typed_value(text, ".") for text in texts)
     kinds = {kind_of(text, edge) for text, edge in zip(texts, edges, strict=True) if text}
     if test == INTERVAL and kinds not in ({"number"}, {"time"}):
         return None
-    reading = Reading(next(iter(kinds), "text"), as_text=True, zone=zone_of(edges))  # It may be.
+    # A label does not say how its column is stored, so allow for text.
+    reading = Reading(next(iter(kinds), "text"), as_text=True, zone=zone_of(edges))
     return Condition(label, column, test, edges, reading)
 
 
 def _with_readings_of_intervals(conditions: dict[Hashable, Condition]) -> dict[Hashable, Condition]:
-    """An interval shows what its column holds, and so what is missing or a word of its own."""
-    cut = {x.column: x.reading for x in conditions.values() if x.test == INTERVAL}
-    for x in conditions.values():
-        if x.column in cut and x.test == EQUAL and isinstance(x.values[0], str):
-            cut[x.column] = replace(cut[x.column], words=(*cut[x.column].words, x.values[0]))
+    """Give all conditions on a column the reading of its interval, if it has one.
+
+    An interval shows that the column holds numbers or times. Text that the column is compared
+    with, as in ``kids=5+``, is then one of its known words.
+    """
+    readings = {x.column: x.reading for x in conditions.values() if x.test == INTERVAL}
+    for condition in conditions.values():
+        is_word = condition.test == EQUAL and isinstance(condition.values[0], str)
+        if is_word and condition.column in readings:
+            reading = readings[condition.column]
+            words = (*reading.words, condition.values[0])
+            readings[condition.column] = replace(reading, words=words)
     return {
-        label: replace(x, reading=cut[x.column]) if x.column in cut else x
+        label: replace(x, reading=readings[x.column]) if x.column in readings else x
         for label, x in conditions.items()
     }
 
 
 def conditions_to_json(conditions: Iterable[Condition]) -> str:
     """Write conditions as docs/file-format.md describes."""
-    readings: dict[Reading, int] = {}
+    readings: dict[Reading, int] = {}  # Each is written once, and a condition gives its index.
     rows = [
         {
             "label": encode(x.label),

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import IO, Any
 
@@ -42,12 +42,14 @@ def is_csv(path: Path) -> bool:
 def json_labels(labels: Iterable[Hashable]) -> list[str]:
     """Return each label as JSON that reads back as the same label."""
     labels = list(labels)
-    if wrong := [label for label in labels if not _fits_json(label)]:
+    wrong = [label for label in labels if not _fits_json(label)]
+    if wrong:
         raise InvalidInputError(
             f"Labels like {preview_labels(wrong)} cannot be stored faithfully in CSV. Write "
             "Parquet, or rename the items to strings or numbers."
         )
     texts = (json.dumps(label, ensure_ascii=False) for label in labels)
+    # JSON has escaped any tab. A semicolon before a formula gets JSON's escape as well.
     return [_SPLIT_FORMULA.sub(r"\\u003b", text) for text in texts]
 
 
@@ -59,15 +61,21 @@ def _fits_json(label: Any) -> bool:
 
 def json_arrays(itemsets: ItemsetMatrix) -> Iterator[str]:
     """Yield a JSON array per itemset. Labels are checked before the first is asked for."""
-    texts, offsets = json_labels(itemsets.labels), offsets_of(itemsets.lengths)
-    spans = pairwise(offsets)
-    return (f"[{', '.join([texts[c] for c in itemsets.codes[a:b].tolist()])}]" for a, b in spans)
+    texts = json_labels(itemsets.labels)
+
+    def arrays() -> Iterator[str]:
+        for start, stop in pairwise(offsets_of(itemsets.lengths)):
+            codes = itemsets.codes[start:stop].tolist()
+            yield f"[{', '.join([texts[code] for code in codes])}]"
+
+    return arrays()
 
 
 def _escaped_cell(value: Any) -> Any:
     """Make a cell harmless. Numbers stay numbers, and anything else that is risky gets a quote."""
     if is_missing(value):
         return ""
+    # To a spreadsheet, "-inf" is no number but the start of a formula.
     if isinstance(value, int | float) and value != -math.inf:
         return value
     text = _SPLIT_FORMULA.sub(r"\g<0>'", str(value))
@@ -95,12 +103,12 @@ def write_rows(
     writer.writerow(map(_escaped_cell, frame.columns))
     for chunk in slices(len(frame), frame.shape[1], CHUNK):
         part = frame.iloc[chunk]
-        columns = [
-            [next(arrays[name]) for _ in range(len(part))]
-            if name in arrays
-            else map(_escaped_cell, column.tolist())
-            for name, column in part.items()
-        ]
+        columns: list[Iterable[Any]] = []
+        for name, column in part.items():
+            if name in arrays:
+                columns.append(list(islice(arrays[name], len(part))))
+            else:
+                columns.append(map(_escaped_cell, column.tolist()))
         writer.writerows(zip(*columns, strict=True))
         progress("writing", chunk.stop)
 
@@ -168,7 +176,10 @@ def parse_rows(
     path: Path,
 ) -> tuple[pd.DataFrame, dict[str, Any]]:
     """Invert `write_rows`: return the frame, and the itemsets of each column that holds them."""
-    columns, lists = {}, {}
+    columns: dict[str, Any] = {}
+    lists = {}
+    # A file that lacks the columns of itemsets gets an error about that, not about its numbers.
+    has_list_columns = set(list_names) <= set(map(str.casefold, header))
     for position, name in enumerate(map(_unescaped_cell, header)):
         cells = [row[position] if position < len(row) else "" for row in rows]
         if name.casefold() in (*list_names, "support"):
@@ -178,13 +189,16 @@ def parse_rows(
                 _parse_itemset(cell, name, line, path)
                 for cell, line in zip(cells, lines, strict=True)
             ]
-        elif name.casefold() in _MEASURES and set(list_names) <= set(map(str.casefold, header)):
+            columns[name] = None  # It keeps the column's place.
+            continue
+        if has_list_columns and name.casefold() in _MEASURES:
             _check_numbers(cells, name, lines, path)
-        columns[name] = None if name in list_names else _column_values(name, cells)
+        columns[name] = _column_values(name, cells)
     return pd.DataFrame(columns, index=pd.RangeIndex(len(rows))), lists
 
 
 def _unescaped_cell(cell: str) -> str:
+    """Take away the quotes that `_escaped_cell` added."""
     return re.sub(r"(?<=[;\t])'(?=[\s\\\"]*[=+\-@])", "", cell.removeprefix("'"))
 
 
@@ -267,4 +281,5 @@ def _parse_itemset(cell: str, name: str, line: int, path: Path) -> tuple[Any, ..
 
 
 def _nested_tuples(value: Any) -> Any:
+    """Turn JSON's lists into tuples, at every depth: a label that was a tuple is one again."""
     return tuple(map(_nested_tuples, value)) if isinstance(value, list) else value

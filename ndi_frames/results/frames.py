@@ -22,6 +22,9 @@ Objects = NDArray[np.object_]
 
 #: Items per chunk of an Arrow column, so that its 32-bit offsets hold even long labels.
 ARROW_CHUNK = 16 * CHUNK
+#: The same for labels that are integers. They have no offsets of their own to overflow, and large
+#: arrays get their memory faster.
+_INTEGER_ARROW_CHUNK = 1 << 30
 
 
 def result_frame(
@@ -35,11 +38,13 @@ def result_frame(
 
     The ``search`` lends its progress bar and its threads.
     """
-    search, checksum = search or Search(1), Checksum(metadata)
-    listings = list(listings)  # Any limit is met here, with integers only.
+    search = search or Search(1)
+    checksum = Checksum(metadata)
+    # Finish the search first, so that too large a result is refused before any frozenset is made.
+    listings = list(listings)
     search.progress("building the frame", None)
 
-    def supports() -> Floats:
+    def supports_and_checksum() -> Floats:
         for listing in listings:
             checksum.add(listing)
         counts = [np.empty(0), *(listing.count for listing in listings)]
@@ -47,9 +52,10 @@ def result_frame(
         shares /= metadata.n_transactions
         return shares
 
-    support = search.workers.start(supports)
+    # If there is a second thread, it does the arithmetic while this one makes the itemsets.
+    wait_for_supports = search.workers.start(supports_and_checksum)
     itemsets = itemset_column(listings, metadata.items, arrow, search.workers)
-    columns: dict[str, Any] = {"support": support(), "itemsets": itemsets}
+    columns: dict[str, Any] = {"support": wait_for_supports(), "itemsets": itemsets}
     for name in extra:
         columns[name] = _concatenated([listing.extra[name] for listing in listings])
     frame = pd.DataFrame(columns, copy=False)
@@ -69,6 +75,7 @@ def _concatenated(arrays: list[Ints]) -> Ints:
 def itemset_column(
     listings: Sequence[Listing], items: Items, arrow: bool, workers: Workers
 ) -> "pd.Series[Any]":
+    """Return the listings' rows as one column, of Arrow lists or of frozensets."""
     if not arrow:
         return pd.Series(frozensets(listings, items.shown), dtype=object, copy=False)
     values = arrow_values(items)
@@ -79,15 +86,16 @@ def itemset_column(
 
 
 def arrow_values(items: Items) -> pa.Array:
+    """Return what an Arrow list holds for each item: its position or its label."""
     if items.shown is items.positions:
         return pa.array(items.positions, pa.int32())
     return arrow_labels(items.labels)
 
 
 def _arrow_chunks(numbers: Ints, values: pa.Array) -> list[pa.ListArray]:
-    # Whole numbers cannot overflow the offsets so soon, and large arrays get memory faster.
-    budget = 1 << 30 if pa.types.is_integer(values.type) else ARROW_CHUNK
-    return [arrow_lists(numbers[x], values) for x in slices(len(numbers), numbers.shape[1], budget)]
+    budget = _INTEGER_ARROW_CHUNK if pa.types.is_integer(values.type) else ARROW_CHUNK
+    chunks = slices(len(numbers), numbers.shape[1], budget)
+    return [arrow_lists(numbers[chunk], values) for chunk in chunks]
 
 
 def arrow_lists(numbers: Ints, values: pa.Array) -> pa.ListArray:
@@ -107,7 +115,8 @@ def frozensets(listings: Sequence[Listing], labels: Sequence[Hashable]) -> Objec
     sets = np.empty(sum(map(len, listings)), object)
     objects = np.fromiter(labels, object, len(labels))
     singletons = np.fromiter(map(frozenset, zip(labels)), object, len(labels))
-    before, start = np.array([frozenset()], object), 0
+    parent_sets = np.array([frozenset()], object)  # Those of the listing before.
+    start = 0
     with collector_paused():
         for listing in listings:
             made = sets[start : start + len(listing)]
@@ -117,7 +126,9 @@ def frozensets(listings: Sequence[Listing], labels: Sequence[Hashable]) -> Objec
                     rows = map(frozenset, gather(objects, items).tolist())
                     made[chunk] = np.fromiter(rows, object, len(items))
                 else:
-                    parents = gather(before, listing.parent[chunk])
+                    parents = gather(parent_sets, listing.parent[chunk])
+                    # On objects this calls `|`, which for frozensets is their union.
                     np.bitwise_or(parents, gather(singletons, items[:, -1]), out=made[chunk])
-            before, start = made, start + len(listing)
+            parent_sets = made
+            start += len(listing)
     return sets

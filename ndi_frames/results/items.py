@@ -25,6 +25,7 @@ class Items:
     Attributes
     ----------
     labels
+        The name of each item.
     positions
         Each item's column in the input, or None if that had no column per item.
     use_colnames
@@ -56,10 +57,12 @@ class Items:
 
     @property
     def shown(self) -> Sequence[Hashable]:
+        """What a result's itemsets hold for each item: its label, or its position."""
         return self.labels if self.use_colnames or self.positions is None else self.positions
 
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
+        """The number of each item, by whatever a user may call it."""
         numbers = {label: number for number, label in enumerate(self.shown)}
         if self.shown is not self.labels and not repeated_labels(self.labels):
             # A label that cannot be taken for a position may be used in its place.
@@ -83,6 +86,7 @@ class Items:
 
     @cached_property
     def categories(self) -> set[Hashable]:
+        """The labels in those columns that describe an order line's item, such as its aisle."""
         names = {self.columns[label] for _, label in self.related if label in self.columns}
         return {label for label, name in self.columns.items() if name in names}
 
@@ -94,6 +98,7 @@ class Items:
         return number
 
     def number_of_each(self, labels: Sequence[Hashable]) -> list[int]:
+        """Return `number_of` each label, and do so fast if all are plainly there."""
         try:
             return list(map(self._numbers.__getitem__, labels))
         except KeyError:
@@ -130,11 +135,13 @@ class Items:
         return labels
 
     def numbers_of(self, itemset: Any) -> list[int]:
+        """Return the number of each item in what a user passed as an itemset, or -1."""
         return [self.number_of(label) for label in self.spell(itemset)]
 
     def find(self, itemset: Any, argument: str) -> list[int]:
         """Return `numbers_of` the items in an argument, and warn of those that are not here."""
-        if unknown := [x for x in self.spell(itemset) if self.number_of(x) < 0]:
+        unknown = [label for label in self.spell(itemset) if self.number_of(label) < 0]
+        if unknown:
             warn(
                 f"`{argument}` names {preview_labels(unknown)}, which no frequent itemset holds. "
                 + self.hint(unknown[0])
@@ -143,7 +150,8 @@ class Items:
 
     def numbers_selected_by(self, selector: Hashable) -> list[int]:
         """Return the items that a label, a column's name, a pattern or a function stands for."""
-        if (number := self.number_of(selector)) >= 0:
+        number = self.number_of(selector)
+        if number >= 0:
             return [number]
         if isinstance(selector, re.Pattern):
             fits = [isinstance(x, str) and selector.search(x) is not None for x in self.labels]
@@ -158,17 +166,25 @@ class Items:
         return np.flatnonzero(fits).tolist()
 
     def chosen(self, selectors: Any) -> tuple[Flags, list[Hashable]]:
-        """Flag the `selected` items, or all for None. Also return the selectors that find none."""
-        flags, unknown = np.full(len(self.labels), selectors is None), []
-        for selector in [] if selectors is None else self.spell(selectors):
-            flags[numbers := self.numbers_selected_by(selector)] = True
-            unknown += [] if numbers else [selector]
+        """Flag the items that some selectors stand for, and return those that find no item.
+
+        A selector is what `numbers_selected_by` takes. None in their place flags all items.
+        """
+        if selectors is None:
+            return np.ones(len(self.labels), bool), []
+        flags = np.zeros(len(self.labels), bool)
+        unknown = []
+        for selector in self.spell(selectors):
+            numbers = self.numbers_selected_by(selector)
+            flags[numbers] = True
+            if not numbers:
+                unknown.append(selector)
         return flags, unknown
 
     def allowed(self, selectors: Any, argument: str) -> Flags:
         """Flag the `chosen` items, and warn of a selector that finds none."""
         flags, unknown = self.chosen(selectors)
-        self.find(unknown, argument)
+        self.find(unknown, argument)  # For its warning.
         return flags
 
     def required(self, selectors: Any, argument: str) -> Flags:
@@ -183,7 +199,8 @@ class Items:
 
     def hint(self, label: Hashable) -> str:
         """Say why a label may be missing."""
-        if close := close_labels(label, [*self._numbers, *self.columns.values()]):
+        close = close_labels(label, [*self._numbers, *self.columns.values()])
+        if close:
             return f"Did you mean {preview_labels(close, limit=3)}?"
         if not isinstance(label, int) and set(map(type, self.shown)) == {int}:
             return "The items are numbers: if they are positions, mine with `use_colnames=True`."

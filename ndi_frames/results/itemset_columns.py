@@ -1,4 +1,4 @@
-"""A column of itemsets in a new form, with its rows in the order that they have."""
+"""Turning a parsed column of itemsets into frozensets or Arrow lists, row for row."""
 
 from typing import Any
 
@@ -18,9 +18,12 @@ def in_item_order(
 ) -> tuple[ItemsetMatrix, Items]:
     """Sort the items within each itemset, and give them the labels that ``metadata`` records."""
     items, numbers = itemsets.items(metadata)
-    codes, starts = np.empty(len(itemsets.codes), np.int32), offsets_of(itemsets.lengths)
+    codes = np.empty(len(itemsets.codes), np.int32)
+    starts = offsets_of(itemsets.lengths)
     for listing in itemsets.listings(numbers):
-        codes[starts[listing.extra["row"], None] + np.arange(listing.length)] = listing.items
+        # A listing has each itemset's items sorted. Put them back where that itemset's row is.
+        rows = listing.extra["row"]
+        codes[starts[rows, None] + np.arange(listing.length)] = listing.items
     return ItemsetMatrix(itemsets.lengths, codes, list(items.shown)), items
 
 

@@ -22,10 +22,11 @@ class ItemsetMatrix:
     Attributes
     ----------
     lengths : (n_rows,) integers
+        The number of items in each itemset.
     codes : (lengths.sum(),) integers
-        Indices into ``labels``.
+        The items of one itemset after another, each as its index in ``labels``.
     labels
-        Of the items. A parsed column has them in order of appearance.
+        The label of each code. A parsed column has them in order of appearance.
     """
 
     lengths: Ints
@@ -45,7 +46,8 @@ class ItemsetMatrix:
     def of_listings(
         cls, listings: Sequence[Listing], labels: Sequence[Hashable]
     ) -> "ItemsetMatrix":
-        lengths = np.array([x.length for x in listings], int).repeat([len(x) for x in listings])
+        sizes = [len(listing) for listing in listings]
+        lengths = np.array([listing.length for listing in listings], int).repeat(sizes)
         codes = np.concatenate([np.empty(0, np.int32), *(x.items.ravel() for x in listings)])
         return cls(lengths, codes, labels)
 
@@ -55,7 +57,7 @@ class ItemsetMatrix:
         return ItemsetMatrix(lengths, gather(self.codes, places), self.labels)
 
     def to_sparse(self) -> sparse.csr_array:
-        """Return the itemsets by the items, with each row's items once and in order."""
+        """Return a row per itemset and a column per item. A row has its items once, in order."""
         index = index_type(max(len(self.codes), len(self.labels)))
         offsets = offsets_of(self.lengths).astype(index)
         parts = (np.ones(len(self.codes), bool), self.codes.astype(index), offsets)
@@ -70,7 +72,7 @@ class ItemsetMatrix:
         return sets
 
     def texts(self, labels: Sequence[Hashable]) -> list[list[str]]:
-        """Write each itemset with these labels, in their order."""
+        """Return each itemset's items as text, sorted by label. ``labels`` has one per code."""
         places = label_places(labels)
         ordered = np.empty(len(labels), object)
         ordered[places] = list(map(str, labels))
@@ -92,7 +94,8 @@ class ItemsetMatrix:
                 start = stop
             return
         starts = offsets_of(self.lengths)
-        for length in (np.flatnonzero(np.bincount(self.lengths)[1:]) + 1).tolist():
+        occurring_lengths = np.flatnonzero(np.bincount(self.lengths))
+        for length in occurring_lengths[occurring_lengths > 0].tolist():
             rows = np.flatnonzero(self.lengths == length)
             yield rows, gather(self.codes, starts[rows, None] + np.arange(length))
 
@@ -142,4 +145,5 @@ def _with_own_labels(items: Items, numbers: Ints, found: Sequence[Hashable]) -> 
 
 
 def _is_same_label(one: Hashable, other: Hashable) -> bool:
+    """Compare as a set does, which also works for NaN and for ``pd.NA``."""
     return other in {one}

@@ -23,6 +23,7 @@ class OpaqueLabel:
 
 
 def _encode_timestamp(value: dt.datetime) -> list[str | None]:
+    """Return the time and its zone's name, which zoneinfo calls ``key`` and pytz ``zone``."""
     zone = getattr(value.tzinfo, "key", None) or getattr(value.tzinfo, "zone", None)
     return [value.isoformat(), zone]
 
@@ -75,7 +76,9 @@ def encode(label: Any) -> Any:
     if kind not in _TAGS:
         # A set's repr depends on the process, through the hashes of its members.
         return {"opaque": repr(sorted(map(repr, label)) if kind is frozenset else label)}
-    return {_TAGS[kind]: _TAGGED[_TAGS[kind]][1](label)}
+    tag = _TAGS[kind]
+    _, write, _ = _TAGGED[tag]
+    return {tag: write(label)}
 
 
 def encode_each(labels: Sequence[Hashable]) -> list[Any]:
@@ -87,18 +90,22 @@ def encode_each(labels: Sequence[Hashable]) -> list[Any]:
 
 def decode_each(values: Sequence[Any]) -> list[Hashable]:
     """Invert `encode_each`."""
-    return list(map(decode, values) if dict in map(type, values) else values)
+    if dict not in map(type, values):
+        return list(values)
+    return list(map(decode, values))
 
 
 def decode(value: Any) -> Hashable:
     """Invert `encode`."""
     if isinstance(value, dict):
         [(tag, content)] = value.items()
-        value = _TAGGED[tag][2](content)
+        _, _, read = _TAGGED[tag]
+        return read(content)
     return value
 
 
 def is_opaque(label: Hashable) -> bool:
+    """Return whether a label, or a part of it, is only the stand-in for one that was lost."""
     return isinstance(label, OpaqueLabel) or (
         isinstance(label, tuple) and any(map(is_opaque, label))
     )
@@ -139,7 +146,7 @@ def labels_as_text(labels: Sequence[Hashable]) -> tuple[pa.Array, dict[str, Any]
 
 def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
     """Return labels as an Arrow array, provided that it gives back the very same labels."""
-    kinds = {type(label): label for label in labels}
+    kinds = {type(label): label for label in labels}  # An example of each type, for the errors.
     if not kinds or kinds.keys() == {str}:
         return pa.array(labels, pa.string())
     if kinds.keys() == {UUID}:
@@ -152,7 +159,7 @@ def arrow_labels(labels: Sequence[Hashable]) -> pa.Array:
             if restored == list(labels) and type(restored[0]) is type(first):
                 return array
     except (pa.ArrowException, OverflowError):
-        pass
+        pass  # The errors below say what to do.
     if are_mixed(labels):
         raise InvalidInputError(
             f"Labels like {preview_labels(kinds.values())} cannot be stored faithfully in an Arrow "

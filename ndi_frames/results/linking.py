@@ -1,4 +1,4 @@
-"""Any frame of itemsets, ours or mlxtend's, as levels with float supports."""
+"""Linking each itemset of a frame, ours or mlxtend's, to its subsets, for making rules."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,10 +18,22 @@ from .parsing import itemsets_of, supports_of
 
 @dataclass(frozen=True)
 class LinkedItemsets:
-    """Distinct itemsets by length and item, whatever order a frame's rows have.
+    """Distinct itemsets, sorted by length and then by item, whatever order a frame's rows have.
 
-    ``supports[i]`` belongs to ``listings[i]``. An itemset's *node* is its place in all of them.
-    If they were made from levels, ``rows[i]`` gives each itemset of such a level its row here.
+    An itemset's *node* is its row in all the listings, taken one after another.
+
+    Attributes
+    ----------
+    items
+        What the numbers in the listings stand for.
+    listings
+        The itemsets of each length, the shortest first.
+    supports
+        For each listing, the supports of its itemsets. They are floats, since a frame from mlxtend
+        does not say how many transactions there were.
+    rows
+        If the itemsets came from the engine's levels: for each level, the row that each of its
+        itemsets has in the listing. None if they came from a frame.
     """
 
     items: Items
@@ -31,7 +43,8 @@ class LinkedItemsets:
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "LinkedItemsets":
-        itemsets, by_row = itemsets_of(frame["itemsets"]), supports_of(frame)
+        itemsets = itemsets_of(frame["itemsets"])
+        by_row = supports_of(frame)
         items, numbers = itemsets.sorted_items()
         listings = [_without_repeats(x, by_row, items) for x in itemsets.listings(numbers)]
         return cls(items, listings, [by_row[listing.extra["row"]] for listing in listings])
@@ -42,9 +55,12 @@ class LinkedItemsets:
         listings, rows = [], []
         for listing, order in in_user_order(levels, numbers):
             listings.append(listing)
-            rows.append(np.empty(len(order), np.int32))
-            rows[-1][order] = np.arange(len(order))
-        return cls(items, listings, [x.count / levels[0].count[0] for x in listings], rows)
+            inverse_order = np.empty(len(order), np.int32)
+            inverse_order[order] = np.arange(len(order))
+            rows.append(inverse_order)
+        # The one itemset of level 0 is the empty set, which every transaction holds.
+        supports = [listing.count / levels[0].count[0] for listing in listings]
+        return cls(items, listings, supports, rows)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -65,8 +81,11 @@ class LinkedItemsets:
 
     def is_monotone(self) -> bool:
         """Return whether no itemset has more support than a subset, as in any real data."""
-        steps = zip(self.levels[2:], self.supports, self.supports[1:], strict=False)
-        return all((gather(below, level.subsets) >= own).all() for level, below, own in steps)
+        from_pairs_up = zip(self.levels[2:], self.supports, self.supports[1:], strict=False)
+        for level, of_subsets, of_level in from_pairs_up:
+            if not (gather(of_subsets, level.subsets) >= of_level).all():
+                return False
+        return True
 
     def itemsets_at(self, nodes: Ints) -> tuple[ItemsetMatrix, Ints]:
         """Return the distinct itemsets at some nodes, and each node's row among them."""
@@ -74,13 +93,15 @@ class LinkedItemsets:
         used = np.zeros(starts[-1], bool)
         used[nodes] = True
         parts = [
-            x.take(used[at : at + len(x)]) for x, at in zip(self.listings, starts, strict=False)
+            listing.take(used[start : start + len(listing)])
+            for listing, start in zip(self.listings, starts, strict=False)
         ]
         rows = gather(used.cumsum(dtype=np.int32) - 1, nodes)
         return ItemsetMatrix.of_listings(parts, self.items.shown), rows
 
 
 def _without_repeats(listing: Listing, supports: Floats, items: Items) -> Listing:
+    """Keep one row of an itemset that is listed several times, provided that they agree."""
     again = listing.repeats()
     if not again.any():
         return listing

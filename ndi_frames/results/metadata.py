@@ -19,10 +19,19 @@ class Metadata:
 
     Attributes
     ----------
+    n_transactions
+        The number of all transactions.
     min_support
-        None if the threshold was given as ``min_count``.
+        The threshold as a share of them, or None if it was given as ``min_count``.
+    min_count
+        The least count of a frequent itemset.
+    max_len
+        The most items in an itemset, or None if there was no limit.
     depth
-        Of the rules used: None for all, and 0 for a full result.
+        The depth of the deduction rules that were used: None for all rules, and 0 for a result
+        that lists all frequent itemsets.
+    items
+        The frequent items.
     selection
         None for a summary. Otherwise it says which itemsets were picked, and nothing can be
         derived from them.
@@ -43,17 +52,7 @@ class Metadata:
 
     def to_attrs(self, checksum: str) -> dict[str, Any]:
         """Return scalars and strings only: pandas copies ``attrs`` deeply, and often."""
-        positions, rare = self.items.positions, dict[str, Any]()
-        if not self.items.named:
-            rare["named"] = False
-        if columns := self.items.columns:
-            rare["columns"] = json.dumps([encode(columns.get(x)) for x in self.items.labels])
-        if self.items.related:
-            rare["related"] = json.dumps(self.items.related_numbers().tolist())
-        if self.items.item_column is not None:
-            rare["item_column"] = json.dumps(encode(self.items.item_column))
-        if self.items.conditions:
-            rare["conditions"] = conditions_to_json(self.items.conditions.values())
+        positions = self.items.positions
         return {
             "n_transactions": self.n_transactions,
             "min_support": self.min_support,
@@ -65,44 +64,68 @@ class Metadata:
             "labels": json.dumps(encode_each(self.items.labels)),
             "positions": None if positions is None else json.dumps(list(positions)),
             "checksum": checksum,
-        } | rare
+        } | _optional_fields(self.items)
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[Any, Any]) -> "Metadata | None":
+        """Invert `to_attrs`. Return None for a frame that has no metadata."""
         if KEY not in attrs:
             return None
         try:
             stored = attrs[KEY]
-            labels = decode_each(json.loads(stored["labels"]))
-            positions = stored["positions"] and json.loads(stored["positions"])
-            pairs = zip(labels, map(decode, json.loads(stored.get("columns", "[]"))), strict=False)
-            columns = {label: column for label, column in pairs if column is not None}
-            related = frozenset(
-                (labels[x], labels[y]) for x, y in json.loads(stored.get("related", "[]"))
-            )
+            items = _items_from(stored)
             return cls(
-                int(stored["n_transactions"]),
-                stored["min_support"],
-                int(stored["min_count"]),
-                stored["max_len"],
-                stored["depth"],
-                Items(
-                    labels,
-                    positions,
-                    stored["use_colnames"],
-                    stored.get("named", True),
-                    columns,
-                    related,
-                    conditions_from_json(stored["conditions"]) if "conditions" in stored else {},
-                    decode(json.loads(stored.get("item_column", "null"))),
-                ),
-                stored["selection"],
+                n_transactions=int(stored["n_transactions"]),
+                min_support=stored["min_support"],
+                min_count=int(stored["min_count"]),
+                max_len=stored["max_len"],
+                depth=stored["depth"],
+                items=items,
+                selection=stored["selection"],
             )
         except (LookupError, TypeError, ValueError) as error:
             raise InvalidSummaryError(
                 f'The metadata in `attrs["{KEY}"]` is damaged ({error!r}). Mine again, or clear '
                 "`attrs` and pass `n_transactions` and `min_support` to `derive_all`."
             ) from None
+
+
+def _optional_fields(items: Items) -> dict[str, Any]:
+    """Return the fields about the items that are stored only if they say something."""
+    fields: dict[str, Any] = {}
+    if not items.named:
+        fields["named"] = False
+    if items.columns:
+        fields["columns"] = json.dumps([encode(items.columns.get(x)) for x in items.labels])
+    if items.related:
+        fields["related"] = json.dumps(items.related_numbers().tolist())
+    if items.item_column is not None:
+        fields["item_column"] = json.dumps(encode(items.item_column))
+    if items.conditions:
+        fields["conditions"] = conditions_to_json(items.conditions.values())
+    return fields
+
+
+def _items_from(stored: Mapping[str, Any]) -> Items:
+    """Read back the items that `Metadata.to_attrs` stored."""
+    labels = decode_each(json.loads(stored["labels"]))
+    positions = stored["positions"] and json.loads(stored["positions"])
+    # There is an entry per label, which is None if it has no column; or there are no entries.
+    column_names = map(decode, json.loads(stored.get("columns", "[]")))
+    pairs = zip(labels, column_names, strict=False)
+    columns = {label: column for label, column in pairs if column is not None}
+    related_numbers = json.loads(stored.get("related", "[]"))
+    related = frozenset((labels[one], labels[other]) for one, other in related_numbers)
+    return Items(
+        labels=labels,
+        positions=positions,
+        use_colnames=stored["use_colnames"],
+        named=stored.get("named", True),
+        columns=columns,
+        related=related,
+        conditions=conditions_from_json(stored["conditions"]) if "conditions" in stored else {},
+        item_column=decode(json.loads(stored.get("item_column", "null"))),
+    )
 
 
 def mined_items(attrs: Mapping[Any, Any]) -> Items:

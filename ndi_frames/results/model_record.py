@@ -12,6 +12,7 @@ from .label_codec import decode, encode
 
 #: The name of what the rules predict, or "". Earlier releases recorded nothing else.
 TARGET = "ndi_frames_target"
+#: The whole `ModelRecord`, as JSON.
 MODEL = "ndi_frames_model"
 #: What a classifier is fitted on: a frame, an array, `Transactions`, or a wide sparse matrix.
 TABLE, ARRAY, TRANSACTIONS, MATRIX = "table", "array", "transactions", "matrix"
@@ -28,7 +29,9 @@ class ModelRecord:
     takes
         What it was fitted on. None for the rules of an earlier release, which lack the rest too.
     columns
-        Those of the data, in order; or the common items of `Transactions`.
+        The columns of the data, in order; or the common items of `Transactions`.
+    classes, intercept
+        The model's ``classes_`` and ``intercept_``.
     conditions
         What each label in an antecedent means.
     width
@@ -58,8 +61,11 @@ class ModelRecord:
 
     @classmethod
     def from_attrs(cls, attrs: Mapping[Any, Any]) -> "ModelRecord | None":
+        """Invert `to_attrs`. Return None for rules that are not a classifier's."""
         if MODEL not in attrs:
-            return cls(attrs[TARGET] or None) if TARGET in attrs else None
+            if TARGET not in attrs:
+                return None
+            return cls(target=attrs[TARGET] or None)
         try:
             return _parse_record(attrs[MODEL])
         except (LookupError, TypeError, ValueError) as error:

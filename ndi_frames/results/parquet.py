@@ -25,13 +25,14 @@ from .items import Items
 from .itemset_columns import arrow_column, in_item_order
 from .itemset_matrix import ItemsetMatrix
 from .label_codec import OpaqueLabel, are_mixed, decode, labels_as_text
-from .metadata import KEY, Metadata
+from .metadata import KEY, Metadata, mined_items
 from .parsing import itemsets_of_arrow
 
 FORMAT_VERSION = 1
 #: The description's field that says, per column, which strings stand for labels of other types.
 _TYPED_LABELS = "typed_labels"
 
+#: The endings of other formats. Parquet is written under them, but with a warning.
 _OTHER_SUFFIX = re.compile(
     r"\.(arrows?|ipc|orc|avro|te?xt|dat|data|tab|arff|md|html?|xml|ya?ml|(nd)?jsonl?|pkl|pickle|"
     r"joblib|np[yz]|h5|hdf5?|db|sqlite3?|duckdb|sql|xls[mb]|ods|pdf|rds|dta|sav|"
@@ -41,7 +42,8 @@ _OTHER_SUFFIX = re.compile(
 
 
 def _warn_of_misleading_name(path: Any) -> None:
-    if _OTHER_SUFFIX.fullmatch(suffix := as_path(path).suffix):
+    suffix = as_path(path).suffix
+    if _OTHER_SUFFIX.fullmatch(suffix):
         warn(
             f"'{path}' holds Parquet, although its name ends in {suffix}. Name a .parquet or .csv "
             "file, so that other programs know how to open it."
@@ -101,26 +103,34 @@ def write_frame(
             _, typed_labels["item"] = labels_as_text(offered)
             others["item"] = [str(label) for label in frame["item"]]
     description = _file_metadata(kind, frame.attrs, list(frame), typed_labels)
-    try:
-        table = pa.Table.from_pandas(others)
-    except (pa.ArrowException, TypeError, OverflowError) as error:
-        raise InvalidInputError(
-            f"A column cannot be stored ({error}). Convert or drop it."
-        ) from None
+    table = _arrow_table(others)
     columns = {name: table.column(name) for name in table.column_names} | lists
-    names = [*frame, *(name for name in columns if name not in frame)]
-    table = pa.table({x: columns[x] for x in names}, metadata=table.schema.metadata | description)
+    # pandas may have added columns for the row index. They go after the frame's own.
+    index_names = [name for name in columns if name not in frame]
+    in_order = {name: columns[name] for name in [*frame, *index_names]}
+    table = pa.table(in_order, metadata=table.schema.metadata | description)
     with atomic_write(path, "parquet") as temporary:
         pq.write_table(table, temporary, write_page_checksum=True)
     _warn_of_misleading_name(path)
 
 
+def _arrow_table(frame: pd.DataFrame) -> pa.Table:
+    try:
+        return pa.Table.from_pandas(frame)
+    except (pa.ArrowException, TypeError, OverflowError) as error:
+        raise InvalidInputError(
+            f"A column cannot be stored ({error}). Convert or drop it."
+        ) from None
+
+
 def write_listings(listings: Iterable[Listing], metadata: Metadata, path: Any) -> int:
     """Write itemsets as they come, and return their number."""
     values, typed_labels = _stored_values(metadata.items)
-    checksum, n_rows = Checksum(metadata), 0
+    checksum = Checksum(metadata)
+    n_rows = 0
     schema = pa.schema({"support": pa.float64(), "itemsets": pa.list_(values.type)})
-    # Readers take the metadata from the Arrow schema, so that has to wait for the checksum.
+    # Readers take the metadata from the Arrow schema in the file. The metadata has the checksum,
+    # which is known only after the last row, so that schema is added at the end.
     options = {"store_schema": False, "write_page_checksum": True}
     with (
         atomic_write(path, "parquet") as temporary,
@@ -183,7 +193,8 @@ def read_frame(
     with read_errors(path), pq.ParquetFile(path, page_checksum_verification=True) as file:
         table = file.read() if file.num_row_groups else file.schema_arrow.empty_table()
     lists = {name: table.column(name) for name in list_names if name in table.column_names}
-    frame = _to_pandas(table.drop_columns(list(lists))).assign(**dict.fromkeys(lists))
+    placeholders = dict.fromkeys(lists)
+    frame = _to_pandas(table.drop_columns(list(lists))).assign(**placeholders)
     frame = frame[[name for name in table.column_names if name in frame]]
     frame.attrs = description.get("attrs") or _pandas_attrs(table.schema)
     itemsets = {}
@@ -197,9 +208,11 @@ def read_frame(
 
 def _to_pandas(table: pa.Table) -> pd.DataFrame:
     """Restore a frame. pandas cannot parse the names that it saves for nested Arrow dtypes."""
-    saved, nested = table.schema.pandas_metadata, set()
+    saved = table.schema.pandas_metadata
     if not saved:
         return table.to_pandas()
+    # Read a column like "list<item: int64>[pyarrow]" as objects, and then put its Arrow data back.
+    nested = set()
     for column in saved["columns"]:
         if re.fullmatch(r".*<.*>.*\[pyarrow\]", str(column["numpy_type"])):
             column["numpy_type"] = "object"
@@ -220,8 +233,9 @@ def _pandas_attrs(schema: pa.Schema) -> dict[Any, Any]:
 
 def _with_durations(lists: pa.ChunkedArray, attrs: Mapping[Any, Any]) -> pa.ChunkedArray:
     """Restore the durations that version 0.1's `derive_to_parquet` stored as microseconds."""
-    metadata = Metadata.from_attrs(attrs) if lists.type == pa.list_(pa.int64()) else None
-    first = next(iter(metadata.items.shown), None) if metadata else None
+    if lists.type != pa.list_(pa.int64()):
+        return lists
+    first = next(iter(mined_items(attrs).shown), None)
     if isinstance(first, OpaqueLabel) and first.text.startswith("datetime.timedelta("):
         return lists.cast(pa.list_(pa.duration("us")))
     return lists

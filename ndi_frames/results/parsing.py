@@ -45,11 +45,12 @@ def labels_for_positions(attrs: Mapping[Any, Any]) -> dict[Hashable, Hashable]:
 
 
 def supports_of(frame: pd.DataFrame) -> Floats:
+    """Return the column ``support`` as floats, and check that they are from 0 to 1."""
     try:
         supports = frame["support"].to_numpy(np.float64, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise InvalidSummaryError(f"The column 'support' must hold numbers: {error}.") from None
-    wrong = ~((supports >= 0) & (supports <= 1))
+    wrong = ~((supports >= 0) & (supports <= 1))  # Written so that NaN is wrong too.
     if wrong.any():
         raise InvalidSummaryError(
             f"Row {frame.index[wrong.argmax()]} has the support {supports[wrong.argmax()]}. "
@@ -63,6 +64,7 @@ def itemsets_of(column: "pd.Series[Any]") -> ItemsetMatrix:
     if isinstance(column.dtype, pd.ArrowDtype) and is_list_type(column.dtype.pyarrow_dtype):
         return itemsets_of_arrow(pa.chunked_array(pa.array(column)), column.name)
     cells = column.tolist()
+    # Text and dicts are collections too, but are never itemsets.
     for kind in set(map(type, cells)):
         if not issubclass(kind, Collection) or issubclass(kind, str | bytes | Mapping):
             example = next(cell for cell in cells if type(cell) is kind)

@@ -21,7 +21,13 @@ from .metadata import KEY, Metadata
 from .parsing import check_columns, itemsets_of, supports_of
 
 #: Rules per itemset that a summary without a checksum is tested against, shallowest first.
+#: That is all rules of an itemset of up to ten items.
 MAX_TESTED_RULES = 1024
+#: How far a support may be from that of a whole count, by the error of floats alone.
+_FLOAT_ERROR = 1e-12
+#: How far a count may be from a whole number, if the supports may have been rounded, as in a
+#: spreadsheet. It is small enough that a wrong number of transactions is still noticed.
+_ROUNDING_ERROR = 0.05
 
 _ADVICE_IF_EDITED = (
     "Use the summary as `ndi` returned it; to narrow the result, pass `min_support`, `max_len` "
@@ -31,7 +37,17 @@ _ADVICE_IF_EDITED = (
 
 @dataclass(frozen=True)
 class LoadedSummary:
-    """A summary in the engine's terms. ``numbers`` gives each engine item its place in `Items`."""
+    """A summary frame that was checked, in the form that the engine works with.
+
+    Attributes
+    ----------
+    summary
+        The itemsets and their counts. An item is its *rank*: its place by ascending count.
+    numbers : (n_frequent_items,) integers
+        For each rank, the item's number in ``metadata.items``.
+    metadata
+        How the summary was mined, with the threshold and length that it was narrowed to.
+    """
 
     summary: Summary
     numbers: Ints
@@ -63,6 +79,7 @@ def load_summary(
     items, numbers = itemsets.items(stored)
     counts = counts_of(supports_of(frame), mined.n_transactions, exact=stored is not None)
     if stored is None:
+        # With no checksum to go by, test whether the rows could be a summary.
         listings = list(itemsets.listings(numbers, counts))
         _check_no_repeats(listings, items)
         levels, numbers = ranked_levels(listings, wanted, items)
@@ -83,6 +100,7 @@ def load_summary(
 def _metadata_from_arguments(
     min_support: float | None, max_len: int | None, n: int | None
 ) -> Metadata:
+    """Make metadata for a frame that has lost its own, from what the user says about it."""
     if n is None or min_support is None:
         raise InvalidSummaryError(
             f'This frame has lost its metadata (`attrs["{KEY}"]`), or is not from `ndi`. Pass '
@@ -95,6 +113,7 @@ def _metadata_from_arguments(
 def _narrowed_metadata(
     mined: Metadata, min_support: float | None, max_len: int | None, n: int | None
 ) -> Metadata:
+    """Return the metadata with the threshold and length asked for, if the summary covers them."""
     if mined.selection is not None:
         raise InvalidSummaryError(
             f"This frame holds only {mined.selection}, which is no summary of all frequent "
@@ -115,9 +134,10 @@ def _narrowed_metadata(
         return wanted
     min_count = least_count(min_support, mined.n_transactions)
     if min_count < mined.min_count or min_support < (mined.min_support or 0):
-        threshold = f"min_support={mined.min_support}"
         if mined.min_support is None:
             threshold = f"min_count={mined.min_count}"
+        else:
+            threshold = f"min_support={mined.min_support}"
         raise InvalidSummaryError(
             f"`min_support={min_support}` is below the `{threshold}` that the summary was mined "
             f"with, and it says nothing of rarer itemsets. Mine again with the lower one."
@@ -128,19 +148,22 @@ def _narrowed_metadata(
 def counts_of(
     supports: Floats, n_transactions: int, exact: bool, argument: str = "n_transactions"
 ) -> Counts:
-    """Turn supports back into counts. Without metadata they may have been rounded a little."""
+    """Turn supports back into counts. Unless ``exact``, they may have been rounded a little.
+
+    ``argument`` is the name under which the user passed ``n_transactions``.
+    """
     scaled = supports * n_transactions
     counts = np.rint(scaled)
-    wrong = np.abs(scaled - counts) > (1e-12 * n_transactions if exact else 0.05)
+    tolerance = _FLOAT_ERROR * n_transactions if exact else _ROUNDING_ERROR
+    wrong = np.abs(scaled - counts) > tolerance
     if wrong.any():
+        if exact:
+            advice = f"It was changed. {_ADVICE_IF_EDITED}"
+        else:
+            advice = f"Check `{argument}`, and do not round."
         raise InvalidSummaryError(
             f"The support {supports[wrong.argmax()]} is no whole number out of {n_transactions} "
-            "transactions. "
-            + (
-                f"It was changed. {_ADVICE_IF_EDITED}"
-                if exact
-                else f"Check `{argument}`, and do not round."
-            )
+            f"transactions. {advice}"
         )
     return counts.astype(np.int64)
 
@@ -176,7 +199,7 @@ def _check_no_repeats(listings: list[Listing], items: Items) -> None:
 def ranked_levels(
     listings: list[Listing], wanted: Metadata, items: Items
 ) -> tuple[list[Level], Ints]:
-    """Link the wanted rows into levels, with the items ascending in count."""
+    """Link the wanted rows into levels of ranks, and return each rank's item number too."""
     listings = _wanted_rows(listings, wanted)
     numbers, n_frequent = _items_by_count(listings, np.arange(len(items.labels)), wanted, items)
     ranks = np.argsort(numbers)
@@ -193,14 +216,16 @@ def _ranked_tree(
     """Do as `ranked_levels` does for unsorted listings of codes, but link only the parents."""
     listings = _wanted_rows(listings, wanted)
     numbers, n_frequent = _items_by_count(listings, code_numbers, wanted, items)
+    code_ranks = np.argsort(numbers)[code_numbers]
     try:
-        tree = tree_of_listings(listings, np.argsort(numbers)[code_numbers], wanted.n_transactions)
+        tree = tree_of_listings(listings, code_ranks, wanted.n_transactions)
     except MissingSubsetError as gap:
         raise _missing_subset_error(gap, numbers, items) from None
     return tree, numbers[:n_frequent]
 
 
 def _wanted_rows(listings: list[Listing], wanted: Metadata) -> list[Listing]:
+    """Keep the itemsets that reach the wanted threshold and are not too long."""
     kept = []
     for listing in listings:
         frequent = listing.count >= wanted.min_count
@@ -216,7 +241,8 @@ def _items_by_count(
     counts = np.full(len(items.labels), wanted.n_transactions + 1)  # Absent items go last.
     if listings and listings[0].length == 1:
         counts[code_numbers[listings[0].items[:, 0]]] = listings[0].count
-    return np.argsort(counts, kind="stable"), int(np.count_nonzero(counts <= wanted.n_transactions))
+    n_listed = int(np.count_nonzero(counts <= wanted.n_transactions))
+    return np.argsort(counts, kind="stable"), n_listed
 
 
 def _missing_subset_error(
@@ -231,10 +257,7 @@ def _missing_subset_error(
 def _check_regions(levels: list[Level], numbers: Ints, items: Items) -> None:
     """Refuse counts that no database could have."""
     for level in levels[1:]:
-        sizes = np.cumsum([comb(level.length, depth) for depth in range(level.length + 1)])
-        rules = deduction_rules_for(
-            level.length, int(np.count_nonzero(sizes <= MAX_TESTED_RULES)) - 1
-        )
+        rules = deduction_rules_for(level.length, _tested_depth(level.length))
         for chunk in slices(len(level), len(rules), REGIONS_PER_CHUNK):
             wrong = regions_of(levels, level[chunk], rules).min(axis=0) < 0
             if wrong.any():
@@ -243,3 +266,13 @@ def _check_regions(levels: list[Level], numbers: Ints, items: Items) -> None:
                     f"No data could give {items.name(numbers[itemset])} and its subsets these "
                     f"supports: some were changed. {_ADVICE_IF_EDITED}"
                 )
+
+
+def _tested_depth(length: int) -> int:
+    """Return the greatest depth up to which an itemset has at most `MAX_TESTED_RULES` rules.
+
+    >>> _tested_depth(10), _tested_depth(11), _tested_depth(20)
+    (10, 5, 2)
+    """
+    n_rules_up_to = np.cumsum([comb(length, depth) for depth in range(length + 1)])
+    return int(np.count_nonzero(n_rules_up_to <= MAX_TESTED_RULES)) - 1

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import ExitStack, suppress
 from numbers import Real
 from pathlib import Path
@@ -17,13 +17,17 @@ from ..common.labels import is_missing, plain_label
 from ..common.paths import as_path, atomic_write
 from ..errors import InvalidInputError
 
-#: Per heading, some names and a line on each.
+#: The sheet "about": under each heading, some terms, each with a line that explains it.
 About = Mapping[str, Mapping[str, str]]
 
-#: What a sheet holds below its header, and what a cell holds.
-MAX_ROWS, MAX_CHARACTERS = 1_048_575, 32_767
+#: Excel's limit on the rows of a sheet, less one for the header.
+MAX_ROWS = 1_048_575
+#: Excel's limit on the text of a cell.
+MAX_CHARACTERS = 32_767
 #: Columns are as wide as their text, within these numbers of characters.
 MIN_WIDTH, MAX_WIDTH = 10, 60
+#: The characters that the filter's button covers in a heading.
+_FILTER_BUTTON_WIDTH = 3
 #: A spreadsheet keeps 15 digits of a number.
 _LARGEST_EXACT = 10**15 - 1
 #: Columns that name things, also when they do so by number.
@@ -65,11 +69,8 @@ def write_workbook(
 ) -> None:
     """Write a table, and a second sheet with the lines of ``about`` under their headings."""
     xlsxwriter = import_extra("xlsxwriter", "excel", "Writing a workbook")
-    columns = [
-        [str(name), *(_cell_value(x, name in _LABEL_COLUMNS) for x in column.tolist())]
-        for name, column in table.items()
-    ]
-    widths = [max(len(x) for x in column if isinstance(x, str)) for column in columns]
+    columns = [_column_cells(name, column) for name, column in table.items()]
+    widths = [_longest_text(cells) for cells in columns]
     if max(widths) > MAX_CHARACTERS:
         raise InvalidInputError(
             f"A cell has more than the {MAX_CHARACTERS:,} characters that Excel allows. Shorten "
@@ -79,17 +80,16 @@ def write_workbook(
         # XlsxWriter closes and removes its own temporary files only if it gets to the end.
         scratch = cleanup.enter_context(TemporaryDirectory())
         book = xlsxwriter.Workbook(temporary, {"constant_memory": True, "tmpdir": scratch})
-        sheet, bold = book.add_worksheet(sheet_name), book.add_format({"bold": True})
+        sheet = book.add_worksheet(sheet_name)
+        bold = book.add_format({"bold": True})
         cleanup.callback(sheet.row_data_fh.close)
-        for position, (column, width) in enumerate(zip(columns, widths, strict=True)):
-            style = book.add_format({"num_format": _NUMBER_FORMATS.get(column[0], "General")})
-            # The filter's button takes the room of three characters.
-            sheet.set_column(position, position, min(max(width + 3, MIN_WIDTH), MAX_WIDTH), style)
+        _format_columns(book, sheet, [cells[0] for cells in columns], widths)
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(table), len(columns) - 1)
-        for row, cells in enumerate(zip(*columns, strict=True)):
-            for position, cell in enumerate(cells):
-                _write_cell(sheet, row, position, cell, None if row else bold)
+        for row, cells_of_row in enumerate(zip(*columns, strict=True)):
+            style = bold if row == 0 else None
+            for position, cell in enumerate(cells_of_row):
+                _write_cell(sheet, row, position, cell, style)
         if about:
             notes = book.add_worksheet("about")
             cleanup.callback(notes.row_data_fh.close)
@@ -98,6 +98,24 @@ def write_workbook(
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None  # the system's own error, such as a full disk
+
+
+def _column_cells(name: Hashable, column: "pd.Series[Any]") -> list[Any]:
+    """Return a column's heading, and then its values as a sheet can hold them."""
+    is_label = name in _LABEL_COLUMNS
+    return [str(name), *(_cell_value(value, is_label) for value in column.tolist())]
+
+
+def _longest_text(cells: list[Any]) -> int:
+    return max(len(cell) for cell in cells if isinstance(cell, str))
+
+
+def _format_columns(book: Any, sheet: Any, headings: list[str], text_widths: list[int]) -> None:
+    """Give each column its width and its format of numbers."""
+    for position, (heading, text_width) in enumerate(zip(headings, text_widths, strict=True)):
+        style = book.add_format({"num_format": _NUMBER_FORMATS.get(heading, "General")})
+        width = min(max(text_width + _FILTER_BUTTON_WIDTH, MIN_WIDTH), MAX_WIDTH)
+        sheet.set_column(position, position, width, style)
 
 
 def _write_about(sheet: Any, about: About, bold: Any) -> None:
@@ -109,10 +127,11 @@ def _write_about(sheet: Any, about: About, bold: Any) -> None:
         for place, line in enumerate(lines.items(), row + 1):
             for position, text in enumerate(line):
                 _write_cell(sheet, place, position, text, None)
-        row += len(lines) + 2
+        row += len(lines) + 2  # The heading, its lines, and an empty row.
 
 
 def _cell_value(value: Any, is_label: bool) -> Any:
+    """Return a number if the sheet keeps it exactly, None for a missing value, or else text."""
     value = plain_label(value)
     is_text = is_label or (isinstance(value, int) and abs(value) > _LARGEST_EXACT)
     if not is_text and isinstance(value, Real) and math.isfinite(value):
