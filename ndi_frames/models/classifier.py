@@ -45,40 +45,68 @@ _DERIVED = ("_attrs", "classes_", "intercept_", "n_features_in_", "feature_names
 class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """A scikit-learn classifier that is a short list of rules, each with a weight.
 
-    The log-odds of a class are ``intercept_`` plus the ``weight`` of each of its rules that
-    applies. With two classes, all rules are about the second. ``X`` needs no encoding: it is a
-    frame of text, categories, numbers, booleans and gaps; an array; a sparse matrix; or
-    `Transactions`.
+    A row's score for a class is ``intercept_`` plus the ``weight`` of each of that class's rules
+    that applies to the row. With two classes, all rules are about the second, and the score is its
+    log-odds: 0 is a chance of 50%, +2 is 88%, and -2 is 12%. With more classes, the highest score
+    wins.
+
+    The data needs no encoding. Pass a frame of text, categories, numbers, dates, booleans and
+    missing values as it is, and the model finds conditions such as ``plan=monthly`` or ``age<30``.
 
     Parameters
     ----------
-    max_rules
-        The most rules, for all classes together.
-    max_len
+    max_rules : int, default=20
+        The most rules, for all classes together. The model has fewer if further rules would
+        improve the fit too little.
+    max_len : int, default=3
         The most conditions in a rule.
-    min_count
-        The fewest training rows that a rule applies to.
-    class_weight
-        How often each class's rows count: a mapping, or ``"balanced"`` for equal totals. It moves
-        the chances towards a rare class, and changes no measure in ``rules_``.
+    min_count : int, default=5
+        The fewest training rows that a rule must apply to. Each row counts by its weight.
+    class_weight : dict, "balanced" or None, default=None
+        How often the rows of each class count, as in ``{"yes": 5}``. A class that is not named
+        counts once. ``"balanced"`` gives all classes the same total. Use it to find more of a rare
+        class, whose predicted chances are then too high as forecasts. The measures in ``rules_``
+        are taken without these weights.
 
     Attributes
     ----------
-    rules_
-        ``antecedents``, ``consequents`` (the class), ``weight``, and the usual measures on the
-        training data. The rule that moves the scores most comes first. With its ``attrs`` it is
-        the whole model: see `from_rules`.
-    intercept_
-        A number per class; or one, if there are two classes.
-    classes_
-        The classes, in order.
+    rules_ : pandas.DataFrame
+        A row per rule: ``antecedents`` (the conditions), ``consequents`` (the class), ``weight``,
+        and the measures of `association_rules` and ``count`` on the training data. The rule that
+        moves the scores most comes first. With its ``attrs`` it is the whole model: see
+        `RuleClassifier.from_rules`.
+    intercept_ : numpy.ndarray of shape (n_classes,), or (1,) for two classes
+        The score of a row that no rule applies to.
+    classes_ : numpy.ndarray of shape (n_classes,)
+        The classes, sorted.
+    n_features_in_ : int
+        The number of columns in the training data. It is not set for `Transactions`.
+    feature_names_in_ : numpy.ndarray of shape (n_features_in_,)
+        The names of those columns. It is set only for a frame whose names are all strings.
+
+    See Also
+    --------
+    top_rules : Find rules that are each worth reading alone.
+    report : Show ``rules_`` as a scorecard.
+    Recommender : A model that offers items to baskets.
 
     Examples
     --------
-    >>> X = pd.DataFrame({"plan": ["monthly", "yearly", None] * 30})
-    >>> model = RuleClassifier().fit(X, ["leaves", "stays", "stays"] * 30)
-    >>> model.rules_["antecedents"][0], model.predict(X[:2]).tolist()
-    (frozenset({'plan=monthly'}), ['leaves', 'stays'])
+    >>> import pandas as pd
+    >>> from ndi_frames import RuleClassifier, readable
+    >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+    >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+    >>> model = RuleClassifier().fit(X, y)
+    >>> readable(model.rules_)[["antecedents", "consequents", "weight", "confidence"]].round(1)
+       antecedents consequents  weight  confidence
+    0  plan=yearly         yes    -4.3         0.0
+    >>> model.intercept_.round(1)
+    array([2.1])
+
+    So a monthly plan scores 2.1 for "yes", and a yearly one 4.3 less:
+
+    >>> model.predict(pd.DataFrame({"plan": ["monthly", "yearly"]})).tolist()
+    ['yes', 'no']
     """
 
     def __init__(
@@ -94,15 +122,52 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        X, y
-            The rows, and the class of each. Beside `Transactions`, a Series goes by their ids.
-        sample_weight
-            How often each row counts. A whole weight is as good as so many copies of the row.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            The training rows, without the column to predict. The columns of an array are named
+            ``x0``, ``x1`` and so on. Of a sparse matrix with more than 256 columns, the model sees
+            only whether each cell is 0.
+        y : pandas.Series or sequence
+            The class of each row, in the rows' order. If ``X`` is `Transactions`, a Series is
+            matched to their ids by its row index. The name of a Series is kept as the target's.
+        sample_weight : pandas.Series, sequence, float or None, default=None
+            How often each row counts. A weight of 3 is the same as three copies of the row, and a
+            row of weight 0 is left out. It is matched to the rows as ``y`` is. None counts each
+            row once.
 
         Returns
         -------
         RuleClassifier
-            Itself.
+            The model itself, fitted.
+
+        Raises
+        ------
+        InvalidInputError
+            If an argument of the model is invalid; if ``X`` has two columns of one name; if ``y``
+            lacks a class for some row, has only one class, or has over 1,000 classes in very many
+            rows; or if a weight is negative or missing, or all are 0.
+        ValueError
+            From scikit-learn, if ``y`` holds measurements such as 1.5, and not classes.
+
+        Warns
+        -----
+        NDIWarning
+            If the weights are so small that few rules can reach ``min_count``; if a column's text
+            can be read in two ways; or if a Series is numbered from 0 and the transactions have
+            other ids.
+
+        See Also
+        --------
+        RuleClassifier.from_rules : Make a model from saved rules.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier, readable
+        >>> X = pd.DataFrame({"age": range(20, 80)})
+        >>> model = RuleClassifier().fit(X, X["age"] >= 50)
+        >>> readable(model.rules_)[["antecedents", "consequents", "weight"]].round(1)
+          antecedents consequents  weight
+        0      age<50        True    -3.8
         """
         names = ("max_rules", "max_len", "min_count")
         max_rules, max_len, min_count = (whole_number(x, getattr(self, x)) for x in names)
@@ -129,18 +194,43 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     @classmethod
     def from_rules(cls, rules: pd.DataFrame) -> Self:
-        """Make the model again from its ``rules_``.
+        """Make a model again from its ``rules_``, such as those that were saved to a file.
 
         Parameters
         ----------
-        rules
-            Those of a fitted classifier, as from `read_rules` of a Parquet file. Rows may have been
-            sorted or dropped, and weights changed.
+        rules : pandas.DataFrame
+            The ``rules_`` of a fitted classifier, or what `read_rules` gives for their Parquet
+            file. You may have sorted or dropped rows, and changed weights. The other weights are
+            not fitted again.
 
         Returns
         -------
         RuleClassifier
-            Ready to predict.
+            A model that is ready to predict. Its arguments, such as ``max_rules``, are the
+            defaults.
+
+        Raises
+        ------
+        InvalidInputError
+            If the rules have lost the intercept and the classes in their ``attrs``, as they do in
+            a CSV file; if they were measured by group; or if a rule lacks a class or a weight.
+
+        See Also
+        --------
+        write_rules : Save ``rules_``.
+        read_rules : Read them back.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier, read_rules, write_rules
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> write_rules(model.rules_, "churn.parquet")
+        >>> again = RuleClassifier.from_rules(read_rules("churn.parquet"))
+        >>> again.predict(X.head(2)).tolist()
+        ['yes', 'no']
         """
         check_columns(rules, *SIDES)
         record = ModelRecord.from_attrs(rules.attrs)
@@ -165,78 +255,235 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         Parameters
         ----------
-        table
-            The name of the table with the rows, such as ``"customers"`` or ``"crm.customers"``.
-            A name that has a dot of its own goes in a list.
-        dialect
-            One of sqlglot's, such as ``"duckdb"``, ``"sqlite"`` or ``"postgres"``.
+        table : str or list of str
+            The name of the database's table with the rows to predict, such as ``"customers"`` or
+            ``"crm.customers"``. If a part of the name has a dot of its own, pass the parts as a
+            list.
+        dialect : str, default="duckdb"
+            The kind of database, as sqlglot names it: ``"duckdb"``, ``"sqlite"``, ``"postgres"``
+            and others.
 
         Returns
         -------
         str
-            It gives the table's columns, ``prediction``, and ``probability_<class>`` for each.
+            A statement that gives the table's columns, then ``prediction``, and a column
+            ``probability_<class>`` for each class.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If the extra is not installed; if ``table`` is not a name or ``dialect`` is unknown; if
+            the model was fitted on a sparse matrix of more than 256 columns; if it reads a column
+            that is named like one that the statement adds; or if it tests a duration in SQLite.
+
+        See Also
+        --------
+        ndi_frames.as_sql : Write single itemsets as SQL conditions.
+        RuleClassifier.predict_proba : The same chances, in Python.
+
+        Examples
+        --------
+        >>> import sqlite3
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> database = sqlite3.connect(":memory:")
+        >>> _ = X.head(2).to_sql("customers", database, index=False)
+        >>> pd.read_sql(model.as_sql("customers", dialect="sqlite"), database).round(2)
+              plan prediction  probability_no  probability_yes
+        0  monthly        yes            0.11             0.89
+        1   yearly         no            0.89             0.11
+        >>> database.close()
         """
         return classifier_sql(self._rules(), table, dialect)
 
     def decision_function(self, X: Any) -> Floats:
-        """Add up the intercept and the weights.
+        """Give each row's score: the intercept plus the weights of the rules that apply.
 
         Parameters
         ----------
-        X
-            Rows like those that it was fitted on.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            Rows of the kind that the model was fitted on. A frame needs the columns that the rules
+            name, in any order.
 
         Returns
         -------
-        ndarray
-            A column per class; or, with two classes, the log-odds of the second.
+        numpy.ndarray of shape (n_rows,) or (n_rows, n_classes)
+            With two classes, the log-odds of the second, which is predicted above 0. With more, a
+            column of scores for each class, in the order of ``classes_``.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If ``X`` lacks a column that the rules need; if only one of ``X`` and the training data
+            is `Transactions`; or if ``rules_`` was edited so that a rule lacks a class or a weight.
+
+        Warns
+        -----
+        NDIWarning
+            If ``X`` may not be read as was meant, as when its columns have to go by position, or
+            it shares no item with the training data.
+
+        See Also
+        --------
+        RuleClassifier.predict_proba : The scores as chances.
+        RuleClassifier.explain : The rules that make up each score.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> new = pd.DataFrame({"plan": ["monthly", "yearly"]}, index=["Ann", "Bo"])
+        >>> model.decision_function(new).round(1)
+        array([ 2.1, -2.1])
         """
         scores = self._scores(X)
         return scores[:, 1] if len(self.classes_) == 2 else scores
 
     def predict_proba(self, X: Any) -> Floats:
-        """Give the chance of each class.
+        """Give the chance of each class, for each row.
 
         Parameters
         ----------
-        X
-            Rows like those that it was fitted on.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            Rows of the kind that the model was fitted on. A frame needs the columns that the rules
+            name, in any order.
 
         Returns
         -------
-        ndarray
-            A column per class.
+        numpy.ndarray of shape (n_rows, n_classes)
+            A column for each class, in the order of ``classes_``. Each row adds up to 1.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If ``X`` lacks a column that the rules need; if only one of ``X`` and the training data
+            is `Transactions`; or if ``rules_`` was edited so that a rule lacks a class or a weight.
+
+        Warns
+        -----
+        NDIWarning
+            If ``X`` may not be read as was meant, as when its columns have to go by position, or
+            it shares no item with the training data.
+
+        See Also
+        --------
+        RuleClassifier.predict : Only the likeliest class.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> new = pd.DataFrame({"plan": ["monthly", "yearly"]}, index=["Ann", "Bo"])
+        >>> pd.DataFrame(model.predict_proba(new), new.index, model.classes_).round(2)
+               no   yes
+        Ann  0.11  0.89
+        Bo   0.89  0.11
         """
         return softmax(self._scores(X), axis=1)
 
     def predict(self, X: Any) -> Any:
-        """Give the likeliest class.
+        """Give the likeliest class of each row.
 
         Parameters
         ----------
-        X
-            Rows like those that it was fitted on.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            Rows of the kind that the model was fitted on. A frame needs the columns that the rules
+            name, in any order.
 
         Returns
         -------
-        ndarray
-            A class per row.
+        numpy.ndarray of shape (n_rows,)
+            One of ``classes_`` for each row.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If ``X`` lacks a column that the rules need; if only one of ``X`` and the training data
+            is `Transactions`; or if ``rules_`` was edited so that a rule lacks a class or a weight.
+
+        Warns
+        -----
+        NDIWarning
+            If ``X`` may not be read as was meant, as when its columns have to go by position, or
+            it shares no item with the training data.
+
+        See Also
+        --------
+        RuleClassifier.predict_proba : The chance of each class.
+        RuleClassifier.explain : The rules behind each prediction.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> new = pd.DataFrame({"plan": ["monthly", "yearly"]}, index=["Ann", "Bo"])
+        >>> model.predict(new).tolist()
+        ['yes', 'no']
         """
         scores = self._scores(X)
         return self.classes_[scores.argmax(axis=1)]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """Give the share of the rows whose class is predicted rightly.
+        """Give the accuracy: the share of the rows whose class is predicted rightly.
 
         Parameters
         ----------
-        X, y, sample_weight
-            As in scikit-learn.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            Rows of the kind that the model was fitted on. A frame needs the columns that the rules
+            name, in any order.
+        y : pandas.Series or sequence
+            The true class of each row, matched to the rows as in `RuleClassifier.fit`.
+        sample_weight : pandas.Series, sequence or None, default=None
+            How often each row counts. None counts each row once.
 
         Returns
         -------
         float
-            The accuracy.
+            The accuracy, from 0 to 1. For a fair figure, use rows that the model was not fitted on.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If ``X`` lacks a column that the rules need; if only one of ``X`` and the training data
+            is `Transactions`; or if ``rules_`` was edited so that a rule lacks a class or a weight.
+
+        See Also
+        --------
+        RuleClassifier.predict : The predictions that are compared with ``y``.
+        evaluate : Measure each rule on other rows.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> held_out = pd.DataFrame({"plan": ["monthly", "monthly", "yearly", "yearly"]})
+        >>> model.score(held_out, ["yes", "no", "no", "no"])
+        0.75
         """
         weights = (
             None if sample_weight is None else align_with_rows(sample_weight, X, "sample_weight")
@@ -244,18 +491,51 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return super().score(X, classes_in_order(y, X), weights)
 
     def explain(self, X: Any) -> pd.DataFrame:
-        """List the rules that apply to each row.
+        """List the rules that apply to each row, which are the reasons for its prediction.
 
         Parameters
         ----------
-        X
-            Rows like those that it was fitted on.
+        X : pandas.DataFrame, array, sparse matrix, Arrow data or Transactions
+            Rows of the kind that the model was fitted on. A frame needs the columns that the rules
+            name, in any order.
 
         Returns
         -------
-        DataFrame
-            ``row`` (its label in the index), ``rule`` (its label in ``rules_``), ``antecedents``,
-            ``consequents`` and ``weight``.
+        pandas.DataFrame
+            A row for each row of ``X`` and each rule that applies to it. ``row`` is the label in
+            the row index of ``X``, or the transaction's id, and ``rule`` is the label in that of
+            ``rules_``. The rule's ``antecedents``, ``consequents`` and ``weight`` follow. A row
+            that no rule applies to is not listed: its score is ``intercept_``.
+
+        Raises
+        ------
+        sklearn.exceptions.NotFittedError
+            If the model has not been fitted.
+        InvalidInputError
+            If ``X`` lacks a column that the rules need; if only one of ``X`` and the training data
+            is `Transactions`; or if ``rules_`` was edited so that a rule lacks a class or a weight.
+
+        Warns
+        -----
+        NDIWarning
+            If ``X`` may not be read as was meant, as when its columns have to go by position, or
+            it shares no item with the training data.
+
+        See Also
+        --------
+        RuleClassifier.decision_function : The sum of these weights and the intercept.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from ndi_frames import RuleClassifier, readable
+        >>> X = pd.DataFrame({"plan": ["monthly", "yearly"] * 40})
+        >>> y = pd.Series(["yes", "no"] * 40, name="churn")
+        >>> model = RuleClassifier().fit(X, y)
+        >>> new = pd.DataFrame({"plan": ["monthly", "yearly"]}, index=["Ann", "Bo"])
+        >>> readable(model.explain(new))[["row", "antecedents", "consequents", "weight"]].round(1)
+          row  antecedents consequents  weight
+        0  Bo  plan=yearly         yes    -4.3
         """
         rules = self._rules()
         ids, applying = _applying(self, rules, X)

@@ -32,25 +32,39 @@ _MEASURES = ("antecedent support", "consequent support", "support", "confidence"
 
 
 class Recommender:
-    """Offers items to baskets. An item's score is the sum of the weights of its rules that apply.
+    """A model that offers each basket the items that it is most likely to want.
+
+    An item's score is its base score, plus the ``weight`` of each rule that leads to it from an
+    item of the basket. It is roughly the chance that such a basket holds the item. The weights of
+    an item's rules are fitted together, so two items that always come together do not both get
+    the credit.
 
     Parameters
     ----------
-    rules_per_item
-        The most rules that lead to one item, beside the one for its base score.
+    rules_per_item : int, default=100
+        The most rules that lead to one item, beside the one for its base score. Fewer make a
+        smaller model.
 
     Attributes
     ----------
-    rules_
-        The whole model: ``antecedents``, ``consequents``, ``weight`` and some measures. The
-        strongest rules come first, and those with an empty antecedent, the base scores, last.
+    rules_ : pandas.DataFrame
+        The whole model, with a row per rule: ``antecedents``, ``consequents``, ``weight``, the
+        supports, ``confidence``, ``lift`` and ``count``. The highest weights come first. The base
+        scores come last, as rules with an empty antecedent.
+
+    See Also
+    --------
+    ndi_frames.recommend : Offer items by rules that you chose yourself.
+    RuleClassifier : A model that predicts a column of a table.
 
     Examples
     --------
-    >>> from ndi_frames import Transactions
-    >>> orders = Transactions.from_baskets([["gin", "tonic"], ["milk"], ["tea"], []] * 200)
-    >>> Recommender().fit(orders).recommend(["gin"], k=1)[["item", "because"]].values.tolist()
-    [['tonic', frozenset({'gin'})]]
+    >>> from ndi_frames import Recommender, Transactions, readable
+    >>> baskets = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 200
+    >>> model = Recommender().fit(Transactions.from_baskets(baskets))
+    >>> readable(model.recommend(["gin"], k=1)).round(2)
+       basket  rank   item  score because
+    0       0     1  tonic   0.91     gin
     """
 
     def __init__(self, rules_per_item: int = 100) -> None:
@@ -60,32 +74,57 @@ class Recommender:
         return f"Recommender(rules_per_item={self.rules_per_item!r})"
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Give the arguments, for scikit-learn's ``clone`` and searches.
+        """Give the model's arguments, as scikit-learn's ``clone`` and searches need them.
 
         Parameters
         ----------
-        deep
-            As in scikit-learn. There are no nested ones.
+        deep : bool, default=True
+            It has no effect, as a recommender holds no other model. scikit-learn passes it.
 
         Returns
         -------
         dict
             The arguments by name.
+
+        See Also
+        --------
+        Recommender.set_params : Change them.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender
+        >>> Recommender(rules_per_item=20).get_params()
+        {'rules_per_item': 20}
         """
         return {"rules_per_item": self.rules_per_item}
 
     def set_params(self, **params: Any) -> Self:
-        """Change the arguments, for scikit-learn's searches.
+        """Change the model's arguments. They take effect at the next fit.
 
         Parameters
         ----------
-        params
-            The arguments by name.
+        **params : dict
+            The new arguments by name. The only one is ``rules_per_item``.
 
         Returns
         -------
         Recommender
-            Itself.
+            The model itself.
+
+        Raises
+        ------
+        InvalidInputError
+            If any other argument is named.
+
+        See Also
+        --------
+        Recommender.get_params : Read them.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender
+        >>> Recommender().set_params(rules_per_item=20)
+        Recommender(rules_per_item=20)
         """
         unknown = params.keys() - self.get_params().keys()
         if unknown:
@@ -102,18 +141,40 @@ class Recommender:
         return Tags(estimator_type=None, target_tags=TargetTags(required=False))
 
     def fit(self, df: Any) -> Self:
-        """Learn the rules, from the counts of items and of pairs.
+        """Learn the rules and their weights, from the counts of items and of pairs.
 
         Parameters
         ----------
-        df
-            The transactions, in any form that `ndi` takes. Their attributes can be reasons for an
-            offer. Their categories are left out, as they give the items away.
+        df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+            The transactions, in any form that `ndi` takes. An attribute, such as ``store=York``,
+            can be the reason for an offer. A category, such as ``aisle=drinks``, is left out, as
+            it gives its item away.
 
         Returns
         -------
         Recommender
-            Itself.
+            The model itself, fitted.
+
+        Raises
+        ------
+        InvalidInputError
+            If ``df`` cannot be read or holds no items, or if ``rules_per_item`` is not a whole
+            number of 1 or more.
+
+        See Also
+        --------
+        Recommender.from_rules : Make a model from saved rules.
+        Recommender.score : Test the model on other transactions.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender, Transactions, readable
+        >>> baskets = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 200
+        >>> model = Recommender().fit(Transactions.from_baskets(baskets))
+        >>> readable(model.rules_)[["antecedents", "consequents", "weight"]].head(2).round(2)
+          antecedents consequents  weight
+        0         gin       tonic    0.58
+        1       tonic         gin    0.58
         """
         per_item = whole_number("rules_per_item", self.rules_per_item)
         with mining_job(df, Threshold(None, 1), default_search(), use_colnames=True) as job:
@@ -152,17 +213,39 @@ class Recommender:
 
     @classmethod
     def from_rules(cls, rules: pd.DataFrame) -> Self:
-        """Make the model again from its ``rules_``.
+        """Make a model again from its ``rules_``, such as those that were saved to a file.
 
         Parameters
         ----------
-        rules
-            Rules with one consequent and a ``weight``, as from `read_rules`.
+        rules : pandas.DataFrame
+            Rules that each have one consequent and a ``weight``: the ``rules_`` of a fitted
+            recommender, what `read_rules` gives for their file, or rules of your own. A rule with
+            an empty antecedent gives its item's base score.
 
         Returns
         -------
         Recommender
-            Ready to recommend.
+            A model that is ready to recommend.
+
+        Raises
+        ------
+        InvalidInputError
+            If a rule has no number as its ``weight``, or has not exactly one consequent.
+
+        See Also
+        --------
+        write_rules : Save ``rules_``.
+        ndi_frames.recommend : Offer items by rules that have no weights.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender, Transactions, read_rules, write_rules
+        >>> baskets = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 200
+        >>> model = Recommender().fit(Transactions.from_baskets(baskets))
+        >>> write_rules(model.rules_, "model.parquet")
+        >>> again = Recommender.from_rules(read_rules("model.parquet"))
+        >>> again.recommend(["gin"], k=1)["item"].tolist()
+        ['tonic']
         """
         parsed = RuleSet.from_frame(rules, SIDES)
         has_weights = "weight" in rules and np.isfinite(parsed.numbers("weight")).all()
@@ -182,19 +265,55 @@ class Recommender:
 
         Parameters
         ----------
-        baskets
-            One basket, a list of baskets, or transactions in any form that `ndi` takes.
-        k
-            How many items for each. None is all.
-        among, exclude
-            Offer only these items, and never those: labels, categories, compiled regular
-            expressions or functions. Attributes and categories are never offered.
+        baskets : list, list of lists, dict, pandas.Series or transactions
+            One basket, as a list of items; several, as a list of lists, or as a dict or a Series
+            of lists by id; or transactions in any form that `ndi` takes.
+        k : int or None, default=5
+            How many items to offer each basket. None offers all that it lacks.
+        among : label, compiled regular expression, function, list or None, default=None
+            Offer only these items, such as those in stock. A function gets a label and returns
+            True or False, and a category stands for its items. None allows all items. Attributes
+            and categories themselves are never offered.
+        exclude : label, compiled regular expression, function, list or None, default=None
+            Never offer these items, which are named as for ``among``.
 
         Returns
         -------
-        DataFrame
-            ``basket``, ``rank``, ``item``, ``score`` and ``because``: the antecedent of the rule
-            that added most, which is empty for an item that is merely popular.
+        pandas.DataFrame
+            A row per offer, with each basket's best first: ``basket`` (its id, or its position),
+            ``rank`` (from 1), ``item``, ``score`` and ``because``. That is the antecedent of the
+            rule that added most to the score. It is empty for an item that is merely popular.
+
+        Raises
+        ------
+        InvalidInputError
+            If the model has not been fitted, if ``baskets`` cannot be read, if ``k`` is below 1,
+            or if ``among`` or ``exclude`` is a table.
+
+        Warns
+        -----
+        NDIWarning
+            If a single basket, ``among`` or ``exclude`` names an item that the model does not
+            know, or if several baskets share no item with the model.
+
+        See Also
+        --------
+        ndi_frames.recommend : Offer items by rules that you chose yourself.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender, Transactions, readable
+        >>> baskets = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 200
+        >>> model = Recommender().fit(Transactions.from_baskets(baskets))
+        >>> readable(model.recommend({"Ann": ["gin"], "Bo": ["tea"]}, k=1)).round(2)
+          basket  rank   item  score because
+        0    Ann     1  tonic   0.91     gin
+        1     Bo     1   milk   0.98
+
+        Milk has no reason, as its base score is more than tea adds. With tonic out of stock:
+
+        >>> model.recommend(["gin"], k=1, exclude="tonic")["item"].tolist()
+        ['milk']
         """
         k = optional_number("k", k)
         with self._bound(baskets) as binding:
@@ -215,23 +334,49 @@ class Recommender:
         return pd.DataFrame(columns)
 
     def score(self, df: Any, k: int = 10, seed: int = 0) -> float:
-        """Hide one item of each basket that has two or more, and see how often it is offered.
+        """Give the hit rate: hide one item of each basket, and see how often it is offered.
 
-        Only what is bought is hidden, and no attribute or category.
+        Only baskets with two items or more take part. Attributes and categories do not count as
+        items here, and are never hidden.
 
         Parameters
         ----------
-        df
-            Transactions that it was not fitted on.
-        k
+        df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+            Transactions, in any form that `ndi` takes. For a fair figure, use some that the model
+            was not fitted on.
+        k : int, default=10
             How many offers each basket gets.
-        seed
-            The same seed hides the same items.
+        seed : int, default=0
+            It decides which items are hidden. Use the same seed to compare models.
 
         Returns
         -------
         float
-            The share of those baskets whose hidden item is among their offers.
+            The share of those baskets whose hidden item is among their offers, from 0 to 1.
+
+        Raises
+        ------
+        InvalidInputError
+            If the model has not been fitted, if ``df`` cannot be read or has no basket with two
+            items, or if ``k`` is below 1 or ``seed`` below 0.
+
+        Warns
+        -----
+        NDIWarning
+            If the transactions share no item with the model.
+
+        See Also
+        --------
+        Recommender.recommend : The offers that are tested.
+
+        Examples
+        --------
+        >>> from ndi_frames import Recommender, Transactions
+        >>> baskets = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 200
+        >>> model = Recommender().fit(Transactions.from_baskets(baskets))
+        >>> held_out = Transactions.from_baskets([["gin", "tonic"], ["bread", "tea"]])
+        >>> model.score(held_out, k=1)
+        0.5
         """
         k, chance = whole_number("k", k), np.random.default_rng(whole_number("seed", seed, least=0))
         with self._bound(df) as binding:

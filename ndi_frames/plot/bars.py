@@ -32,21 +32,42 @@ LINE_HEIGHT, LINE = 0.15, 60
 
 
 def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot the commonest items.
+    """Plot the commonest items as bars, each as long as its share of the transactions.
 
     Parameters
     ----------
-    df
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
         The transactions, in any form that `ndi` takes.
-    k
-        How many items.
-    ax
-        The Axes to draw on. None makes new ones.
+    k : int, default=20
+        How many items to show.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read, or ``k`` is below 1.
+
+    See Also
+    --------
+    plot.itemset_counts : See how many itemsets each threshold gives.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import Transactions, plot
+    >>> orders = Transactions.from_baskets([["tea", "milk"], ["tea"], ["tea", "milk"], ["jam"]])
+    >>> ax = plot.item_supports(orders, k=2)
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['tea', 'milk']
+    >>> [float(bar.get_width()) for bar in ax.patches]
+    [0.75, 0.5]
+    >>> plt.close(ax.figure)
     """
     k, tally = whole_number("k", k), reusable_input(df).tally
     items = np.argsort(-tally.item_counts, kind="stable")[:k]
@@ -68,21 +89,54 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot a bar per rule: its confidence and counts, beside its consequent's base rate.
+    """Plot each rule's confidence as a bar, beside its consequent's base rate.
+
+    The base rate is the share of all transactions that hold the consequent. The further a rule's
+    bar reaches past it, the more the antecedent tells.
 
     Parameters
     ----------
-    rules
-        Association rules, ours or mlxtend's.
-    k
-        How many, from the top of the frame. Sort it first.
-    ax
-        The Axes to draw on. None makes new ones.
+    rules : pandas.DataFrame
+        Rules of this package or of mlxtend. They need ``confidence``, and either
+        ``consequent support`` or ``lift``. The bars are labelled with counts where those are known.
+    k : int, default=20
+        How many rules to show, from the top of the frame. Sort it first.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``rules`` lacks one of those columns.
+    InvalidInputError
+        If ``k`` is below 1.
+
+    See Also
+    --------
+    plot.rule_scatter : Show all rules at once.
+    plot.rule_graph : Show how rules share their sides.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import Transactions, association_rules, frequent_itemsets, plot
+    >>> baskets = [["tea", "milk"]] * 4 + [["tea"]] + [["milk"]] * 2 + [["bread"]] * 3
+    >>> frequent = frequent_itemsets(Transactions.from_baskets(baskets), min_count=2)
+    >>> rules = association_rules(frequent, min_threshold=0.7)
+    >>> ax = plot.rule_bars(rules)
+
+    The one rule is ``tea -> milk``. Milk is in 80% of the baskets with tea, and in 60% of all:
+
+    >>> [round(float(bar.get_width()), 2) for bar in ax.patches]
+    [0.8, 0.6]
+    >>> ax.texts[0].get_text()
+    '80% (4 of 5)'
+    >>> plt.close(ax.figure)
     """
     check_columns(rules, "antecedents", "consequents", "confidence")
     shown = RuleSet.from_frame(rules.head(whole_number("k", k)))

@@ -24,21 +24,47 @@ _SHARES = ("confidence", "support", "antecedent support", "consequent support")
 def rule_groups(
     evaluated: pd.DataFrame, metric: str = "confidence", *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot a measure of each rule in each group: rules down, groups across.
+    """Plot a measure of each rule in each group as a table of colours: rules down, groups across.
 
     Parameters
     ----------
-    evaluated
-        Rules from `evaluate` with ``by``. The first 40 rules and 60 groups are shown.
-    metric
-        The column to show. A cell without a value stays blank.
-    ax
-        The Axes to draw on. None makes new ones.
+    evaluated : pandas.DataFrame
+        What `evaluate` returns for rules and ``by``. The first 40 rules and 60 groups are shown.
+    metric : str, default="confidence"
+        The column of numbers to show. Darker is higher; or lower, for a measure such as
+        ``p_value`` that is better when low. A missing value stays blank.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``evaluated`` is not a frame of rules.
+    InvalidInputError
+        If it lacks the column ``group`` or that of ``metric``.
+
+    See Also
+    --------
+    evaluate : Measure rules by group.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> import pandas as pd
+    >>> from ndi_frames import evaluate, plot
+    >>> rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}]})
+    >>> orders = pd.DataFrame({"tea": [1, 1, 1, 1], "milk": [1, 0, 1, 1]})
+    >>> ax = plot.rule_groups(evaluate(rules, orders, by=["Leeds", "Leeds", "York", "York"]))
+    >>> [label.get_text() for label in ax.get_xticklabels()]
+    ['Leeds', 'York']
+    >>> [cell.get_text() for cell in ax.texts]
+    ['50%', '100%']
+    >>> plt.close(ax.figure)
     """
     from matplotlib.ticker import PercentFormatter
 

@@ -47,21 +47,52 @@ _REPRESENTATIONS = {
 def interval_widths(
     df: Any, min_support: float | None = None, depth: int | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot the candidates' mean interval width by length, beside the halving that is proven.
+    """Plot how far apart the candidates' bounds are on average, by the length of the itemset.
+
+    The paper proves that each further item at least halves an itemset's width, which a dashed line
+    shows. At a width of 0, the count is known without looking at the data.
 
     Parameters
     ----------
-    df
-        Transactions, or a result of `level_stats`, which needs no other argument.
-    min_support, depth
-        As in `ndi`.
-    ax
-        The Axes to draw on. None makes new ones.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions, in any form that `ndi` takes. Or pass a result of `level_stats`, and
+        leave out ``min_support`` and ``depth``.
+    min_support : float or None, default=None
+        The least share of the transactions that a frequent itemset is in. Transactions need it.
+    depth : int or None, default=None
+        Use only the deduction rules up to this depth, as in `ndi`. None uses all.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read, or ``min_support`` or ``depth`` is invalid.
+
+    See Also
+    --------
+    level_stats : The numbers behind this plot.
+    plot.bounds : The bounds of one itemset.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import datasets, plot
+    >>> ax = plot.interval_widths(datasets.paper_example(), 0.1)
+    >>> measured, halved = ax.lines
+    >>> measured.get_ydata().tolist(), halved.get_ydata().tolist()
+    ([10.0, 2.0, 1.0], [10.0, 5.0, 2.5])
+    >>> plt.close(ax.figure)
     """
     is_stats = isinstance(df, pd.DataFrame) and "mean_width" in df and min_support is None
     stats = df if is_stats else level_stats(df, min_support, depth)  # type: ignore[arg-type]
@@ -80,21 +111,48 @@ def interval_widths(
 def representation_sizes(
     df: Any, min_supports: Iterable[float], *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot the sizes that `compare_representations` gives at several thresholds.
+    """Plot how many itemsets each way to represent the frequent ones needs, by threshold.
+
+    There is a line for all frequent itemsets, and one each for the non-derivable, closed, maximal,
+    free and disjunction-free ones. The last two also have a line that includes their border.
 
     Parameters
     ----------
-    df
-        The transactions, as in `ndi`.
-    min_supports
-        The thresholds.
-    ax
-        The Axes to draw on. None makes new ones.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions, in any form that `ndi` takes.
+    min_supports : iterable of float
+        The thresholds, each as a share of the transactions. The data is mined once for each.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read, or ``min_supports`` is empty or holds an invalid threshold.
+
+    See Also
+    --------
+    compare_representations : The numbers for one threshold.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import datasets, plot
+    >>> ax = plot.representation_sizes(datasets.paper_example(), [0.1, 0.3])
+    >>> sizes = {line.get_label(): line.get_ydata().tolist() for line in ax.lines}
+    >>> sizes["frequent"], sizes["non-derivable"]
+    ([15, 11], [11, 10])
+    >>> plt.close(ax.figure)
     """
     df, thresholds = reusable_input(df), as_items(min_supports)
     if not thresholds:
@@ -119,23 +177,50 @@ def representation_sizes(
 def depth_tradeoff(
     df: Any, min_support: float, depths: Iterable[int] = range(7), *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Plot the summary's size by depth, and on a second axis the time to mine and to derive.
+    """Plot the summary's size by ``depth``, and on a second axis the time to mine and to derive.
 
-    The times are the engine's: they leave out reading the data and building a frame.
+    Deeper deduction rules can make the summary smaller, but take longer to work out. The times
+    leave out reading the data and building a frame.
 
     Parameters
     ----------
-    df, min_support
-        As in `ndi`.
-    depths
-        The values of ``depth`` to try.
-    ax
-        The Axes to draw on. None makes new ones.
+    df : pandas.DataFrame, Transactions, array, sparse matrix, Arrow data, Dask frame or path
+        The transactions, in any form that `ndi` takes.
+    min_support : float
+        The least share of the transactions that a frequent itemset is in.
+    depths : iterable of int, default=range(0, 7)
+        The values to try for ``depth`` in `ndi`. Depth 0 derives nothing, so its summary holds all
+        frequent itemsets.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidInputError
+        If ``df`` cannot be read, or ``min_support`` or a depth is invalid.
+
+    See Also
+    --------
+    ndi : Mine with the depth that you chose.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import datasets, plot
+    >>> ax = plot.depth_tradeoff(datasets.paper_example(), 0.1, depths=[0, 3])
+    >>> [int(bar.get_height()) for bar in ax.patches]
+    [15, 11]
+    >>> plt.close(ax.figure)
     """
     stats = depth_stats(df, min_support, depths)
     ax = new_axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
@@ -157,21 +242,51 @@ def depth_tradeoff(
 
 
 def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot an itemset's deduction rules by depth, as bounds that close in on its count.
+    """Plot the bounds that the deduction rules give on one itemset's count, by their depth.
+
+    Each marker is one deduction rule. Two lines follow the best upper and lower bound so far, and
+    they meet if the itemset is derivable. The itemset's own count is drawn if it is known.
 
     Parameters
     ----------
-    itemset
-        Up to 12 items. Its own count is drawn if it is known.
-    counts
-        A mapping as in `support_bounds`, a summary, or an `ItemsetIndex`.
-    ax
-        The Axes to draw on. None makes new ones.
+    itemset : iterable of labels
+        The itemset, of up to 12 items.
+    counts : dict, pandas.DataFrame or ItemsetIndex
+        The counts of all its proper subsets: a dict by frozenset, in which the empty one gives the
+        number of transactions; a result of `ndi`; or its `ItemsetIndex`.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidInputError
+        If the itemset has more than 12 items, or the count of a subset is not known, as when it
+        is infrequent.
+
+    See Also
+    --------
+    deduction_rules : The same deduction rules, as formulas.
+    support_bounds : Only the best bounds.
+
+    References
+    ----------
+    T. Calders and B. Goethals, "Mining All Non-Derivable Frequent Itemsets", PKDD 2002, LNCS 2431,
+    pp. 74-86.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import plot
+    >>> counts = {frozenset(): 10, frozenset({"tea"}): 5, frozenset({"milk"}): 6}
+    >>> ax = plot.bounds(["tea", "milk"], counts)
+    >>> ax.get_title()
+    '{milk, tea}: from 1 to 5'
+    >>> plt.close(ax.figure)
     """
     items = in_label_order(as_items(itemset))
     if not isinstance(counts, Mapping):

@@ -38,19 +38,48 @@ _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 
 
 def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
-    """Plot each rule's confidence against its support, coloured by lift, and name the extremes.
+    """Plot each rule as a dot: its confidence against its support, coloured by lift.
+
+    Up to six rules are named, where there is room. They are the best by lift, support, confidence
+    and leverage.
 
     Parameters
     ----------
-    rules
-        Association rules, ours or mlxtend's.
-    ax
-        The Axes to draw on. None makes new ones.
+    rules : pandas.DataFrame
+        Rules of this package or of mlxtend, with ``support``, ``confidence`` and ``lift``. A rule
+        is left out if one of these is missing or infinite.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``rules`` lacks one of those columns.
+
+    See Also
+    --------
+    plot.rule_bars : Show a few rules in full.
+    report : Make a page on which to explore the rules.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import Transactions, association_rules, frequent_itemsets, plot
+    >>> baskets = [["tea", "milk"]] * 4 + [["tea"]] + [["milk"]] * 2 + [["bread"]] * 3
+    >>> frequent = frequent_itemsets(Transactions.from_baskets(baskets), min_count=2)
+    >>> rules = association_rules(frequent, min_threshold=0.7)
+    >>> ax = plot.rule_scatter(rules)
+
+    The one rule, ``tea -> milk``, has a support of 0.4 and a confidence of 0.8:
+
+    >>> ax.collections[0].get_offsets().round(2).tolist()
+    [[0.4, 0.8]]
+    >>> plt.close(ax.figure)
     """
     from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 

@@ -23,20 +23,46 @@ LARGEST_DRAWN = 10**200
 def itemset_counts(summary: pd.DataFrame, *, ax: "Axes | None" = None, verbose: int = 0) -> "Axes":
     """Plot the number of frequent itemsets by threshold, with the summary's size beside it.
 
+    Use it to choose ``min_support``: mine once with a low one, and read off how many itemsets each
+    higher one would give.
+
     Parameters
     ----------
-    summary
-        A result of `ndi`. Where counting would take over some seconds, the frequent itemsets'
-        line ends above the mined threshold, with a warning.
-    ax
-        The Axes to draw on. None makes new ones.
-    verbose
-        Show a progress bar.
+    summary : pandas.DataFrame
+        A result of `ndi`.
+    ax : matplotlib.axes.Axes or None, default=None
+        The axes to draw on. None makes a new figure.
+    verbose : int, default=0
+        Above 0, show a progress bar.
 
     Returns
     -------
-    Axes
-        What was drawn on.
+    matplotlib.axes.Axes
+        The axes that were drawn on. Save the plot with ``ax.figure.savefig("plot.png")``.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``summary`` is incomplete or was edited.
+
+    Warns
+    -----
+    NDIWarning
+        If counting all frequent itemsets would take more than some seconds. Their line then ends
+        above the mined threshold.
+
+    See Also
+    --------
+    ItemsetIndex.min_support_for : Find the threshold for a number of itemsets.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from ndi_frames import datasets, ndi, plot
+    >>> ax = plot.itemset_counts(ndi(datasets.paper_example(), 0.1))
+    >>> [line.get_label() for line in ax.lines]
+    ['frequent itemsets: 15 at 0.1', 'rows of the summary: 11 at 0.1']
+    >>> plt.close(ax.figure)
     """
     from matplotlib import ticker
 

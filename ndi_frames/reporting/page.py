@@ -60,32 +60,55 @@ def report(
     data: Any = None,
     title: str | None = None,
 ) -> Report:
-    """Make a page on which anyone can read and explore rules. It needs no network and no server.
+    """Make a web page on which anyone can read and explore rules.
+
+    The page is one file, which needs no network and no server. It puts the first rules into
+    sentences, and has a table, a scatter plot and a graph of them. A classifier's rules are also
+    shown as a scorecard.
 
     Parameters
     ----------
-    rules
-        Rules of this package or of mlxtend, also by group or of a model. Put the best first: the
-        page opens with the first five as sentences, and holds the first 10,000.
-    path
-        An ``.html`` file to write.
-    data
-        The transactions, in any form that `ndi` takes, or a raw table. The page then tells
-        their size, their commonest items, and how they were read. It holds no transaction.
-    title
-        The page's heading.
+    rules : pandas.DataFrame
+        Rules of this package or of mlxtend, rules that `evaluate` measured by group, or a model's
+        ``rules_``. Put the best first: the page opens with the first five as sentences, and holds
+        the first 10,000.
+    path : str, path or None, default=None
+        The ``.html`` file to write. A file that is there is replaced. None writes no file.
+    data : pandas.DataFrame, Transactions, other transactions or None, default=None
+        The data that the rules are from: transactions in any form that `ndi` takes, or a raw table.
+        The page then tells its size and, for transactions, their commonest items and how they
+        were read. No single transaction goes into the page.
+    title : str or None, default=None
+        The page's heading. None gives "What goes together", or for a classifier "A scorecard",
+        with the name of its target.
 
     Returns
     -------
     Report
-        It shows itself in a notebook. Its ``html`` is the page as text.
+        An object that shows the page in a notebook. Its ``html`` is the page as text, and its
+        ``path`` is the file, or None.
+
+    Raises
+    ------
+    InvalidSummaryError
+        If ``rules`` is not a frame of rules.
+    InvalidInputError
+        If ``path`` names another format or cannot be written, or if ``data`` cannot be read.
+
+    See Also
+    --------
+    top_rules : Find the rules that are worth a report.
+    write_rules : Save rules as a workbook, CSV or Parquet.
 
     Examples
     --------
-    >>> from ndi_frames import Transactions, datasets, top_rules
+    >>> from ndi_frames import Transactions, datasets, report, top_rules
     >>> orders = Transactions.from_long(datasets.shop_orders(), "order_id", "product")
-    >>> report(top_rules(orders), "shop.html", data=orders, title="What sells together")
+    >>> page = report(top_rules(orders), "shop.html", data=orders, title="What sells together")
+    >>> page
     <Report: shop.html>
+    >>> "<title>What sells together</title>" in page.html
+    True
     """
     if not isinstance(rules, pd.DataFrame) or "antecedents" not in rules:
         raise InvalidSummaryError(
