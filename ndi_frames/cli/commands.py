@@ -42,7 +42,7 @@ from ..saving import (
 )
 from ..sources.readers.delimited import TextFile
 from ..sources.transactions import Transactions
-from .flags import READING, parsed_bins
+from .flags import READING_FLAGS, parsed_bins
 from .messages import as_flags, print_message
 from .notes import (
     ONLY_NON_DERIVABLE,
@@ -53,7 +53,7 @@ from .notes import (
 )
 from .output import Output
 
-_STREAMABLE = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
+_STREAMING_FLAGS = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
 #: The flags for reading that a raw table has a use for.
 TABLE_FLAGS = {"sep", "header", "encoding", "na_values", "sheet"}
@@ -77,11 +77,11 @@ def mine(path: str, use_colnames: bool = True, **options: Any) -> None:
 def derive(path: str, **options: Any) -> None:
     output = Output.taken_from(options, path)
     summary = read_itemsets(path)
-    if output.file and output.is_parquet and options.keys() <= _STREAMABLE:
+    if output.file and output.is_parquet and options.keys() <= _STREAMING_FLAGS:
         size = derive_to_parquet(summary, output.file, **options)
     else:
         if "must_contain" in options:
-            options["must_contain"] = _labels(options["must_contain"], _items_of(summary))
+            options["must_contain"] = _labels_for_words(options["must_contain"], _items_of(summary))
         frequent = derive_all(summary, **options)
         output.emit(frequent, "itemsets")
         size = len(frequent)
@@ -93,7 +93,7 @@ def rules(path: str, **options: Any) -> None:
     output = Output.taken_from(options, path)
     itemsets = read_itemsets(path)
     for side in _SIDES & options.keys():
-        options[side] = _labels(options[side], _items_of(itemsets))
+        options[side] = _labels_for_words(options[side], _items_of(itemsets))
     found = association_rules(itemsets, **options)
     output.emit(found, "rules")
     metadata = Metadata.from_attrs(itemsets.attrs)
@@ -106,7 +106,7 @@ def rules(path: str, **options: Any) -> None:
 
 def top(path: str, **options: Any) -> None:
     output = Output.taken_from(options, path, for_people=True)
-    output.emit(_best(read_data(path, options), options), "rules")
+    output.emit(_find_top_rules(read_data(path, options), options), "rules")
 
 
 def report(
@@ -121,15 +121,17 @@ def report(
     elif sys.stdout.isatty():
         raise InvalidInputError("Name the page to write, as with -o report.html.")
     file = existing_path(path)
-    if is_saved(file, "antecedents") or holds_a_result(file):  # `read_rules` refuses the latter.
+    if is_saved_result(file, "antecedents") or holds_a_result(
+        file
+    ):  # `read_rules` refuses the latter.
         rules = read_rules(file)
-        transactions = None if data is None else _read_for(rules, data, options)
+        transactions = None if data is None else _read_data_for_rules(rules, data, options)
         if unused := options.keys() - {"verbose"}:
             raise InvalidInputError(
                 f"'{path}' holds rules, which `{min(unused)}` does not apply to. Leave it out, or "
                 "name a file of transactions."
             )
-    elif is_saved(file, "itemsets"):
+    elif is_saved_result(file, "itemsets"):
         raise InvalidInputError(
             f"'{path}' holds itemsets. Make rules of them with 'ndi-frames rules' first."
         )
@@ -137,7 +139,7 @@ def report(
         raise InvalidInputError(f"`data` goes with saved rules, and '{path}' holds none. Drop it.")
     else:
         transactions = read_data(path, options)
-        rules = _best(transactions, REPORT_DEFAULTS | options)
+        rules = _find_top_rules(transactions, REPORT_DEFAULTS | options)
     if title is None and not ModelRecord.from_attrs(rules.attrs):
         title = f"What goes together in {file.name}"
     made = page.report(rules, output, data=transactions, title=title)
@@ -152,16 +154,16 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
     output = Output.taken_from(options, path, *baskets[:is_file], for_people=True)
     known = read_rules(path)
     if is_file:
-        given: Any = _read_for(known, baskets[0], options)
-        known = _in_terms_of(known, given.items) if isinstance(given, Transactions) else known
+        given: Any = _read_data_for_rules(known, baskets[0], options)
+        known = _with_labels_like(known, given.items) if isinstance(given, Transactions) else known
     else:
         vocabulary = RuleSet.from_frame(known).vocabulary
-        given = _labels(
+        given = _labels_for_words(
             baskets, [*vocabulary.labels, *vocabulary.mined.labels_for_positions().values()]
         )
     options = {x: options[x] for x in ("k", "metric", "among", "exclude") if x in options}
     for name in {"among", "exclude"} & options.keys():
-        options[name] = _labels(options[name], RuleSet.from_frame(known).vocabulary.shown)
+        options[name] = _labels_for_words(options[name], RuleSet.from_frame(known).vocabulary.shown)
     if "weight" in known and "metric" not in options and 0 in map(len, known["antecedents"]):
         found = Recommender.from_rules(known).recommend(given, **options)
     else:
@@ -187,7 +189,7 @@ def query(
         )
     optional_number("top", top, least=0)
     summary = read_itemsets(path)
-    index, itemset = ItemsetIndex(summary), frozenset(_labels(items, _items_of(summary)))
+    index, itemset = ItemsetIndex(summary), frozenset(_labels_for_words(items, _items_of(summary)))
     if top is not None:
         found = index.top(top, min_len, verbose=verbose)
         output.emit(found, "itemsets")
@@ -209,7 +211,7 @@ def info(path: str, verbose: bool = False) -> None:
     file = existing_file(path)
     description = {} if is_csv(file) else description_of(file)
     if not description:
-        is_rules = is_saved(file, "antecedents")
+        is_rules = is_saved_result(file, "antecedents")
         kind, read = ("rules", read_rules) if is_rules else ("itemsets", read_itemsets)
         facts: dict[str, Any] = {"kind": f"{kind}, without metadata", "rows": len(read(file))}
     else:
@@ -227,12 +229,12 @@ def info(path: str, verbose: bool = False) -> None:
             "depth": "all deduction rules" if metadata.depth is None else metadata.depth,
         }
         if facts["kind"] == "itemsets" and metadata.is_condensed:
-            facts["stands for"] = _all_frequent(file, verbose)
+            facts["stands for"] = _describe_frequent_count(file, verbose)
     for name, value in facts.items():
         print(f"{name + ':':<16}{'not set' if value is None else value}")
 
 
-def _all_frequent(file: Path, verbose: bool) -> str:
+def _describe_frequent_count(file: Path, verbose: bool) -> str:
     try:
         frequent, stored = threshold_curves(read_itemsets(file), verbose)
     except InvalidSummaryError as error:
@@ -243,7 +245,7 @@ def _all_frequent(file: Path, verbose: bool) -> str:
     return f"too many to count quickly; {total} at min_support {frequent.index[-1]:.3g}"
 
 
-def is_saved(path: Path | str, column: str) -> bool:
+def is_saved_result(path: Path | str, column: str) -> bool:
     """Return whether a file holds a result with this column of itemsets, and so no transactions."""
     file, names = existing_path(path), list[str]()
     if file.is_file() and is_csv(file):
@@ -255,9 +257,9 @@ def is_saved(path: Path | str, column: str) -> bool:
     return column in names and ("consequents" in names or "support" in names)
 
 
-def _best(transactions: Transactions, options: dict[str, Any]) -> pd.DataFrame:
+def _find_top_rules(transactions: Transactions, options: dict[str, Any]) -> pd.DataFrame:
     for side in _SIDES & options.keys():
-        options[side] = _labels(options[side], transactions.items)
+        options[side] = _labels_for_words(options[side], transactions.items)
     found = top_rules(transactions, **options)
     hint = None if "consequents" in options else attribute_hint(RuleSet.from_frame(found))
     if hint:
@@ -269,17 +271,17 @@ def read_data(path: str, options: dict[str, Any]) -> Transactions:
     """Read transactions, taking the flags for that out of ``options``."""
     if "bins" in options:
         options["bins"] = parsed_bins(options["bins"])
-    found = read_transactions(path, **{x: options.pop(x) for x in READING if x in options})
+    found = read_transactions(path, **{x: options.pop(x) for x in READING_FLAGS if x in options})
     if options.get("verbose"):
         print(f"ndi-frames: {repr(found)[len('<Transactions: ') : -1]}", file=sys.stderr)
     return found
 
 
-def _read_for(
+def _read_data_for_rules(
     rules: pd.DataFrame, path: str, options: dict[str, Any]
 ) -> Transactions | pd.DataFrame:
     """Read the data that rules are applied to: as a raw table, if they test its columns."""
-    given = {name: options[name] for name in READING if name in options}
+    given = {name: options[name] for name in READING_FLAGS if name in options}
     vocabulary = RuleSet.from_frame(rules).vocabulary
     conditions = vocabulary.conditions(vocabulary.shown, None, ())
     reasons = [x for x in range(len(vocabulary.labels)) if x not in vocabulary.outcomes]
@@ -292,7 +294,7 @@ def _read_for(
         with suppress(InvalidInputError):  # It may be baskets. If not, that reader names the fault.
             table = read_table(path, **given)
             if tests_columns(vocabulary, list(table)):
-                for name in READING:
+                for name in READING_FLAGS:
                     options.pop(name, None)
                 return table
     return read_data(path, options)
@@ -303,13 +305,13 @@ def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:
     return metadata.items.shown if metadata else itemsets_of(frame["itemsets"]).labels
 
 
-def _labels(words: Sequence[str], known: Sequence[Hashable]) -> list[Hashable]:
+def _labels_for_words(words: Sequence[str], known: Sequence[Hashable]) -> list[Hashable]:
     """Find the labels that words on the command line stand for: 7 may be typed as "7"."""
     by_text: dict[str, Hashable] = {str(label): label for label in known}
     return [by_text.get(word, word) for word in words]
 
 
-def _in_terms_of(rules: pd.DataFrame, items: Sequence[Hashable]) -> pd.DataFrame:
+def _with_labels_like(rules: pd.DataFrame, items: Sequence[Hashable]) -> pd.DataFrame:
     """Spell the rules' labels as text if the baskets' are, since a text file has no numbers."""
     if labels_for_positions(rules.attrs) or not all(isinstance(item, str) for item in items):
         return rules

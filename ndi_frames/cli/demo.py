@@ -21,11 +21,11 @@ MIN_SUPPORT = 0.5
 def run_demo(output: str | None = None) -> None:
     if output is not None:
         check_page_path(output)
-    _beside_mlxtend()
-    _wine_rules(output)
+    _compare_with_mlxtend()
+    _report_wine_rules(output)
 
 
-def _beside_mlxtend() -> None:
+def _compare_with_mlxtend() -> None:
     """Mine images, with an inked pixel as an item."""
     from mlxtend.frequent_patterns import fpgrowth
     from sklearn.datasets import load_digits
@@ -33,11 +33,11 @@ def _beside_mlxtend() -> None:
     df = load_digits(as_frame=True).data > 0
     print(f"Handwritten digits: {len(df):,} images, {df.shape[1]} pixels, support {MIN_SUPPORT}\n")
 
-    summary, mining = _timed(lambda: ndi(df, MIN_SUPPORT, use_colnames=True))
+    summary, mining = _result_and_seconds(lambda: ndi(df, MIN_SUPPORT, use_colnames=True))
     print(f"ndi               {len(summary):>9,} itemsets  {mining:7.3f} s")
-    ours, deriving = _timed(lambda: derive_all(summary))
+    ours, deriving = _result_and_seconds(lambda: derive_all(summary))
     print(f"derive_all        {len(ours):>9,} itemsets  {deriving:7.3f} s, without the data")
-    theirs, peer = _timed(lambda: fpgrowth(df, MIN_SUPPORT, use_colnames=True))
+    theirs, peer = _result_and_seconds(lambda: fpgrowth(df, MIN_SUPPORT, use_colnames=True))
     print(f"mlxtend fpgrowth  {len(theirs):>9,} itemsets  {peer:7.3f} s\n")
 
     if _supports(ours) != _supports(theirs):
@@ -46,7 +46,7 @@ def _beside_mlxtend() -> None:
     print(f"The summary has {len(summary) / len(ours):.0%} of its rows.\n")
 
 
-def _wine_rules(output: str | None) -> None:
+def _report_wine_rules(output: str | None) -> None:
     from sklearn.datasets import load_wine
 
     wines = load_wine(as_frame=True)
@@ -66,7 +66,7 @@ def _wine_rules(output: str | None) -> None:
     print(f"\nThe same rules as a page to explore: {page.expanduser().absolute()}")
 
 
-def _timed(work: Callable[[], pd.DataFrame]) -> tuple[pd.DataFrame, float]:
+def _result_and_seconds(work: Callable[[], pd.DataFrame]) -> tuple[pd.DataFrame, float]:
     start = time.perf_counter()
     return work(), time.perf_counter() - start
 

@@ -11,7 +11,7 @@ from ..rules.metrics import METRICS
 from ..sources.options import LAYOUTS
 
 
-def _column(text: str) -> str | int:
+def _name_or_position(text: str) -> str | int:
     return int(text) if text.isdecimal() else text
 
 
@@ -32,16 +32,16 @@ def _class_weights(text: str) -> Any:
 
 _class_weights.__name__ = "class weights"
 _SWITCH: dict[str, Any] = {"action": "store_true"}
-_EITHER: dict[str, Any] = {"action": BooleanOptionalAction}
+_ON_OR_OFF: dict[str, Any] = {"action": BooleanOptionalAction}
 _NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
 _LIMIT: dict[str, Any] = {"type": _or_none(int, "whole number"), "metavar": "N"}
 _ITEMS: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "ITEM"}
 _METRIC: dict[str, Any] = {"choices": list(METRICS), "metavar": "METRIC"}
-_COLUMN: dict[str, Any] = {"type": _column, "metavar": "COLUMN"}
+_COLUMN: dict[str, Any] = {"type": _name_or_position, "metavar": "COLUMN"}
 _COLUMNS = _COLUMN | {"nargs": "+", "action": "extend"}
 
 #: The arguments that go to `read_transactions`.
-READING = (
+READING_FLAGS = (
     "layout",
     "transaction",
     "item",
@@ -65,7 +65,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "item": ("the item's column, by name or position", _COLUMN),
     "columns": ("the columns to take items from", _COLUMNS),
     "sep": ("the separator of a text file (default: detected)", {}),
-    "header": ("whether a text file has a header (default: detected)", _EITHER),
+    "header": ("whether a text file has a header (default: detected)", _ON_OR_OFF),
     "encoding": ("the encoding of a text file (default: detected)", {}),
     "item_sep": ("what separates the items in a cell of --item", {"metavar": "SEP"}),
     "na_values": ("what stands for no item", _ITEMS | {"metavar": "WORD"}),
@@ -83,7 +83,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "depth": ("use only deduction rules up to this depth", _NUMBER),
     "bounds": ("add the columns count, lower and upper", _SWITCH),
     "only": ("give just these itemsets, and no summary", {"choices": ONLY}),
-    "use_colnames": ("give one-hot items by name, as by default, or by position", _EITHER),
+    "use_colnames": ("give one-hot items by name, as by default, or by position", _ON_OR_OFF),
     "must_contain": ("keep only itemsets that hold all these items", _ITEMS),
     "n_transactions": ("with --min-support, for a summary from CSV", _NUMBER),
     "max_itemsets": ("refuse a larger result; 'none' lifts the limit", _LIMIT),
@@ -127,7 +127,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "low_memory": ("use a smaller working set; read Parquet once per level", _SWITCH),
     "engine": ("numba works in compiled loops, and needs the fast extra", {"choices": ENGINES}),
     "n_jobs": ("threads; -1 is all cores", _NUMBER),
-    "verbose": ("show progress (default: on a terminal)", _EITHER),
+    "verbose": ("show progress (default: on a terminal)", _ON_OR_OFF),
     "baskets": (
         "a file of transactions, or the items of one basket",
         {"nargs": "*", "metavar": "BASKET"},

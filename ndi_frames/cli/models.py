@@ -12,12 +12,12 @@ from ..results.model_record import TRANSACTIONS, ModelRecord
 from ..rules.sql import as_sql, flags_sql
 from ..saving import read_itemsets, read_rules
 from ..sources.column_names import position_of, positions_of
-from .commands import TABLE_FLAGS, is_saved, read_data
-from .flags import READING
+from .commands import TABLE_FLAGS, is_saved_result, read_data
+from .flags import READING_FLAGS
 from .messages import print_message
 from .output import Output
 
-_OF_CLASSIFIERS = ("max_rules", "max_len", "min_count", "class_weight")
+_CLASSIFIER_FLAGS = ("max_rules", "max_len", "min_count", "class_weight")
 
 
 def fit(path: str, **options: Any) -> None:
@@ -25,7 +25,9 @@ def fit(path: str, **options: Any) -> None:
     if "target" in options:
         _fit_classifier(path, output, options)
         return
-    _refuse(options, {*_OF_CLASSIFIERS, "sample_weight"}, "is for a classifier", "name a `target`")
+    _refuse_flags(
+        options, {*_CLASSIFIER_FLAGS, "sample_weight"}, "is for a classifier", "name a `target`"
+    )
     transactions = read_data(path, options)
     options.pop("verbose")
     output.emit(Recommender(**options).fit(transactions).rules_, "rules")
@@ -36,8 +38,8 @@ def _fit_classifier(path: str, output: Output, options: dict[str, Any]) -> None:
 
     if options.get("layout") in ("auto", "table"):
         del options["layout"]
-    unused = {*READING, "rules_per_item"} - {*TABLE_FLAGS, "columns"}
-    _refuse(options, unused, "does not apply to a classifier's table", "drop `target`")
+    unused = {*READING_FLAGS, "rules_per_item"} - {*TABLE_FLAGS, "columns"}
+    _refuse_flags(options, unused, "does not apply to a classifier's table", "drop `target`")
     if output.file and not output.is_parquet:
         print_message(
             "note", "Only a .parquet file keeps the whole model, so this one cannot predict."
@@ -51,7 +53,7 @@ def _fit_classifier(path: str, output: Output, options: dict[str, Any]) -> None:
     X = table.iloc[:, [x for x in chosen if x not in roles.values()]]
     weights = table.iloc[:, roles["sample_weight"]] if "sample_weight" in roles else None
     y = table.iloc[:, roles["target"]]
-    model = RuleClassifier(**{name: options[name] for name in _OF_CLASSIFIERS if name in options})
+    model = RuleClassifier(**{name: options[name] for name in _CLASSIFIER_FLAGS if name in options})
     if isinstance(model.class_weight, dict):  # Words stand for the classes that they spell.
         classes = {str(label): label for label in plain_labels(y.dropna().unique())}
         model.class_weight = {classes.get(x, x): w for x, w in model.class_weight.items()}
@@ -72,8 +74,11 @@ def predict(path: str, rows: str, **options: Any) -> None:
         X: Any = read_data(rows, options)
         table = pd.DataFrame({"transaction": X.ids.to_flat_index()})
     else:
-        _refuse(
-            options, set(READING) - TABLE_FLAGS, "does not apply to a table", "name another model"
+        _refuse_flags(
+            options,
+            set(READING_FLAGS) - TABLE_FLAGS,
+            "does not apply to a table",
+            "name another model",
         )
         X = table = _read_table(rows, options)
     chances = model.predict_proba(X)
@@ -86,7 +91,7 @@ def predict(path: str, rows: str, **options: Any) -> None:
 
 
 def sql(path: str, table: str | None = None, dialect: str = "duckdb") -> None:
-    are_itemsets = is_saved(path, "itemsets")
+    are_itemsets = is_saved_result(path, "itemsets")
     saved = read_itemsets(path) if are_itemsets else read_rules(path)
     if ModelRecord.from_attrs(saved.attrs):
         from ..models.classifier import RuleClassifier
@@ -107,7 +112,7 @@ def _read_table(path: str, options: dict[str, Any]) -> pd.DataFrame:
     return read_table(path, **{name: options[name] for name in TABLE_FLAGS if name in options})
 
 
-def _refuse(options: dict[str, Any], flags: set[str], cause: str, way_out: str) -> None:
+def _refuse_flags(options: dict[str, Any], flags: set[str], cause: str, way_out: str) -> None:
     given = flags & options.keys()
     if given:
         raise InvalidInputError(f"`{min(given)}` {cause}. Leave it out, or {way_out}.")

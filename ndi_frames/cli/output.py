@@ -70,7 +70,7 @@ class Output:
         )
 
     def emit(self, frame: pd.DataFrame, kind: str) -> None:
-        frame = self._chosen(frame)
+        frame = self._sorted_and_cut(frame)
         # A bar would tear up rows that go to the same screen.
         shown = self.verbose and (self.file is not None or not sys.stdout.isatty())
         with progress_bar(shown, "writing", "rows") as progress:
@@ -81,7 +81,7 @@ class Output:
             else:
                 write_csv(frame, kind, sys.stdout, progress)
 
-    def _chosen(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def _sorted_and_cut(self, frame: pd.DataFrame) -> pd.DataFrame:
         if self.sort is not None:
             values = frame if self.sort in frame or self.sort != "count" else readable(frame)
             measures = list(values.select_dtypes("number"))
@@ -114,14 +114,14 @@ def table_lines(table: pd.DataFrame) -> list[str]:
             re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda x: repr(x[0])[1:-1], x)
             for x in (str(name), *values)
         ]
-        widths = list(map(_width, cells))
+        widths = list(map(_screen_width, cells))
         widest = max(widths)
         padded = ((" " * (widest - width), cell) for cell, width in zip(cells, widths, strict=True))
         columns.append([gap + cell if is_number else cell + gap for gap, cell in padded])
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
-def _width(text: str) -> int:
+def _screen_width(text: str) -> int:
     """Count the places that text takes on a screen: two for a wide character."""
     if text.isascii():
         return len(text)

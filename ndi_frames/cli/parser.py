@@ -22,12 +22,16 @@ from ..public import (
 )
 from . import commands, models
 from .demo import run_demo
-from .flags import FLAGS, READING, flag_for
+from .flags import FLAGS, READING_FLAGS, flag_for
 
-_DATA = "CSV, TSV, JSON, FIMI, SPMF, ARFF, a workbook, Parquet or Feather, or a folder of Parquet"
-_READING = " ".join(READING)
-_SEARCH = "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
-_TOP = (
+_DATA_FORMATS = (
+    "CSV, TSV, JSON, FIMI, SPMF, ARFF, a workbook, Parquet or Feather, or a folder of Parquet"
+)
+_READING = " ".join(READING_FLAGS)
+_SEARCH_FLAGS = (
+    "min_support max_len use_colnames max_itemsets low_memory n_jobs verbose format output"
+)
+_TOP_FLAGS = (
     "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
     f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose"
 )
@@ -47,8 +51,8 @@ COMMANDS: dict[str, Command] = {
     "top": Command(
         commands.top,
         "Find the best rules in a file of transactions.",
-        _DATA,
-        f"{_TOP} format output",
+        _DATA_FORMATS,
+        f"{_TOP_FLAGS} format output",
         [
             "baskets.csv --k 20 --metric lift --max-overlap 0.5",
             "survey.csv --consequents churned --metric confidence",
@@ -59,7 +63,7 @@ COMMANDS: dict[str, Command] = {
         commands.report,
         "Write a web page on which anyone can read and explore the rules.",
         "transactions, as for 'top'; or saved rules",
-        f"page title data {_TOP}",
+        f"page title data {_TOP_FLAGS}",
         [
             "orders.csv -o shop.html",
             "survey.csv --bins 4 --consequents churned -k 100 -o churn.html",
@@ -70,8 +74,8 @@ COMMANDS: dict[str, Command] = {
     "mine": Command(
         commands.mine,
         "Mine the summary of a file of transactions, or its closed or maximal itemsets.",
-        _DATA,
-        f"{_READING} min_count depth bounds only engine {_SEARCH}",
+        _DATA_FORMATS,
+        f"{_READING} min_count depth bounds only engine {_SEARCH_FLAGS}",
         [
             "baskets.csv --layout baskets --min-support 0.01 -o summary.parquet",
             "orders/ --transaction order --item product --min-count 50 -o summary.parquet",
@@ -83,7 +87,7 @@ COMMANDS: dict[str, Command] = {
         commands.derive,
         "Derive all frequent itemsets from a summary.",
         "a summary from 'mine'",
-        f"must_contain n_transactions engine {_SEARCH}",
+        f"must_contain n_transactions engine {_SEARCH_FLAGS}",
         ["summary.parquet -o frequent.parquet", "summary.parquet --must-contain milk --max-len 3"],
         (derive_all,),
     ),
@@ -104,7 +108,7 @@ COMMANDS: dict[str, Command] = {
     "fit": Command(
         models.fit,
         "Fit a recommender for 'recommend'; or, with --target, a classifier for 'predict'.",
-        _DATA,
+        _DATA_FORMATS,
         "rules_per_item target max_rules max_len min_count class_weight sample_weight "
         f"{_READING} verbose format output",
         [
@@ -164,7 +168,7 @@ class _Parser(ArgumentParser):
         raise InvalidInputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _examples(*lines: str) -> str:
+def _examples_text(*lines: str) -> str:
     return "examples:\n" + "\n".join(f"  ndi-frames {line}".rstrip() for line in lines)
 
 
@@ -198,7 +202,7 @@ def _with_path_first(argv: Sequence[str]) -> list[str]:
     return words
 
 
-def _defaults(*functions: Callable[..., Any]) -> dict[str, Any]:
+def _defaults_to_show(*functions: Callable[..., Any]) -> dict[str, Any]:
     """Return the defaults that are a word or a number."""
     return {
         name: parameter.default
@@ -213,7 +217,9 @@ def _build_parser() -> ArgumentParser:
     parser = _Parser(
         prog="ndi-frames",
         description="Mine a small, lossless summary of the frequent itemsets, and work from it.",
-        epilog=_examples(*(f"{name} {command.examples[0]}" for name, command in COMMANDS.items())),
+        epilog=_examples_text(
+            *(f"{name} {command.examples[0]}" for name, command in COMMANDS.items())
+        ),
         formatter_class=RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
@@ -223,14 +229,14 @@ def _build_parser() -> ArgumentParser:
             name,
             help=summary,
             description=summary,
-            epilog=_examples(*(f"{name} {example}" for example in examples)),
+            epilog=_examples_text(*(f"{name} {example}" for example in examples)),
             formatter_class=RawDescriptionHelpFormatter,
             argument_default=SUPPRESS,  # The functions' own defaults apply.
         )
         subparser.set_defaults(command=function)
         if file:
             subparser.add_argument("path", help=file)
-        defaults = _defaults(*calls, function)
+        defaults = _defaults_to_show(*calls, function)
         for argument in flags.split():
             text, how = FLAGS[argument]
             if argument in defaults:

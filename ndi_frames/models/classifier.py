@@ -26,9 +26,9 @@ from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
 from ..rules.sql import classifier_sql
 from .classifier_inputs import (
     align_with_rows,
+    aligned_classes,
     checked_classes,
     checked_rows,
-    classes_in_order,
     coded_classes,
     item_bits,
     slots_of,
@@ -39,7 +39,7 @@ from .slots import Slots
 from .weights import class_weights, sample_weights, warn_if_too_light
 
 #: What follows from ``rules_``.
-_DERIVED = ("_attrs", "classes_", "intercept_", "n_features_in_", "feature_names_in_")
+_DERIVED_ATTRIBUTES = ("_attrs", "classes_", "intercept_", "n_features_in_", "feature_names_in_")
 
 
 class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -188,7 +188,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         intercept = learner.weights[: len(learner.weights) - len(learner.rules)].tolist()
         record = ModelRecord(target, takes, slots.columns, labels, intercept, conditions, width)
         # Only now does the model change, so a fit that fails leaves it as it was.
-        self._adopt(rules.to_frame(), record)
+        self._set_rules(rules.to_frame(), record)
         self.classes_ = classes
         return self
 
@@ -246,8 +246,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
                 "as they were before they were measured by group."
             )
         model = cls()
-        model._adopt(rules.copy(), record)
-        model._rules()  # Rules that cannot predict are refused now.
+        model._set_rules(rules.copy(), record)
+        model._checked_rules()  # Rules that cannot predict are refused now.
         return model
 
     def as_sql(self, table: Any, dialect: str = "duckdb") -> str:
@@ -299,7 +299,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         1   yearly         no            0.89             0.11
         >>> database.close()
         """
-        return classifier_sql(self._rules(), table, dialect)
+        return classifier_sql(self._checked_rules(), table, dialect)
 
     def decision_function(self, X: Any) -> Floats:
         """Give each row's score: the intercept plus the weights of the rules that apply.
@@ -488,7 +488,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         weights = (
             None if sample_weight is None else align_with_rows(sample_weight, X, "sample_weight")
         )
-        return super().score(X, classes_in_order(y, X), weights)
+        return super().score(X, aligned_classes(y, X), weights)
 
     def explain(self, X: Any) -> pd.DataFrame:
         """List the rules that apply to each row, which are the reasons for its prediction.
@@ -537,8 +537,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
           row  antecedents consequents  weight
         0  Bo  plan=yearly         yes    -4.3
         """
-        rules = self._rules()
-        ids, applying = _applying(self, rules, X)
+        rules = self._checked_rules()
+        ids, applying = _rows_by_rule(self, rules, X)
         row, rule = np.array(list(applying), bool).reshape(len(rules), len(ids)).T.nonzero()
         found = self.rules_[[*SIDES, "weight"]].iloc[rule].rename_axis("rule").reset_index()
         found.insert(0, "row", ids.to_flat_index()[row])
@@ -546,15 +546,17 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     def __getstate__(self) -> dict[str, Any]:
         """The arguments and ``rules_`` are all of the model, in any later release too."""
-        state = {name: x for name, x in super().__getstate__().items() if name not in _DERIVED}
-        return state | ({"rules_": self._whole_rules()} if "rules_" in state else {})
+        state = {
+            name: x for name, x in super().__getstate__().items() if name not in _DERIVED_ATTRIBUTES
+        }
+        return state | ({"rules_": self._rules_with_attrs()} if "rules_" in state else {})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = migrate_state(state)
         super().__setstate__(dict(state))
         record = ModelRecord.from_attrs(state["rules_"].attrs) if "rules_" in state else None
         if record:
-            self._adopt(state["rules_"], record)
+            self._set_rules(state["rules_"], record)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -562,8 +564,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         accepted.allow_nan = accepted.sparse = accepted.string = accepted.categorical = True
         return tags
 
-    def _adopt(self, rules: pd.DataFrame, record: ModelRecord) -> None:
-        for name in _DERIVED:
+    def _set_rules(self, rules: pd.DataFrame, record: ModelRecord) -> None:
+        for name in _DERIVED_ATTRIBUTES:
             self.__dict__.pop(name, None)
         self._attrs = record.to_attrs()
         rules.attrs |= self._attrs
@@ -574,15 +576,15 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         if record.takes == TABLE and {type(name) for name in record.columns} == {str}:
             self.feature_names_in_ = np.array(record.columns, object)
 
-    def _whole_rules(self) -> pd.DataFrame:
+    def _rules_with_attrs(self) -> pd.DataFrame:
         frame = self.rules_.copy(deep=False)
         frame.attrs |= self._attrs  # A `merge` into `rules_` would have dropped them.
         return frame
 
-    def _rules(self) -> RuleSet:
+    def _checked_rules(self) -> RuleSet:
         """Read ``rules_`` for each call, as it is the model, and a user may sort or edit it."""
         check_is_fitted(self, "rules_")
-        rules = RuleSet.from_frame(self._whole_rules(), SIDES)
+        rules = RuleSet.from_frame(self._rules_with_attrs(), SIDES)
         outcomes = rules.side(CONSEQUENTS)
         named = {rules.vocabulary.labels[number] for number in rules.vocabulary.classes}
         has_classes = (outcomes.lengths == 1).all() and named <= set(plain_labels(self.classes_))
@@ -594,8 +596,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return rules
 
     def _scores(self, X: Any) -> Floats:
-        rules = self._rules()
-        ids, applying = _applying(self, rules, X)
+        rules = self._checked_rules()
+        ids, applying = _rows_by_rule(self, rules, X)
         scores = np.zeros((len(self.classes_), len(ids)))
         scores[-len(self.intercept_) :] = self.intercept_[:, None]
         places = {label: place for place, label in enumerate(plain_labels(self.classes_))}
@@ -605,7 +607,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return np.ascontiguousarray(scores.T)
 
 
-def _applying(
+def _rows_by_rule(
     model: RuleClassifier, rules: RuleSet, X: Any
 ) -> tuple["pd.Index[Any]", Iterator[Flags]]:
     """Return the ids of some rows, and rule by rule the rows that it applies to."""

@@ -24,7 +24,7 @@ from ..sources.transactions import Transactions
 from .slots import Slots
 
 #: A sparse matrix with more columns is not made dense, and only tells whether a cell is 0.
-DENSE_COLUMNS = 256
+MAX_DENSE_COLUMNS = 256
 #: Fitting takes about 100 bytes for each row and class. More classes than this are refused where
 #: that comes to over a gigabyte. Such a ``y`` is an id or an amount, and no set of classes.
 MANY_CLASSES, MAX_ROWS_BY_CLASSES = 1000, 10_000_000
@@ -35,12 +35,12 @@ def checked_rows(X: Any) -> tuple[str, Any]:
     """Return which form some training rows have, and them as a frame, a matrix or as they are."""
     if isinstance(X, Transactions):
         return TRANSACTIONS, X
-    X = _in_pandas(X)
+    X = _to_pandas(X)
     if isinstance(X, pd.DataFrame):
         check_distinct(list(X))
         return TABLE, X
-    array = check_array(_keeping_types(X), **_ANY_CELLS)
-    if sparse.issparse(array) and array.shape[1] > DENSE_COLUMNS:
+    array = check_array(_list_as_objects(X), **_ANY_CELLS)
+    if sparse.issparse(array) and array.shape[1] > MAX_DENSE_COLUMNS:
         return MATRIX, sparse.csr_array(array) != 0
     return ARRAY, _as_frame(array, [f"x{position}" for position in range(array.shape[1])])
 
@@ -63,7 +63,7 @@ def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Ind
         kind = "`Transactions`" if record.takes == TRANSACTIONS else "a table"
         raise InvalidInputError(f"The model was fitted on {kind}. Pass the same kind.")
     if record.takes in (TABLE, ARRAY):
-        table = Table.of_frame(_with_names(model, record, X))
+        table = Table.of_frame(_named_frame(model, record, X))
         return bind_table(vocabulary, table, outcomes=False, to_predict=True).bits()
     rows = X
     if record.takes == MATRIX:
@@ -75,25 +75,25 @@ def item_bits(model: Any, vocabulary: Vocabulary, X: Any) -> tuple[Bits, "pd.Ind
     return bits, X.index if isinstance(X, pd.DataFrame) else ids
 
 
-def _with_names(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
+def _named_frame(model: Any, record: ModelRecord, X: Any) -> pd.DataFrame:
     """Return rows as a frame. Only an array's columns go by their positions."""
-    X = _in_pandas(X)
+    X = _to_pandas(X)
     if not isinstance(X, pd.DataFrame):
         return _as_frame(_checked_array(model, X), list(record.columns))
     return with_model_names(X, record)
 
 
-def _in_pandas(X: Any) -> Any:
+def _to_pandas(X: Any) -> Any:
     """Convert a table of Arrow or Polars. Anything else stays."""
     X = X.collect() if is_lazy_frame(X) else X
     return X.to_pandas() if hasattr(X, "to_pandas") else X
 
 
 def _checked_array(model: Any, X: Any) -> Any:
-    return validate_data(model, _keeping_types(X), reset=False, **_ANY_CELLS)
+    return validate_data(model, _list_as_objects(X), reset=False, **_ANY_CELLS)
 
 
-def _keeping_types(X: Any) -> Any:
+def _list_as_objects(X: Any) -> Any:
     """A list would become an array of text, if it has any."""
     return np.array(X, object) if isinstance(X, list) else X
 
@@ -120,7 +120,7 @@ def align_with_rows(entries: Any, X: Any, argument: str) -> Any:
     return align_with_transactions(entries, X.ids, argument)
 
 
-def classes_in_order(y: Any, X: Any) -> Any:
+def aligned_classes(y: Any, X: Any) -> Any:
     """Return the classes in the order of the rows, and in a plain type."""
     if not isinstance(y, pd.Series):
         return y
@@ -132,7 +132,7 @@ def checked_classes(y: Any, X: Any, size: int) -> Any:
     """Return each row's class."""
     if y is None:
         raise InvalidInputError("It requires y to be passed, but the target y is None.")
-    y = column_or_1d(classes_in_order(y, X), warn=True)
+    y = column_or_1d(aligned_classes(y, X), warn=True)
     if len(y) != size or pd.isna(y).any() or (y.dtype.kind == "f" and np.isinf(y).any()):
         raise InvalidInputError(
             f"`y` needs a class for each of the {size:,} rows, and has "

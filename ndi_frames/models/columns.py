@@ -35,11 +35,11 @@ from .edges import number_edges, time_edges
 #: A column has conditions for this many of its values.
 MAX_VALUES = 100
 #: A column is cut if this share of its cells is numbers, or times. The rest are values beside.
-MOSTLY = 0.9
+MIN_SHARE_TO_CUT = 0.9
 #: That share, if those are too many to be values each.
-MOSTLY_IF_MANY = 0.5
+MIN_SHARE_TO_CUT_MANY = 0.5
 #: What a condition costs, in plain ones. Of conditions with the same rows, the cheapest is taken.
-NEGATION, INTERVAL = 1.5, 1.6
+NEGATION_COST, INTERVAL_COST = 1.5, 1.6
 #: The slots that every column has. Its values follow, and then its intervals.
 _MISSING, _OTHER, _FIRST_VALUE = range(3)
 
@@ -74,13 +74,15 @@ class CutColumn:
     def candidates(self, column: int, first: int) -> Iterator[Candidate]:
         """``first`` is the number of its first slot among those of all columns."""
         name, reading = self.name, self.reading
-        yield Candidate(Condition.missing(name, reading), column, [first + _MISSING], NEGATION)
+        yield Candidate(Condition.missing(name, reading), column, [first + _MISSING], NEGATION_COST)
         for slot, equal in enumerate(self.values, first + _FIRST_VALUE):
             yield Candidate(equal, column, [slot])
             if self.with_negations:
                 label = f"{name}!{str(equal.label).removeprefix(str(name))}"
                 unequal = replace(equal, label=label, test=UNEQUAL)
-                yield Candidate(unequal, column, [first + _MISSING, slot], NEGATION, True, True)
+                yield Candidate(
+                    unequal, column, [first + _MISSING, slot], NEGATION_COST, True, True
+                )
 
         slots = range(first + _FIRST_VALUE + len(self.values), first + self.n_slots)
         edges = list(enumerate(self.edges, start=1))
@@ -89,13 +91,15 @@ class CutColumn:
             yield Candidate(Condition.interval(name, edge, None, reading), column, slots[place:])
         for (start, low), (stop, high) in combinations(edges, 2):
             between = Condition.interval(name, low, high, reading)
-            yield Candidate(between, column, slots[start:stop], INTERVAL)
+            yield Candidate(between, column, slots[start:stop], INTERVAL_COST)
 
 
 def item_candidates(items: Sequence[Condition]) -> list[Candidate]:
     """Each item is a column with one slot."""
     present = [Candidate(x, i, [i]) for i, x in enumerate(items)]
-    return present + [Candidate(x.negation(), i, [i], NEGATION, True) for i, x in enumerate(items)]
+    return present + [
+        Candidate(x.negation(), i, [i], NEGATION_COST, True) for i, x in enumerate(items)
+    ]
 
 
 def cut_column(
@@ -107,52 +111,56 @@ def cut_column(
     counts = np.bincount(codes[is_filled], weights[is_filled], len(cells)).astype(float)
     as_text = column.dtype.kind not in "iufbmM" and any(isinstance(x, str) for x in cells)
     if names_an_id(name) and len(cells) == np.count_nonzero(is_filled):
-        cut = _by_values(name, cells, counts, np.inf)
+        cut = _cut_by_values(name, cells, counts, np.inf)
     elif len(cells) <= 2 or isinstance(column.dtype, pd.CategoricalDtype):
-        cut = _by_values(name, cells, counts, min_count)
+        cut = _cut_by_values(name, cells, counts, min_count)
     elif column.dtype.kind in "iuf":
-        cut = _by_intervals(
+        cut = _cut_by_intervals(
             name, Reading("number", is_narrow=has_narrow_floats(column)), cells, counts
         )
     else:
-        cut = _by_kind(name, cells, counts, min_count, as_text)
+        cut = _cut_by_kind(name, cells, counts, min_count, as_text)
     return replace(cut, slots=np.append(cut.slots, _MISSING).astype(np.int32)[codes])
 
 
-def _by_kind(
+def _cut_by_kind(
     name: Hashable, cells: list[Any], counts: Floats, min_count: int, as_text: bool
 ) -> CutColumn:
     """Cut cells of any type into intervals, if nearly all are numbers, durations or times."""
     decimal = decimal_mark(cells)
     typed = [typed_value(cell, decimal) for cell in cells]
     warn_of_two_readings(name, [x for x, value in zip(cells, typed, strict=True) if value is None])
-    kinds = np.array([*map(_scale_of, cells, typed)])
+    kinds = np.array([*map(_kind_for_cutting, cells, typed)])
     kind = max(("number", "duration", "time"), key=lambda x: counts[kinds == x].sum())
     is_cut, is_gap = kinds == kind, np.array([*map(is_gap_word, cells)])
-    share = MOSTLY if is_cut.sum() <= MAX_VALUES else MOSTLY_IF_MANY
+    share = MIN_SHARE_TO_CUT if is_cut.sum() <= MAX_VALUES else MIN_SHARE_TO_CUT_MANY
     if counts[is_cut].sum() <= share * counts[~is_gap].sum():
-        return _by_values(name, cells, counts, min_count)
+        return _cut_by_values(name, cells, counts, min_count)
 
     others = np.flatnonzero(~is_cut & ~is_gap)
-    own = _by_values(name, [cells[x] for x in others], counts[others], min_count)
+    own = _cut_by_values(name, [cells[x] for x in others], counts[others], min_count)
     words = [
         str(cells[x]).strip()
         for x in others[np.argsort(-counts[others], kind="stable")[:MAX_VALUES]]
     ]
     reading = Reading(kind, as_text, decimal, zone_of(typed), words=tuple(sorted(words)))
-    cut = _by_intervals(name, reading, [typed[x] for x in np.flatnonzero(is_cut)], counts[is_cut])
+    cut = _cut_by_intervals(
+        name, reading, [typed[x] for x in np.flatnonzero(is_cut)], counts[is_cut]
+    )
     slots = np.full(len(cells), _MISSING)
     slots[others], slots[is_cut] = own.slots, cut.slots + len(own.values)
     return replace(cut, slots=slots, values=[replace(x, reading=reading) for x in own.values])
 
 
-def _scale_of(cell: Any, typed: Any) -> str:
+def _kind_for_cutting(cell: Any, typed: Any) -> str:
     """Text that names only a month, as in ``2024-03``, could as well be a code."""
     kind = kind_of(cell, typed)
     return "text" if kind == "time" and isinstance(cell, str) and cell.count("-") < 2 else kind
 
 
-def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: Floats) -> CutColumn:
+def _cut_by_intervals(
+    name: Hashable, reading: Reading, typed: list[Any], counts: Floats
+) -> CutColumn:
     """The slots are those of the distinct cells, whose values are ``typed``."""
     edges: Sequence[Any]
     if reading.kind == "time":
@@ -170,9 +178,9 @@ def _by_intervals(name: Hashable, reading: Reading, typed: list[Any], counts: Fl
     return CutColumn(name, reading, slots, edges=edges)
 
 
-def _by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: float) -> CutColumn:
+def _cut_by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: float) -> CutColumn:
     """The slots are those of the distinct cells. Those that are spelled alike are one value."""
-    texts = _with_one_spelling_of_booleans([_text(cell) for cell in cells], counts)
+    texts = _with_one_spelling_of_booleans([_label_text(cell) for cell in cells], counts)
     times: dict[str, float] = defaultdict(float)
     for text, count in zip(texts, counts.tolist(), strict=True):
         times[text] += count
@@ -198,7 +206,7 @@ def _with_one_spelling_of_booleans(texts: list[str], counts: Floats) -> list[str
     return [commonest.get(text.casefold(), text) for text in texts] if places else texts
 
 
-def _text(cell: Any) -> str:
+def _label_text(cell: Any) -> str:
     """Write a value as a label shows it. Floats of 32 and of 64 bits are spelled alike."""
     if not isinstance(cell, float) or cell != cell:
         return text_of(cell).strip()

@@ -30,8 +30,8 @@ def number_edges(numbers: NDArray[Any], counts: Floats) -> list[Any]:
         floats if numbers.dtype != object else np.where(np.isinf(floats), floats, _ranks(numbers))
     )
     edges = set()
-    for above, near, at_most in _gaps(order, counts):
-        short = _shortest(*floats[[above, near, at_most]])
+    for above, near, at_most in _edge_ranges(order, counts):
+        short = _roundest_number(*floats[[above, near, at_most]])
         edges.add(short if numbers[above] < short <= numbers[at_most] else numbers[near])
     return sorted(edges)
 
@@ -48,9 +48,9 @@ def time_edges(
     clocks = [utc_nanoseconds(in_zone(x, zone) if zone else x, ANY_CLOCK) for x in times]
     days = np.array([clock / _DAY for clock in clocks])
     edges = {}
-    for above, near, at_most in _gaps(_ranks(clocks), counts):
+    for above, near, at_most in _edge_ranges(_ranks(clocks), counts):
         is_far = max(abs(days[above]), abs(days[at_most])) > _FAR_DAYS
-        wanted = round(_shortest(days[above], days[near], days[at_most]) * 86_400e6) * 1000
+        wanted = round(_roundest_number(days[above], days[near], days[at_most]) * 86_400e6) * 1000
         edge = times[near]
         for unit, size in () if is_far else NANOSECONDS.items():
             ticks = (wanted + size // 2) // size
@@ -61,7 +61,7 @@ def time_edges(
     return [edges[moment] for moment in sorted(edges)]
 
 
-def _gaps(numbers: Floats, counts: Floats) -> list[tuple[int, int, int]]:
+def _edge_ranges(numbers: Floats, counts: Floats) -> list[tuple[int, int, int]]:
     """Return for each edge which number it must be above, should be near, and may be at most.
 
     They are near the quantiles; and near those of the rest, if one value abounds.
@@ -88,10 +88,10 @@ def _gaps(numbers: Floats, counts: Floats) -> list[tuple[int, int, int]]:
     )
 
 
-def _shortest(above: float, near: float, at_most: float) -> float:
+def _roundest_number(above: float, near: float, at_most: float) -> float:
     """Return a number with few digits in a range.
 
-    >>> _shortest(68.2, 70.35, 71.0), _shortest(2.0, 3.0, 3.0)
+    >>> _roundest_number(68.2, 70.35, 71.0), _roundest_number(2.0, 3.0, 3.0)
     (70.0, 3.0)
     """
     rounded = (float(f"{x:.{n}g}") for n in range(1, 18) for x in (near, (above + at_most) / 2))

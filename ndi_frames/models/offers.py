@@ -22,7 +22,7 @@ from ..rules.best_k.ranking import ROUNDING
 from .weighted import WeightedRules
 
 #: Scores to work on at once, which stay in the cache; and the least size of the head.
-SCORES, HEAD = 1 << 19, 64
+SCORES_AT_ONCE, HEAD = 1 << 19, 64
 
 
 def best_offers(
@@ -32,7 +32,7 @@ def best_offers(
 
     Only the ``allowed`` items are offered, and none to a basket that has it.
     """
-    targets, weights = np.flatnonzero(allowed), rules.offering
+    targets, weights = np.flatnonzero(allowed), rules.weights_for_offers
     if not allowed.all():
         weights = weights[:, targets]
     applying, parts = rules.applying(baskets), [(np.empty(0, int), np.empty(0, int), np.empty(0))]
@@ -42,9 +42,9 @@ def best_offers(
     base = rules.base[targets]
     while len(rows) and head:
         unsure = []
-        for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES):
+        for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES_AT_ONCE):
             own = rows[chunk]
-            row, target, score, sure = _best(applying[own] @ weights, base, k, head)
+            row, target, score, sure = _best_with_head(applying[own] @ weights, base, k, head)
             parts.append((own[row], target, score))
             unsure.append(own[~sure])
         rows, head = np.concatenate(unsure), min(n_offered, 8 * head)
@@ -53,7 +53,7 @@ def best_offers(
     return row[order], targets[target[order]], score[order]
 
 
-def _best(
+def _best_with_head(
     added: sparse.csr_array, base: Floats, k: int, head: int
 ) -> tuple[Ints, Ints, Floats, Flags]:
     """Also flag the baskets for which this head is long enough. Only those get offers."""
@@ -73,12 +73,12 @@ def _best(
     new = np.flatnonzero((others[1] >= head) & (scores > kth[others[0]]))
     score = np.append(dense[row, target], scores[new])
     row, target = np.append(row, others[0][new]), np.append(target, others[1][new])
-    order = _best_first(row, target, score)
-    order = order[ranks_within(row[order]) < k]
+    order = _best_first_order(row, target, score)
+    order = order[ranks_within_runs(row[order]) < k]
     return row[order], target[order], score[order], sure
 
 
-def _best_first(row: Ints, target: Ints, score: Floats) -> Ints:
+def _best_first_order(row: Ints, target: Ints, score: Floats) -> Ints:
     """Order by row, falling score and target. Ranks for the scores let it be one sort of words."""
     order = np.argsort(-score)
     ranks = np.empty(len(order), np.int64)
@@ -86,10 +86,10 @@ def _best_first(row: Ints, target: Ints, score: Floats) -> Ints:
     return lexicographic_order(row, ranks, target)
 
 
-def ranks_within(rows: Ints) -> Ints:
+def ranks_within_runs(rows: Ints) -> Ints:
     """Count from 0 within each run.
 
-    >>> ranks_within(np.array([3, 3, 5])).tolist()
+    >>> ranks_within_runs(np.array([3, 3, 5])).tolist()
     [0, 1, 0]
     """
     lengths = np.diff(run_offsets(rows))
@@ -99,8 +99,8 @@ def ranks_within(rows: Ints) -> Ints:
 def best_reasons(rules: WeightedRules, baskets: sparse.csr_array, row: Ints, target: Ints) -> Ints:
     """Return the reason that added most to each offer, or -1 if its base score did."""
     applying, reasons = rules.applying(baskets), np.full(len(row), -1)
-    lengths = np.diff(applying.indptr)[row] * rules.outweighed[target]
-    for chunk in weighted_slices(lengths, max(SCORES, rules.weights.nnz)):
+    lengths = np.diff(applying.indptr)[row] * rules.has_rule_above_base[target]
+    for chunk in weighted_slices(lengths, max(SCORES_AT_ONCE, rules.weights.nnz)):
         offer, place = ranges(applying.indptr[row[chunk]], lengths[chunk])
         if len(offer):
             reason, own = applying.indices[place], target[chunk]

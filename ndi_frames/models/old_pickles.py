@@ -14,13 +14,13 @@ from ..results.conditions import EQUAL, UNEQUAL, Condition, equalities
 from ..results.model_record import ARRAY, MATRIX, TABLE, TARGET, TRANSACTIONS, ModelRecord
 
 
-class _Fields:
+class _RemovedClass:
     """Takes the place of a class that is gone, and holds what its objects held."""
 
 
 # Those pickles name this module and its two classes.
-_GONE = sys.modules.setdefault(f"{__package__}.conditions", ModuleType("conditions"))
-vars(_GONE).update(Column=_Fields, Condition=_Fields)
+_REMOVED_MODULE = sys.modules.setdefault(f"{__package__}.conditions", ModuleType("conditions"))
+vars(_REMOVED_MODULE).update(Column=_RemovedClass, Condition=_RemovedClass)
 
 
 def migrate_state(state: dict[str, Any]) -> dict[str, Any]:
@@ -57,10 +57,10 @@ def _conditions(old: list[Any], columns: Any, items: Any) -> Iterator[Condition]
         # A column's slots were: missing; then its intervals, or "any other value" and its values.
         first = sum(2 + len(x.edges or x.values) for x in columns[: condition.column])
         slots = [slot - first for slot in condition.slots]
-        yield replace(_on_column(columns[condition.column], slots), label=condition.label)
+        yield replace(_condition_on_column(columns[condition.column], slots), label=condition.label)
 
 
-def _on_column(column: Any, slots: list[int]) -> Condition:
+def _condition_on_column(column: Any, slots: list[int]) -> Condition:
     reading = Reading("time", zone=ANY_CLOCK) if column.is_date else Reading("number", as_text=True)
     if slots == [0]:
         return Condition.missing(column.name, Reading() if column.edges is None else reading)

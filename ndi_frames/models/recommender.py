@@ -24,7 +24,7 @@ from ..rules.matching.bind import bind
 from ..rules.matching.binding import Binding
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, SIDES, RuleSet
 from ..sources.blocks import stack_blocks
-from .offers import best_offers, best_reasons, ranks_within
+from .offers import best_offers, best_reasons, ranks_within_runs
 from .regressions import fit_item_regressions, pair_counts
 from .weighted import WeightedRules
 
@@ -208,7 +208,7 @@ class Recommender:
         own = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
         columns = {"weight": weights, **own.measures(_MEASURES), "count": both}
         metadata = replace(job.metadata, depth=0, max_len=2, selection="a recommender's rules")
-        self._adopt(RuleSet.of(itemsets, left, right, columns, own).described_by(metadata))
+        self._set_rules(RuleSet.of(itemsets, left, right, columns, own).described_by(metadata))
         return self
 
     @classmethod
@@ -255,7 +255,7 @@ class Recommender:
                 "the rules of a fitted one, or name a `metric` in `recommend(rules, baskets)`."
             )
         model = cls()
-        model._adopt(parsed)
+        model._set_rules(parsed)
         return model
 
     def recommend(
@@ -316,7 +316,7 @@ class Recommender:
         ['milk']
         """
         k = optional_number("k", k)
-        with self._bound(baskets) as binding:
+        with self._bind(baskets) as binding:
             columns_of_items, ids = binding.matrix()
         matrix = columns_of_items.tocsr()
         allowed = self._is_offered & offerable_flags(
@@ -326,8 +326,8 @@ class Recommender:
         reason = best_reasons(self._rules, matrix, row, target)
         columns = {
             "basket": ids.to_flat_index()[row],
-            "rank": ranks_within(row) + 1,
-            "item": self._shown(binding)[target],
+            "rank": ranks_within_runs(row) + 1,
+            "item": self._item_labels(binding)[target],
             "score": score,
             "because": pd.Series(self._reasons[reason], dtype=object),
         }
@@ -379,7 +379,7 @@ class Recommender:
         0.5
         """
         k, chance = whole_number("k", k), np.random.default_rng(whole_number("seed", seed, least=0))
-        with self._bound(df) as binding:
+        with self._bind(df) as binding:
             # An item that no rule has can be hidden too, and is then a miss.
             own = stack_blocks(binding.source.blocks(), binding.tally.labels)[0].tocsr()
         to_model, mined = binding.item_numbers(), self._vocabulary.mined
@@ -404,9 +404,9 @@ class Recommender:
         """All else follows from the rules, whichever release pickled them."""
         vars(self).update({name: x for name, x in state.items() if not name.startswith("_")})
         if "rules_" in state:
-            self._adopt(RuleSet.from_frame(state["rules_"], SIDES))
+            self._set_rules(RuleSet.from_frame(state["rules_"], SIDES))
 
-    def _adopt(self, rules: RuleSet) -> None:
+    def _set_rules(self, rules: RuleSet) -> None:
         """Number the items by base score and label, so that a saved model adds up alike."""
         frame, rules = rules.to_frame(), _without_categories(rules)
         antecedents, targets = rules.side(ANTECEDENTS), rules.side(CONSEQUENTS).codes
@@ -426,13 +426,13 @@ class Recommender:
         self._rules, self._reasons, self._is_offered = weighted, reasons, is_offered[order]
         self._labels, self.rules_ = pd.Index(labels, tupleize_cols=False), frame
 
-    def _shown(self, binding: Binding) -> "pd.Index[Any]":
+    def _item_labels(self, binding: Binding) -> "pd.Index[Any]":
         if binding.labels is self._vocabulary.labels:
             return self._labels
         return pd.Index(binding.labels, tupleize_cols=False)
 
     @contextmanager
-    def _bound(self, baskets: Any) -> Iterator[Binding]:
+    def _bind(self, baskets: Any) -> Iterator[Binding]:
         if not hasattr(self, "rules_"):
             raise InvalidInputError("The recommender has no rules yet. Call `fit` first.")
         data, is_one = as_data(baskets, self._vocabulary.labels.__contains__)

@@ -27,9 +27,9 @@ RIDGE = 30
 #: A smaller weight than this, or than half of the tenth commonest item's share, moves no offer.
 NEGLIGIBLE = 0.01
 #: Among so many of the commonest items, never being together is telling too.
-COMMONEST = 100
+N_COMMONEST = 100
 #: Cells of the regressions that are solved together: 64 MB.
-CELLS = 1 << 23
+BATCH_ENTRIES = 1 << 23
 
 
 def pair_counts(data: DataEvidence) -> sparse.csr_array:
@@ -60,7 +60,7 @@ def fit_item_regressions(
     for targets in _batches(sizes, pairs.nnz):
         places = [offsets[x, None] + np.arange(sizes[x[0]]) for x in targets]
         for own, at, gram in zip(
-            targets, places, _grams(pairs, [neighbours[x] for x in places]), strict=True
+            targets, places, _gram_matrices(pairs, [neighbours[x] for x in places]), strict=True
         ):
             count = counts[neighbours[at]].astype(float)
             gram -= count[:, :, None] * (count[:, None, :] / n)
@@ -80,10 +80,10 @@ def _neighbours(
     pairs: sparse.csr_array, counts: Counts, n: int, per_item: int, least: float
 ) -> tuple[Counts, Ints, Counts]:
     """Return where each item's neighbours start; those, ascending; and their counts with it."""
-    top = max(0, len(counts) - COMMONEST)
+    top = max(0, len(counts) - N_COMMONEST)
     never = np.array(np.nonzero(np.triu(pairs[top:, top:].toarray() == 0, 1))) + top
     parts = [np.empty((3, 0), np.int32)]
-    for first, second, both in chain([(*never, 0 * never[0])], _entries(pairs)):
+    for first, second, both in chain([(*never, 0 * never[0])], _pairs_in_chunks(pairs)):
         covariance = np.abs(both - counts[first] * (counts[second] / n))
         for target, other in ((first, second), (second, first)):
             kept = covariance >= least * (counts[other] + RIDGE)
@@ -110,8 +110,8 @@ def _neighbours(
     )
 
 
-def _entries(pairs: sparse.csr_array) -> Iterator[tuple[Ints, Ints, Ints]]:
-    for chunk in weighted_slices(np.diff(pairs.indptr), CELLS // 8):
+def _pairs_in_chunks(pairs: sparse.csr_array) -> Iterator[tuple[Ints, Ints, Ints]]:
+    for chunk in weighted_slices(np.diff(pairs.indptr), BATCH_ENTRIES // 8):
         part = pairs[chunk].tocoo()
         yield part.row + chunk.start, part.col, part.data
 
@@ -122,11 +122,11 @@ def _batches(sizes: Ints, n_pairs: int) -> Iterator[list[Ints]]:
     scipy looks entries up by bisection only if it is asked for a tenth as many as it holds.
     """
     order = np.flatnonzero(sizes)[stable_order(sizes[sizes > 0])]
-    for chunk in weighted_slices(sizes[order] ** 2, max(CELLS, n_pairs // 3)):
+    for chunk in weighted_slices(sizes[order] ** 2, max(BATCH_ENTRIES, n_pairs // 3)):
         yield np.split(order[chunk], run_offsets(sizes[order[chunk]])[1:-1])
 
 
-def _grams(pairs: sparse.csr_array, groups: list[Ints]) -> Iterator[Floats]:
+def _gram_matrices(pairs: sparse.csr_array, groups: list[Ints]) -> Iterator[Floats]:
     """For each row of ascending items, give the counts of all their pairs, with a diagonal of 0."""
     triangles = [np.triu_indices(group.shape[1], 1) for group in groups]
     asked = (

@@ -33,7 +33,7 @@ class WeightedRules:
         cls, antecedents: sparse.csr_array, targets: Ints, weights: Floats, n_targets: int
     ) -> "WeightedRules":
         """Take a row of items, a target and a weight per rule."""
-        reasons, lengths = reasons_of(antecedents), np.diff(antecedents.indptr)
+        reasons, lengths = _reason_numbers(antecedents), np.diff(antecedents.indptr)
         some, longer = lengths > 0, antecedents[np.flatnonzero(lengths > 1)]
         parts = (weights[some], (reasons[some].astype(np.int32), targets[some].astype(np.int32)))
         matrix = sparse.csr_array(parts, (sum(longer.shape), n_targets))
@@ -50,7 +50,7 @@ class WeightedRules:
         return sparse.csr_array(transactions)
 
     @cached_property
-    def offering(self) -> sparse.csr_array:
+    def weights_for_offers(self) -> sparse.csr_array:
         """The ``weights``, and for each item minus infinity on itself: none is offered again."""
         items = np.arange(self.weights.shape[1], dtype=self.weights.indices.dtype)
         own = sparse.csr_array((np.full(len(items), -np.inf), (items, items)), self.weights.shape)
@@ -62,14 +62,14 @@ class WeightedRules:
         return self.weights.T.tocsr()
 
     @cached_property
-    def outweighed(self) -> Flags:
+    def has_rule_above_base(self) -> Flags:
         """Flag the targets with a rule that adds more than the base score does."""
         weights = self.by_target
         beats = weights.data > np.maximum(self.base, 0).repeat(np.diff(weights.indptr))
         return np.diff(offsets_of(beats)[weights.indptr]) > 0
 
 
-def reasons_of(antecedents: sparse.csr_array) -> Ints:
+def _reason_numbers(antecedents: sparse.csr_array) -> Ints:
     """Return the number of each rule's reason. That of an empty antecedent means nothing."""
     lengths = np.diff(antecedents.indptr)
     first = np.append(antecedents.indices, 0)[antecedents.indptr[:-1]]

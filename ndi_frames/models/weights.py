@@ -15,7 +15,9 @@ from ..errors import InvalidInputError
 def sample_weights(given: Any, size: int) -> Floats:
     """Check the weights of some rows. One number stands for all of them, and None for 1."""
     given = 1 if given is None else given
-    weights = _weights(np.full(size, given) if np.isscalar(given) else given, "sample_weight")
+    weights = _checked_weights(
+        np.full(size, given) if np.isscalar(given) else given, "sample_weight"
+    )
     if weights.shape != (size,):
         raise InvalidInputError(
             f"`sample_weight` needs one number for each of the {size:,} rows. Got the shape "
@@ -48,7 +50,7 @@ def class_weights(class_weight: Any, y: Any, copies: Floats) -> Floats:
             f"`class_weight` names {preview_labels(unknown)}, and the classes are "
             f"{preview_labels(labels)}. Spell them alike."
         )
-    return _weights([class_weight.get(label, 1) for label in labels], "class_weight")[codes]
+    return _checked_weights([class_weight.get(label, 1) for label in labels], "class_weight")[codes]
 
 
 def warn_if_too_light(weights: Floats, min_count: int) -> None:
@@ -60,7 +62,7 @@ def warn_if_too_light(weights: Floats, min_count: int) -> None:
         )
 
 
-def _weights(given: Any, argument: str) -> Floats:
+def _checked_weights(given: Any, argument: str) -> Floats:
     try:
         weights = np.array(given.astype(float) if isinstance(given, pd.Series) else given, float)
     except (TypeError, ValueError) as error:

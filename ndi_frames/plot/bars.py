@@ -17,9 +17,9 @@ from .style import (
     AS_TYPED,
     BLUE,
     GREY,
+    draw_empty_message,
     group_notes,
-    new_axes,
-    say_empty,
+    labelled_axes,
     size_in_points,
     wrap_label,
 )
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: A line of text: its height in inches, and its characters.
-LINE_HEIGHT, LINE = 0.15, 60
+LINE_HEIGHT, LINE_LENGTH = 0.15, 60
 
 
 def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
@@ -75,13 +75,13 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     xlabel = f"share of the {tally.n_transactions:,} transactions"
     ax = _bar_axes(ax, 2.5 * LINE_HEIGHT * len(items), xlabel)
     if not len(items):
-        return say_empty(ax, "No items to show")
+        return draw_empty_message(ax, "No items to show")
     shares = tally.item_counts[items] / tally.n_transactions
     rows, height = np.arange(0.5, len(items), dtype=np.float64), size_in_points(ax)[1] / len(items)
     bars = ax.barh(rows, shares, color=BLUE)
     size, n_lines = min(8.5, height / 1.4), 2 if height > 24 else 1
     ax.bar_label(bars, list(map(_percent, shares)), padding=3, fontsize=size, **AS_TYPED)
-    labels = [wrap_label(str(tally.labels[item]), LINE, n_lines) for item in items]
+    labels = [wrap_label(str(tally.labels[item]), LINE_LENGTH, n_lines) for item in items]
     _label_rows(ax, rows, labels, size, len(items))
     ax.margins(x=0.1)
     ax.set_title("The commonest items")
@@ -141,13 +141,13 @@ def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> 
     check_columns(rules, "antecedents", "consequents", "confidence")
     shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
     texts = list(map(_rule_text, *map(shown.texts, SIDES)))
-    texts = [x + y for x, y in zip(texts, group_notes(shown.columns, LINE), strict=True)]
+    texts = [x + y for x, y in zip(texts, group_notes(shown.columns, LINE_LENGTH), strict=True)]
     # In lines of text, of which one parts each rule from the next.
     heights = np.array([text.count("\n") + 2 for text in texts])
     xlabel = "share of transactions that hold the right-hand side"
     ax = _bar_axes(ax, heights.sum() * LINE_HEIGHT, xlabel)
     if not len(shown):
-        return say_empty(ax, "No rules to show")
+        return draw_empty_message(ax, "No rules to show")
     if "consequent support" not in rules:
         check_columns(rules, "lift")
     rows, confidence, counts = (
@@ -174,7 +174,9 @@ def _rule_text(left: list[str], right: list[str]) -> str:
     >>> _rule_text(["eggs", "flour"], ["milk"])
     'eggs\\n+ flour\\n→ milk'
     """
-    sides = ("\n+ ".join(wrap_label(item, LINE, 3) for item in side) for side in (left, right))
+    sides = (
+        "\n+ ".join(wrap_label(item, LINE_LENGTH, 3) for item in side) for side in (left, right)
+    )
     return "\n→ ".join(side or "(always)" for side in sides)
 
 
@@ -189,7 +191,7 @@ def _percent(share: float) -> str:
 def _bar_axes(ax: "Axes | None", inches: float, xlabel: str) -> "Axes":
     from matplotlib.ticker import PercentFormatter
 
-    ax = new_axes(ax, xlabel, "", (9.5, min(1.4 + max(inches, 1), 100)))
+    ax = labelled_axes(ax, xlabel, "", (9.5, min(1.4 + max(inches, 1), 100)))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.spines[["top", "right"]].set_visible(False)
     return ax

@@ -17,11 +17,11 @@ from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     BLUE,
+    draw_empty_message,
+    draw_lift_colourbar,
     group_notes,
-    lift_bar,
+    labelled_axes,
     lift_colours,
-    new_axes,
-    say_empty,
     size_in_points,
     wrap_itemset,
 )
@@ -30,11 +30,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: The largest font, and the characters in a line of the left and of the right column.
-FONT, LEFT_LINE, RIGHT_LINE = 10, 64, 32
+MAX_FONT, LEFT_LINE_LENGTH, RIGHT_LINE_LENGTH = 10, 64, 32
 #: In lines of text: the room within a box, between two boxes, and for each arrow at a box.
 PADDING, SPACING, PER_ARROW = 0.45, 0.4, 0.4
 #: As shares of the width: the least gap between the columns, and the room for arcs at the right.
-GAP, ARCS = 0.22, 0.1
+COLUMN_GAP, ARC_ROOM = 0.22, 0.1
 #: Rounds in which each column is sorted by where its neighbours are, to undo crossings.
 SORTING_ROUNDS = 4
 
@@ -89,14 +89,14 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     check_columns(rules, "antecedents", "consequents", "support", "lift")
     shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
     if not len(shown):
-        return say_empty(new_axes(ax, "", ""), "No rules to show")
+        return draw_empty_message(labelled_axes(ax, "", ""), "No rules to show")
     # A rule's group is a part of its condition.
-    notes = [*group_notes(shown.columns, LEFT_LINE), *[""] * len(shown)]
+    notes = [*group_notes(shown.columns, LEFT_LINE_LENGTH), *[""] * len(shown)]
     sides = (tuple(x) for side in SIDES for x in shown.texts(side))
     codes, boxes = pd.factorize(np.fromiter(zip(sides, notes, strict=True), object))
     arrows = codes.reshape(2, -1)
     is_right = np.isin(np.arange(len(boxes)), arrows[1])
-    lines = np.where(is_right, RIGHT_LINE, LEFT_LINE).tolist()
+    lines = np.where(is_right, RIGHT_LINE_LENGTH, LEFT_LINE_LENGTH).tolist()
     texts = [
         wrap_itemset(items, line) + note for (items, note), line in zip(boxes, lines, strict=True)
     ]
@@ -104,7 +104,7 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     heights = np.maximum(heights, PER_ARROW * np.bincount(codes))
     total = max((heights[side] + SPACING).sum() for side in (is_right, ~is_right))
 
-    ax = new_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
+    ax = labelled_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
     ax.set_axis_off()
     weight, lift = shown.numbers("weight"), shown.numbers("lift")
     size = np.nan_to_num(shown.numbers("count" if "count" in rules else "support"))
@@ -119,8 +119,8 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     lift = np.nan_to_num(lift, posinf=0)
     colours = ScalarMappable(**lift_colours(lift))
     colours.set_array(lift)
-    lift_bar(ax, colours, fraction=0.03, pad=0.01)
-    ys = _places(arrows, is_right, heights + SPACING, total)
+    draw_lift_colourbar(ax, colours, fraction=0.03, pad=0.01)
+    ys = _box_middles(arrows, is_right, heights + SPACING, total)
     edges = _draw_boxes(ax, texts, is_right, ys, heights, total)
     widths = 0.9 + 2.1 * size / (size.max() or 1)
     for rule, ends in enumerate(_arrow_ends(arrows, is_right, ys, heights).T):
@@ -134,7 +134,7 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     return ax
 
 
-def _places(arrows: Ints, is_right: Flags, heights: Floats, total: float) -> Floats:
+def _box_middles(arrows: Ints, is_right: Flags, heights: Floats, total: float) -> Floats:
     """Return each box's middle: near the boxes that it is linked to, and clear of the others."""
     from scipy.sparse.csgraph import reverse_cuthill_mckee
 
@@ -144,14 +144,16 @@ def _places(arrows: Ints, is_right: Flags, heights: Floats, total: float) -> Flo
     ys = np.argsort(reverse_cuthill_mckee(links, True)[::-1]) * total / len(heights)
     for side in [is_right, ~is_right] * SORTING_ROUNDS + [is_right]:
         if side.any():
-            ys[side] = _stacked((links @ ys / links.sum(axis=1))[side], heights[side], total)
+            ys[side] = _middles_without_overlap(
+                (links @ ys / links.sum(axis=1))[side], heights[side], total
+            )
     return ys
 
 
-def _stacked(wanted: Floats, heights: Floats, total: float) -> Floats:
+def _middles_without_overlap(wanted: Floats, heights: Floats, total: float) -> Floats:
     """Return the middles nearest to those ``wanted`` at which boxes do not overlap.
 
-    >>> _stacked(np.array([9.0, 3.0, 3.0]), np.array([2.0, 2.0, 2.0]), 9).tolist()
+    >>> _middles_without_overlap(np.array([9.0, 3.0, 3.0]), np.array([2.0, 2.0, 2.0]), 9).tolist()
     [8.0, 2.0, 4.0]
     """
     from scipy.optimize import isotonic_regression
@@ -182,7 +184,7 @@ def _draw_boxes(
 
     ax.set(xlim=(-0.005, 1), ylim=(total, 0))
     width, height = size_in_points(ax)
-    font = min(FONT, height / total / 1.25)
+    font = min(MAX_FONT, height / total / 1.25)
     labels = [
         ax.text(0, y, text, ha="center", va="center", size=font, linespacing=1.0, **AS_TYPED)
         for text, y in zip(texts, ys, strict=True)
@@ -190,9 +192,9 @@ def _draw_boxes(
     in_points = [label.get_window_extent().width * 72 / ax.figure.dpi for label in labels]
     shares = (1.05 * np.array(in_points) + font) / width
     needed = np.array([shares[side].max(initial=0) for side in (~is_right, is_right)])
-    scale = min(1, (1 - GAP - ARCS) / needed.sum())
+    scale = min(1, (1 - COLUMN_GAP - ARC_ROOM) / needed.sum())
     left, right = scale * needed
-    start = 1 - ARCS - right
+    start = 1 - ARC_ROOM - right
     edges = np.array([0, left, start, start + right])
     for label, side, y, size in zip(labels, 2 * is_right, ys, heights, strict=True):
         low, high = edges[side : side + 2]

@@ -11,7 +11,7 @@ from ..results.parsing import check_columns
 from ..rules.glossary import shown_phrase
 from ..rules.metrics import BETTER_WHEN_LOW
 from ..rules.ruleset import SIDES, RuleSet
-from .style import AS_TYPED, new_axes, say_empty, size_in_points, wrap_label
+from .style import AS_TYPED, draw_empty_message, labelled_axes, size_in_points, wrap_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,9 +84,9 @@ def rule_groups(
     cells[row, column] = evaluated[metric].to_numpy(float, na_value=np.nan)
     cells = cells[:MAX_RULES, :MAX_GROUPS]
     n_rows, n_columns = cells.shape
-    ax = new_axes(ax, "", "", (min(6 + 0.8 * n_columns, 18), 1.8 + 0.38 * max(n_rows, 3)))
+    ax = labelled_axes(ax, "", "", (min(6 + 0.8 * n_columns, 18), 1.8 + 0.38 * max(n_rows, 3)))
     if not cells.size:
-        return say_empty(ax, "No rules to show")
+        return draw_empty_message(ax, "No rules to show")
 
     colours = "Blues_r" if metric in BETTER_WHEN_LOW else "Blues"
     image = ax.imshow(np.ma.masked_invalid(cells), colours, aspect="auto")

@@ -23,9 +23,9 @@ from .style import (
     PURPLE,
     SKY,
     VERMILION,
-    log_scale,
-    new_axes,
-    whole_ticks,
+    labelled_axes,
+    set_log_y_axis,
+    set_whole_x_ticks,
 )
 
 if TYPE_CHECKING:
@@ -97,13 +97,13 @@ def interval_widths(
     is_stats = isinstance(df, pd.DataFrame) and "mean_width" in df and min_support is None
     stats = df if is_stats else level_stats(df, min_support, depth)  # type: ignore[arg-type]
     widths = stats["mean_width"]
-    ax = new_axes(ax, "itemset length", "mean width of the bounds (transactions)")
+    ax = labelled_axes(ax, "itemset length", "mean width of the bounds (transactions)")
     ax.plot(widths.index, widths, "o-", color=BLUE, label="measured")
     if len(widths):
         halved = widths.iloc[0] / 2.0 ** (widths.index - 1)
         ax.plot(widths.index, halved, "--", color=GREY, label="worst case: half per item")
-    log_scale(ax, widths)
-    whole_ticks(ax)
+    set_log_y_axis(ax, widths)
+    set_whole_x_ticks(ax)
     ax.legend()
     return ax
 
@@ -158,7 +158,7 @@ def representation_sizes(
     if not thresholds:
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
     sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]
-    ax = new_axes(ax, "minimum support", "itemsets")
+    ax = labelled_axes(ax, "minimum support", "itemsets")
     # Each marker is hollow, and smaller than the one before, so that equal sizes all show.
     for place, (name, (label, colour, style)) in enumerate(_REPRESENTATIONS.items()):
         marker: dict[str, Any] = {"markersize": 19 - 2.1 * place, "markerfacecolor": "none"}
@@ -167,7 +167,7 @@ def representation_sizes(
     ax.set_xscale("log")
     ax.set_xticks(sizes.index, [f"{support:g}" for support in sizes.index])
     ax.set_xticks([], minor=True)
-    log_scale(ax, sizes)
+    set_log_y_axis(ax, sizes)
     ax.margins(0.08, 0.08)
     ax.set_ylim(top=max(ax.get_ylim()[1], 2) ** 1.25)  # room for the legend
     ax.legend(fontsize="x-small", ncols=2, loc="upper right", markerscale=0.6)
@@ -223,21 +223,21 @@ def depth_tradeoff(
     >>> plt.close(ax.figure)
     """
     stats = depth_stats(df, min_support, depths)
-    ax = new_axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
+    ax = labelled_axes(ax, "depth of the deduction rules (0 is Apriori)", "itemsets in the summary")
     bars = ax.bar(stats.index, stats["itemsets"], color=SKY, alpha=0.6, label="summary size")
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.margins(y=0.3)
-    clock = ax.twinx()
+    time_ax = ax.twinx()
     lines = [
-        *clock.plot(stats.index, stats["mining"], "o-", color=BLACK, label="mining"),
-        *clock.plot(
+        *time_ax.plot(stats.index, stats["mining"], "o-", color=BLACK, label="mining"),
+        *time_ax.plot(
             stats.index, stats["both"], "s--", color=VERMILION, label="mining and deriving"
         ),
     ]
-    clock.set_ylabel("seconds")
-    clock.set_ylim(0, 1.3 * np.max(stats["both"].to_numpy(), initial=1e-6))
-    whole_ticks(ax)
-    clock.legend(handles=[bars, *lines], loc="upper center", ncols=3, fontsize="small")
+    time_ax.set_ylabel("seconds")
+    time_ax.set_ylim(0, 1.3 * np.max(stats["both"].to_numpy(), initial=1e-6))
+    set_whole_x_ticks(ax)
+    time_ax.legend(handles=[bars, *lines], loc="upper center", ncols=3, fontsize="small")
     return ax
 
 
@@ -294,7 +294,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     rules = deduction_rules(items, counts).astype({"value": np.int64})
     n, depths = counts[frozenset()], np.arange(len(items) + 1)
 
-    ax = new_axes(ax, "depth of the deduction rules", "transactions")
+    ax = labelled_axes(ax, "depth of the deduction rules", "transactions")
     best = {}
     for kind, colour, marker in (("upper", VERMILION, "v"), ("lower", BLUE, "^")):
         own = rules[rules["kind"] == kind]
@@ -309,7 +309,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
         ax.axhline(count, color=BLACK, linestyle=":", label=f"count: {count}")
     title = f"{braces(items)}: from {best['lower'][-1]} to {best['upper'][-1]}"
     ax.set_title(title, parse_math=False, usetex=False)
-    whole_ticks(ax)
+    set_whole_x_ticks(ax)
     ax.legend(fontsize="small")
     return ax
 

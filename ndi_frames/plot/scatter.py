@@ -13,11 +13,11 @@ from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     GREY,
+    draw_empty_message,
+    draw_lift_colourbar,
     group_notes,
-    lift_bar,
+    labelled_axes,
     lift_colours,
-    new_axes,
-    say_empty,
     size_in_points,
     wrap_itemset,
 )
@@ -28,9 +28,12 @@ if TYPE_CHECKING:
 #: Past this many dots, a PDF or SVG gets them as one picture, which keeps it small.
 MANY_DOTS = 5000
 #: How many rules are named, and the characters in a line of a name.
-NAMED, LINE = 6, 32
+N_NAMED, LINE_LENGTH = 6, 32
 #: Where a name is tried: this many points from its dot, in each of these directions.
-GAPS, WAYS = (6, 20, 45, 90, 150), [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
+DISTANCES, DIRECTIONS = (
+    (6, 20, 45, 90, 150),
+    [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y],
+)
 #: A name goes further than this only if there is no room nearer.
 NEAR = 45
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.7, "shrinkA": 0}
@@ -84,7 +87,7 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.ticker import LogLocator, NullFormatter, PercentFormatter
 
     check_columns(rules, "support", "confidence", "lift")
-    ax = new_axes(
+    ax = labelled_axes(
         ax,
         "support: share of transactions with both sides",
         "confidence: how often the rule holds",
@@ -93,7 +96,7 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     values = rules[["support", "confidence", "lift"]].to_numpy(float)
     rows = np.flatnonzero(np.isfinite(values).all(axis=1))
     if not len(rows):
-        return say_empty(ax, "No rules to show")
+        return draw_empty_message(ax, "No rules to show")
     rows = rows[np.argsort(values[rows, 2])]  # The strongest lie on top.
     support, confidence, lift = values[rows].T
     size = np.clip(600 / np.sqrt(len(np.unique(support + 1j * confidence))), 3, 45)
@@ -101,7 +104,7 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     dots = ax.scatter(
         support, confidence, size, lift, linewidths=0, rasterized=many, **lift_colours(lift)
     )
-    lift_bar(ax, dots)
+    draw_lift_colourbar(ax, dots)
     if 0 < 10 * support.min() < support.max():
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
@@ -110,23 +113,24 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.set_title(count_phrase(len(lift), "rules"))
     if {"antecedents", "consequents"} <= set(rules):
-        notable = _notable(support, confidence, lift)
+        notable = _rules_to_name(support, confidence, lift)
         named = RuleSet.from_frame(rules.iloc[rows[notable]])
-        parts = zip(*map(named.texts, SIDES), group_notes(named.columns, LINE), strict=True)
+        parts = zip(*map(named.texts, SIDES), group_notes(named.columns, LINE_LENGTH), strict=True)
         names = [
-            f"{wrap_itemset(x, LINE)}\n→ {wrap_itemset(y, LINE)}{note}" for x, y, note in parts
+            f"{wrap_itemset(x, LINE_LENGTH)}\n→ {wrap_itemset(y, LINE_LENGTH)}{note}"
+            for x, y, note in parts
         ]
         _name_points(ax, values[rows, :2], dict(zip(notable, names, strict=True)))
     return ax
 
 
-def _notable(support: Floats, confidence: Floats, lift: Floats) -> list[int]:
+def _rules_to_name(support: Floats, confidence: Floats, lift: Floats) -> list[int]:
     """Return the first by lift, support, confidence and leverage, and then the second by each."""
     leverage = support * (1 - 1 / np.where(lift > 0, lift, 1))
     best = [
         np.lexsort([-confidence, -support, -x])[:2] for x in (lift, support, confidence, leverage)
     ]
-    return list(dict.fromkeys(np.ravel(best, "F").tolist()))[:NAMED]
+    return list(dict.fromkeys(np.ravel(best, "F").tolist()))[:N_NAMED]
 
 
 def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
@@ -143,7 +147,7 @@ def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
         label = ax.annotate(name, points[point], (0, 0), textcoords="offset points", **style)
         size = np.array(label.get_window_extent().size) / 2 + 3 * scale
         costs = {}
-        for gap, way in product(GAPS, WAYS):
+        for gap, way in product(DISTANCES, DIRECTIONS):
             centre = pixels[point] + np.array(way) * (size + gap * scale)
             centre = np.clip(centre, ax.bbox.min + size, ax.bbox.max - size)
             box, shift = Bbox([centre - size, centre + size]), centre - pixels[point]

@@ -21,7 +21,7 @@ ORANGE, SKY, PURPLE, GREY = "#E69F00", "#56B4E9", "#CC79A7", "#777777"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def new_axes(
+def labelled_axes(
     ax: "Axes | None", xlabel: str, ylabel: str, size: tuple[float, float] | None = None
 ) -> "Axes":
     if ax is None:
@@ -32,7 +32,7 @@ def new_axes(
     return ax
 
 
-def log_scale(ax: "Axes", values: Any) -> None:
+def set_log_y_axis(ax: "Axes", values: Any) -> None:
     """Use a log scale, with a linear stretch at the bottom if there is a zero to show."""
     values = np.asarray(values, float)
     if (values > 0).all() and values.size:
@@ -44,13 +44,13 @@ def log_scale(ax: "Axes", values: Any) -> None:
         ax.set_ylim(bottom=0)
 
 
-def whole_ticks(ax: "Axes") -> None:
+def set_whole_x_ticks(ax: "Axes") -> None:
     from matplotlib.ticker import MaxNLocator
 
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
-def say_empty(ax: "Axes", message: str) -> "Axes":
+def draw_empty_message(ax: "Axes", message: str) -> "Axes":
     ax.text(0.5, 0.5, message, ha="center", va="center", color=GREY, transform=ax.transAxes)
     ax.set_axis_off()
     return ax
@@ -116,7 +116,7 @@ def lift_colours(lift: Floats) -> dict[str, Any]:
     return {"cmap": colors.ListedColormap(dark_enough), "norm": scale(low, high)}
 
 
-def lift_bar(ax: "Axes", dots: Any, **options: Any) -> None:
+def draw_lift_colourbar(ax: "Axes", dots: Any, **options: Any) -> None:
     from matplotlib import colors, ticker
 
     extend = "max" if dots.get_array().max() > dots.norm.vmax else "neither"

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..common.messages import warn
 from ..itemsets.measurements import threshold_curves
-from .style import BLACK, BLUE, new_axes, say_empty
+from .style import BLACK, BLUE, draw_empty_message, labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,9 +67,9 @@ def itemset_counts(summary: pd.DataFrame, *, ax: "Axes | None" = None, verbose: 
     from matplotlib import ticker
 
     frequent, stored = threshold_curves(summary, verbose)
-    ax = new_axes(ax, "min_support", "itemsets")
+    ax = labelled_axes(ax, "min_support", "itemsets")
     if not stored.iloc[-1]:
-        return say_empty(ax, "No itemset is frequent. Mine with a lower min_support.")
+        return draw_empty_message(ax, "No itemset is frequent. Mine with a lower min_support.")
     if frequent.index[-1] > stored.index[-1]:
         warn(
             f"Below `min_support={frequent.index[-1]:.3g}` there are too many frequent itemsets to "
@@ -80,7 +80,7 @@ def itemset_counts(summary: pd.DataFrame, *, ax: "Axes | None" = None, verbose: 
         (stored, "rows of the summary", "o--", BLUE),
     ):
         shown = [float(min(total, LARGEST_DRAWN)) for total in totals]
-        label = f"{name}: {_written(int(totals.iloc[-1]))} at {totals.index[-1]:.3g}"
+        label = f"{name}: {_number_text(int(totals.iloc[-1]))} at {totals.index[-1]:.3g}"
         ax.step(totals.index, shown, style, where="post", markevery=[-1], label=label, color=colour)
     ax.set_yscale("log")
     if stored.index[0] > WIDE_RANGE * stored.index[-1]:
@@ -91,10 +91,10 @@ def itemset_counts(summary: pd.DataFrame, *, ax: "Axes | None" = None, verbose: 
     return ax
 
 
-def _written(number: int) -> str:
+def _number_text(number: int) -> str:
     """Write a number of any size briefly.
 
-    >>> _written(1234), _written(2**100)
+    >>> _number_text(1234), _number_text(2**100)
     ('1,234', '1.27e+30')
     """
     return f"{number:,}" if number < LONGEST_IN_FULL else f"{Decimal(number):.2e}"

@@ -118,7 +118,11 @@ def report(
     if path is not None:
         check_page_path(path)
     shown = ShownRules(RuleSet.from_frame(rules.head(MAX_RULES)), rules)
-    page = _page(shown, _opened(data, shown), _title(shown) if title is None else str(title))
+    page = _page_html(
+        shown,
+        _data_to_describe(data, shown),
+        _default_title(shown) if title is None else str(title),
+    )
     content = page.encode("utf-8", "replace")  # A label may hold half of a character.
     if path is not None:
         with atomic_write(path, "page") as temporary:
@@ -134,13 +138,13 @@ def check_page_path(path: Any) -> None:
     replaceable_path(path, "page")
 
 
-def _title(rules: ShownRules) -> str:
+def _default_title(rules: ShownRules) -> str:
     if rules.target is None:
         return "What goes together"
     return f"A scorecard for {rules.target}" if rules.target else "A scorecard"
 
 
-def _opened(data: Any, rules: ShownRules) -> Transactions | TableSize | None:
+def _data_to_describe(data: Any, rules: ShownRules) -> Transactions | TableSize | None:
     if data is None:
         return None
     opened = raw_table_or_transactions(rules.ruleset.vocabulary, data)
@@ -149,7 +153,7 @@ def _opened(data: Any, rules: ShownRules) -> Transactions | TableSize | None:
     return TableSize(sum(batch.size for batch in opened.read([0])), len(opened.visible))
 
 
-def _page(rules: ShownRules, data: Transactions | TableSize | None, title: str) -> str:
+def _page_html(rules: ShownRules, data: Transactions | TableSize | None, title: str) -> str:
     explained = column_meanings(rules.table, rules.by_group, rules.units)
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}
@@ -159,13 +163,13 @@ def _page(rules: ShownRules, data: Transactions | TableSize | None, title: str) 
         | (
             {"kind": "items", "values": [[codes[x] for x in side] for side in sides[name]]}
             if name in sides
-            else _cells(column)
+            else _kind_and_values(column)
         )
         for name, column in rules.table.items()
     ]
     stored = {"title": title, "units": rules.units, "labels": labels, "columns": columns}
     text = json.dumps(stored, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
-    return Template(_asset("page.html")).substitute(
+    return Template(_read_asset("page.html")).substitute(
         title=escape(title),
         about=introduction(rules, data),
         scorecard=scorecard(rules),
@@ -173,12 +177,12 @@ def _page(rules: ShownRules, data: Transactions | TableSize | None, title: str) 
         caution=CAUTION,
         glossary="".join(f"<dt>{_heading(x)}</dt><dd>{y}</dd>" for x, y in explained.items()),
         data=text.replace("<", "\\u003c"),  # Nothing in it can then end its element.
-        style=_asset("page.css"),
-        script="\n".join(map(_asset, _SCRIPTS)),
+        style=_read_asset("page.css"),
+        script="\n".join(map(_read_asset, _SCRIPTS)),
     )
 
 
-def _cells(column: "pd.Series[Any]") -> dict[str, Any]:
+def _kind_and_values(column: "pd.Series[Any]") -> dict[str, Any]:
     """Return a column's values for JSON, which has no NaN and no infinity, and their kind."""
     is_whole = column.dtype.kind in "iu"
     # JavaScript would round a larger whole number, which is likely to be an id.
@@ -197,5 +201,5 @@ def _heading(name: Any) -> str:
     return _HEADINGS.get(name, str(name))
 
 
-def _asset(name: str) -> str:
+def _read_asset(name: str) -> str:
     return (files(__package__) / "assets" / name).read_text("utf-8")

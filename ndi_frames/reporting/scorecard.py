@@ -24,11 +24,15 @@ def scorecard(rules: ShownRules) -> str:
     has_rules = {outcome for side in rules.consequents for outcome in side}
     shown = [x for x, outcome in enumerate(outcomes) if not is_binary or x or outcome in has_rules]
     cards = "".join(_card(rules, outcomes[x], points[x], starts[x]) for x in shown)
-    intro = _for_two_classes(outcomes, starts[1]) if is_binary else _for_many_classes(model)
+    intro = (
+        _two_class_introduction(outcomes, starts[1])
+        if is_binary
+        else _many_class_introduction(model)
+    )
     return f'<section id="scorecard"><h2>The scorecard</h2>{intro}{cards}</section>'
 
 
-def _for_two_classes(outcomes: list[str], start: float) -> str:
+def _two_class_introduction(outcomes: list[str], start: float) -> str:
     scale = ", ".join(f"{x:+d} is {percent(1 / (1 + math.exp(-x)))}" for x in (-3, -2, -1, 1, 2, 3))
     other, predicted = map(bold_name, outcomes)
     return (
@@ -39,7 +43,7 @@ def _for_two_classes(outcomes: list[str], start: float) -> str:
     )
 
 
-def _for_many_classes(model: ModelRecord) -> str:
+def _many_class_introduction(model: ModelRecord) -> str:
     return (
         f"<p>The model chooses among {len(model.classes)} outcomes. Each has a starting chance, "
         "for a row that meets no rule. For each, add the points of the rules that a row meets to "
@@ -55,13 +59,13 @@ def _card(rules: ShownRules, outcome: str, intercept: float, start: float) -> st
     for row in own:
         size = "" if sizes[row] == UNKNOWN else f"{sizes[row]:,}"
         condition = f"If {bold_names(rules.antecedents[row])}"
-        rows.append(_row(condition, f"{weights[row]:+.2f}", _effect(weights[row]), size))
+        rows.append(_row(condition, f"{weights[row]:+.2f}", _odds_factor(weights[row]), size))
     headings = "".join(f'<th class="number">{x}</th>' for x in ("Points", "The odds", "Rows"))
     head = f"<thead><tr><th>For <bdi>{escape(outcome)}</bdi></th>{headings}</tr></thead>"
     return f'<table class="card">{head}<tbody>{"".join(rows)}</tbody></table>'
 
 
-def _effect(weight: float) -> str:
+def _odds_factor(weight: float) -> str:
     factor = math.exp(min(abs(weight), 30))
     return f"{'&times;' if weight >= 0 else '&divide;'} {factor:,.{1 if factor < 10 else 0}f}"
 

@@ -19,7 +19,7 @@ from ..sources.transactions import Transactions
 
 N_FINDINGS = N_COMMONEST = 5
 #: A group in which a rule applies less often is too small to be called its best or its worst.
-FAIR_SIZE = 30
+MIN_GROUP_SIZE = 30
 
 
 class TableSize(NamedTuple):
@@ -82,10 +82,10 @@ def introduction(rules: ShownRules, data: Transactions | TableSize | None) -> st
             count_phrase(len(data.items), "different items"),
         )
         lines.append(f"The data holds {items if len(data) == n else f'{size} with {items}'}.")
-        lines += _commonest(data)
+        lines += _commonest_items(data)
         remarks = escape("; ".join(data.remarks))
     if rules.target is not None or ("weight" in rules.table and not all(rules.antecedents)):
-        of = f" of {_name(rules.target)}" if rules.target else ""
+        of = f" of {_name_html(rules.target)}" if rules.target else ""
         lines.append(f"The rules are a model{of}: it adds up the weights of those that apply.")
     if len(rules.table) < total:
         lines.append(f"<b>Only the first {len(rules.table):,} are shown.</b>")
@@ -95,11 +95,15 @@ def introduction(rules: ShownRules, data: Transactions | TableSize | None) -> st
     return f"<p>{' '.join(lines)}</p>{note}"
 
 
-def _commonest(data: Transactions) -> list[str]:
+def _commonest_items(data: Transactions) -> list[str]:
     counts, labels = data.tally.item_counts, data.items
     first = np.argsort(-counts.astype(np.int64), kind="stable")[:N_COMMONEST].tolist()
-    shares = [f"{_name(labels[x])} ({percent(counts[x] / len(data))})" for x in first if counts[x]]
-    return [f"The commonest {'are' if len(shares) > 1 else 'is'} {_listed(shares)}."] * bool(shares)
+    shares = [
+        f"{_name_html(labels[x])} ({percent(counts[x] / len(data))})" for x in first if counts[x]
+    ]
+    return [f"The commonest {'are' if len(shares) > 1 else 'is'} {_join_with_and(shares)}."] * bool(
+        shares
+    )
 
 
 def findings(rules: ShownRules) -> str:
@@ -125,7 +129,7 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     have, do = ("are", "are") if rules.target == "" else ("also have", "do")
     have = "have" if rules.target else have
     confidences, support = float_column(table, "confidence"), float_column(table, "support")[0]
-    fair = ~np.isnan(confidences) & (sizes >= FAIR_SIZE)
+    fair = ~np.isnan(confidences) & (sizes >= MIN_GROUP_SIZE)
     known = np.flatnonzero(fair if fair.any() else ~np.isnan(confidences))
     if not len(known):
         is_telling = support > 0 and not rules.by_group
@@ -133,7 +137,7 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
         return f"{percent(support)} {text}" if is_telling else ""
 
     high, low = known[confidences[known].argmax()], known[confidences[known].argmin()]
-    groups = list(map(_name, table["group"])) if rules.by_group else []
+    groups = list(map(_name_html, table["group"])) if rules.by_group else []
     size = f"the {units}" if sizes[high] == UNKNOWN else count_phrase(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
     text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
@@ -141,12 +145,12 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
         among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"
         text += f"; in {groups[low]}, {percent(confidences[low])}{among} {do}"
     elif not math.isnan(base_rate := float_column(table, "base rate")[high]):
-        text += f"; {percent(base_rate)} of {_everyone(rules, rows[high])} {do}"
+        text += f"; {percent(base_rate)} of {_base_rate_scope(rules, rows[high])} {do}"
     weight = float_column(table, "weight")[high]
     return f"{text}." if math.isnan(weight) else f"{text}. Its weight is {weight:+.3g}."
 
 
-def _everyone(rules: ShownRules, row: int) -> str:
+def _base_rate_scope(rules: ShownRules, row: int) -> str:
     """Name the transactions that a rule's base rate is a share of."""
     if rules.by_group:
         return f"all {rules.units} there"
@@ -156,22 +160,22 @@ def _everyone(rules: ShownRules, row: int) -> str:
     return f"all {rules.units}"
 
 
-def _name(label: Any) -> str:
+def _name_html(label: Any) -> str:
     return f"<bdi>{escape(str(label))}</bdi>"
 
 
 def bold_names(labels: Iterable[str]) -> str:
-    return _listed(list(map(bold_name, labels)))
+    return _join_with_and(list(map(bold_name, labels)))
 
 
 def bold_name(label: str) -> str:
-    return f"<b>{_name(label)}</b>"
+    return f"<b>{_name_html(label)}</b>"
 
 
-def _listed(parts: Sequence[str]) -> str:
+def _join_with_and(parts: Sequence[str]) -> str:
     """Join words as a sentence does.
 
-    >>> _listed(["tea"]), _listed(["tea", "milk", "jam"])
+    >>> _join_with_and(["tea"]), _join_with_and(["tea", "milk", "jam"])
     ('tea', 'tea, milk and jam')
     """
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
