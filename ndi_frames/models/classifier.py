@@ -1,6 +1,6 @@
 """`RuleClassifier`: a few readable rules whose weights add up to log-odds."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any, Self
 
@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..common.arguments import whole_number
 from ..common.labels import plain_label, plain_labels
+from ..common.values import EXACT_FLOATS
 from ..engine.arrays import Flags, Floats, Ints
 from ..errors import InvalidInputError
 from ..results.conditions import Condition
@@ -38,7 +39,7 @@ from .old_pickles import migrate_state
 from .slots import Slots
 from .weights import class_weights, sample_weights, warn_if_too_light
 
-#: What follows from ``rules_``.
+#: The attributes that follow from ``rules_``, which a pickle therefore leaves out.
 _DERIVED_ATTRIBUTES = ("_attrs", "classes_", "intercept_", "n_features_in_", "feature_names_in_")
 
 
@@ -169,25 +170,29 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
           antecedents consequents  weight
         0      age<50        True    -3.8
         """
-        names = ("max_rules", "max_len", "min_count")
-        max_rules, max_len, min_count = (whole_number(x, getattr(self, x)) for x in names)
+        max_rules = whole_number("max_rules", self.max_rules)
+        max_len = whole_number("max_len", self.max_len)
+        min_count = whole_number("min_count", self.min_count)
         takes, rows = checked_rows(X)
-        size, width = rows.shape
-        row_classes = checked_classes(y, X, size)
-        copies = sample_weights(align_with_rows(sample_weight, X, "sample_weight"), size)
+        n_rows, n_columns = rows.shape
+        row_classes = checked_classes(y, X, n_rows)
+
+        # Learning goes by both kinds of weight, and the measures by the sample weights alone.
+        copies = sample_weights(align_with_rows(sample_weight, X, "sample_weight"), n_rows)
         weights = copies * class_weights(self.class_weight, row_classes, copies)
         kept = weights > 0
         classes, codes = coded_classes(row_classes[kept])
         warn_if_too_light(weights[kept], min_count)
+
         slots = slots_of(rows, kept, weights[kept], min_count)
         learner = Learner(slots, codes, weights[kept], max_len, min_count)
         learner.fit(max_rules)
 
         labels, target = plain_labels(classes), plain_label(getattr(y, "name", None))
         rules, conditions = _learnt_rules(learner, slots, labels, codes, copies[kept])
-        intercept = learner.weights[: len(learner.weights) - len(learner.rules)].tolist()
-        record = ModelRecord(target, takes, slots.columns, labels, intercept, conditions, width)
-        # Only now does the model change, so a fit that fails leaves it as it was.
+        intercept = learner.intercepts.tolist()
+        record = ModelRecord(target, takes, slots.columns, labels, intercept, conditions, n_columns)
+        # The model changes last, so that a fit that fails leaves it as it was.
         self._set_rules(rules.to_frame(), record)
         self.classes_ = classes
         return self
@@ -247,7 +252,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             )
         model = cls()
         model._set_rules(rules.copy(), record)
-        model._checked_rules()  # Rules that cannot predict are refused now.
+        model._checked_rules()  # Refuse rules that cannot predict here, and not at first use.
         return model
 
     def as_sql(self, table: Any, dialect: str = "duckdb") -> str:
@@ -485,10 +490,9 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         >>> model.score(held_out, ["yes", "no", "no", "no"])
         0.75
         """
-        weights = (
-            None if sample_weight is None else align_with_rows(sample_weight, X, "sample_weight")
-        )
-        return super().score(X, aligned_classes(y, X), weights)
+        if sample_weight is not None:
+            sample_weight = align_with_rows(sample_weight, X, "sample_weight")
+        return super().score(X, aligned_classes(y, X), sample_weight)
 
     def explain(self, X: Any) -> pd.DataFrame:
         """List the rules that apply to each row, which are the reasons for its prediction.
@@ -539,17 +543,20 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         rules = self._checked_rules()
         ids, applying = _rows_by_rule(self, rules, X)
-        row, rule = np.array(list(applying), bool).reshape(len(rules), len(ids)).T.nonzero()
+        applies = np.array(list(applying), bool).reshape(len(rules), len(ids))
+        row, rule = applies.T.nonzero()
+        del applies  # It has a byte for each rule and row.
         found = self.rules_[[*SIDES, "weight"]].iloc[rule].rename_axis("rule").reset_index()
         found.insert(0, "row", ids.to_flat_index()[row])
         return found
 
     def __getstate__(self) -> dict[str, Any]:
-        """The arguments and ``rules_`` are all of the model, in any later release too."""
-        state = {
-            name: x for name, x in super().__getstate__().items() if name not in _DERIVED_ATTRIBUTES
-        }
-        return state | ({"rules_": self._rules_with_attrs()} if "rules_" in state else {})
+        """Pickle only the arguments and ``rules_``, which any later release can open."""
+        attributes = super().__getstate__()
+        state = {name: x for name, x in attributes.items() if name not in _DERIVED_ATTRIBUTES}
+        if "rules_" in state:
+            state["rules_"] = self._rules_with_attrs()
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = migrate_state(state)
@@ -565,6 +572,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
     def _set_rules(self, rules: pd.DataFrame, record: ModelRecord) -> None:
+        """Make these rules the model, and set all attributes that follow from them."""
         for name in _DERIVED_ATTRIBUTES:
             self.__dict__.pop(name, None)
         self._attrs = record.to_attrs()
@@ -596,6 +604,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return rules
 
     def _scores(self, X: Any) -> Floats:
+        """Return the scores as rows by classes. Of two classes, the first has no intercept."""
         rules = self._checked_rules()
         ids, applying = _rows_by_rule(self, rules, X)
         scores = np.zeros((len(self.classes_), len(ids)))
@@ -610,7 +619,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 def _rows_by_rule(
     model: RuleClassifier, rules: RuleSet, X: Any
 ) -> tuple["pd.Index[Any]", Iterator[Flags]]:
-    """Return the ids of some rows, and rule by rule the rows that it applies to."""
+    """Return the ids of the rows of ``X``, and for each rule the flags of those it applies to."""
     bits, ids = item_bits(model, rules.vocabulary, X)
     held = holders(bits, rules.side(ANTECEDENTS).to_sparse()).view(np.uint8)
     return ids, (np.unpackbits(x, count=len(ids), bitorder="little").view(bool) for x in held)
@@ -619,36 +628,51 @@ def _rows_by_rule(
 def _learnt_rules(
     learner: Learner, slots: Slots, classes: list[Hashable], codes: Ints, copies: Floats
 ) -> tuple[RuleSet, dict[Hashable, Condition]]:
-    """Return the rules with their measures, the weightiest first, and their labels' conditions.
+    """Return the learner's rules with their measures, and their conditions by label.
 
-    The measures count each row as so many ``copies``.
+    ``codes`` are the rows' places in ``classes``. The measures count each row as so many
+    ``copies``. The rule that moves the scores most comes first.
     """
     used = sorted({number for rule in learner.rules for number in rule.conditions})
-    conditions: dict[Hashable, Condition] = {}
-    for condition in (slots.candidates[number].condition for number in used):
-        while condition.label in conditions:  # as with the items 7 and "7"
-            condition = replace(condition, label=f"{condition.label}'")
-        conditions[condition.label] = condition
-
+    conditions = _by_distinct_label(slots.candidates[number].condition for number in used)
+    n_rules, weights = len(learner.rules), learner.rule_weights
     targets = np.array([rule.target for rule in learner.rules], int)
-    weights = learner.weights[len(learner.weights) - len(targets) :]
-    applying = (learner.rows(rule.conditions) for rule in learner.rules)
-    by_class = [np.bincount(codes[rows], copies[rows], len(classes)) for rows in applying]
-    are_whole = not (copies % 1).any() and copies.sum() < 2**53
-    kind: Any = np.int64 if are_whole else np.float64
-    met = np.array(by_class, kind).reshape(len(targets), len(classes))
-    totals = np.bincount(codes, copies).astype(kind)
-    both, antecedent = met[np.arange(len(targets)), targets], met.sum(axis=1)
-    share = antecedent / totals.sum()
-    order = np.argsort(-(weights**2) * share * (1 - share), kind="stable")
+
+    by_rule, class_totals = _class_counts(learner, len(classes), codes, copies)
+    both = by_rule[np.arange(n_rules), targets]
+    antecedent, consequent, total = by_rule.sum(axis=1), class_totals[targets], class_totals.sum()
+    share = antecedent / total
+    score_variance = weights**2 * share * (1 - share)
+    order = np.argsort(-score_variance, kind="stable")
 
     # The itemsets are each rule's antecedent, and then each class.
     sides = [np.searchsorted(used, rule.conditions) for rule in learner.rules]
     sides += list(len(used) + np.arange(len(classes))[:, None])
-    itemsets = ItemsetMatrix(
-        np.array([*map(len, sides)]), np.concatenate(sides), [*conditions, *classes]
-    )
-    consequent = totals[targets]
-    counts = RuleCounts.among(totals.sum(), both[order], antecedent[order], consequent[order])
+    lengths = np.array([len(side) for side in sides])
+    itemsets = ItemsetMatrix(lengths, np.concatenate(sides), [*conditions, *classes])
+    counts = RuleCounts.among(total, both[order], antecedent[order], consequent[order])
     columns = {"weight": weights[order], **counts.measures(ALL_METRICS), "count": counts.both}
-    return RuleSet.of(itemsets, order, len(targets) + targets[order], columns, counts), conditions
+    return RuleSet.of(itemsets, order, n_rules + targets[order], columns, counts), conditions
+
+
+def _by_distinct_label(conditions: Iterable[Condition]) -> dict[Hashable, Condition]:
+    """Key conditions by label. One that is taken, as with the items 7 and "7", gets a prime."""
+    by_label: dict[Hashable, Condition] = {}
+    for condition in conditions:
+        while condition.label in by_label:
+            condition = replace(condition, label=f"{condition.label}'")
+        by_label[condition.label] = condition
+    return by_label
+
+
+def _class_counts(learner: Learner, n_classes: int, codes: Ints, copies: Floats) -> tuple[Any, Any]:
+    """Count each class among the rows of each rule, as rules by classes, and among all rows.
+
+    The counts are integers if all ``copies`` are whole, and floats hold their sum exactly.
+    """
+    applying = (learner.rows_meeting_all(rule.conditions) for rule in learner.rules)
+    by_rule = [np.bincount(codes[rows], copies[rows], n_classes) for rows in applying]
+    are_whole = not (copies % 1).any() and copies.sum() < EXACT_FLOATS
+    dtype: Any = np.int64 if are_whole else np.float64
+    totals = np.bincount(codes, copies).astype(dtype)
+    return np.array(by_rule, dtype).reshape(len(learner.rules), n_classes), totals

@@ -28,11 +28,15 @@ MAX_DENSE_COLUMNS = 256
 #: Fitting takes about 100 bytes for each row and class. More classes than this are refused where
 #: that comes to over a gigabyte. Such a ``y`` is an id or an amount, and no set of classes.
 MANY_CLASSES, MAX_ROWS_BY_CLASSES = 1000, 10_000_000
+#: Makes scikit-learn's checks accept text, missing values and sparse matrices.
 _ANY_CELLS = {"accept_sparse": "csr", "dtype": None, "ensure_all_finite": False}
 
 
 def checked_rows(X: Any) -> tuple[str, Any]:
-    """Return which form some training rows have, and them as a frame, a matrix or as they are."""
+    """Return the form of some training rows, as `ModelRecord.takes` names it, and the rows.
+
+    These come as `Transactions`, as a frame, or as a sparse matrix of booleans.
+    """
     if isinstance(X, Transactions):
         return TRANSACTIONS, X
     X = _to_pandas(X)
@@ -94,7 +98,7 @@ def _checked_array(model: Any, X: Any) -> Any:
 
 
 def _list_as_objects(X: Any) -> Any:
-    """A list would become an array of text, if it has any."""
+    """Make a list an array of objects. numpy would turn its numbers into text beside any text."""
     return np.array(X, object) if isinstance(X, list) else X
 
 
@@ -105,7 +109,11 @@ def _as_frame(array: Any, names: list[Hashable]) -> pd.DataFrame:
 
 
 def align_with_rows(entries: Any, X: Any, argument: str) -> Any:
-    """Put an entry per row in the rows' order. Beside a table they are, as in scikit-learn."""
+    """Put ``entries``, of which each row has one, in the order of the rows.
+
+    Only a Series for `Transactions` goes by their ids. All else goes by position, as in
+    scikit-learn.
+    """
     if not (isinstance(X, Transactions) and isinstance(entries, pd.Series)):
         return entries
     numbers = entries.index

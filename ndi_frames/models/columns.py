@@ -32,28 +32,48 @@ from ..sources.grid import text_of
 from ..sources.table import distinct_cells, has_narrow_floats
 from .edges import number_edges, time_edges
 
-#: A column has conditions for this many of its values.
+#: Only this many of a column's values, the commonest, get conditions. Each slows the search.
 MAX_VALUES = 100
-#: A column is cut if this share of its cells is numbers, or times. The rest are values beside.
+#: A column of mixed cells is cut into intervals if more than this share are numbers, or durations,
+#: or times. The other cells, such as the "5+" among numbers of children, are values of their own.
 MIN_SHARE_TO_CUT = 0.9
-#: That share, if those are too many to be values each.
+#: The lower share that is enough if there are too many distinct ones to make each a value.
 MIN_SHARE_TO_CUT_MANY = 0.5
-#: What a condition costs, in plain ones. Of conditions with the same rows, the cheapest is taken.
+#: What a negation and an interval with two ends cost, where a plain condition costs 1. They are
+#: harder to read, and of conditions with the same rows, the cheapest is taken.
 NEGATION_COST, INTERVAL_COST = 1.5, 1.6
-#: The slots that every column has. Its values follow, and then its intervals.
+#: Every column has a slot for missing cells, and one for values that have no condition. The slots
+#: of its values follow, and then those of its intervals.
 _MISSING, _OTHER, _FIRST_VALUE = range(3)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """The rows in one of the ``slots`` meet the condition; or, for a ``complement``, all others."""
+    """A condition that a rule may have.
+
+    Attributes
+    ----------
+    condition
+        What it tests, and its label.
+    column
+        The position of the column that it tests.
+    slots
+        The rows in any of these slots meet it. They are numbered across all columns.
+    cost
+        What the learner charges for it, where a plain condition costs 1.
+    complement
+        Whether it is met by the rows in none of the ``slots`` instead.
+    shares_column
+        Whether a rule may have it beside another such condition on the same column, as in
+        ``plan!=monthly`` and ``plan!=yearly``.
+    """
 
     condition: Condition
     column: int
     slots: Sequence[int]
     cost: float = 1.0
     complement: bool = False
-    repeats: bool = False  # whether a rule may have another condition on its column
+    shares_column: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,7 +92,10 @@ class CutColumn:
         return _FIRST_VALUE + len(self.values) + len(self.edges) + 1
 
     def candidates(self, column: int, first: int) -> Iterator[Candidate]:
-        """``first`` is the number of its first slot among those of all columns."""
+        """Yield the conditions on this column: "is missing", its values, and its intervals.
+
+        ``column`` is its position, and ``first`` the number of its first slot among all slots.
+        """
         name, reading = self.name, self.reading
         yield Candidate(Condition.missing(name, reading), column, [first + _MISSING], NEGATION_COST)
         for slot, equal in enumerate(self.values, first + _FIRST_VALUE):
@@ -80,8 +103,9 @@ class CutColumn:
             if self.with_negations:
                 label = f"{name}!{str(equal.label).removeprefix(str(name))}"
                 unequal = replace(equal, label=label, test=UNEQUAL)
+                unmet = [first + _MISSING, slot]  # A missing cell does not meet `!=` either.
                 yield Candidate(
-                    unequal, column, [first + _MISSING, slot], NEGATION_COST, True, True
+                    unequal, column, unmet, NEGATION_COST, complement=True, shares_column=True
                 )
 
         slots = range(first + _FIRST_VALUE + len(self.values), first + self.n_slots)
@@ -95,11 +119,13 @@ class CutColumn:
 
 
 def item_candidates(items: Sequence[Condition]) -> list[Candidate]:
-    """Each item is a column with one slot."""
-    present = [Candidate(x, i, [i]) for i, x in enumerate(items)]
-    return present + [
-        Candidate(x.negation(), i, [i], NEGATION_COST, True) for i, x in enumerate(items)
+    """Return the candidates "has it" and "lacks it". Each item is a column with one slot."""
+    present = [Candidate(item, slot, [slot]) for slot, item in enumerate(items)]
+    absent = [
+        Candidate(item.negation(), slot, [slot], NEGATION_COST, complement=True)
+        for slot, item in enumerate(items)
     ]
+    return present + absent
 
 
 def cut_column(
@@ -111,15 +137,16 @@ def cut_column(
     counts = np.bincount(codes[is_filled], weights[is_filled], len(cells)).astype(float)
     as_text = column.dtype.kind not in "iufbmM" and any(isinstance(x, str) for x in cells)
     if names_an_id(name) and len(cells) == np.count_nonzero(is_filled):
-        cut = _cut_by_values(name, cells, counts, np.inf)
+        # No value reaches this count, so an id gets no condition on its values.
+        cut = _cut_by_values(name, cells, counts, min_count=np.inf)
     elif len(cells) <= 2 or isinstance(column.dtype, pd.CategoricalDtype):
         cut = _cut_by_values(name, cells, counts, min_count)
     elif column.dtype.kind in "iuf":
-        cut = _cut_by_intervals(
-            name, Reading("number", is_narrow=has_narrow_floats(column)), cells, counts
-        )
+        reading = Reading("number", is_narrow=has_narrow_floats(column))
+        cut = _cut_by_intervals(name, reading, cells, counts)
     else:
         cut = _cut_by_kind(name, cells, counts, min_count, as_text)
+    # So far there is a slot per distinct cell. A missing cell has the code -1, so it gets the last.
     return replace(cut, slots=np.append(cut.slots, _MISSING).astype(np.int32)[codes])
 
 
@@ -132,42 +159,43 @@ def _cut_by_kind(
     warn_of_two_readings(name, [x for x, value in zip(cells, typed, strict=True) if value is None])
     kinds = np.array([*map(_kind_for_cutting, cells, typed)])
     kind = max(("number", "duration", "time"), key=lambda x: counts[kinds == x].sum())
-    is_cut, is_gap = kinds == kind, np.array([*map(is_gap_word, cells)])
-    share = MIN_SHARE_TO_CUT if is_cut.sum() <= MAX_VALUES else MIN_SHARE_TO_CUT_MANY
-    if counts[is_cut].sum() <= share * counts[~is_gap].sum():
+    is_of_kind = kinds == kind
+    is_gap = np.array([*map(is_gap_word, cells)])
+    min_share = MIN_SHARE_TO_CUT if is_of_kind.sum() <= MAX_VALUES else MIN_SHARE_TO_CUT_MANY
+    if counts[is_of_kind].sum() <= min_share * counts[~is_gap].sum():
         return _cut_by_values(name, cells, counts, min_count)
 
-    others = np.flatnonzero(~is_cut & ~is_gap)
-    own = _cut_by_values(name, [cells[x] for x in others], counts[others], min_count)
-    words = [
-        str(cells[x]).strip()
-        for x in others[np.argsort(-counts[others], kind="stable")[:MAX_VALUES]]
-    ]
-    reading = Reading(kind, as_text, decimal, zone_of(typed), words=tuple(sorted(words)))
-    cut = _cut_by_intervals(
-        name, reading, [typed[x] for x in np.flatnonzero(is_cut)], counts[is_cut]
-    )
+    others = np.flatnonzero(~is_of_kind & ~is_gap)
+    by_values = _cut_by_values(name, [cells[x] for x in others], counts[others], min_count)
+    commonest_others = others[np.argsort(-counts[others], kind="stable")[:MAX_VALUES]]
+    words = sorted(str(cells[x]).strip() for x in commonest_others)
+    reading = Reading(kind, as_text, decimal, zone_of(typed), words=tuple(words))
+    typed_of_kind = [typed[x] for x in np.flatnonzero(is_of_kind)]
+    by_intervals = _cut_by_intervals(name, reading, typed_of_kind, counts[is_of_kind])
+
     slots = np.full(len(cells), _MISSING)
-    slots[others], slots[is_cut] = own.slots, cut.slots + len(own.values)
-    return replace(cut, slots=slots, values=[replace(x, reading=reading) for x in own.values])
+    slots[others] = by_values.slots
+    slots[is_of_kind] = by_intervals.slots + len(by_values.values)
+    values = [replace(condition, reading=reading) for condition in by_values.values]
+    return replace(by_intervals, slots=slots, values=values)
 
 
 def _kind_for_cutting(cell: Any, typed: Any) -> str:
-    """Text that names only a month, as in ``2024-03``, could as well be a code."""
+    """Return a cell's kind. A month such as ``2024-03`` is text, as it could as well be a code."""
     kind = kind_of(cell, typed)
-    return "text" if kind == "time" and isinstance(cell, str) and cell.count("-") < 2 else kind
+    is_only_a_month = kind == "time" and isinstance(cell, str) and cell.count("-") < 2
+    return "text" if is_only_a_month else kind
 
 
 def _cut_by_intervals(
     name: Hashable, reading: Reading, typed: list[Any], counts: Floats
 ) -> CutColumn:
-    """The slots are those of the distinct cells, whose values are ``typed``."""
+    """Cut a column into intervals, with a slot for each distinct cell's ``typed`` value."""
     edges: Sequence[Any]
     if reading.kind == "time":
         edges = time_edges(typed, counts, reading.zone)
-        points, cuts = (
-            np.array([utc_nanoseconds(x, reading.zone) for x in y], object) for y in (typed, edges)
-        )
+        points = np.array([utc_nanoseconds(time, reading.zone) for time in typed], object)
+        cuts = np.array([utc_nanoseconds(edge, reading.zone) for edge in edges], object)
     else:
         points = np.array(typed, float)
         if (np.abs(points) > EXACT_FLOATS).any():
@@ -179,13 +207,16 @@ def _cut_by_intervals(
 
 
 def _cut_by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: float) -> CutColumn:
-    """The slots are those of the distinct cells. Those that are spelled alike are one value."""
+    """Give each common value a condition, and each distinct cell its slot.
+
+    Cells that are spelled alike, such as 1 and "1", are one value.
+    """
     texts = _with_one_spelling_of_booleans([_label_text(cell) for cell in cells], counts)
-    times: dict[str, float] = defaultdict(float)
+    totals: dict[str, float] = defaultdict(float)
     for text, count in zip(texts, counts.tolist(), strict=True):
-        times[text] += count
-    times.pop("", None)
-    common = sorted((x for x in times if times[x] >= min_count), key=lambda x: (-times[x], x))
+        totals[text] += count
+    totals.pop("", None)
+    common = sorted((x for x in totals if totals[x] >= min_count), key=lambda x: (-totals[x], x))
     common = common[:MAX_VALUES]
 
     cell_by_text = {text: cell for text, cell in zip(texts, cells, strict=True) if text and common}
@@ -194,16 +225,23 @@ def _cut_by_values(name: Hashable, cells: list[Any], counts: Floats, min_count: 
     places = {"": _MISSING} | {text: slot for slot, text in enumerate(common, _FIRST_VALUE)}
     slots = np.array([places.get(text, _OTHER) for text in texts], int)
     # Of two values, "not the one" says no more than "the other".
-    is_two_valued = len(times) == len(common) == 2
+    is_two_valued = len(totals) == len(common) == 2
     reading = values[0].reading if values else Reading()
     return CutColumn(name, reading, slots, values, with_negations=not is_two_valued)
 
 
 def _with_one_spelling_of_booleans(texts: list[str], counts: Floats) -> list[str]:
-    """A stray "true" among "TRUE" is no value of its own."""
+    """Give "true" and "false" their commonest spelling, so that a stray one is no new value.
+
+    >>> _with_one_spelling_of_booleans(["TRUE", "true", "maybe"], np.array([9.0, 1.0, 3.0]))
+    ['TRUE', 'TRUE', 'maybe']
+    """
     places = [place for place, text in enumerate(texts) if text.casefold() in ("true", "false")]
-    commonest = {texts[x].casefold(): texts[x] for x in sorted(places, key=counts.__getitem__)}
-    return [commonest.get(text.casefold(), text) for text in texts] if places else texts
+    if not places:
+        return texts
+    rarest_first = sorted(places, key=counts.__getitem__)
+    commonest = {texts[place].casefold(): texts[place] for place in rarest_first}
+    return [commonest.get(text.casefold(), text) for text in texts]
 
 
 def _label_text(cell: Any) -> str:

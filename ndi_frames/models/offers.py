@@ -1,7 +1,9 @@
 """The best few targets for each basket, without a score for every basket and item.
 
 Targets are numbered from the highest base score down. A target that no rule touches can then be
-among the best only if it is among the first few, the *head*.
+among the best only if it is among the first few, the *head*. So each basket gets a score for every
+target of the head, and beyond it only for those that its rules touch. A basket for which that
+does not settle the best is tried again with a longer head.
 """
 
 import numpy as np
@@ -21,8 +23,14 @@ from ..engine.arrays import (
 from ..rules.best_k.ranking import ROUNDING
 from .weighted import WeightedRules
 
-#: Scores to work on at once, which stay in the cache; and the least size of the head.
-SCORES_AT_ONCE, HEAD = 1 << 19, 64
+#: How many scores are worked on at once: few enough to stay in the processor's cache.
+SCORES_AT_ONCE = 1 << 19
+#: The least size of the head.
+HEAD = 64
+#: The first head has this many targets for each offer, as some are in the basket or score low.
+HEAD_PER_OFFER = 4
+#: Each further head is this many times as long, so that there are few tries.
+HEAD_GROWTH = 8
 
 
 def best_offers(
@@ -35,51 +43,81 @@ def best_offers(
     targets, weights = np.flatnonzero(allowed), rules.weights_for_offers
     if not allowed.all():
         weights = weights[:, targets]
-    applying, parts = rules.applying(baskets), [(np.empty(0, int), np.empty(0, int), np.empty(0))]
-    starts, n_offered, k = weights.indptr, len(targets), k or len(targets)
-    work = offsets_of(starts[applying.indices + 1] - starts[applying.indices])[applying.indptr]
-    rows, head = np.arange(baskets.shape[0]), min(n_offered, max(HEAD, 4 * k))
-    base = rules.base[targets]
-    while len(rows) and head:
-        unsure = []
-        for chunk in weighted_slices(np.diff(work)[rows] + head, SCORES_AT_ONCE):
-            own = rows[chunk]
-            row, target, score, sure = _best_with_head(applying[own] @ weights, base, k, head)
-            parts.append((own[row], target, score))
-            unsure.append(own[~sure])
-        rows, head = np.concatenate(unsure), min(n_offered, 8 * head)
+    base, k = rules.base[targets], k or len(targets)
+    applying = rules.applying(baskets)
+    n_weights = _weights_per_basket(applying, weights)
+
+    parts = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+    pending = np.arange(baskets.shape[0])
+    head = min(len(targets), max(HEAD, HEAD_PER_OFFER * k))
+    while len(pending) and head:
+        unsettled = []
+        for chunk in weighted_slices(n_weights[pending] + head, SCORES_AT_ONCE):
+            rows = pending[chunk]
+            row, target, score, is_settled = _best_with_head(
+                applying[rows] @ weights, base, k, head
+            )
+            parts.append((rows[row], target, score))
+            unsettled.append(rows[~is_settled])
+        pending = np.concatenate(unsettled)
+        head = min(len(targets), HEAD_GROWTH * head)
+
     row, target, score = map(np.concatenate, zip(*parts, strict=True))
     order = np.argsort(row, kind="stable")
     return row[order], targets[target[order]], score[order]
 
 
+def _weights_per_basket(applying: sparse.csr_array, weights: sparse.csr_array) -> Ints:
+    """Count the weights that each basket adds up, which is the work that it takes."""
+    starts, reasons = weights.indptr, applying.indices
+    return np.diff(offsets_of(starts[reasons + 1] - starts[reasons])[applying.indptr])
+
+
 def _best_with_head(
     added: sparse.csr_array, base: Floats, k: int, head: int
 ) -> tuple[Ints, Ints, Floats, Flags]:
-    """Also flag the baskets for which this head is long enough. Only those get offers."""
-    dense = added[:, :head].toarray() + base[:head]
-    kth = np.partition(dense, -min(k, head), axis=1)[:, -min(k, head)]
-    sure = np.full(len(kth), True) if head == len(base) else kth >= base[head]
-    kth = np.where(sure, np.maximum(kth, -np.finfo(float).max), np.inf)
+    """Return row, target and score of the best offers, and flag the baskets that are settled.
 
-    row, target = np.nonzero(dense >= kth[:, None])
-    needed = kth - base[min(head, len(base) - 1)] - ROUNDING  # by a target beyond the head
-    at = np.flatnonzero(added.data > needed.repeat(np.diff(added.indptr)))
-    others = (
-        np.arange(len(kth)).repeat(np.diff(np.searchsorted(at, added.indptr))),
-        added.indices[at],
-    )
-    scores = added.data[at] + base[others[1]]
-    new = np.flatnonzero((others[1] >= head) & (scores > kth[others[0]]))
-    score = np.append(dense[row, target], scores[new])
-    row, target = np.append(row, others[0][new]), np.append(target, others[1][new])
+    ``added`` is what the rules add to the ``base`` scores, as baskets by targets. A basket is
+    settled if no target that its rules leave untouched can beat its k-th best of the head. Only
+    those baskets get offers.
+    """
+    head_scores = added[:, :head].toarray() + base[:head]
+    kth = -min(k, head)
+    kth_best = np.partition(head_scores, kth, axis=1)[:, kth].copy()  # A view would keep it all.
+    is_settled = np.full(len(kth_best), True) if head == len(base) else kth_best >= base[head]
+    # The cutoff is finite, as the basket's own items score minus infinity and must not reach it.
+    cutoff = np.where(is_settled, np.maximum(kth_best, -np.finfo(float).max), np.inf)
+
+    row, target = np.nonzero(head_scores >= cutoff[:, None])
+    far_row, far_target, far_score = _offers_beyond_head(added, base, cutoff, head)
+    score = np.append(head_scores[row, target], far_score)
+    row, target = np.append(row, far_row), np.append(target, far_target)
+
     order = _best_first_order(row, target, score)
     order = order[ranks_within_runs(row[order]) < k]
-    return row[order], target[order], score[order], sure
+    return row[order], target[order], score[order], is_settled
+
+
+def _offers_beyond_head(
+    added: sparse.csr_array, base: Floats, cutoff: Floats, head: int
+) -> tuple[Ints, Ints, Floats]:
+    """Return row, target and score where a target after the head beats its basket's cutoff."""
+    # Most entries add too little even for the best base score there, and are dropped at once.
+    least_to_add = cutoff - base[min(head, len(base) - 1)] - ROUNDING
+    entries = np.flatnonzero(added.data > least_to_add.repeat(np.diff(added.indptr)))
+    row = np.arange(len(cutoff)).repeat(np.diff(np.searchsorted(entries, added.indptr)))
+    target = added.indices[entries]
+    score = added.data[entries] + base[target]
+    kept = np.flatnonzero((target >= head) & (score > cutoff[row]))
+    return row[kept], target[kept], score[kept]
 
 
 def _best_first_order(row: Ints, target: Ints, score: Floats) -> Ints:
-    """Order by row, falling score and target. Ranks for the scores let it be one sort of words."""
+    """Return the order by row, falling score and target.
+
+    The scores are replaced by their ranks, as integers can be packed into one key for the sort.
+    """
     order = np.argsort(-score)
     ranks = np.empty(len(order), np.int64)
     ranks[order] = np.cumsum(np.diff(score[order], prepend=np.inf) != 0)
@@ -87,7 +125,7 @@ def _best_first_order(row: Ints, target: Ints, score: Floats) -> Ints:
 
 
 def ranks_within_runs(rows: Ints) -> Ints:
-    """Count from 0 within each run.
+    """Count from 0 within each run of equal numbers.
 
     >>> ranks_within_runs(np.array([3, 3, 5])).tolist()
     [0, 1, 0]
@@ -99,14 +137,20 @@ def ranks_within_runs(rows: Ints) -> Ints:
 def best_reasons(rules: WeightedRules, baskets: sparse.csr_array, row: Ints, target: Ints) -> Ints:
     """Return the reason that added most to each offer, or -1 if its base score did."""
     applying, reasons = rules.applying(baskets), np.full(len(row), -1)
-    lengths = np.diff(applying.indptr)[row] * rules.has_rule_above_base[target]
-    for chunk in weighted_slices(lengths, max(SCORES_AT_ONCE, rules.weights.nnz)):
-        offer, place = ranges(applying.indptr[row[chunk]], lengths[chunk])
-        if len(offer):
-            reason, own = applying.indices[place], target[chunk]
-            weight, best = rules.by_target[own[offer], reason], np.maximum(rules.base[own], 0)
-            wins = np.flatnonzero(weight > best[offer])
-            np.maximum.at(best, offer[wins], weight[wins])
-            wins = wins[weight[wins] == best[offer[wins]]][::-1]
-            reasons[chunk][offer[wins]] = reason[wins]
+    # An offer's reasons need no look if no rule at all can beat its base score.
+    n_reasons = np.diff(applying.indptr)[row] * rules.has_rule_above_base[target]
+    for chunk in weighted_slices(n_reasons, max(SCORES_AT_ONCE, rules.weights.nnz)):
+        # There is an entry for each offer and each reason that its basket holds.
+        offer, place = ranges(applying.indptr[row[chunk]], n_reasons[chunk])
+        if not len(offer):
+            continue
+        reason, targets = applying.indices[place], target[chunk]
+        weight = rules.by_target[targets[offer], reason]
+        best = np.maximum(rules.base[targets], 0)
+        above_base = np.flatnonzero(weight > best[offer])
+        np.maximum.at(best, offer[above_base], weight[above_base])
+        winners = above_base[weight[above_base] == best[offer[above_base]]]
+        # The last assignment stays, so going backwards gives a tie to the first reason.
+        winners = winners[::-1]
+        reasons[chunk][offer[winners]] = reason[winners]
     return reasons

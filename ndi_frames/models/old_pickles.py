@@ -32,8 +32,10 @@ def migrate_state(state: dict[str, Any]) -> dict[str, Any]:
         names = [column.name for column in columns]
         is_array = "feature_names_in_" not in state and all(isinstance(x, str) for x in names)
         takes = ARRAY if is_array else TABLE
+    elif items is not None:
+        names, takes = items, TRANSACTIONS
     else:
-        names, takes = (items, TRANSACTIONS) if items is not None else ([], MATRIX)
+        names, takes = [], MATRIX
     record = ModelRecord(
         rules.attrs.get(TARGET) or None,
         takes,
@@ -44,6 +46,7 @@ def migrate_state(state: dict[str, Any]) -> dict[str, Any]:
         state.get("n_features_in_"),
     )
     rules.attrs |= record.to_attrs()
+    # What was fitted ends with an underscore, and what is private starts with one.
     arguments = {name: x for name, x in state.items() if "_" not in (name[0], name[-1])}
     return arguments | {"class_weight": None, "rules_": rules}
 

@@ -13,7 +13,7 @@ from ..common.arguments import Threshold, optional_number, whole_number
 from ..common.context import default_search
 from ..common.labels import label_places
 from ..common.messages import warn
-from ..engine.arrays import Ints, index_type, offsets_of
+from ..engine.arrays import Flags, Ints, index_type, offsets_of
 from ..errors import InvalidInputError
 from ..jobs import mining_job
 from ..results.itemset_matrix import ItemsetMatrix
@@ -135,7 +135,7 @@ class Recommender:
         return self
 
     def __sklearn_tags__(self) -> Any:
-        """Inheriting these would make everyone wait for scikit-learn to load."""
+        """Give scikit-learn's tags. Inheriting them would load it, slowly, for every user."""
         from sklearn.utils import Tags, TargetTags
 
         return Tags(estimator_type=None, target_tags=TargetTags(required=False))
@@ -188,27 +188,29 @@ class Recommender:
             kept = np.flatnonzero([label not in mined.categories for label in labels])
             pairs, counts, labels = pairs[kept][:, kept], counts[kept], [labels[x] for x in kept]
         left, right, both, weights = fit_item_regressions(pairs, counts, n, per_item)
-        del pairs
+        del pairs  # They can be most of the memory in use.
+        # The base score is the regression's intercept: it makes an item's mean score its support.
         base = (counts - np.bincount(right, weights * counts[left], len(counts))) / n
-        is_bought = np.array([label not in mined.descriptions for label in labels], bool)
-        order, items = np.argsort(-weights, kind="stable"), np.argsort(-base, kind="stable")
-        order, items = order[is_bought[right[order]]], items[is_bought[items]]
-        left, right = (
-            np.append(left[order], np.full(len(items), -1)),
-            np.append(right[order], items),
-        )
-        both, weights = (
-            np.append(both[order], counts[items]),
-            np.append(weights[order], base[items]),
-        )
 
-        # The itemsets are each item alone, and last the empty one.
+        # Only what is bought is offered, so no rule leads to an attribute.
+        is_bought = np.array([label not in mined.descriptions for label in labels], bool)
+        order = np.argsort(-weights, kind="stable")
+        order = order[is_bought[right[order]]]
+        items = np.argsort(-base, kind="stable")
+        items = items[is_bought[items]]
+
+        # The itemsets are each item alone, and last the empty one, which leads to the base scores.
         itemsets = ItemsetMatrix.of_padded(np.append(np.arange(len(labels)), -1)[:, None], labels)
-        left = left % (len(labels) + 1)
-        own = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
-        columns = {"weight": weights, **own.measures(_MEASURES), "count": both}
+        empty_itemset = len(labels)
+        left = np.append(left[order], np.full(len(items), empty_itemset))
+        right = np.append(right[order], items)
+        both = np.append(both[order], counts[items])
+        weights = np.append(weights[order], base[items])
+
+        counted = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
+        columns = {"weight": weights, **counted.measures(_MEASURES), "count": both}
         metadata = replace(job.metadata, depth=0, max_len=2, selection="a recommender's rules")
-        self._set_rules(RuleSet.of(itemsets, left, right, columns, own).described_by(metadata))
+        self._set_rules(RuleSet.of(itemsets, left, right, columns, counted).described_by(metadata))
         return self
 
     @classmethod
@@ -378,21 +380,22 @@ class Recommender:
         >>> model.score(held_out, k=1)
         0.5
         """
-        k, chance = whole_number("k", k), np.random.default_rng(whole_number("seed", seed, least=0))
+        k = whole_number("k", k)
+        random = np.random.default_rng(whole_number("seed", seed, least=0))
         with self._bind(df) as binding:
-            # An item that no rule has can be hidden too, and is then a miss.
-            own = stack_blocks(binding.source.blocks(), binding.tally.labels)[0].tocsr()
+            # These are the data's own items. One that no rule has can be hidden too, and is a miss.
+            baskets = stack_blocks(binding.source.blocks(), binding.tally.labels)[0].tocsr()
         to_model, mined = binding.item_numbers(), self._vocabulary.mined
         descriptions = descriptions_in(binding, mined)
         is_bought = np.array([label not in descriptions for label in binding.tally.labels], bool)
-        own = own[np.flatnonzero(own @ is_bought.astype(np.int64) > 1)]
-        if not own.shape[0]:
+        baskets = baskets[np.flatnonzero(baskets @ is_bought.astype(np.int64) > 1)]
+        if not baskets.shape[0]:
             raise InvalidInputError("No basket has two items, so none can be hidden. Pass others.")
-        purchases = np.flatnonzero(is_bought[own.indices])
-        starts = np.searchsorted(purchases, own.indptr)
-        places = purchases[starts[:-1] + chance.integers(np.diff(starts))]
-        hidden, own.data[places] = to_model[own.indices[places]], False
-        rest = _renumbered(own, to_model, len(binding.labels))
+
+        entries = _random_purchases(baskets, is_bought, random)
+        hidden = to_model[baskets.indices[entries]]
+        baskets.data[entries] = False
+        rest = _renumbered(baskets, to_model, len(binding.labels))
         allowed = self._is_offered & offerable_flags(binding, mined, None, None)
         row, target, _ = best_offers(self._rules, rest, k, allowed)
         return float(np.count_nonzero(target == hidden[row]) / len(hidden))
@@ -401,38 +404,54 @@ class Recommender:
         return {name: x for name, x in vars(self).items() if not name.startswith("_")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """All else follows from the rules, whichever release pickled them."""
+        """Rebuild the private attributes from ``rules_``, whichever release pickled them."""
         vars(self).update({name: x for name, x in state.items() if not name.startswith("_")})
         if "rules_" in state:
             self._set_rules(RuleSet.from_frame(state["rules_"], SIDES))
 
     def _set_rules(self, rules: RuleSet) -> None:
-        """Number the items by base score and label, so that a saved model adds up alike."""
-        frame, rules = rules.to_frame(), _without_categories(rules)
+        """Make these rules the model, and lay them out for adding up."""
+        frame = rules.to_frame()
+        rules = _without_categories(rules)
         antecedents, targets = rules.side(ANTECEDENTS), rules.side(CONSEQUENTS).codes
         vocabulary, weights = rules.vocabulary, rules.numbers("weight")
-        size, is_base = len(vocabulary.labels), antecedents.lengths == 0
-        base = np.bincount(targets[is_base], weights[is_base], size)
-        is_offered = np.bincount(targets, minlength=size) > 0
-        order = np.lexsort([label_places(vocabulary.labels), -base, ~is_offered])
-        ranks, labels = np.argsort(order), [vocabulary.labels[x] for x in order.tolist()]
-        left = ItemsetMatrix(antecedents.lengths, ranks[antecedents.codes], labels).to_sparse()
-        weighted = WeightedRules.of(left, ranks[targets], weights, size)
-        longer = ItemsetMatrix.of_sparse(weighted.longer, labels).frozensets()
-        reasons = np.fromiter([*map(frozenset, zip(labels)), *longer, frozenset()], object)
+        n_items = len(vocabulary.labels)
 
-        outcomes = set(range(size)).difference(np.unique(left.indices).tolist())
-        self._vocabulary = replace(vocabulary, labels=labels, outcomes=outcomes)
-        self._rules, self._reasons, self._is_offered = weighted, reasons, is_offered[order]
-        self._labels, self.rules_ = pd.Index(labels, tupleize_cols=False), frame
+        # `best_offers` needs the items numbered by falling base score. Ties go by label, so that a
+        # model that was saved and read adds its weights in the same order.
+        is_base = antecedents.lengths == 0
+        base = np.bincount(targets[is_base], weights[is_base], n_items)
+        is_offered = np.bincount(targets, minlength=n_items) > 0
+        order = np.lexsort([label_places(vocabulary.labels), -base, ~is_offered])
+        new_numbers = np.argsort(order)
+        labels = [vocabulary.labels[x] for x in order.tolist()]
+
+        left = ItemsetMatrix(
+            antecedents.lengths, new_numbers[antecedents.codes], labels
+        ).to_sparse()
+        weighted = WeightedRules.of(left, new_numbers[targets], weights, n_items)
+        # These are numbered as in `WeightedRules`. The last, at -1, stands for the base score.
+        single = (frozenset([label]) for label in labels)
+        longer = ItemsetMatrix.of_sparse(weighted.longer, labels).frozensets()
+        reasons = np.fromiter([*single, *longer, frozenset()], object)
+        in_no_antecedent = set(range(n_items)).difference(np.unique(left.indices).tolist())
+
+        self._vocabulary = replace(vocabulary, labels=labels, outcomes=in_no_antecedent)
+        self._rules = weighted
+        self._reasons = reasons
+        self._is_offered = is_offered[order]
+        self._labels = pd.Index(labels, tupleize_cols=False)
+        self.rules_ = frame
 
     def _item_labels(self, binding: Binding) -> "pd.Index[Any]":
+        """Return the labels to show. Making an index is slow, so the model's own is reused."""
         if binding.labels is self._vocabulary.labels:
             return self._labels
         return pd.Index(binding.labels, tupleize_cols=False)
 
     @contextmanager
     def _bind(self, baskets: Any) -> Iterator[Binding]:
+        """Find the model's items in some baskets, and warn if they do not seem to fit."""
         if not hasattr(self, "rules_"):
             raise InvalidInputError("The recommender has no rules yet. Call `fit` first.")
         data, is_one = as_data(baskets, self._vocabulary.labels.__contains__)
@@ -445,7 +464,7 @@ class Recommender:
 
 
 def _without_categories(rules: RuleSet) -> RuleSet:
-    """Earlier releases learnt rules that have a category for a reason."""
+    """Drop rules with a category in the antecedent, which models of earlier releases have."""
     categories = rules.vocabulary.mined.categories
     if not categories:
         return rules
@@ -453,10 +472,20 @@ def _without_categories(rules: RuleSet) -> RuleSet:
     return rules.take(np.flatnonzero(~(rules.side(ANTECEDENTS).to_sparse() @ is_category)))
 
 
+def _random_purchases(
+    baskets: sparse.csr_array, is_bought: Flags, random: np.random.Generator
+) -> Ints:
+    """Pick one bought item of each basket, and return their places in ``baskets.indices``."""
+    purchases = np.flatnonzero(is_bought[baskets.indices])
+    starts = np.searchsorted(purchases, baskets.indptr)
+    return purchases[starts[:-1] + random.integers(np.diff(starts))]
+
+
 def _renumbered(baskets: sparse.csr_array, numbers: Ints, n_items: int) -> sparse.csr_array:
-    """Give the items new numbers, and leave out those that get -1."""
+    """Give the items new numbers. Leave out those that get -1, and entries that are False."""
     items = numbers[baskets.indices]
     kept = baskets.data & (items >= 0)
-    kind = index_type(len(items))
-    parts = (kept[kept], items[kept].astype(kind), offsets_of(kept)[baskets.indptr].astype(kind))
+    dtype = index_type(len(items))
+    offsets = offsets_of(kept)[baskets.indptr].astype(dtype)
+    parts = (kept[kept], items[kept].astype(dtype), offsets)
     return sparse.csr_array(parts, (baskets.shape[0], n_items)).sorted_indices()

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -19,7 +18,16 @@ from .columns import Candidate, cut_column, item_candidates
 
 @dataclass(frozen=True)
 class Slots:
-    """The rows by the slots of all ``columns``. Those of `Transactions` are their items."""
+    """Which slots each training row is in. The module `columns` says what a slot is.
+
+    Attributes
+    ----------
+    matrix : (n_rows, n_slots) sparse booleans
+    candidates
+        The conditions that rules may have, each a set of those slots.
+    columns
+        The names of a table's columns, or the items of `Transactions`. A matrix has none.
+    """
 
     matrix: sparse.csr_array
     candidates: Sequence[Candidate]
@@ -40,13 +48,16 @@ class Slots:
     @classmethod
     def of_transactions(cls, transactions: Transactions, weights: Floats, min_count: int) -> Self:
         tally = transactions.tally
+        # Only an item that could reach `min_count` at the highest weight is worth reading.
         possible = np.flatnonzero(tally.item_counts * weights.max() >= min_count).tolist()
         labels = plain_labels(tally.labels[x] for x in possible)
         matrix, _ = stack_blocks(transactions.source.blocks(), labels)
         common = np.flatnonzero(weights @ matrix >= min_count)
         items = [labels[x] for x in common.tolist()]
-        cells = tally.facts.conditions(items)
-        conditions = [cells.get(x) or replace(Condition.of_item(x), label=str(x)) for x in items]
+        on_columns = tally.facts.conditions(items)
+        conditions = [
+            on_columns.get(x) or replace(Condition.of_item(x), label=str(x)) for x in items
+        ]
         return cls(matrix[:, common].tocsr(), item_candidates(conditions), items)
 
     @classmethod
@@ -55,20 +66,29 @@ class Slots:
         return cls(flags, item_candidates(items), ())
 
     def signs(self) -> sparse.csr_array:
-        """Return the candidates by their slots. A complement has -1 for each, and 1 at the end."""
-        n_slots = self.matrix.shape[1]
-        slots = [[*x.slots, n_slots] if x.complement else x.slots for x in self.candidates]
-        signs = [
-            [-1.0] * len(x.slots) + [1.0] if x.complement else [1.0] * len(x.slots)
-            for x in self.candidates
-        ]
-        offsets = np.cumsum([0, *map(len, slots)])
-        parts = (np.fromiter(chain(*signs), float), np.fromiter(chain(*slots), np.int32), offsets)
-        return sparse.csr_array(parts, shape=(len(self.candidates), n_slots + 1))
+        """Return the matrix that turns sums over each slot into sums over each candidate.
+
+        It has a row per candidate, a column per slot, and a last column for the sum over all rows.
+        A candidate adds up its slots. A complement takes them from the sum over all rows.
+        """
+        all_rows = self.matrix.shape[1]
+        slots: list[int] = []
+        signs: list[float] = []
+        offsets = [0]
+        for candidate in self.candidates:
+            slots += candidate.slots
+            signs += [-1.0 if candidate.complement else 1.0] * len(candidate.slots)
+            if candidate.complement:
+                slots.append(all_rows)
+                signs.append(1.0)
+            offsets.append(len(slots))
+        parts = (np.array(signs, float), np.array(slots, np.int32), np.array(offsets))
+        return sparse.csr_array(parts, shape=(len(self.candidates), all_rows + 1))
 
 
 def rows_that_meet(by_slot: sparse.csc_array, candidate: Candidate) -> Flags:
     rows = np.zeros(by_slot.shape[0], bool)
     for slot in candidate.slots:
-        rows[by_slot.indices[slice(*by_slot.indptr[slot : slot + 2])]] = True
+        start, stop = by_slot.indptr[slot : slot + 2]
+        rows[by_slot.indices[start:stop]] = True
     return rows ^ candidate.complement

@@ -20,6 +20,7 @@ class WeightedRules:
     longer : (n_longer, n_items) sparse booleans
         The reasons of several items. They are numbered after the items, which are reasons too.
     weights : (n_items + n_longer, n_targets) sparse
+        The weight of the rule from each reason to each target.
     base : (n_targets,) floats
         The weights of the rules that always apply.
     """
@@ -34,12 +35,13 @@ class WeightedRules:
     ) -> "WeightedRules":
         """Take a row of items, a target and a weight per rule."""
         reasons, lengths = _reason_numbers(antecedents), np.diff(antecedents.indptr)
-        some, longer = lengths > 0, antecedents[np.flatnonzero(lengths > 1)]
-        parts = (weights[some], (reasons[some].astype(np.int32), targets[some].astype(np.int32)))
-        matrix = sparse.csr_array(parts, (sum(longer.shape), n_targets))
-        return cls(
-            longer, matrix, np.bincount(targets[~some], weights[~some], n_targets).astype(float)
-        )
+        longer = antecedents[np.flatnonzero(lengths > 1)]
+        n_longer, n_items = longer.shape
+        has_reason = lengths > 0
+        places = (reasons[has_reason].astype(np.int32), targets[has_reason].astype(np.int32))
+        matrix = sparse.csr_array((weights[has_reason], places), (n_items + n_longer, n_targets))
+        base = np.bincount(targets[~has_reason], weights[~has_reason], n_targets).astype(float)
+        return cls(longer, matrix, base)
 
     def applying(self, transactions: sparse.sparray) -> sparse.csr_array:
         """Turn transactions by items into transactions by the reasons that they hold."""
@@ -51,7 +53,7 @@ class WeightedRules:
 
     @cached_property
     def weights_for_offers(self) -> sparse.csr_array:
-        """The ``weights``, and for each item minus infinity on itself: none is offered again."""
+        """The ``weights``, with minus infinity from each item to itself, so it is not offered."""
         items = np.arange(self.weights.shape[1], dtype=self.weights.indices.dtype)
         own = sparse.csr_array((np.full(len(items), -np.inf), (items, items)), self.weights.shape)
         return self.weights + own

@@ -11,6 +11,11 @@ from ..common.messages import warn
 from ..engine.arrays import Floats
 from ..errors import InvalidInputError
 
+#: Weights look scaled down, as if to add up to 1, if their mean is below this.
+LIGHT_MEAN = 0.5
+#: That does harm only if their total is below this many times `min_count`.
+LIGHT_TOTAL = 10
+
 
 def sample_weights(given: Any, size: int) -> Floats:
     """Check the weights of some rows. One number stands for all of them, and None for 1."""
@@ -54,8 +59,8 @@ def class_weights(class_weight: Any, y: Any, copies: Floats) -> Floats:
 
 
 def warn_if_too_light(weights: Floats, min_count: int) -> None:
-    """Weights that were scaled to add up to 1 leave no rule enough rows."""
-    if weights.mean() < 0.5 and weights.sum() < 10 * min_count:
+    """Warn of weights so small that hardly any rule could reach ``min_count``."""
+    if weights.mean() < LIGHT_MEAN and weights.sum() < LIGHT_TOTAL * min_count:
         warn(
             f"The weights add up to {weights.sum():.3g}, and a weight of 1 counts as one row, so "
             "few rules or none can be learnt. Scale `sample_weight` to a mean of 1."
