@@ -17,6 +17,8 @@ from .style import (
     AS_TYPED,
     BLUE,
     GREY,
+    LABEL_FONT,
+    MAX_HEIGHT,
     draw_empty_message,
     group_notes,
     labelled_axes,
@@ -27,8 +29,14 @@ from .style import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: A line of text: its height in inches, and its characters.
-LINE_HEIGHT, LINE_LENGTH = 0.15, 60
+#: The height of a line of text, in inches.
+LINE_HEIGHT = 0.15
+#: The most characters in a line of a label, which leaves about half of the width to the bars.
+LINE_LENGTH = 60
+#: The distance between two lines of a label, as a multiple of the font's size.
+LINE_SPACING = 1.15
+#: An item's label may have two lines if its row is higher than this, in points.
+TWO_LINE_HEIGHT = 24
 
 
 def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
@@ -77,9 +85,12 @@ def item_supports(df: Any, k: int = 20, *, ax: "Axes | None" = None) -> "Axes":
     if not len(items):
         return draw_empty_message(ax, "No items to show")
     shares = tally.item_counts[items] / tally.n_transactions
-    rows, height = np.arange(0.5, len(items), dtype=np.float64), size_in_points(ax)[1] / len(items)
+    rows = np.arange(0.5, len(items), dtype=np.float64)
+    row_height = size_in_points(ax)[1] / len(items)
+    size = min(LABEL_FONT, row_height / 1.4)
+    n_lines = 2 if row_height > TWO_LINE_HEIGHT else 1
+
     bars = ax.barh(rows, shares, color=BLUE)
-    size, n_lines = min(8.5, height / 1.4), 2 if height > 24 else 1
     ax.bar_label(bars, list(map(_percent, shares)), padding=3, fontsize=size, **AS_TYPED)
     labels = [wrap_label(str(tally.labels[item]), LINE_LENGTH, n_lines) for item in items]
     _label_rows(ax, rows, labels, size, len(items))
@@ -142,27 +153,28 @@ def rule_bars(rules: pd.DataFrame, k: int = 20, *, ax: "Axes | None" = None) -> 
     shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
     texts = list(map(_rule_text, *map(shown.texts, SIDES)))
     texts = [x + y for x, y in zip(texts, group_notes(shown.columns, LINE_LENGTH), strict=True)]
-    # In lines of text, of which one parts each rule from the next.
+    # These are in lines of text, with an empty line between two rules.
     heights = np.array([text.count("\n") + 2 for text in texts])
     xlabel = "share of transactions that hold the right-hand side"
     ax = _bar_axes(ax, heights.sum() * LINE_HEIGHT, xlabel)
     if not len(shown):
         return draw_empty_message(ax, "No rules to show")
     if "consequent support" not in rules:
-        check_columns(rules, "lift")
-    rows, confidence, counts = (
-        heights.cumsum() - heights / 2,
-        shown.numbers("confidence"),
-        shown.counts,
-    )
+        check_columns(rules, "lift")  # The base rate is then the confidence divided by the lift.
+
+    # Each rule has a thick bar just above the middle of its row, and a thin one just below.
+    rows = heights.cumsum() - heights / 2
+    confidence, counts = shown.numbers("confidence"), shown.counts
     bars = ax.barh(rows - 0.35, confidence, 1.2, color=BLUE, label="with the left-hand side")
     ax.barh(rows + 0.6, base_rates(shown.columns), 0.7, color=GREY, alpha=0.6, label="overall")
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize="small")
     ax.set_title(f"Confidence of {shown_phrase(len(shown), len(rules), 'rules')}", pad=26)
-    size = min(8.5, size_in_points(ax)[1] / heights.sum() / 1.15)
+
+    size = min(LABEL_FONT, size_in_points(ax)[1] / heights.sum() / LINE_SPACING)
     notes = map(_bar_note, confidence, counts.both, counts.antecedent)
     ax.bar_label(bars, list(notes), padding=3, fontsize=size, **AS_TYPED)
     _label_rows(ax, rows, texts, size, heights.sum())
+    # The notes need room at the right, but a share has no ticks beyond 100%.
     ax.margins(x=0.35 if (counts.both != UNKNOWN).all() else 0.1)
     ax.set_xticks([x for x in ax.get_xticks() if x <= min(1.001, ax.get_xlim()[1])])
     return ax
@@ -185,19 +197,27 @@ def _bar_note(confidence: float, count: int, holders: int) -> str:
 
 
 def _percent(share: float) -> str:
-    return "" if np.isnan(share) else f"{100 * share:.{3 if share > 0.99 else 2}g}%"
+    """Write a share with two digits, or with three where two would round it to 100%.
+
+    >>> _percent(0.1234), _percent(0.996)
+    ('12%', '99.6%')
+    """
+    if np.isnan(share):
+        return ""
+    digits = 3 if share > 0.99 else 2
+    return f"{100 * share:.{digits}g}%"
 
 
 def _bar_axes(ax: "Axes | None", inches: float, xlabel: str) -> "Axes":
     from matplotlib.ticker import PercentFormatter
 
-    ax = labelled_axes(ax, xlabel, "", (9.5, min(1.4 + max(inches, 1), 100)))
+    ax = labelled_axes(ax, xlabel, "", (9.5, min(1.4 + max(inches, 1), MAX_HEIGHT)))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
 def _label_rows(ax: "Axes", rows: Floats, labels: Sequence[str], size: float, end: float) -> None:
-    ax.set_yticks(rows, labels, fontsize=size, linespacing=1.15, **AS_TYPED)
+    ax.set_yticks(rows, labels, fontsize=size, linespacing=LINE_SPACING, **AS_TYPED)
     ax.set_ylim(end, 0)
     ax.tick_params(axis="y", length=0)

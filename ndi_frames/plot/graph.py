@@ -1,6 +1,8 @@
 """Rules as arrows between two columns of boxes.
 
-An arrow runs only in the gap between the columns or beyond them, so it cannot cross a label.
+A box is on the right if it is some rule's consequent, and else on the left. An arrow from a box on
+the right is an *arc*. Arrows run only between the columns or beyond them, so none crosses a label.
+Heights are in lines of text, from the top down, and widths are shares of the axes.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -17,6 +19,8 @@ from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     BLUE,
+    MAX_HEIGHT,
+    POINTS_PER_INCH,
     draw_empty_message,
     draw_lift_colourbar,
     group_notes,
@@ -90,48 +94,56 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     shown = RuleSet.from_frame(rules.head(whole_number("k", k)))
     if not len(shown):
         return draw_empty_message(labelled_axes(ax, "", ""), "No rules to show")
-    # A rule's group is a part of its condition.
-    notes = [*group_notes(shown.columns, LEFT_LINE_LENGTH), *[""] * len(shown)]
-    sides = (tuple(x) for side in SIDES for x in shown.texts(side))
-    codes, boxes = pd.factorize(np.fromiter(zip(sides, notes, strict=True), object))
-    arrows = codes.reshape(2, -1)
-    is_right = np.isin(np.arange(len(boxes)), arrows[1])
-    lines = np.where(is_right, RIGHT_LINE_LENGTH, LEFT_LINE_LENGTH).tolist()
-    texts = [
-        wrap_itemset(items, line) + note for (items, note), line in zip(boxes, lines, strict=True)
-    ]
+    arrows, is_right, texts = _arrows_and_boxes(shown)
     heights = np.array([text.count("\n") + 1 + PADDING for text in texts])
-    heights = np.maximum(heights, PER_ARROW * np.bincount(codes))
+    heights = np.maximum(heights, PER_ARROW * np.bincount(arrows.ravel()))
     total = max((heights[side] + SPACING).sum() for side in (is_right, ~is_right))
 
-    ax = labelled_axes(ax, "", "", (11, min(max(1.2 + 0.2 * total, 3.5), 100)))
+    inches = min(max(1.2 + 0.2 * total, 3.5), MAX_HEIGHT)
+    ax = labelled_axes(ax, "", "", (11, inches))
     ax.set_axis_off()
     weight, lift = shown.numbers("weight"), shown.numbers("lift")
     size = np.nan_to_num(shown.numbers("count" if "count" in rules else "support"))
-    is_against = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
-    ax.set_title(
-        f"{shown_phrase(len(shown), len(rules), 'rules').capitalize()}\n"
-        "Each arrow is a rule. A thicker one holds in more transactions."
-        + " A dashed one speaks against, or never holds."
-        * bool(is_against.any()),
-        fontsize="medium",
-    )
+    is_dashed = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
+    ax.set_title(_title(len(shown), len(rules), bool(is_dashed.any())), fontsize="medium")
+
     lift = np.nan_to_num(lift, posinf=0)
     colours = ScalarMappable(**lift_colours(lift))
     colours.set_array(lift)
     draw_lift_colourbar(ax, colours, fraction=0.03, pad=0.01)
+
     ys = _box_middles(arrows, is_right, heights + SPACING, total)
     edges = _draw_boxes(ax, texts, is_right, ys, heights, total)
-    widths = 0.9 + 2.1 * size / (size.max() or 1)
+    widths = 0.9 + 2.1 * size / (size.max() or 1)  # from 0.9 to 3 points
     for rule, ends in enumerate(_arrow_ends(arrows, is_right, ys, heights).T):
-        if is_right[arrows[0, rule]]:  # A longer arc swings out further.
-            bend = edges[3] + (1 - edges[3]) * (0.25 + np.ptp(ends) / total)
-            xs = [edges[3], bend, bend, edges[3]]
-        else:
-            xs = [edges[1], edges[1:3].mean(), edges[1:3].mean(), edges[2]]
-        points = np.column_stack([xs, ends.repeat(2)])
-        _draw_arrow(ax, points, colours.to_rgba(lift[rule]), widths[rule], is_against[rule])
+        points = _curve_points(ends, edges, is_right[arrows[0, rule]], total)
+        _draw_arrow(ax, points, colours.to_rgba(lift[rule]), widths[rule], is_dashed[rule])
     return ax
+
+
+def _arrows_and_boxes(rules: RuleSet) -> tuple[Ints, Flags, list[str]]:
+    """Return the arrows, and for each box whether it is on the right, and its text.
+
+    The arrows have a column per rule: the number of its antecedent's box, and of its consequent's.
+    """
+    # A rule's group is a part of its antecedent's box.
+    notes = [*group_notes(rules.columns, LEFT_LINE_LENGTH), *[""] * len(rules)]
+    sides = (tuple(items) for side in SIDES for items in rules.texts(side))
+    codes, boxes = pd.factorize(np.fromiter(zip(sides, notes, strict=True), object))
+    arrows = codes.reshape(2, -1)
+    is_right = np.isin(np.arange(len(boxes)), arrows[1])
+    texts = []
+    for (items, note), on_right in zip(boxes, is_right, strict=True):
+        line_length = RIGHT_LINE_LENGTH if on_right else LEFT_LINE_LENGTH
+        texts.append(wrap_itemset(items, line_length) + note)
+    return arrows, is_right, texts
+
+
+def _title(n_shown: int, n_rules: int, has_dashes: bool) -> str:
+    key = "Each arrow is a rule. A thicker one holds in more transactions."
+    if has_dashes:
+        key += " A dashed one speaks against, or never holds."
+    return f"{shown_phrase(n_shown, n_rules, 'rules').capitalize()}\n{key}"
 
 
 def _box_middles(arrows: Ints, is_right: Flags, heights: Floats, total: float) -> Floats:
@@ -144,9 +156,8 @@ def _box_middles(arrows: Ints, is_right: Flags, heights: Floats, total: float) -
     ys = np.argsort(reverse_cuthill_mckee(links, True)[::-1]) * total / len(heights)
     for side in [is_right, ~is_right] * SORTING_ROUNDS + [is_right]:
         if side.any():
-            ys[side] = _middles_without_overlap(
-                (links @ ys / links.sum(axis=1))[side], heights[side], total
-            )
+            mean_of_linked = links @ ys / links.sum(axis=1)
+            ys[side] = _middles_without_overlap(mean_of_linked[side], heights[side], total)
     return ys
 
 
@@ -160,6 +171,7 @@ def _middles_without_overlap(wanted: Floats, heights: Floats, total: float) -> F
 
     order = np.argsort(wanted, kind="stable")
     packed = heights[order].cumsum() - heights[order] / 2
+    # Boxes that are packed tight stay apart if each is shifted at least as far as the one before.
     shifts = isotonic_regression(wanted[order] - packed).x.clip(0, total - heights.sum())
     return (packed + shifts)[np.argsort(order)]
 
@@ -171,9 +183,22 @@ def _arrow_ends(arrows: Ints, is_right: Flags, ys: Floats, heights: Floats) -> F
     # Arcs nest, so the one that goes furthest up starts lowest of those that go up.
     way = ys[others] - ys[boxes]
     order = np.where(is_arc, np.sign(way) * ys.max() - way, way)
-    edges = pd.Series(order).groupby(2 * boxes + is_arc)
-    shares = (edges.rank(method="first") - 0.5) / edges.transform("size") - 0.5
+    # Arcs meet a box at its outer edge, and the other arrows at its inner one.
+    by_edge = pd.Series(order).groupby(2 * boxes + is_arc)
+    shares = (by_edge.rank(method="first") - 0.5) / by_edge.transform("size") - 0.5
     return (ys[boxes] + shares.to_numpy() * heights[boxes]).reshape(2, -1)
+
+
+def _curve_points(ends: Floats, edges: Floats, is_arc: bool, total: float) -> Floats:
+    """Return the four points of an arrow's Bézier curve, given the heights of its two ends."""
+    _, gap_start, gap_end, right_end = edges
+    if is_arc:  # A longer arc swings out further.
+        bend = right_end + (1 - right_end) * (0.25 + np.ptp(ends) / total)
+        xs = [right_end, bend, bend, right_end]
+    else:
+        middle = (gap_start + gap_end) / 2
+        xs = [gap_start, middle, middle, gap_end]
+    return np.column_stack([xs, ends.repeat(2)])
 
 
 def _draw_boxes(
@@ -189,7 +214,9 @@ def _draw_boxes(
         ax.text(0, y, text, ha="center", va="center", size=font, linespacing=1.0, **AS_TYPED)
         for text, y in zip(texts, ys, strict=True)
     ]
-    in_points = [label.get_window_extent().width * 72 / ax.figure.dpi for label in labels]
+    in_points = [
+        label.get_window_extent().width * POINTS_PER_INCH / ax.figure.dpi for label in labels
+    ]
     shares = (1.05 * np.array(in_points) + font) / width
     needed = np.array([shares[side].max(initial=0) for side in (~is_right, is_right)])
     scale = min(1, (1 - COLUMN_GAP - ARC_ROOM) / needed.sum())

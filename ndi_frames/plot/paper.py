@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+#: For each size that `compare_representations` gives: its label, colour, and marker and line.
 _REPRESENTATIONS = {
     "frequent": ("frequent", BLACK, "o-"),
     "free_with_border": ("free, with border", GREEN, "s:"),
@@ -157,7 +158,8 @@ def representation_sizes(
     df, thresholds = reusable_input(df), as_items(min_supports)
     if not thresholds:
         raise InvalidInputError("`min_supports` is empty. Pass thresholds, like [0.1, 0.05].")
-    sizes = pd.DataFrame({x: compare_representations(df, x) for x in thresholds}).T.sort_index()  # type: ignore[arg-type]
+    by_threshold = {x: compare_representations(df, x) for x in thresholds}  # type: ignore[arg-type]
+    sizes = pd.DataFrame(by_threshold).T.sort_index()
     ax = labelled_axes(ax, "minimum support", "itemsets")
     # Each marker is hollow, and smaller than the one before, so that equal sizes all show.
     for place, (name, (label, colour, style)) in enumerate(_REPRESENTATIONS.items()):
@@ -318,16 +320,19 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
     """Return the counts of the frequent subsets, provided that all proper ones are frequent."""
     index = summary if isinstance(summary, ItemsetIndex) else ItemsetIndex(summary)
     counts = {}
-    for size in range(len(items) if len(items) <= MAX_WRITTEN else 0):
+    # A longer itemset has too many subsets to list, and `deduction_rules` refuses it next.
+    sizes = range(len(items)) if len(items) <= MAX_WRITTEN else ()
+    for size in sizes:
         for subset in map(frozenset, combinations(items, size)):
-            if (count := index.count(subset)) is not None:
-                counts[subset] = count
-            else:
+            count = index.count(subset)
+            if count is None:
                 raise InvalidInputError(
                     f"The subset {{{preview_labels(subset, 12)}}} is infrequent, so the summary "
                     "lacks a count that the bounds need. Mine with a lower `min_support`."
                 )
+            counts[subset] = count
     with suppress(InvalidInputError):  # The itemset itself may be longer than `max_len`.
-        if (count := index.count(items)) is not None:
+        count = index.count(items)
+        if count is not None:
             counts[frozenset(items)] = count
     return counts

@@ -13,29 +13,35 @@ from ..rules.ruleset import SIDES, RuleSet
 from .style import (
     AS_TYPED,
     GREY,
+    LOG_SPAN,
+    POINTS_PER_INCH,
+    apply_layout,
     draw_empty_message,
     draw_lift_colourbar,
     group_notes,
     labelled_axes,
     lift_colours,
-    size_in_points,
     wrap_itemset,
 )
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.transforms import Bbox
 
 #: Past this many dots, a PDF or SVG gets them as one picture, which keeps it small.
 MANY_DOTS = 5000
-#: How many rules are named, and the characters in a line of a name.
-N_NAMED, LINE_LENGTH = 6, 32
-#: Where a name is tried: this many points from its dot, in each of these directions.
-DISTANCES, DIRECTIONS = (
-    (6, 20, 45, 90, 150),
-    [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y],
-)
+#: How many rules are named. More names would hide the dots.
+N_NAMED = 6
+#: The most characters in a line of a name.
+LINE_LENGTH = 32
+#: A name is tried at each of these distances from its dot, in points, and in each direction.
+DISTANCES = (6, 20, 45, 90, 150)
+DIRECTIONS = [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
 #: A name goes further than this only if there is no room nearer.
 NEAR = 45
+#: A name that is this many points further away is as bad as one that hides one more dot.
+POINTS_PER_DOT = 40
+_NAME_STYLE: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, **AS_TYPED}
 _LEADER = {"arrowstyle": "-", "color": GREY, "linewidth": 0.7, "shrinkA": 0}
 _BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
 
@@ -99,13 +105,15 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
         return draw_empty_message(ax, "No rules to show")
     rows = rows[np.argsort(values[rows, 2])]  # The strongest lie on top.
     support, confidence, lift = values[rows].T
-    size = np.clip(600 / np.sqrt(len(np.unique(support + 1j * confidence))), 3, 45)
+    # The more places have a dot, the smaller the dots. A complex number stands for each place.
+    n_places = len(np.unique(support + 1j * confidence))
+    size = np.clip(600 / np.sqrt(n_places), 3, 45)
     many = len(lift) > MANY_DOTS
     dots = ax.scatter(
         support, confidence, size, lift, linewidths=0, rasterized=many, **lift_colours(lift)
     )
     draw_lift_colourbar(ax, dots)
-    if 0 < 10 * support.min() < support.max():
+    if 0 < LOG_SPAN * support.min() < support.max():
         ax.set_xscale("log")
         ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.xaxis.set_minor_formatter(NullFormatter())
@@ -127,10 +135,10 @@ def rule_scatter(rules: pd.DataFrame, *, ax: "Axes | None" = None) -> "Axes":
 def _rules_to_name(support: Floats, confidence: Floats, lift: Floats) -> list[int]:
     """Return the first by lift, support, confidence and leverage, and then the second by each."""
     leverage = support * (1 - 1 / np.where(lift > 0, lift, 1))
-    best = [
-        np.lexsort([-confidence, -support, -x])[:2] for x in (lift, support, confidence, leverage)
-    ]
-    return list(dict.fromkeys(np.ravel(best, "F").tolist()))[:N_NAMED]
+    measures = (lift, support, confidence, leverage)
+    best_two = [np.lexsort([-confidence, -support, -measure])[:2] for measure in measures]
+    firsts_then_seconds = np.transpose(best_two).ravel().tolist()
+    return list(dict.fromkeys(firsts_then_seconds))[:N_NAMED]
 
 
 def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
@@ -139,23 +147,42 @@ def _name_points(ax: "Axes", points: Floats, names: dict[int, str]) -> None:
 
     ax.margins(0.08)
     ax.autoscale_view()
-    size_in_points(ax)
-    pixels, scale = ax.transData.transform(points), ax.figure.dpi / 72
-    taken = [Bbox([pixels[x], pixels[x]]).padded(4 * scale) for x in names]
+    apply_layout(ax)
+    pixels, scale = ax.transData.transform(points), ax.figure.dpi / POINTS_PER_INCH
+    taken = [Bbox([pixels[point], pixels[point]]).padded(4 * scale) for point in names]
     for point, name in names.items():
-        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, **AS_TYPED}
-        label = ax.annotate(name, points[point], (0, 0), textcoords="offset points", **style)
-        size = np.array(label.get_window_extent().size) / 2 + 3 * scale
-        costs = {}
-        for gap, way in product(DISTANCES, DIRECTIONS):
-            centre = pixels[point] + np.array(way) * (size + gap * scale)
-            centre = np.clip(centre, ax.bbox.min + size, ax.bbox.max - size)
-            box, shift = Bbox([centre - size, centre + size]), centre - pixels[point]
-            if not box.count_overlaps(taken):
-                hidden = box.padded(3 * scale).count_contains(pixels)
-                costs[max(gap, NEAR), hidden + gap / 40, tuple(shift / scale)] = box
-        label.remove()
-        if costs:
-            taken.append(costs[best := min(costs)])
-            style |= {"arrowprops": _LEADER, "bbox": _BACKING, "in_layout": False}
-            ax.annotate(name, points[point], best[-1], textcoords="offset points", **style)
+        # Only a text that is on the axes can be measured.
+        trial = ax.annotate(name, points[point], (0, 0), textcoords="offset points", **_NAME_STYLE)
+        half_size = np.array(trial.get_window_extent().size) / 2 + 3 * scale
+        trial.remove()
+        place = _best_place(ax, pixels[point], half_size, pixels, taken)
+        if place is not None:
+            offset, box = place
+            taken.append(box)
+            style: dict[str, Any] = {"arrowprops": _LEADER, "bbox": _BACKING, "in_layout": False}
+            style |= _NAME_STYLE
+            ax.annotate(name, points[point], offset, textcoords="offset points", **style)
+
+
+def _best_place(
+    ax: "Axes", dot: Floats, half_size: Floats, all_dots: Floats, taken: list["Bbox"]
+) -> tuple[Any, "Bbox"] | None:
+    """Return a name's offset from its ``dot``, in points, and its box; or None if all is taken.
+
+    The arguments and the box are in pixels.
+    """
+    from matplotlib.transforms import Bbox
+
+    scale = ax.figure.dpi / POINTS_PER_INCH
+    places = {}
+    for distance, direction in product(DISTANCES, DIRECTIONS):
+        centre = dot + np.array(direction) * (half_size + distance * scale)
+        centre = np.clip(centre, ax.bbox.min + half_size, ax.bbox.max - half_size)
+        box = Bbox([centre - half_size, centre + half_size])
+        if box.count_overlaps(taken):
+            continue
+        n_hidden = box.padded(3 * scale).count_contains(all_dots)
+        offset = tuple((centre - dot) / scale)
+        cost = (max(distance, NEAR), n_hidden + distance / POINTS_PER_DOT, offset)
+        places[cost] = (offset, box)
+    return places[min(places)] if places else None

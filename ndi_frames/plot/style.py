@@ -19,11 +19,23 @@ ORANGE, SKY, PURPLE, GREY = "#E69F00", "#56B4E9", "#CC79A7", "#777777"
 
 #: Keeps matplotlib from typesetting a label like "$5 off $20" as mathematics.
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+POINTS_PER_INCH = 72
+#: The size of labels, in points, where there is room for it.
+LABEL_FONT = 8.5
+#: A figure that grows with its rows stops at this height, in inches, so that it can be rendered.
+MAX_HEIGHT = 100
+#: Lifts or supports that span more than this factor get a logarithmic scale.
+LOG_SPAN = 10
+#: The colours end at this quantile of the lifts, or a few extremes would leave the rest all alike.
+TOP_LIFT_QUANTILE = 0.99
+#: This share of the colour map is left out at its yellow end, which is too pale on white.
+PALE_SHARE = 0.12
 
 
 def labelled_axes(
     ax: "Axes | None", xlabel: str, ylabel: str, size: tuple[float, float] | None = None
 ) -> "Axes":
+    """Label the user's axes, or those of a new figure of this ``size`` in inches."""
     if ax is None:
         from matplotlib import pyplot
 
@@ -38,9 +50,8 @@ def set_log_y_axis(ax: "Axes", values: Any) -> None:
     if (values > 0).all() and values.size:
         ax.set_yscale("log")
     else:
-        ax.set_yscale(
-            "symlog", linthresh=10 ** np.floor(np.log10(values[values > 0].min(initial=1)))
-        )
+        least_positive = values[values > 0].min(initial=1)
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(least_positive)))
         ax.set_ylim(bottom=0)
 
 
@@ -63,12 +74,19 @@ def group_notes(rules: pd.DataFrame, width: int) -> list[str]:
     return [f"\nin {wrap_label(str(group), width, 1)}" for group in rules["group"]]
 
 
+def apply_layout(ax: "Axes") -> None:
+    """Give the axes their final size, which matplotlib would otherwise leave until it draws."""
+    figure = ax.figure.figure  # the whole figure, if `ax` is in a subfigure
+    layout = figure.get_layout_engine()
+    if layout:
+        layout.execute(figure)
+
+
 def size_in_points(ax: "Axes") -> tuple[float, float]:
-    """Return the Axes' width and height in points, once the figure is laid out."""
-    if layout := ax.figure.figure.get_layout_engine():
-        layout.execute(ax.figure.figure)
-    box = ax.get_window_extent()
-    return box.width * 72 / ax.figure.dpi, box.height * 72 / ax.figure.dpi
+    """Return the width and the height that the axes will be drawn with."""
+    apply_layout(ax)
+    box, dpi = ax.get_window_extent(), ax.figure.dpi
+    return box.width * POINTS_PER_INCH / dpi, box.height * POINTS_PER_INCH / dpi
 
 
 def wrap_label(text: str, width: int, n_lines: int) -> str:
@@ -79,15 +97,18 @@ def wrap_label(text: str, width: int, n_lines: int) -> str:
     """
     text = re.sub(r"[\x00-\x1f]", " ", text)
     for kept in range(min(len(text), width * n_lines), 0, -1):
-        short = (
-            text
-            if kept == len(text)
-            else f"{text[: kept // 2]}…{text[len(text) - (kept - 1) // 2 :]}"
-        )
-        lines = textwrap.wrap(short, width)
+        lines = textwrap.wrap(_without_middle(text, kept), width)
         if len(lines) <= n_lines:
             return "\n".join(lines)
-    return ""
+    return ""  # The label is empty.
+
+
+def _without_middle(text: str, length: int) -> str:
+    """Shorten a text to this length, with an ellipsis for what is left out."""
+    if length == len(text):
+        return text
+    n_first, n_last = length // 2, (length - 1) // 2
+    return f"{text[:n_first]}…{text[len(text) - n_last :]}"
 
 
 def wrap_itemset(items: Sequence[str], width: int) -> str:
@@ -98,7 +119,7 @@ def wrap_itemset(items: Sequence[str], width: int) -> str:
     """
     lines: list[str] = []
     for item in items:
-        text = "+ " * bool(lines) + wrap_label(item, width, 3)
+        text = ("+ " if lines else "") + wrap_label(item, width, 3)
         if lines and len(lines[-1]) + len(text) < width:
             lines[-1] += f" {text}"
         else:
@@ -107,12 +128,12 @@ def wrap_itemset(items: Sequence[str], width: int) -> str:
 
 
 def lift_colours(lift: Floats) -> dict[str, Any]:
-    """Return how to colour by lift. A few extreme values must not leave the others all alike."""
+    """Return the keywords ``cmap`` and ``norm`` that colour by lift."""
     from matplotlib import colormaps, colors
 
-    low, high = lift.min(), np.quantile(lift, 0.99, method="higher")
-    scale = colors.LogNorm if 0 < 10 * low < high else colors.Normalize
-    dark_enough = colormaps["viridis_r"](np.linspace(0.12, 1, 256))
+    low, high = lift.min(), np.quantile(lift, TOP_LIFT_QUANTILE, method="higher")
+    scale = colors.LogNorm if 0 < LOG_SPAN * low < high else colors.Normalize
+    dark_enough = colormaps["viridis_r"](np.linspace(PALE_SHARE, 1, 256))
     return {"cmap": colors.ListedColormap(dark_enough), "norm": scale(low, high)}
 
 

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..common.labels import is_missing
 from ..common.paths import as_path, atomic_write, replaceable_path
+from ..common.values import EXACT_FLOATS
 from ..errors import InvalidInputError, InvalidSummaryError
 from ..rules.counts import float_column
 from ..rules.glossary import CAUTION, column_meanings
@@ -131,6 +132,7 @@ def report(
 
 
 def check_page_path(path: Any) -> None:
+    """Refuse a path that a page cannot be written to, before any work is done."""
     if as_path(path).suffix.lower() not in (".html", ".htm", ""):
         raise InvalidInputError(
             f"A report is a web page, and '{path}' names another format. Name an .html file."
@@ -145,6 +147,7 @@ def _default_title(rules: ShownRules) -> str:
 
 
 def _data_to_describe(data: Any, rules: ShownRules) -> Transactions | TableSize | None:
+    """Open the user's data as transactions or, if it is a raw table, find its size."""
     if data is None:
         return None
     opened = raw_table_or_transactions(rules.ruleset.vocabulary, data)
@@ -158,15 +161,11 @@ def _page_html(rules: ShownRules, data: Transactions | TableSize | None, title: 
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}
     sides = {"antecedents": rules.antecedents, "consequents": rules.consequents}
-    columns = [
-        {"name": str(name), "heading": _heading(name), "meaning": explained.get(name, "")}
-        | (
-            {"kind": "items", "values": [[codes[x] for x in side] for side in sides[name]]}
-            if name in sides
-            else _kind_and_values(column)
-        )
-        for name, column in rules.table.items()
-    ]
+    columns = []
+    for name, column in rules.table.items():
+        about = {"name": str(name), "heading": _heading(name), "meaning": explained.get(name, "")}
+        content = _coded_items(sides[name], codes) if name in sides else _kind_and_values(column)
+        columns.append(about | content)
     stored = {"title": title, "units": rules.units, "labels": labels, "columns": columns}
     text = json.dumps(stored, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     return Template(_read_asset("page.html")).substitute(
@@ -182,11 +181,16 @@ def _page_html(rules: ShownRules, data: Transactions | TableSize | None, title: 
     )
 
 
+def _coded_items(itemsets: list[list[str]], codes: dict[str, int]) -> dict[str, Any]:
+    """Return a column of itemsets for JSON. Numbers in the place of labels keep the page small."""
+    return {"kind": "items", "values": [[codes[label] for label in items] for items in itemsets]}
+
+
 def _kind_and_values(column: "pd.Series[Any]") -> dict[str, Any]:
     """Return a column's values for JSON, which has no NaN and no infinity, and their kind."""
     is_whole = column.dtype.kind in "iu"
     # JavaScript would round a larger whole number, which is likely to be an id.
-    is_number = column.dtype.kind == "f" or (is_whole and not (column.abs() > 2**53).any())
+    is_number = column.dtype.kind == "f" or (is_whole and not (column.abs() > EXACT_FLOATS).any())
     if column.name == "group" or not is_number:
         return {"kind": "text", "values": ["" if is_missing(x) else str(x) for x in column]}
     values = float_column(column.to_frame("x"), "x").tolist()

@@ -11,6 +11,11 @@ from ..rules.counts import UNKNOWN
 from ..rules.glossary import percent
 from .sentences import ShownRules, bold_name, bold_names
 
+#: The totals of points that the page turns into chances, as a key.
+_EXAMPLE_TOTALS = (-3, -2, -1, 1, 2, 3)
+#: A larger weight is shown with the factor of this one, so that an edited one cannot overflow.
+_MAX_WEIGHT = 30
+
 
 def scorecard(rules: ShownRules) -> str:
     """Return the section's HTML, which is empty unless the rules are a whole classifier."""
@@ -19,10 +24,12 @@ def scorecard(rules: ShownRules) -> str:
         return ""
     outcomes = [rules.outcome(str(label)) for label in model.classes]
     is_binary = len(model.intercept) == 1
-    points = [0.0] * is_binary + list(model.intercept)
+    points = [0.0, *model.intercept] if is_binary else list(model.intercept)
     starts = softmax(points).tolist()
-    has_rules = {outcome for side in rules.consequents for outcome in side}
-    shown = [x for x, outcome in enumerate(outcomes) if not is_binary or x or outcome in has_rules]
+    shown = list(range(len(outcomes)))
+    # The first of two classes stays at 0 points, unless a user gave it rules.
+    if is_binary and not any(outcomes[0] in side for side in rules.consequents):
+        del shown[0]
     cards = "".join(_card(rules, outcomes[x], points[x], starts[x]) for x in shown)
     intro = (
         _two_class_introduction(outcomes, starts[1])
@@ -33,7 +40,7 @@ def scorecard(rules: ShownRules) -> str:
 
 
 def _two_class_introduction(outcomes: list[str], start: float) -> str:
-    scale = ", ".join(f"{x:+d} is {percent(1 / (1 + math.exp(-x)))}" for x in (-3, -2, -1, 1, 2, 3))
+    scale = ", ".join(f"{x:+d} is {percent(1 / (1 + math.exp(-x)))}" for x in _EXAMPLE_TOTALS)
     other, predicted = map(bold_name, outcomes)
     return (
         f"<p>The model gives the chance of {predicted}, and not {other}. The "
@@ -66,8 +73,15 @@ def _card(rules: ShownRules, outcome: str, intercept: float, start: float) -> st
 
 
 def _odds_factor(weight: float) -> str:
-    factor = math.exp(min(abs(weight), 30))
-    return f"{'&times;' if weight >= 0 else '&divide;'} {factor:,.{1 if factor < 10 else 0}f}"
+    """Say what a weight does to the odds.
+
+    >>> _odds_factor(0.7), _odds_factor(-3.0)
+    ('&times; 2.0', '&divide; 20')
+    """
+    factor = math.exp(min(abs(weight), _MAX_WEIGHT))
+    sign = "&times;" if weight >= 0 else "&divide;"
+    decimals = 1 if factor < 10 else 0
+    return f"{sign} {factor:,.{decimals}f}"
 
 
 def _row(condition: str, *numbers: str) -> str:

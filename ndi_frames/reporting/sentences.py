@@ -17,6 +17,7 @@ from ..rules.readable import table_with_base_rates
 from ..rules.ruleset import ANTECEDENTS, CONSEQUENTS, RuleSet
 from ..sources.transactions import Transactions
 
+#: How many rules are put into sentences, and how many items are named: few enough to be read.
 N_FINDINGS = N_COMMONEST = 5
 #: A group in which a rule applies less often is too small to be called its best or its worst.
 MIN_GROUP_SIZE = 30
@@ -39,18 +40,20 @@ class ShownRules:
         self.consequents = [list(map(self.outcome, x)) for x in rules.texts(CONSEQUENTS)]
 
     def outcome(self, label: str) -> str:
-        """A bare class says little without the name of its column."""
+        """Put a classifier's target before a class, as "yes" alone says little."""
         return f"{self.target}={label}" if self.target else label
 
     @property
     def target(self) -> str | None:
         """What a classifier predicts: a name, or "". None for any other rules."""
         model = self.ruleset.vocabulary.model
-        return None if model is None else "" if model.target is None else str(model.target)
+        if model is None:
+            return None
+        return "" if model.target is None else str(model.target)
 
     @cached_property
     def units(self) -> str:
-        """What to call the transactions. A table has items like ``age<30`` or ``pet=cat``."""
+        """What to call the transactions: "rows" if the rules are about a table, else "orders"."""
         vocabulary = self.ruleset.vocabulary
         conditions = vocabulary.conditions(vocabulary.shown, None, ())
         tests = {number for number, x in conditions.items() if x.test != ITEM}
@@ -64,46 +67,63 @@ class ShownRules:
 
 def introduction(rules: ShownRules, data: Transactions | TableSize | None) -> str:
     """Say what the rules are, and what data they are from."""
-    total, units, n = len(rules.frame), rules.units, rules.ruleset.n_transactions
-    if rules.by_group:
-        groups = count_phrase(rules.frame["group"].astype(str).nunique(), "groups")
-        lines = [f"This report has {count_phrase(total, 'rules')}, measured apart in {groups}."]
-        n = None
-    else:
-        measured = f", measured on {count_phrase(n, units)}" if n else ""
-        lines = [f"This report has {count_phrase(total, 'rules')}{measured}."]
-    remarks = ""
-    if isinstance(data, TableSize):
-        size = f"{count_phrase(data.n_rows, 'rows')} and {count_phrase(data.n_columns, 'columns')}"
-        lines.append(f"The data is a table of {size}.")
-    elif data is not None:
-        size, items = (
-            count_phrase(len(data), units),
-            count_phrase(len(data.items), "different items"),
-        )
-        lines.append(f"The data holds {items if len(data) == n else f'{size} with {items}'}.")
-        lines += _commonest_items(data)
-        remarks = escape("; ".join(data.remarks))
-    if rules.target is not None or ("weight" in rules.table and not all(rules.antecedents)):
+    lines = [_rules_sentence(rules), *_data_sentences(rules, data)]
+    # A recommender is known by its base scores, which are rules with no antecedent.
+    is_recommender = "weight" in rules.table and not all(rules.antecedents)
+    if rules.target is not None or is_recommender:
         of = f" of {_name_html(rules.target)}" if rules.target else ""
         lines.append(f"The rules are a model{of}: it adds up the weights of those that apply.")
-    if len(rules.table) < total:
+    if len(rules.table) < len(rules.frame):
         lines.append(f"<b>Only the first {len(rules.table):,} are shown.</b>")
-    note = f'<p class="note">{remarks[0].upper()}{remarks[1:]}.</p>' if remarks else ""
-    hint = attribute_hint(rules.ruleset) if isinstance(data, Transactions) else None
-    note += f'<p class="note">{escape(hint).replace("`", "")}</p>' if hint else ""
-    return f"<p>{' '.join(lines)}</p>{note}"
+    notes = _notes(rules, data) if isinstance(data, Transactions) else ""
+    return f"<p>{' '.join(lines)}</p>{notes}"
+
+
+def _rules_sentence(rules: ShownRules) -> str:
+    counted = count_phrase(len(rules.frame), "rules")
+    if rules.by_group:
+        groups = count_phrase(rules.frame["group"].astype(str).nunique(), "groups")
+        return f"This report has {counted}, measured apart in {groups}."
+    n = rules.ruleset.n_transactions
+    measured = f", measured on {count_phrase(n, rules.units)}" if n else ""
+    return f"This report has {counted}{measured}."
+
+
+def _data_sentences(rules: ShownRules, data: Transactions | TableSize | None) -> list[str]:
+    if data is None:
+        return []
+    if isinstance(data, TableSize):
+        size = f"{count_phrase(data.n_rows, 'rows')} and {count_phrase(data.n_columns, 'columns')}"
+        return [f"The data is a table of {size}."]
+    contents = count_phrase(len(data.items), "different items")
+    size_was_said = not rules.by_group and len(data) == rules.ruleset.n_transactions
+    if not size_was_said:
+        contents = f"{count_phrase(len(data), rules.units)} with {contents}"
+    return [f"The data holds {contents}.", *_commonest_items(data)]
 
 
 def _commonest_items(data: Transactions) -> list[str]:
+    """Return one sentence that names them, or none if no item occurs."""
     counts, labels = data.tally.item_counts, data.items
     first = np.argsort(-counts.astype(np.int64), kind="stable")[:N_COMMONEST].tolist()
     shares = [
         f"{_name_html(labels[x])} ({percent(counts[x] / len(data))})" for x in first if counts[x]
     ]
-    return [f"The commonest {'are' if len(shares) > 1 else 'is'} {_join_with_and(shares)}."] * bool(
-        shares
-    )
+    if not shares:
+        return []
+    return [f"The commonest {'are' if len(shares) > 1 else 'is'} {_join_with_and(shares)}."]
+
+
+def _notes(rules: ShownRules, data: Transactions) -> str:
+    """Say how the data was read, and give the hint about attributes if the rules call for it."""
+    notes = []
+    remarks = escape("; ".join(data.remarks))
+    if remarks:
+        notes.append(f"{remarks[0].upper()}{remarks[1:]}.")
+    hint = attribute_hint(rules.ruleset)
+    if hint:
+        notes.append(escape(hint).replace("`", ""))
+    return "".join(f'<p class="note">{note}</p>' for note in notes)
 
 
 def findings(rules: ShownRules) -> str:
@@ -111,7 +131,10 @@ def findings(rules: ShownRules) -> str:
     rows: dict[tuple[tuple[str, ...], tuple[str, ...]], list[int]] = {}
     for row, sides in enumerate(zip(rules.antecedents, rules.consequents, strict=True)):
         left, right = map(tuple, sides)
-        if left and (right, left) not in rows and (len(rows) < N_FINDINGS or (left, right) in rows):
+        if not left or (right, left) in rows:
+            continue
+        # A rule that was measured by group has further rows, which may come at any place.
+        if len(rows) < N_FINDINGS or (left, right) in rows:
             rows.setdefault((left, right), []).append(row)
     sentences = list(filter(None, (_finding(rules, found) for found in rows.values())))
     return "".join(f"<li>{x}</li>" for x in sentences or ["There is no rule to describe."])
@@ -122,16 +145,14 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     rows = rows if rules.by_group else rows[:1]
     table, units = rules.table.iloc[rows], rules.units
     sizes = rules.ruleset.counts.antecedent[rows]
-    condition, outcome = (
-        bold_names(rules.antecedents[rows[0]]),
-        bold_names(rules.consequents[rows[0]]),
-    )
-    have, do = ("are", "are") if rules.target == "" else ("also have", "do")
-    have = "have" if rules.target else have
+    condition = bold_names(rules.antecedents[rows[0]])
+    outcome = bold_names(rules.consequents[rows[0]])
+    have, do = _verbs(rules.target)
     confidences, support = float_column(table, "confidence"), float_column(table, "support")[0]
-    fair = ~np.isnan(confidences) & (sizes >= MIN_GROUP_SIZE)
-    known = np.flatnonzero(fair if fair.any() else ~np.isnan(confidences))
-    if not len(known):
+    is_known = ~np.isnan(confidences)
+    is_reliable = is_known & (sizes >= MIN_GROUP_SIZE)
+    known = np.flatnonzero(is_reliable if is_reliable.any() else is_known)
+    if not len(known):  # With no confidence, there is only the support to tell.
         is_telling = support > 0 and not rules.by_group
         text = f"of all {units} have {condition}, and also {outcome}."
         return f"{percent(support)} {text}" if is_telling else ""
@@ -141,13 +162,23 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     size = f"the {units}" if sizes[high] == UNKNOWN else count_phrase(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
     text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
+    base_rate = float_column(table, "base rate")[high]
     if low != high:
         among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"
         text += f"; in {groups[low]}, {percent(confidences[low])}{among} {do}"
-    elif not math.isnan(base_rate := float_column(table, "base rate")[high]):
+    elif not math.isnan(base_rate):
         text += f"; {percent(base_rate)} of {_base_rate_scope(rules, rows[high])} {do}"
     weight = float_column(table, "weight")[high]
     return f"{text}." if math.isnan(weight) else f"{text}. Its weight is {weight:+.3g}."
+
+
+def _verbs(target: str | None) -> tuple[str, str]:
+    """Return the verbs for "80% ... milk" and "60% of all ...", given `ShownRules.target`."""
+    if target is None:
+        return "also have", "do"
+    if target:
+        return "have", "do"
+    return "are", "are"  # The outcome is a bare class, such as "spam".
 
 
 def _base_rate_scope(rules: ShownRules, row: int) -> str:
@@ -161,6 +192,7 @@ def _base_rate_scope(rules: ShownRules, row: int) -> str:
 
 
 def _name_html(label: Any) -> str:
+    """Escape a label, and keep one that runs right to left from reordering its sentence."""
     return f"<bdi>{escape(str(label))}</bdi>"
 
 
