@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
-    # These load pandas, which takes long enough for a Ctrl-C.
+    # These load pandas, which is slow. Imported here, a Ctrl-C in that time ends quietly too.
     from .messages import print_message
     from .parser import parse
 

@@ -1,4 +1,9 @@
-"""What each command does. Its keywords are the flags that were given."""
+"""What each command does.
+
+A command's keywords are only the flags that were given. `Output.taken_from` and `read_data` take
+theirs out of ``options``, and what is left goes to the library's function. A default in a
+command's signature shows in its help.
+"""
 
 import re
 import sys
@@ -35,6 +40,7 @@ from ..rules.from_itemsets.association_rules import association_rules
 from ..rules.hints import attribute_hint
 from ..rules.matching.bind import tests_columns
 from ..rules.ruleset import RuleSet
+from ..rules.vocabulary import Vocabulary
 from ..saving import (
     derive_to_parquet,
     read_itemsets,
@@ -53,6 +59,7 @@ from .notes import (
 )
 from .output import Output
 
+#: The flags that `derive_to_parquet` takes. With any other, the result is built in memory.
 _STREAMING_FLAGS = {"min_support", "max_len", "verbose", "n_jobs", "max_itemsets"}
 _SIDES = {"antecedents", "consequents"}
 #: The flags for reading that a raw table has a use for.
@@ -121,12 +128,12 @@ def report(
     elif sys.stdout.isatty():
         raise InvalidInputError("Name the page to write, as with -o report.html.")
     file = existing_path(path)
-    if is_saved_result(file, "antecedents") or holds_a_result(
-        file
-    ):  # `read_rules` refuses the latter.
+    # A workbook of results cannot be read back, and `read_rules` is the one to say so.
+    if is_saved_result(file, "antecedents") or holds_a_result(file):
         rules = read_rules(file)
         transactions = None if data is None else _read_data_for_rules(rules, data, options)
-        if unused := options.keys() - {"verbose"}:
+        unused = options.keys() - {"verbose"}
+        if unused:
             raise InvalidInputError(
                 f"'{path}' holds rules, which `{min(unused)}` does not apply to. Leave it out, or "
                 "name a file of transactions."
@@ -151,26 +158,31 @@ def recommend(path: str, baskets: Sequence[str] = (), **options: Any) -> None:
     is_file = len(baskets) == 1 and names_a_file(baskets[0])
     if not baskets:
         raise InvalidInputError("Name a file of baskets, or the items of one basket.")
-    output = Output.taken_from(options, path, *baskets[:is_file], for_people=True)
+    inputs = [path, baskets[0]] if is_file else [path]
+    output = Output.taken_from(options, *inputs, for_people=True)
     known = read_rules(path)
     if is_file:
         given: Any = _read_data_for_rules(known, baskets[0], options)
         known = _with_labels_like(known, given.items) if isinstance(given, Transactions) else known
     else:
         vocabulary = RuleSet.from_frame(known).vocabulary
-        given = _labels_for_words(
-            baskets, [*vocabulary.labels, *vocabulary.mined.labels_for_positions().values()]
-        )
+        labels = [*vocabulary.labels, *vocabulary.mined.labels_for_positions().values()]
+        given = _labels_for_words(baskets, labels)
     options = {x: options[x] for x in ("k", "metric", "among", "exclude") if x in options}
     for name in {"among", "exclude"} & options.keys():
         options[name] = _labels_for_words(options[name], RuleSet.from_frame(known).vocabulary.shown)
-    if "weight" in known and "metric" not in options and 0 in map(len, known["antecedents"]):
+    if "metric" not in options and _is_recommender(known):
         found = Recommender.from_rules(known).recommend(given, **options)
     else:
         found = recommending.recommend(known, given, **options)
     output.emit(found, "recommendations")
     if found.empty:
         print_message("note", why_no_recommendations(known))
+
+
+def _is_recommender(rules: pd.DataFrame) -> bool:
+    """A recommender's rules have weights, and its base scores have an empty antecedent."""
+    return "weight" in rules and any(len(items) == 0 for items in rules["antecedents"])
 
 
 def query(
@@ -183,7 +195,9 @@ def query(
     **options: Any,
 ) -> None:
     output = Output.taken_from(options, path)
-    if bool(items) == (top is not None) or (explain and (output.file or not items)):
+    asks_one_thing = bool(items) != (top is not None)
+    can_explain = bool(items) and not output.file
+    if not asks_one_thing or (explain and not can_explain):
         raise InvalidInputError(
             "Name the items of one itemset, or pass `top`. `explain` takes items, and prints."
         )
@@ -217,7 +231,8 @@ def info(path: str, verbose: bool = False) -> None:
     else:
         facts = {"kind": description["kind"], "format version": description["format_version"]}
         facts["rows"] = pq.read_metadata(file).num_rows
-    if metadata := Metadata.from_attrs(description.get("attrs", {})):
+    metadata = Metadata.from_attrs(description.get("attrs", {}))
+    if metadata:
         held = "all frequent itemsets" if metadata.depth == 0 else "the non-derivable itemsets"
         facts |= {
             "holds" if facts["kind"] == "itemsets" else "made from": metadata.selection or held,
@@ -235,10 +250,12 @@ def info(path: str, verbose: bool = False) -> None:
 
 
 def _describe_frequent_count(file: Path, verbose: bool) -> str:
+    """Say how many frequent itemsets a saved summary stands for."""
     try:
         frequent, stored = threshold_curves(read_itemsets(file), verbose)
     except InvalidSummaryError as error:
         return f"nothing. {as_flags(str(error))}"
+    # `str` refuses an integer of thousands of digits, and `Decimal` does not.
     total = f"{Decimal(int(frequent.iloc[-1])):f} frequent itemsets"
     if frequent.index[-1] == stored.index[-1]:
         return total
@@ -280,17 +297,15 @@ def read_data(path: str, options: dict[str, Any]) -> Transactions:
 def _read_data_for_rules(
     rules: pd.DataFrame, path: str, options: dict[str, Any]
 ) -> Transactions | pd.DataFrame:
-    """Read the data that rules are applied to: as a raw table, if they test its columns."""
+    """Read the data that rules are applied to: as a raw table, if they test its columns.
+
+    Like `read_data`, it takes the flags for reading out of ``options``.
+    """
     given = {name: options[name] for name in READING_FLAGS if name in options}
+    layout = given.pop("layout", "auto")
+    flags_suit_a_table = layout in ("auto", "table") and given.keys() <= TABLE_FLAGS
     vocabulary = RuleSet.from_frame(rules).vocabulary
-    conditions = vocabulary.conditions(vocabulary.shown, None, ())
-    reasons = [x for x in range(len(vocabulary.labels)) if x not in vocabulary.outcomes]
-    are_tests = all(x in conditions and conditions[x].test != ITEM for x in reasons)
-    if (
-        are_tests
-        and given.pop("layout", "auto") in ("auto", "table")
-        and given.keys() <= TABLE_FLAGS
-    ):
+    if _antecedents_are_conditions(vocabulary) and flags_suit_a_table:
         with suppress(InvalidInputError):  # It may be baskets. If not, that reader names the fault.
             table = read_table(path, **given)
             if tests_columns(vocabulary, list(table)):
@@ -298,6 +313,13 @@ def _read_data_for_rules(
                     options.pop(name, None)
                 return table
     return read_data(path, options)
+
+
+def _antecedents_are_conditions(vocabulary: Vocabulary) -> bool:
+    """Return whether every item of an antecedent tests a column, as ``age<30`` does."""
+    conditions = vocabulary.conditions(vocabulary.shown, None, ())
+    in_antecedents = [x for x in range(len(vocabulary.labels)) if x not in vocabulary.outcomes]
+    return all(x in conditions and conditions[x].test != ITEM for x in in_antecedents)
 
 
 def _items_of(frame: pd.DataFrame) -> Sequence[Hashable]:

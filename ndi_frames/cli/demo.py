@@ -15,6 +15,7 @@ from ..rules.readable import readable
 from ..sources.transactions import Transactions
 from .output import table_lines
 
+#: Low enough for many itemsets, and high enough for mlxtend to finish within seconds.
 MIN_SUPPORT = 0.5
 
 

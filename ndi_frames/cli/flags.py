@@ -16,6 +16,8 @@ def _name_or_position(text: str) -> str | int:
 
 
 def _or_none(convert: type, name: str) -> Callable[[str], Any]:
+    """Make a converter that also takes the word "none"."""
+
     def converter(text: str) -> Any:
         return None if text.lower() == "none" else convert(text)
 
@@ -24,13 +26,16 @@ def _or_none(convert: type, name: str) -> Callable[[str], Any]:
 
 
 def _class_weights(text: str) -> Any:
+    """Read "balanced", or weights by class as in "Yes=5,No=1"."""
     if text == "balanced":
         return text
     pairs = (part.rsplit("=", 1) for part in text.split(","))
     return {label: float(weight) for label, weight in pairs}
 
 
-_class_weights.__name__ = "class weights"
+_class_weights.__name__ = "class weights"  # for argparse's message, as above
+
+# The keywords of `add_argument` for each kind of flag.
 _SWITCH: dict[str, Any] = {"action": "store_true"}
 _ON_OR_OFF: dict[str, Any] = {"action": BooleanOptionalAction}
 _NUMBER: dict[str, Any] = {"type": int, "metavar": "N"}
@@ -161,11 +166,15 @@ def parsed_bins(words: list[str]) -> Any:
     try:
         if len(words) == 1 and "=" not in words[0]:
             return int(words[0])
-        return {
-            column: int(how) if how.isdecimal() else [float(x) for x in how.split(",") if x]
-            for column, how in (word.rsplit("=", 1) for word in words)
-        }
+        pairs = (word.rsplit("=", 1) for word in words)
+        return {column: _count_or_edges(text) for column, text in pairs}
     except ValueError:
         raise InvalidInputError(
             "`bins` takes a number of intervals, or columns like age=4 or age=18,65."
         ) from None
+
+
+def _count_or_edges(text: str) -> int | list[float]:
+    if text.isdecimal():
+        return int(text)
+    return [float(edge) for edge in text.split(",") if edge]

@@ -33,6 +33,9 @@ _PHRASES = {
 }
 #: Python that has no counterpart here: a call, or a name of this package or of pandas.
 _PYTHON = re.compile(r"`[^`]*(\w\(|\b(df|pandas|Transactions|ItemsetIndex|attrs)\b)[^`]*`")
+_IN_BACKTICKS = re.compile(r"`([^`]+)`")
+_SENTENCE_BREAK = re.compile(r"(?<=\.) (?=[A-Z`'-])")
+_MENTION_OF_ATTRS = re.compile(r" \(`attrs[^`]*`\)| in `attrs[^`]*`")
 
 
 def as_flags(message: str) -> str:
@@ -47,26 +50,23 @@ def as_flags(message: str) -> str:
     """
     for phrase, replacement in _PHRASES.items():
         message = message.replace(phrase, replacement)
-    cause, *advice = re.split(r"(?<=\.) (?=[A-Z`'-])", re.sub(r"`([^`]+)`", _as_flag, message))
+    message = _IN_BACKTICKS.sub(_as_flag, message)
+    # A message's first sentence says what is wrong, and the others say what to do.
+    cause, *advice = _SENTENCE_BREAK.split(message)
     kept = [sentence for sentence in advice if not _PYTHON.search(sentence)]
-    return " ".join(
-        [
-            re.sub(r" \(`attrs[^`]*`\)| in `attrs[^`]*`", "", cause),
-            *(kept or map(_for_python, advice)),
-        ]
-    )
+    if not kept:
+        kept = [f"In Python: {sentence}" for sentence in advice]
+    return " ".join([_MENTION_OF_ATTRS.sub("", cause), *kept])
 
 
 def _as_flag(found: re.Match[str]) -> str:
     argument, _, value = found[1].partition("=")
     if argument not in FLAGS:
         return _COMMANDS.get(found[1], found[0])
-    if value in ("", "True", "False"):
-        return flag_for("no_" * (value == "False") + argument)
+    if value in ("", "True"):
+        return flag_for(argument)
+    if value == "False":
+        return flag_for(f"no_{argument}")
     if value.startswith("["):
         value = value.strip("[]").replace(", ", " ")
     return f"{flag_for(argument)} {value}"
-
-
-def _for_python(sentence: str) -> str:
-    return f"In Python: {sentence}"

@@ -44,15 +44,7 @@ def _fit_classifier(path: str, output: Output, options: dict[str, Any]) -> None:
         print_message(
             "note", "Only a .parquet file keeps the whole model, so this one cannot predict."
         )
-    table = _read_table(path, options)
-    names = list(table)
-    roles = {
-        x: position_of(options[x], names, x) for x in ("target", "sample_weight") if x in options
-    }
-    chosen = positions_of(options.get("columns"), names, "columns") or range(len(names))
-    X = table.iloc[:, [x for x in chosen if x not in roles.values()]]
-    weights = table.iloc[:, roles["sample_weight"]] if "sample_weight" in roles else None
-    y = table.iloc[:, roles["target"]]
+    X, y, weights = _split_table(_read_table(path, options), options)
     model = RuleClassifier(**{name: options[name] for name in _CLASSIFIER_FLAGS if name in options})
     if isinstance(model.class_weight, dict):  # Words stand for the classes that they spell.
         classes = {str(label): label for label in plain_labels(y.dropna().unique())}
@@ -62,6 +54,18 @@ def _fit_classifier(path: str, output: Output, options: dict[str, Any]) -> None:
     except ValueError as error:  # scikit-learn's own, as for a target of measurements
         raise InvalidInputError(str(error)) from None
     output.emit(model.rules_, "rules")
+
+
+def _split_table(table: pd.DataFrame, options: dict[str, Any]) -> tuple[pd.DataFrame, Any, Any]:
+    """Return the columns to learn from, the target, and the sample weights or None."""
+    names = list(table)
+    target = position_of(options["target"], names, "target")
+    weight = None
+    if "sample_weight" in options:
+        weight = position_of(options["sample_weight"], names, "sample_weight")
+    chosen = positions_of(options.get("columns"), names, "columns") or range(len(names))
+    X = table.iloc[:, [position for position in chosen if position not in (target, weight)]]
+    return X, table.iloc[:, target], None if weight is None else table.iloc[:, weight]
 
 
 def predict(path: str, rows: str, **options: Any) -> None:
@@ -101,11 +105,10 @@ def sql(path: str, table: str | None = None, dialect: str = "duckdb") -> None:
         print(RuleClassifier.from_rules(saved).as_sql(table, dialect))
         return
     itemsets = saved["itemsets" if are_itemsets else "antecedents"]
-    print(
-        "\n".join(as_sql(itemsets, dialect))
-        if table is None
-        else flags_sql(itemsets, table, dialect)
-    )
+    if table is None:
+        print("\n".join(as_sql(itemsets, dialect)))
+    else:
+        print(flags_sql(itemsets, table, dialect))
 
 
 def _read_table(path: str, options: dict[str, Any]) -> pd.DataFrame:

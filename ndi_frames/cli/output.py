@@ -32,7 +32,10 @@ _NUMBER_FORMATS = {
 
 @dataclass(frozen=True)
 class Output:
-    """The flags that shape a result: ``file`` is None for standard output."""
+    """The flags that shape a result.
+
+    ``file`` is None for standard output. ``inputs`` are the files that the command reads.
+    """
 
     file: str | None
     format: str | None
@@ -45,19 +48,13 @@ class Output:
     def taken_from(
         cls, options: dict[str, Any], *inputs: str, for_people: bool = False
     ) -> "Output":
-        """Take the flags out of ``options``, and fail before the work, not after it."""
+        """Take the flags out of ``options``, and refuse bad ones before any work is done.
+
+        A result that is ``for_people`` goes to a terminal as a table, and not as CSV.
+        """
         file, form = options.pop("output", None), options.pop("format", None)
-        for path in inputs if file is not None else ():
-            if writable_path(file) == existing_path(path).resolve():
-                raise InvalidInputError(
-                    f"The output would replace the input, '{path}'. Name another file."
-                )
         if file is not None:
-            replaceable_path(file, file_kind(file))
-        if file is not None and form == "table":
-            raise InvalidInputError(
-                "`format` is for standard output. For a table in a file, name an .xlsx workbook."
-            )
+            _check_output_file(file, form, inputs)
         form = form or ("table" if for_people and file is None and sys.stdout.isatty() else "csv")
         head = optional_number("head", options.pop("head", None), least=0)
         sort, verbose = options.pop("sort", None), bool(options.get("verbose"))
@@ -83,7 +80,9 @@ class Output:
 
     def _sorted_and_cut(self, frame: pd.DataFrame) -> pd.DataFrame:
         if self.sort is not None:
-            values = frame if self.sort in frame or self.sort != "count" else readable(frame)
+            # `readable` works out the counts of a frame that has only supports.
+            lacks_count = self.sort == "count" and "count" not in frame
+            values = readable(frame) if lacks_count else frame
             measures = list(values.select_dtypes("number"))
             if self.sort not in measures:
                 raise InvalidInputError(
@@ -96,36 +95,57 @@ class Output:
         return frame if self.head is None else frame.head(self.head)
 
 
+def _check_output_file(file: str, form: str | None, inputs: tuple[str, ...]) -> None:
+    for path in inputs:
+        if writable_path(file) == existing_path(path).resolve():
+            raise InvalidInputError(
+                f"The output would replace the input, '{path}'. Name another file."
+            )
+    replaceable_path(file, file_kind(file))
+    if form == "table":
+        raise InvalidInputError(
+            "`format` is for standard output. For a table in a file, name an .xlsx workbook."
+        )
+
+
 def table_lines(table: pd.DataFrame) -> list[str]:
     """Return the lines of a table, with text to the left and numbers to the right.
 
     >>> table_lines(pd.DataFrame({"item": ["tea", "a\\nb"], "count": [5, 1200]}))
     ['item  count', 'tea       5', 'a\\\\nb  1,200']
     """
-    columns = []
-    for name, column in table.items():
-        is_number = column.dtype.kind in "iuf"
-        style = _NUMBER_FORMATS.get(str(name), ".4g" if column.dtype.kind == "f" else "")
-        values = (
-            "" if pd.isna(x) is True else format(x, style) if is_number else str(x) for x in column
-        )
-        # A label must not break the line, or steer the terminal.
-        cells = [
-            re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda x: repr(x[0])[1:-1], x)
-            for x in (str(name), *values)
-        ]
-        widths = list(map(_screen_width, cells))
-        widest = max(widths)
-        padded = ((" " * (widest - width), cell) for cell, width in zip(cells, widths, strict=True))
-        columns.append([gap + cell if is_number else cell + gap for gap, cell in padded])
+    columns = [_column_lines(str(name), column) for name, column in table.items()]
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
+
+
+def _column_lines(name: str, column: "pd.Series[Any]") -> list[str]:
+    """Return a column's heading and its cells, all padded to one width."""
+    is_number = column.dtype.kind in "iuf"
+    style = _NUMBER_FORMATS.get(name, ".4g" if column.dtype.kind == "f" else "")
+
+    def text_of(value: Any) -> str:
+        if pd.isna(value) is True:  # For a cell that holds a list, it is an array.
+            return ""
+        return format(value, style) if is_number else str(value)
+
+    cells = [_escape_controls(text) for text in (name, *map(text_of, column))]
+    widths = list(map(_screen_width, cells))
+    widest = max(widths)
+    lines = []
+    for cell, width in zip(cells, widths, strict=True):
+        padding = " " * (widest - width)
+        lines.append(padding + cell if is_number else cell + padding)
+    return lines
+
+
+def _escape_controls(text: str) -> str:
+    """Spell out control characters, so that a label cannot break the line or steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
 def _screen_width(text: str) -> int:
     """Count the places that text takes on a screen: two for a wide character."""
     if text.isascii():
         return len(text)
-    return sum(
-        0 if unicodedata.combining(x) else 1 + (unicodedata.east_asian_width(x) in "WF")
-        for x in text
-    )
+    spacing = [x for x in text if not unicodedata.combining(x)]
+    return sum(2 if unicodedata.east_asian_width(x) in "WF" else 1 for x in spacing)

@@ -35,9 +35,24 @@ _TOP_FLAGS = (
     "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
     f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose"
 )
+#: How an argument is typed, where that is not its name as a flag. A bare name is positional.
+_SPELLINGS = {
+    "output": ["-o", "--output"],
+    "page": ["-o", "--output"],
+    "k": ["-k", "--k"],
+    "items": ["items"],
+    "baskets": ["baskets"],
+    "rows": ["rows"],
+}
 
 
 class Command(NamedTuple):
+    """A command, and what its help says.
+
+    ``file`` describes its first argument, and is empty if it takes none. ``flags`` are keys of
+    `FLAGS`, with spaces between. Each of the ``examples`` is what follows the command's name.
+    """
+
     function: Callable[..., None]
     summary: str
     file: str
@@ -192,12 +207,12 @@ def _with_path_first(argv: Sequence[str]) -> list[str]:
     """Keep --transaction, which takes several columns, from taking a path that follows it."""
     words = list(argv)
     for at, word in enumerate(words[:-2]):
+        # argparse also takes the start of a flag. "--t" alone could be --title or --target.
         if len(word) > len("--t") and "--transaction".startswith(word):
-            *columns, last = list(takewhile(lambda x: not x.startswith("-"), words[at + 1 :])) or [
-                ""
-            ]
-            if columns and words[1].startswith("-") and Path(last).expanduser().exists():
-                words.insert(1, words.pop(at + 1 + len(columns)))
+            values = list(takewhile(lambda x: not x.startswith("-"), words[at + 1 :]))
+            lacks_path = words[1].startswith("-")
+            if len(values) > 1 and lacks_path and Path(values[-1]).expanduser().exists():
+                words.insert(1, words.pop(at + len(values)))
             break
     return words
 
@@ -224,32 +239,29 @@ def _build_parser() -> ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for name, (function, summary, file, flags, examples, calls) in COMMANDS.items():
+    for name, command in COMMANDS.items():
         subparser = subparsers.add_parser(
             name,
-            help=summary,
-            description=summary,
-            epilog=_examples_text(*(f"{name} {example}" for example in examples)),
+            help=command.summary,
+            description=command.summary,
+            epilog=_examples_text(*(f"{name} {example}" for example in command.examples)),
             formatter_class=RawDescriptionHelpFormatter,
             argument_default=SUPPRESS,  # The functions' own defaults apply.
         )
-        subparser.set_defaults(command=function)
-        if file:
-            subparser.add_argument("path", help=file)
-        defaults = _defaults_to_show(*calls, function)
-        for argument in flags.split():
-            text, how = FLAGS[argument]
-            if argument in defaults:
-                text += f" (default: {defaults[argument]})"
-            names = {
-                "output": ["-o", "--output"],
-                "page": ["-o", "--output"],
-                "k": ["-k", "--k"],
-                "items": ["items"],
-                "baskets": ["baskets"],
-                "rows": ["rows"],
-            }.get(argument, [flag_for(argument)])
-            subparser.add_argument(*names, help=text, **how)
-        if "verbose" in flags:
-            subparser.set_defaults(verbose=sys.stderr.isatty())
+        _add_arguments(subparser, command)
     return parser
+
+
+def _add_arguments(parser: ArgumentParser, command: Command) -> None:
+    parser.set_defaults(command=command.function)
+    if command.file:
+        parser.add_argument("path", help=command.file)
+    defaults = _defaults_to_show(*command.calls, command.function)
+    for argument in command.flags.split():
+        text, keywords = FLAGS[argument]
+        if argument in defaults:
+            text += f" (default: {defaults[argument]})"
+        names = _SPELLINGS.get(argument, [flag_for(argument)])
+        parser.add_argument(*names, help=text, **keywords)
+    if "verbose" in command.flags:
+        parser.set_defaults(verbose=sys.stderr.isatty())
