@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ndi_frames import RuleClassifier, datasets, read_transactions
+from ndi_frames import RuleClassifier, datasets, ndi, read_transactions
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import arrow, decoding, delimited
 from tests.helpers.contents import baskets_in
@@ -50,3 +50,13 @@ def any_size(request, monkeypatch):
         monkeypatch.setattr(grouping, "LONG_BYTES", 100)
         monkeypatch.setattr(grouping, "BLOCK_BYTES", 100)
         monkeypatch.setattr(grouping, "N_BUCKETS", 3)
+
+
+@pytest.fixture
+def teas():
+    return pd.DataFrame({"tea": [1, 1, 0, 0], "milk": [1, 1, 1, 0], "bread": [1, 0, 1, 1]})
+
+
+@pytest.fixture
+def tea_summary(teas):
+    return ndi(teas, 0.25, use_colnames=True)

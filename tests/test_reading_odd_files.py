@@ -3,9 +3,12 @@
 import ast
 import re
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, read_transactions
+from ndi_frames.reading import read_table
 from tests.helpers.folders import INPUTS
 
 pytestmark = [pytest.mark.filterwarnings("error"), pytest.mark.usefixtures("any_size")]
@@ -145,3 +148,10 @@ def test_exports_that_were_joined_have_one_header(read, header, rows):
 
 def test_a_product_may_have_the_name_of_its_column(read):
     assert read("order_id,product\n1,tea\n1,product\n2,tea\n") == [{"tea", "product"}, {"tea"}]
+
+
+def test_na_values_in_a_raw_table_match_numbers_and_their_text(tmp_path):
+    pq.write_table(pa.table({"age": [-1, 30], "plan": ["gold", "-1"]}), tmp_path / "rows.parquet")
+    for missing in (-1, "-1"):
+        table = read_table(tmp_path / "rows.parquet", na_values=[missing])
+        assert table.isna().to_dict("list") == {"age": [True, False], "plan": [False, True]}

@@ -1,27 +1,20 @@
-"""Cases that few users meet, in the command and in the models, plots and report behind it."""
+"""Cases that few users of the command meet."""
 
 import io
 import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
 
 from ndi_frames import (
-    InvalidInputError,
-    InvalidSummaryError,
-    Recommender,
     RuleClassifier,
     Transactions,
     datasets,
-    evaluate,
     ndi,
-    plot,
     read_itemsets,
     read_rules,
-    report,
     top_rules,
     write_itemsets,
     write_rules,
@@ -48,12 +41,6 @@ def run(tmp_path, monkeypatch, capsys):
         return capsys.readouterr()
 
     return run
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
 
 
 @pytest.mark.parametrize(
@@ -177,51 +164,3 @@ def test_predict_does_not_overwrite_a_column(run):
     CUSTOMERS.assign(prediction="old").to_csv("scored.csv", index=False)
     printed = run("predict model.parquet scored.csv", status=2)
     assert "has a column 'prediction' already" in printed.err
-
-
-def test_a_classifier_tells_apart_items_that_are_spelled_alike():
-    baskets = Transactions.from_baskets([[7], ["7"], ["tea"], ["milk"], ["jam"]] * 40)
-    y = ["number", "text", "other", "other", "other"] * 40
-    model = RuleClassifier().fit(baskets, y)
-    assert {frozenset({"7"}), frozenset({"7'"})} <= set(model.rules_["antecedents"])
-    assert model.predict(baskets).tolist() == y
-
-
-def test_a_classifier_makes_no_cut_in_a_column_with_no_finite_number():
-    X = CUSTOMERS[["plan"]].assign(ratio=["inf", "-inf", "Infinity"] * 30)
-    assert RuleClassifier().fit(X, CUSTOMERS["churn"]).score(X, CUSTOMERS["churn"]) == 1
-
-
-def test_a_recommender_refuses_an_unknown_argument():
-    with pytest.raises(InvalidInputError, match="has no `max_rules`"):
-        Recommender().set_params(max_rules=5)
-
-
-def test_the_scorecard_of_three_classes_has_a_card_for_each():
-    X = pd.DataFrame({"plan": ["monthly", "yearly", "trial"] * 30})
-    html = report(RuleClassifier().fit(X, ["a", "b", "c"] * 30).rules_).html
-    assert "The model chooses among 3 outcomes." in html
-    assert html.count('<table class="card">') == 3
-
-
-def test_bars_take_the_base_rate_from_the_lift():
-    ax = plot.rule_bars(RULE.assign(lift=2.0))
-    assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.8, 0.4])
-    with pytest.raises(InvalidSummaryError, match="'lift'"):
-        plot.rule_bars(RULE)
-
-
-def test_a_plot_of_groups_says_when_it_has_no_rules():
-    orders = pd.DataFrame({"tea": [1, 1], "milk": [1, 0]})
-    ax = plot.rule_groups(evaluate(RULE, orders, by=["Leeds", "York"]).head(0))
-    assert [text.get_text() for text in ax.texts] == ["No rules to show"]
-
-
-def test_sizes_need_a_threshold():
-    with pytest.raises(InvalidInputError, match="`min_supports` is empty"):
-        plot.representation_sizes(datasets.paper_example(), [])
-
-
-def test_an_item_with_an_empty_label_gets_a_bar():
-    ax = plot.item_supports(pd.DataFrame({"": [True, True], "tea": [True, False]}))
-    assert [label.get_text() for label in ax.get_yticklabels()] == ["", "tea"]

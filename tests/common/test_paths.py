@@ -6,11 +6,14 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames import (
     InvalidInputError,
     NDIWarning,
+    datasets,
     derive_to_parquet,
     ndi,
     read_itemsets,
@@ -142,3 +145,52 @@ def test_a_file_that_is_not_written_gets_no_warning(paper, write, name):
     with pytest.raises(InvalidInputError):
         write(ndi(paper), name)
     assert Path(name).read_text() == "earlier"
+
+
+def raising(error):
+    def fail(*arguments, **options):
+        raise error
+
+    return fail
+
+
+def test_a_frame_is_no_path():
+    with pytest.raises(InvalidInputError, match=r"must be a string or a Path\. Got a DataFrame"):
+        read_transactions(datasets.paper_example())
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_before_it_is_opened(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(InvalidInputError, match="is a pipe or a device"):
+        read_transactions(tmp_path / "pipe")
+
+
+# These fail by a patch, since file modes do not hold back root, who runs the tests in containers.
+def test_a_file_that_may_not_be_read_is_named(monkeypatch, tmp_path):
+    (tmp_path / "data.csv").write_text("tea\n")
+    monkeypatch.setattr(Path, "open", raising(PermissionError(13, "Permission denied")))
+    with pytest.raises(InvalidInputError, match=r"Cannot read '.*data\.csv': Permission denied"):
+        read_transactions(tmp_path / "data.csv")
+
+
+def test_a_lack_of_memory_is_not_blamed_on_the_file(monkeypatch, tmp_path):
+    (tmp_path / "data.csv").write_text("tea\n")
+    monkeypatch.setattr(Path, "open", raising(pa.ArrowMemoryError("malloc failed")))
+    with pytest.raises(MemoryError):
+        read_transactions(tmp_path / "data.csv")
+
+
+def test_a_folder_that_may_not_be_written_is_named(monkeypatch, tmp_path):
+    summary = ndi(datasets.paper_example())
+    monkeypatch.setattr(Path, "touch", raising(PermissionError()))
+    with pytest.raises(InvalidInputError, match=r"No permission to write '.*out\.parquet'"):
+        write_itemsets(summary, tmp_path / "out.parquet")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_above_the_data_need_not_be_readable(monkeypatch, tmp_path):
+    (tmp_path / "data").mkdir()
+    pq.write_table(pa.table({"tea": [True, False]}), tmp_path / "data" / "part.parquet")
+    monkeypatch.setattr(Path, "glob", raising(PermissionError()))
+    assert read_transactions(tmp_path / "data").items == ["tea"]

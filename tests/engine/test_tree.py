@@ -1,11 +1,14 @@
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import ndi
 from ndi_frames.engine.evidence import Summary
 from ndi_frames.engine.levels import items_of
+from ndi_frames.engine.listings import Listing, MissingSubsetError
 from ndi_frames.engine.search import Search, derive
+from ndi_frames.engine.tree import tree_of_listings
 from ndi_frames.results.summaries import load_summary
 from tests.helpers.strategies import problems
 
@@ -28,3 +31,12 @@ def test_levels_are_linked_from_the_tree_on_demand(problem, depth):
     for ours, theirs in zip(summary.tree, Summary(levels).tree, strict=True):
         for name in ("parent", "item", "count"):
             assert np.array_equal(getattr(ours, name), getattr(theirs, name))
+
+
+@pytest.mark.parametrize("pairs", [[[0, 2]], None], ids=["one pair", "all pairs"])
+def test_a_tree_names_the_prefix_that_is_missing(pairs):
+    levels = [[[0], [1], [2]], pairs, [[0, 1, 2]]]
+    listings = [Listing(np.array(rows), np.ones(len(rows), np.int64)) for rows in levels if rows]
+    with pytest.raises(MissingSubsetError) as caught:
+        tree_of_listings(listings, np.arange(3), 2)
+    assert (caught.value.itemset, caught.value.subset) == ([0, 1, 2], [0, 1])

@@ -4,9 +4,10 @@ import re
 import warnings
 from contextlib import contextmanager
 
+import numpy as np
 import pandas as pd
 
-from ndi_frames import NDIWarning, RuleClassifier, Transactions, matches
+from ndi_frames import NDIWarning, RuleClassifier, Transactions, frequent_itemsets, matches
 
 
 def each(convert, values, gap=None):
@@ -25,8 +26,9 @@ def fitted(column, cells, classes, copies=30):
     return model
 
 
-def rule(left, right):
-    return pd.DataFrame({"antecedents": [frozenset(left)], "consequents": [frozenset(right)]})
+def rule(left, right, **columns):
+    sides = {"antecedents": [frozenset(left)], "consequents": [frozenset(right)]}
+    return pd.DataFrame(sides | {name: [value] for name, value in columns.items()})
 
 
 def naming(*words):
@@ -51,3 +53,20 @@ def orders_numbered(ids):
 
 
 DRINKS = ["hot"] * 50 + ["cold"] * 50
+
+
+def matched(itemsets, data):
+    """Return, for each itemset, the positions of the rows that hold it."""
+    flags = matches(itemsets, data).to_numpy(bool)
+    return [np.flatnonzero(column).tolist() for column in flags.T]
+
+
+def mined_item(label, transactions):
+    """Return a frame of one mined item, which records the item's condition."""
+    frequent = frequent_itemsets(transactions, min_count=1, max_len=1)
+    [row] = [i for i, itemset in enumerate(frequent["itemsets"]) if set(itemset) == {label}]
+    return frequent.iloc[[row]]
+
+
+def itemset(*items):
+    return pd.DataFrame({"itemsets": [frozenset(items)], "support": [1.0]})

@@ -110,3 +110,8 @@ def test_long_itemsets_are_refused_unless_the_depth_is_small():
         support_bounds(whole, counts)
     with pytest.raises(InvalidInputError, match="limit is 12 items"):
         deduction_rules(range(13))
+
+
+def test_a_summary_in_the_place_of_counts_is_sent_to_the_index(tea_summary):
+    with pytest.raises(InvalidInputError, match=r"Got a DataFrame.*ItemsetIndex\(summary\)"):
+        support_bounds(["tea", "milk"], tea_summary)

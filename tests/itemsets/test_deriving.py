@@ -13,7 +13,7 @@ from ndi_frames import (
     ndi,
 )
 from tests.helpers import oracle
-from tests.helpers.strategies import problems
+from tests.helpers.strategies import problems, random_frame
 
 
 @pytest.fixture
@@ -68,3 +68,14 @@ def test_a_summary_does_not_cover_more_than_was_mined(paper, summary):
         derive_all(derive_all(summary, must_contain="A"))
     with pytest.raises(InvalidInputError, match="n_transactions"):
         derive_all(summary, n_transactions=11)
+
+
+def test_a_summary_of_billions_of_transactions_is_derived():
+    df = random_frame(64, 6, 0.6)
+    summary = ndi(df, 0.125)[["support", "itemsets"]]
+    summary.attrs = {}
+    # The same supports hold if every transaction is repeated 2**34 times.
+    derived = derive_all(summary, 0.125, n_transactions=2**40, engine="numpy")
+    expected = frequent_itemsets(df, 0.125)
+    assert derived["itemsets"].tolist() == expected["itemsets"].tolist()
+    assert derived["support"].tolist() == expected["support"].tolist()

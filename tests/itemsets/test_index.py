@@ -19,7 +19,7 @@ from ndi_frames import (
 )
 from ndi_frames.itemsets import deciding_rules
 from tests.helpers import oracle, public_data
-from tests.helpers.strategies import problems
+from tests.helpers.strategies import problems, random_frame
 
 
 @pytest.fixture
@@ -138,3 +138,12 @@ def test_arrow_arrays_are_itemsets_and_nested_itemsets_are_not(paper):
     assert index.support(pa.array(["A", "B"])) == 0.3
     with pytest.raises(InvalidInputError, match="one flat list"):
         index.support([frozenset("AB")])
+
+
+def test_an_index_that_has_answered_can_be_pickled():
+    df = random_frame(40, 6, 0.7)
+    index = ItemsetIndex(ndi(df, min_count=1))
+    itemsets = [[0, 1, 2, 3, 4], [1, 2, 3, 4, 5]]
+    expected = [df[items].all(axis=1).mean() for items in itemsets]
+    assert index.supports(itemsets[:1]).tolist() == expected[:1]
+    assert pickle.loads(pickle.dumps(index)).supports(itemsets).tolist() == expected

@@ -4,6 +4,7 @@ import pickle
 import pickletools
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.special import expit
 
@@ -75,3 +76,10 @@ def test_a_pickle_names_no_class_of_ours_but_the_model(model):
     for fitted in (model, Recommender().fit(nf.datasets.paper_example())):
         words = {x for _, x, _ in pickletools.genops(pickle.dumps(fitted)) if isinstance(x, str)}
         assert {x for x in words if x.startswith("ndi_frames.")} == {type(fitted).__module__}
+
+
+def test_a_damaged_model_record_is_refused():
+    rules = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"yes"}], "weight": [1.0]})
+    rules.attrs["ndi_frames_model"] = '{"target": "churn"'
+    with pytest.raises(nf.InvalidSummaryError, match=r"is damaged.*Fit the model again"):
+        nf.RuleClassifier.from_rules(rules)

@@ -125,3 +125,8 @@ def test_mistakes_are_named(model):
     ]:
         with pytest.raises(InvalidInputError, match=message):
             call()
+
+
+def test_a_recommender_refuses_an_unknown_argument():
+    with pytest.raises(InvalidInputError, match="has no `max_rules`"):
+        Recommender().set_params(max_rules=5)

@@ -1,6 +1,7 @@
 import pandas as pd
+import pytest
 
-from ndi_frames import Transactions, plot, top_rules
+from ndi_frames import InvalidSummaryError, Transactions, plot, top_rules
 from tests.helpers.plots import drawn_labels
 
 
@@ -21,3 +22,18 @@ def test_bars_give_each_condition_a_line_and_show_counts():
         "→ Churn=Yes",
     ]
     assert [x.get_text() for x in ax.texts] == ["90% (90 of 100)"]
+
+
+RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})
+
+
+def test_bars_take_the_base_rate_from_the_lift():
+    ax = plot.rule_bars(RULE.assign(lift=2.0))
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([0.8, 0.4])
+    with pytest.raises(InvalidSummaryError, match="'lift'"):
+        plot.rule_bars(RULE)
+
+
+def test_an_item_with_an_empty_label_gets_a_bar():
+    ax = plot.item_supports(pd.DataFrame({"": [True, True], "tea": [True, False]}))
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["", "tea"]

@@ -1,4 +1,5 @@
 import matplotlib.pyplot as plt
+import pandas as pd
 import pytest
 
 from ndi_frames import InvalidInputError, Transactions, datasets, evaluate, plot, top_rules
@@ -22,3 +23,12 @@ def test_the_plot_has_each_value_at_its_rule_and_group(lines):
     with pytest.raises(InvalidInputError, match="by="):
         plot.rule_groups(found.drop(columns="group"))
     plt.close("all")
+
+
+RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})
+
+
+def test_a_plot_of_groups_says_when_it_has_no_rules():
+    orders = pd.DataFrame({"tea": [1, 1], "milk": [1, 0]})
+    ax = plot.rule_groups(evaluate(RULE, orders, by=["Leeds", "York"]).head(0))
+    assert [text.get_text() for text in ax.texts] == ["No rules to show"]

@@ -1,7 +1,16 @@
 import pytest
 from matplotlib.figure import Figure
 
-from ndi_frames import NDIWarning, derive_all, frequent_itemsets, ndi, plot, write_itemsets
+from ndi_frames import (
+    InvalidInputError,
+    NDIWarning,
+    datasets,
+    derive_all,
+    frequent_itemsets,
+    ndi,
+    plot,
+    write_itemsets,
+)
 from ndi_frames.cli import main
 from ndi_frames.engine.answers import overview
 from tests.helpers.strategies import random_frame
@@ -32,3 +41,8 @@ def test_the_plot_and_info_stop_where_counting_gets_slow(monkeypatch, tmp_path, 
         )
     assert support > 0.01
     assert size == len(frequent_itemsets(df, support))
+
+
+def test_sizes_need_a_threshold():
+    with pytest.raises(InvalidInputError, match="`min_supports` is empty"):
+        plot.representation_sizes(datasets.paper_example(), [])

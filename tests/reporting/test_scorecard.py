@@ -1,11 +1,12 @@
 import html
 import re
 
+import pandas as pd
 import pytest
 from scipy.special import expit
 
 import ndi_frames as nf
-from ndi_frames import RuleClassifier
+from ndi_frames import RuleClassifier, report
 from tests.helpers.customers import customers
 
 
@@ -24,3 +25,10 @@ def test_the_report_is_a_scorecard_that_adds_up(model):
     points = [float(x) for x in re.findall(r'</td><td class="number">([-+][\d.]+)<', card)]
     expected = [*model.intercept_, *sorted(model.rules_["weight"], reverse=True)]
     assert points == pytest.approx(expected, abs=0.005)
+
+
+def test_the_scorecard_of_three_classes_has_a_card_for_each():
+    X = pd.DataFrame({"plan": ["monthly", "yearly", "trial"] * 30})
+    html = report(RuleClassifier().fit(X, ["a", "b", "c"] * 30).rules_).html
+    assert "The model chooses among 3 outcomes." in html
+    assert html.count('<table class="card">') == 3

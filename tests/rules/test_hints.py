@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 
 from ndi_frames import NDIWarning, Transactions, evaluate, top_rules
+from ndi_frames.rules.hints import attribute_hint
+from ndi_frames.rules.ruleset import RuleSet
 
 
 def test_rules_that_show_only_who_skipped_get_a_warning():
@@ -23,3 +25,18 @@ def test_rules_that_show_only_who_skipped_get_a_warning():
 def test_a_true_rule_beside_gaps_gets_none():
     answers = pd.DataFrame({"q1": ["yes", "no", None] * 99, "q2": ["yes", "no", None] * 99})
     assert len(top_rules(Transactions.from_table(answers))) == 2
+
+
+def test_there_is_a_hint_only_if_many_rules_predict_an_attribute():
+    lines = pd.DataFrame(
+        [(i, "York", product) for i in range(30) for product in ("tea", "milk")]
+        + [(i, "Leeds", "jam") for i in range(30, 60)],
+        columns=["order", "store", "product"],
+    )
+    orders = Transactions.from_long(lines, "order", "product", attributes="store")
+
+    def hint(consequents):
+        return attribute_hint(RuleSet.from_frame(top_rules(orders, consequents=consequents)))
+
+    assert "predict 'store'" in hint("store")
+    assert hint("product") is None

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from ndi_frames import InvalidInputError, NDIWarning, RuleClassifier, Transactions, evaluate
-from tests.helpers.conditions import DRINKS, naming, orders_numbered, rule
+from tests.helpers.conditions import DRINKS, itemset, naming, orders_numbered, rule
 
 pytestmark = pytest.mark.filterwarnings("error::ndi_frames.NDIWarning")
 
@@ -72,3 +72,9 @@ def test_grouped_order_lines_give_each_order_its_own_entry(lines):
 def test_value_may_name_a_column_of_a_table(lines):
     found = evaluate(rule(["product=tea"], ["store=Leeds"]), lines, value="price")
     assert found[["count", "total", "mean"]].iloc[0].tolist() == [2, 7, 3.5]
+
+
+def test_whole_numbers_find_the_ids_of_a_text_file(read_text):
+    transactions = read_text("order,product\n7,tea\n8,milk\n")
+    revenue = pd.Series({8: 1.0, 7: 5.0})
+    assert evaluate(itemset("tea"), transactions, value=revenue)["total"].tolist() == [5.0]

@@ -19,6 +19,7 @@ from benchmarks import data
 from ndi_frames import InvalidInputError, TooManyItemsetsError, Transactions, frequent_itemsets, ndi
 from ndi_frames.sources import dask_source
 from tests.helpers import public_data
+from tests.helpers.contents import baskets_in
 from tests.helpers.strategies import random_frame
 
 DF = random_frame(400, 9, 0.5).set_axis(list("ihgfedcba"), axis=1)
@@ -235,3 +236,19 @@ def test_a_large_question_draws_no_warning(client):
         warnings.filterwarnings("error", "Sending large graph")
         assert dask_source._TreeCounter(rows).total(question).tolist() == [3_000_000]
     assert_workers_empty(client)
+
+
+def test_one_hot_partitions_pass_for_baskets():
+    dd = pytest.importorskip("dask.dataframe")
+    frame = dd.from_pandas(pd.DataFrame({"tea": [True, True], "milk": [False, True]}), 2)
+    assert baskets_in(Transactions.from_baskets(frame)) == [{"tea"}, {"tea", "milk"}]
+
+
+def test_a_partition_of_only_gaps_among_one_hot_partitions_is_refused():
+    dask = pytest.importorskip("dask")
+    dd = pytest.importorskip("dask.dataframe")
+    flags = pd.DataFrame({"tea": pd.Series([True, None], dtype=object)})
+    with dask.config.set({"dataframe.convert-string": False}):
+        frame = dd.from_pandas(flags, 2)
+        with pytest.raises(InvalidInputError, match="Some partitions are one-hot"):
+            frequent_itemsets(frame, min_count=1)

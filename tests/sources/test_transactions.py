@@ -178,3 +178,18 @@ def test_runs_of_numeric_ids_are_grouped_in_order_of_appearance(orders, dtype):
     )
     assert found.ids.tolist() == expected.size().index.tolist()
     assert found.to_frame().sum(axis=1).tolist() == expected.nunique().tolist()
+
+
+def test_calling_the_class_with_data_names_the_way_to_make_transactions():
+    with pytest.raises(InvalidInputError, match=r"Transactions\.from_baskets"):
+        Transactions([["tea"]])
+
+
+def test_a_single_position_is_no_selection_of_transactions():
+    with pytest.raises(TypeError, match="a slice, a list of positions or a mask"):
+        Transactions.from_baskets([["tea"]])[0]
+
+
+def test_a_path_in_the_place_of_a_frame_names_the_reader_of_files():
+    with pytest.raises(InvalidInputError, match="For a file, use `read_transactions`"):
+        Transactions.from_table("survey.csv")

@@ -191,3 +191,17 @@ def test_the_limit_and_the_progress_bar_work(capsys):
     assert "counting" in capsys.readouterr().err
     with pytest.raises(InvalidInputError, match="`engine`"):
         ndi(baskets, engine="fast")
+
+
+def test_the_compiled_search_hands_over_if_its_stacks_do_not_fit(monkeypatch):
+    pytest.importorskip("numba")
+    from ndi_frames.engine.compiled import search as compiled_search
+
+    df = random_frame(300, 10, 0.5)
+    expected = frequent_itemsets(df, 0.05, engine="numpy")
+    frequent_itemsets(df, 0.05, engine="numba")  # Loading the loops needs a search that works.
+    asked = []
+    monkeypatch.setattr(compiled_search, "STACK", 1)
+    monkeypatch.setattr(compiled_search, "memory_budget", lambda: asked.append(True) or 0)
+    assert_frame_equal(frequent_itemsets(df, 0.05, engine="numba"), expected)
+    assert len(asked) == 1

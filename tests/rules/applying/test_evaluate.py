@@ -1,5 +1,6 @@
 import dask.dataframe as dd
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from mlxtend import frequent_patterns as theirs
@@ -15,7 +16,9 @@ from ndi_frames import (
     ndi,
     top_rules,
 )
+from ndi_frames.errors import InvalidInputError, NDIWarning
 from tests.helpers import oracle, rule_oracle
+from tests.helpers.conditions import rule
 from tests.helpers.strategies import frames, problems
 
 pytestmark = pytest.mark.filterwarnings("ignore:The itemsets and the data share no item")
@@ -26,15 +29,15 @@ def test_rules_are_measured_as_the_definitions_say(problem, other):
     rules = top_rules(problem[0], None, min_count=problem[1], alpha=None)
     assert_frame_equal(evaluate(rules, problem[0]), rules)
     counts = oracle.all_counts(other.reindex(columns=range(5), fill_value=False))
-    for rule in evaluate(rules, other).itertuples():
-        x, y = rule.antecedents, rule.consequents
-        assert (rule.count, rule.support) == (counts[x | y], counts[x | y] / len(other))
-        assert rule.p_value == pytest.approx(rule_oracle.p_value(counts, x, y))
+    for line in evaluate(rules, other).itertuples():
+        x, y = line.antecedents, line.consequents
+        assert (line.count, line.support) == (counts[x | y], counts[x | y] / len(other))
+        assert line.p_value == pytest.approx(rule_oracle.p_value(counts, x, y))
         if counts[x]:
-            assert rule.confidence == pytest.approx(counts[x | y] / counts[x])
-            assert rule.improvement == pytest.approx(float(rule_oracle.improvement(counts, x, y)))
+            assert line.confidence == pytest.approx(counts[x | y] / counts[x])
+            assert line.improvement == pytest.approx(float(rule_oracle.improvement(counts, x, y)))
         else:
-            assert np.isnan([rule.confidence, rule.lift, rule.conviction, rule.improvement]).all()
+            assert np.isnan([line.confidence, line.lift, line.conviction, line.improvement]).all()
 
 
 def test_rules_get_their_own_metrics_back_from_any_source(tmp_path):
@@ -50,3 +53,32 @@ def test_rules_get_their_own_metrics_back_from_any_source(tmp_path):
 def test_a_measured_summary_is_no_summary(paper):
     with pytest.raises(InvalidSummaryError, match="other transactions"):
         derive_all(evaluate(ndi(paper, 0.1), paper[:5]))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_word_that_a_rule_names_is_a_known_value_among_numbers():
+    table = pd.DataFrame({"kids": ["0", "1", "3", "5+", "5+"]})
+    itemsets = pd.DataFrame({"support": 0.5, "itemsets": [{"kids<2"}, {"kids=5+"}]})
+    assert evaluate(itemsets, table)["count"].tolist() == [2, 2]
+
+
+def test_skipping_leaves_out_the_rows_of_a_raw_table_with_an_empty_cell():
+    table = pd.DataFrame({"pet": ["cat", "cat", "cat", None], "car": ["van", "bus", None, "van"]})
+    rules = rule({"pet=cat"}, {"car=van"})
+    assert evaluate(rules, table)["confidence"].tolist() == pytest.approx([1 / 3])
+    skipped = evaluate(rules, table, missing="skip")
+    assert skipped[["support", "confidence"]].to_numpy().tolist() == [[0.5, 0.5]]
+
+
+@pytest.mark.parametrize("argument", ["by", "value"])
+def test_a_misspelt_column_to_group_by_or_add_up_is_named(people, argument):
+    with pytest.raises(InvalidInputError, match=f"did you mean 'kids'.*which `{argument}` names"):
+        evaluate(rule({"age<30"}, {"kids=1"}), people, **{argument: "kidz"})
+
+
+def test_improvement_is_not_measured_for_a_very_long_rule():
+    data = pd.DataFrame(np.ones((2, 23), bool))
+    with pytest.warns(NDIWarning, match="too many long rules"):
+        measured = evaluate(rule(range(22), {22}, improvement=0.5), data)
+    assert measured["improvement"].isna().all()
+    assert measured["count"].tolist() == [2]

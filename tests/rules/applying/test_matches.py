@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndi_frames import Transactions, evaluate, matches
+from ndi_frames.errors import InvalidInputError
 from tests.helpers import oracle
+from tests.helpers.conditions import rule
 from tests.helpers.strategies import frames
 
 pytestmark = pytest.mark.filterwarnings("ignore:The itemsets and the data share no item")
@@ -28,3 +30,9 @@ def test_sparse_flags_add_up_to_counts():
         assert (flags.sum().tolist(), flags.mean().tolist()) == ([3, 2], [0.75, 0.5])
         assert (flags.sum(axis=1).tolist(), flags[1:].sum().tolist()) == ([2, 2, 1, 0], [2, 1])
         assert flags.groupby([0, 0, 1, 1]).sum().to_numpy().tolist() == [[2, 2], [1, 0]]
+
+
+@pytest.mark.parametrize("itemsets", ["tea", frozenset({"tea"}), 7, rule({"tea"}, {"jam"})])
+def test_matches_asks_for_a_column_of_itemsets(itemsets):
+    with pytest.raises(InvalidInputError, match="a column or a list of itemsets"):
+        matches(itemsets, pd.DataFrame({"tea": [True]}))

@@ -15,6 +15,7 @@ from ndi_frames import (
 )
 from ndi_frames.rules.applying import recommend as recommending
 from tests.helpers import oracle
+from tests.helpers.conditions import rule
 from tests.helpers.small_rules import RULES
 from tests.helpers.strategies import frames, problems
 
@@ -101,3 +102,8 @@ def test_a_mistyped_item_in_one_basket_gets_a_hint():
         assert recommend(RULES, "milk 1.5%").empty
     with pytest.raises(InvalidInputError, match="does not exist"):
         recommend(RULES, "baskets.parquet")
+
+
+def test_a_tuple_that_the_rules_have_is_an_item_and_no_basket():
+    rules = rule({("tea", "green")}, {"honey"}, confidence=0.5)
+    assert recommend(rules, [("tea", "green")])["item"].tolist() == ["honey"]

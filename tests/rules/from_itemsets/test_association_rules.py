@@ -198,3 +198,14 @@ def test_bad_arguments_are_named(paper, options):
 def test_real_data_has_as_many_rules_as_mlxtend_finds(name, support, confidence, size):
     frequent = frequent_itemsets(public_data.matrix(name)[0], support)
     assert len(association_rules(frequent, min_threshold=confidence)) == size
+
+
+def test_rules_refuse_an_itemset_with_two_supports():
+    itemsets = pd.DataFrame(
+        {
+            "support": [0.5, 0.75, 0.5, 0.25],
+            "itemsets": map(frozenset, [["tea"], ["milk"], ["tea", "milk"], ["milk", "tea"]]),
+        }
+    )
+    with pytest.raises(InvalidSummaryError, match="listed twice, with different supports"):
+        association_rules(itemsets)

@@ -63,3 +63,10 @@ def test_a_full_result_may_be_renamed_but_not_thinned_out(correlated):
     assert len(association_rules(renamed, **options)) == len(association_rules(full, **options))
     with pytest.raises(InvalidSummaryError, match="lacks at least"):
         association_rules(full[full["itemsets"].isin(summary["itemsets"])], **options)
+
+
+def test_rules_are_not_pruned_by_supports_that_no_data_could_have():
+    itemsets = [frozenset("a"), frozenset("b"), frozenset("ab")]
+    frame = pd.DataFrame({"support": [0.5, 0.5, 0.7], "itemsets": itemsets})
+    with pytest.raises(InvalidSummaryError, match="more than one of its subsets"):
+        association_rules(frame, 10, drop_redundant=True)

@@ -65,3 +65,9 @@ def test_mostly_distinct_numbers_stay_as_they_are_with_a_warning():
 def test_bad_bins_are_named(bins):
     with pytest.raises(InvalidInputError, match="`bins`"):
         Transactions.from_table(pd.DataFrame({"x": [1, 2], "pet": ["cat", "dog"]}), bins=bins)
+
+
+def test_numbers_with_an_unclear_comma_are_not_cut():
+    prices = pd.DataFrame({"price": ["1,500", "2,500", "3,500"]})
+    with pytest.warns(NDIWarning, match="whether a comma is a decimal mark"):
+        assert Transactions.from_table(prices, bins=2).bins == {}

@@ -1,6 +1,7 @@
 """Attributes, categories and quantities, and naming items to drop them."""
 
 import re
+import warnings
 
 import dask.dataframe as dd
 import numpy as np
@@ -109,3 +110,15 @@ def test_intervals_with_other_edges_get_a_warning():
         evaluate(mined, Transactions.from_table(ages[:9], bins=4))
     assert evaluate(mined, Transactions.from_table(ages[:9])).equals(evaluate(mined, ages[:9]))
     assert evaluate(mined, Transactions.from_table(ages[:9], bins=train.bins))["count"].max() == 9
+
+
+def test_a_name_that_fits_two_columns_is_refused():
+    lines = pd.DataFrame({"order": [7], "Item": ["tea"], "ITEM": ["milk"]})
+    with pytest.raises(InvalidInputError, match="fits the columns at positions 1, 2"):
+        Transactions.from_long(lines, "order", "item")
+
+
+def test_an_unused_quantity_column_may_hold_anything():
+    lines = pd.DataFrame({"order": [7, 7], "product": ["tea", "milk"], "qty": [[1], [-1]]})
+    with warnings.catch_warnings(action="error"):
+        assert len(Transactions.from_long(lines, "order", "product")) == 1

@@ -1,5 +1,6 @@
 """A transaction that several columns identify together."""
 
+import uuid
 from datetime import date
 
 import dask.dataframe as dd
@@ -68,3 +69,11 @@ def test_recommendations_name_the_basket_by_all_its_keys():
         top_rules(pairs, alpha=None, mirrors=True), Transactions.from_long(LINES, KEYS, "what")
     )
     assert found["basket"].tolist() == [(1, pd.Timestamp(MAY)), (1, pd.Timestamp(JUNE))]
+
+
+def test_uuids_identify_transactions():
+    if not hasattr(pa, "uuid"):
+        pytest.skip("This pyarrow has no type for UUIDs.")
+    ids = pa.array([uuid.UUID(int=n).bytes for n in (7, 8, 7)], pa.uuid())
+    lines = pd.DataFrame({"order": pd.arrays.ArrowExtensionArray(ids), "product": list("abc")})
+    assert baskets_in(Transactions.from_long(lines, "order", "product")) == [{"a", "c"}, {"b"}]

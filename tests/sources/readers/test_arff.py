@@ -28,3 +28,8 @@ def test_arff_goes_through_the_layouts(read):
 def test_a_bad_arff_row_is_named(read, row):
     with pytest.raises(InvalidInputError, match="Line 9 "):
         read(f"{HEADER}t,a,1\n{row}\n")
+
+
+def test_arff_that_ends_within_its_header_is_truncated(read):
+    with pytest.raises(InvalidInputError, match="has no @data line"):
+        read("@relation shop\n@attribute tea {t}\n")

@@ -243,3 +243,13 @@ def test_a_lazy_polars_frame_is_read_like_its_rows(n_rows, in_batches, monkeypat
 def test_a_lazy_query_that_fails_is_bad_input():
     with pytest.raises(InvalidInputError, match=r"query.*nowhere"):
         frequent_itemsets(pl.LazyFrame({"a": [True]}).select("nowhere"))
+
+
+def test_arrow_columns_need_different_names():
+    with pytest.raises(InvalidInputError, match="duplicate columns: 'tea'"):
+        ndi(pa.table([[True], [False]], names=["tea", "tea"]))
+
+
+def test_an_arrow_stream_of_one_column_is_no_table():
+    with pytest.raises(InvalidInputError, match="Cannot read this ChunkedArray as a table"):
+        Transactions.from_table(pa.chunked_array([["tea", "jam"]]))

@@ -121,3 +121,9 @@ def test_any_bytes_give_a_result_or_our_error(tmp_path, seed):
         assert len(found.ids) == len(found.to_frame()) == len(found)
         n_read += 1
     assert n_read > 50
+
+
+def test_a_few_commas_among_spaced_words_leave_the_separator_open(read):
+    text = "tea milk\ntea jam rye\nmilk rye\njam tea milk rye\n" * 3 + "salt,pepper\n"
+    with pytest.raises(InvalidInputError, match="Pass `sep=','` or `sep=' '`"):
+        read(text, name="baskets.txt")

@@ -1,3 +1,5 @@
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from ndi_frames import (
@@ -63,3 +65,10 @@ def test_a_folder_with_other_data_in_it_is_refused(tmp_path):
     (tmp_path / "more.csv").write_text("tea,support\n")
     with pytest.raises(InvalidInputError, match=r"more\.csv"):
         frequent_itemsets(tmp_path, 0.5)
+
+
+def test_the_files_of_a_folder_need_types_that_agree(tmp_path):
+    pq.write_table(pa.table({"items": [["tea"]]}), tmp_path / "a.parquet")
+    pq.write_table(pa.table({"items": [[7]]}), tmp_path / "b.parquet")
+    with pytest.raises(InvalidInputError, match=r"b\.parquet' has other column types"):
+        read_transactions(tmp_path)

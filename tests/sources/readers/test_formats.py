@@ -100,3 +100,12 @@ def test_json_holds_lists_or_records(read, content, encoding):
 def test_other_json_is_refused(read, content):
     with pytest.raises(InvalidInputError, match="as JSON"):
         read(content, name="a.json")
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [("%PDF-1.7\n", "a PDF document"), ("<html><p>Please log in</p></html>", "a web page")],
+)
+def test_another_format_under_the_name_of_a_csv_file_is_named(read, content, kind):
+    with pytest.raises(InvalidInputError, match=f"is {kind}. Save it as CSV"):
+        read(content)

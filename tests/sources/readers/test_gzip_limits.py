@@ -1,5 +1,6 @@
 import gzip
 
+import numpy as np
 import pytest
 
 from ndi_frames import InvalidInputError
@@ -46,3 +47,14 @@ def test_the_limit_on_lines_is_exact(read, monkeypatch):
     monkeypatch.setattr(gzip_limits, "MAX_LINES", 4999)
     with pytest.raises(InvalidInputError, match="limit of 4,999 lines"):
         read(packed, "baskets", name="a.csv.gz", header=False)
+
+
+def test_a_gzipped_file_is_judged_by_its_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(gzip_limits, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(gzip_limits, "_PIECE_BYTES", 1000)
+    ordinary, repeated = np.random.default_rng(0).bytes(5000), bytes(5_000_000)
+    (tmp_path / "data.gz").write_bytes(gzip.compress(ordinary + repeated))
+    with pytest.raises(InvalidInputError, match="unpacks to more than"):
+        gzip_limits.check_unpacked_size(tmp_path / "data.gz")
+    monkeypatch.setattr(gzip_limits, "_TRIAL_BYTES", 1000)
+    gzip_limits.check_unpacked_size(tmp_path / "data.gz")

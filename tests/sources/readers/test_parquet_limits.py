@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -51,3 +53,21 @@ def test_the_limit_on_rows_is_exact(tmp_path, monkeypatch):
     monkeypatch.setattr(parquet_limits, "MAX_VALUES", 99_999)
     with pytest.raises(InvalidInputError, match="limit of 99,999 rows"):
         len(read_transactions(tmp_path / "a.parquet"))
+
+
+def test_a_damaged_parquet_footer_is_not_taken_for_too_many_columns(read):
+    footer = b"\xff" * 40
+    with pytest.raises(InvalidInputError, match="truncated, damaged"):
+        read(b"PAR1\x00" + footer + struct.pack("<I", len(footer)) + b"PAR1", name="data.parquet")
+
+
+def test_parquet_lists_of_numbers_are_read(tmp_path):
+    pq.write_table(pa.table({"items": [[7, 8], [7]]}), tmp_path / "data.parquet")
+    assert read_transactions(tmp_path / "data.parquet").items == [7, 8]
+
+
+def test_long_texts_inside_parquet_records_get_the_error_for_records(tmp_path):
+    table = pa.table({"items": [[{"name": "tea" * 10_000}]]})
+    pq.write_table(table, tmp_path / "data.parquet")
+    with pytest.raises(InvalidInputError, match="Make them strings or numbers"):
+        read_transactions(tmp_path / "data.parquet")
