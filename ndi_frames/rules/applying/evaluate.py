@@ -1,6 +1,5 @@
 """Measuring itemsets and rules on other transactions."""
 
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -10,14 +9,11 @@ from scipy import sparse
 
 from ...errors import InvalidInputError
 from ...sources.alignment import is_a_name
-from ..counts import UNKNOWN
+from ..added_columns import ADDED, added_by_evaluate, flag_repeated_rules, place_after_sides
 from ..matching.bind import bind
 from ..ruleset import CONSEQUENTS, RuleSet
 from .measuring import Count, counts_of, rule_measures
 from .scopes import Scopes
-
-#: The key in ``attrs`` for the columns that ``by`` and ``value`` added, and a later call removes.
-_ADDED = "ndi_frames_added"
 
 
 def evaluate(
@@ -102,7 +98,7 @@ def evaluate(
 
 def was_measured_by_group(frame: pd.DataFrame) -> bool:
     """Return whether a frame's column ``group`` was added by `evaluate`, and is not the user's."""
-    return "group" in frame and "group" in str(frame.attrs.get(_ADDED, "")).split()
+    return "group" in frame and "group" in str(frame.attrs.get(ADDED, "")).split()
 
 
 def measure_on_data(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) -> RuleSet:
@@ -133,7 +129,7 @@ def measure_on_data(rules: RuleSet, df: Any, by: Any, value: Any, missing: str) 
     if value is not None:
         added += ["total", "mean"]
     if added:
-        columns.attrs[_ADDED] = " ".join(added)
+        columns.attrs[ADDED] = " ".join(added)
     return _described_as_measured(
         replace(rules, columns=columns, known_counts=None), n_transactions
     )
@@ -166,58 +162,18 @@ def _repeated_for_groups(rules: RuleSet, groups: "pd.Index[Any]") -> RuleSet:
     repeated = rules.take(np.arange(len(rules)).repeat(len(groups)))
     columns = repeated.columns.drop(columns="group", errors="ignore").reset_index(drop=True)
     tiled = groups[np.tile(np.arange(len(groups)), len(rules))]
-    columns.insert(_place_after_sides(list(columns), rules), "group", tiled)
+    columns.insert(place_after_sides(list(columns), rules), "group", tiled)
     return replace(repeated, columns=columns)
-
-
-def _place_after_sides(names: list[Hashable], rules: RuleSet) -> int:
-    return 1 + max(map(names.index, rules.rows))
 
 
 def _without_earlier_additions(rules: RuleSet) -> RuleSet:
     """Remove the groups and totals of an earlier call, which would not be true of other data."""
-    stale = [name for name in _earlier_additions(rules) if name in rules.columns]
+    stale = [name for name in added_by_evaluate(rules) if name in rules.columns]
     if not stale:
         return rules
     if "group" in stale:
-        rules = rules.take(np.flatnonzero(~_flag_repeated_rules(rules)))
+        rules = rules.take(np.flatnonzero(~flag_repeated_rules(rules)))
         rules = replace(rules, columns=rules.columns.reset_index(drop=True))
     columns = rules.columns.drop(columns=stale)
-    columns.attrs.pop(_ADDED, None)
+    columns.attrs.pop(ADDED, None)
     return replace(rules, columns=columns)
-
-
-def _earlier_additions(rules: RuleSet) -> list[str]:
-    """Return the names of the columns that ``by`` and ``value`` added in an earlier call.
-
-    ``attrs`` tells. Rules that were read from CSV have lost it, and in them those columns are
-    recognised by where `evaluate` puts them.
-    """
-    attrs, names = rules.columns.attrs, list(rules.columns)
-    has_its_attrs = _ADDED in attrs or rules.metadata or rules.vocabulary.model
-    if has_its_attrs or "count" not in names:  # `evaluate` always adds a count.
-        return str(attrs.get(_ADDED, "")).split()
-    added = []
-    after_sides = names[_place_after_sides(names, rules) :]
-    if after_sides[:1] == ["group"] and not _groups_are_the_users(rules):
-        added.append("group")
-    if "total" in names:
-        after_total = names[names.index("total") + 1 :]
-        if after_total[:1] == ["mean"]:
-            added += ["total", "mean"]
-    return added
-
-
-def _groups_are_the_users(rules: RuleSet) -> bool:
-    """Return whether ``group`` only sorts the rules: each is there once, measured on all data."""
-    totals = set(rules.counts.total.tolist()) - {UNKNOWN}
-    if len(totals) != 1 or rules.columns["group"].nunique() <= 1:
-        return False
-    return not _flag_repeated_rules(rules).any()
-
-
-def _flag_repeated_rules(rules: RuleSet) -> Any:
-    """Flag the rows whose rule an earlier row has."""
-    sets = rules.itemsets.frozensets()
-    sides = pd.DataFrame({name: sets[rows] for name, rows in rules.rows.items()})
-    return sides.duplicated().to_numpy()
