@@ -379,7 +379,7 @@ def write_frame(
         table = table_with_base_rates(rules)
         about = {
             "The data": _describe_origin(rules, inputs),
-            "The columns": column_meanings(table, rules.is_by_group),
+            "The columns": column_meanings(rules, table),
         }
         write_workbook(table, kind, path, about)
         return

@@ -17,6 +17,7 @@ from ..engine.arrays import Flags, Ints, index_type, offsets_of
 from ..errors import InvalidInputError
 from ..jobs import mining_job
 from ..results.itemset_matrix import ItemsetMatrix
+from ..results.metadata import RECOMMENDERS_RULES
 from ..rules.applying.baskets import as_data, warn_of_unknown
 from ..rules.applying.stock import descriptions_in, offerable_flags
 from ..rules.counts import RuleCounts
@@ -209,7 +210,7 @@ class Recommender:
 
         counted = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
         columns = {"weight": weights, **counted.measures(_MEASURES), "count": both}
-        metadata = replace(job.metadata, depth=0, max_len=2, selection="a recommender's rules")
+        metadata = replace(job.metadata, depth=0, max_len=2, selection=RECOMMENDERS_RULES)
         self._set_rules(RuleSet.of(itemsets, left, right, columns, counted).described_by(metadata))
         return self
 

@@ -14,6 +14,7 @@ from scipy import sparse
 from ..common.arguments import whole_number
 from ..engine.arrays import Flags, Floats, Ints
 from ..results.parsing import check_columns
+from ..rules.added_columns import has_model_weights
 from ..rules.glossary import shown_phrase
 from ..rules.ruleset import SIDES, RuleSet
 from .style import (
@@ -102,9 +103,10 @@ def rule_graph(rules: pd.DataFrame, k: int = 30, *, ax: "Axes | None" = None) ->
     inches = min(max(1.2 + 0.2 * total, 3.5), MAX_HEIGHT)
     ax = labelled_axes(ax, "", "", (11, inches))
     ax.set_axis_off()
-    weight, lift = shown.numbers("weight"), shown.numbers("lift")
+    lift = shown.numbers("lift")
+    speaks_against = shown.numbers("weight") < 0 if has_model_weights(shown) else lift < 1
     size = np.nan_to_num(shown.numbers("count" if "count" in rules else "support"))
-    is_dashed = np.where(np.isnan(weight), lift < 1, weight < 0) | (size == 0)
+    is_dashed = speaks_against | (size == 0)
     ax.set_title(_title(len(shown), len(rules), bool(is_dashed.any())), fontsize="medium")
 
     lift = np.nan_to_num(lift, posinf=0)

@@ -157,7 +157,7 @@ def _data_to_describe(data: Any, rules: ShownRules) -> Transactions | TableSize 
 
 
 def _page_html(rules: ShownRules, data: Transactions | TableSize | None, title: str) -> str:
-    explained = column_meanings(rules.table, rules.by_group, rules.units)
+    explained = column_meanings(rules.ruleset, rules.table, rules.units)
     labels = sorted({label for side in (*rules.antecedents, *rules.consequents) for label in side})
     codes = {label: code for code, label in enumerate(labels)}
     sides = {"antecedents": rules.antecedents, "consequents": rules.consequents}
@@ -166,7 +166,13 @@ def _page_html(rules: ShownRules, data: Transactions | TableSize | None, title: 
         about = {"name": str(name), "heading": _heading(name), "meaning": explained.get(name, "")}
         content = _coded_items(sides[name], codes) if name in sides else _kind_and_values(column)
         columns.append(about | content)
-    stored = {"title": title, "units": rules.units, "labels": labels, "columns": columns}
+    stored = {
+        "title": title,
+        "units": rules.units,
+        "isModel": rules.is_model,
+        "labels": labels,
+        "columns": columns,
+    }
     text = json.dumps(stored, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
     return Template(_read_asset("page.html")).substitute(
         title=escape(title),

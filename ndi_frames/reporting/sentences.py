@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..results.conditions import ITEM
+from ..rules.added_columns import has_model_weights
 from ..rules.counts import UNKNOWN, float_column
 from ..rules.glossary import count_phrase, percent
 from ..rules.hints import attribute_hint
@@ -35,6 +36,7 @@ class ShownRules:
 
     def __init__(self, rules: RuleSet, frame: pd.DataFrame) -> None:
         self.ruleset, self.frame, self.by_group = rules, frame, rules.is_by_group
+        self.is_model = has_model_weights(rules)
         self.table = table_with_base_rates(rules)
         self.antecedents = rules.texts(ANTECEDENTS)
         self.consequents = [list(map(self.outcome, x)) for x in rules.texts(CONSEQUENTS)]
@@ -59,7 +61,7 @@ class ShownRules:
         tests = {number for number, x in conditions.items() if x.test != ITEM}
         reasons = set(range(len(vocabulary.labels))).difference(vocabulary.outcomes)
         # A classifier's classes are no conditions, but an attribute can lead to any item.
-        has_classes = vocabulary.may_negate and "weight" in self.frame
+        has_classes = vocabulary.may_negate and self.is_model
         from_table = bool(tests) and reasons <= tests
         from_table &= has_classes or len(tests) == len(vocabulary.labels)
         return "rows" if from_table or self.target is not None else "orders"
@@ -69,7 +71,7 @@ def introduction(rules: ShownRules, data: Transactions | TableSize | None) -> st
     """Say what the rules are, and what data they are from."""
     lines = [_rules_sentence(rules), *_data_sentences(rules, data)]
     # A recommender is known by its base scores, which are rules with no antecedent.
-    is_recommender = "weight" in rules.table and not all(rules.antecedents)
+    is_recommender = rules.is_model and not all(rules.antecedents)
     if rules.target is not None or is_recommender:
         of = f" of {_name_html(rules.target)}" if rules.target else ""
         lines.append(f"The rules are a model{of}: it adds up the weights of those that apply.")
@@ -169,7 +171,9 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     elif not math.isnan(base_rate):
         text += f"; {percent(base_rate)} of {_base_rate_scope(rules, rows[high])} {do}"
     weight = float_column(table, "weight")[high]
-    return f"{text}." if math.isnan(weight) else f"{text}. Its weight is {weight:+.3g}."
+    if rules.is_model and not math.isnan(weight):
+        text += f". Its weight is {weight:+.3g}"
+    return f"{text}."
 
 
 def _verbs(target: str | None) -> tuple[str, str]:

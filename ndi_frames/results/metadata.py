@@ -13,6 +13,11 @@ from .label_codec import decode, decode_each, encode, encode_each
 KEY = "ndi_frames"
 
 
+#: Two values of `Metadata.selection` by which a frame is recognised later.
+RECOMMENDERS_RULES = "a recommender's rules"
+MEASURED_ELSEWHERE = "itemsets that were measured on other transactions"
+
+
 @dataclass(frozen=True)
 class Metadata:
     """How a result was mined.

@@ -5,11 +5,41 @@ from typing import Any
 
 import pandas as pd
 
+from ..results.metadata import MEASURED_ELSEWHERE, RECOMMENDERS_RULES
 from .counts import UNKNOWN
-from .ruleset import RuleSet
+from .readable import BECAUSE
+from .ruleset import CONSEQUENTS, RuleSet
 
 #: The key in ``attrs`` for the columns that ``by`` and ``value`` added, and a later call removes.
 ADDED = "ndi_frames_added"
+
+
+def users_own_names(rules: RuleSet) -> set[str]:
+    """Return the names that have a meaning in some results, but cannot have it in this one."""
+    names = {"total", "mean"}.difference(added_by_evaluate(rules))
+    if not rules.is_by_group:
+        names.add("group")
+    if not has_model_weights(rules):
+        names.add("weight")
+    if "itemsets" not in rules.rows:
+        names |= {"itemsets", "lower", "upper"}
+    if BECAUSE not in rules.rows:
+        names |= {"basket", "rank", "item", "score", BECAUSE}
+    return names
+
+
+def has_model_weights(rules: RuleSet) -> bool:
+    """Return whether there is a column ``weight`` that is a classifier's or a recommender's."""
+    if "weight" not in rules.columns or CONSEQUENTS not in rules.rows:
+        return False
+    if rules.vocabulary.model:
+        return True
+    if rules.metadata and rules.metadata.selection != MEASURED_ELSEWHERE:
+        return rules.metadata.selection == RECOMMENDERS_RULES
+    # CSV and `evaluate` keep no record of where rules are from. Both models put their weights
+    # before all measures, whereas pandas puts a user's new column after them.
+    names = [name for name in rules.columns if name != "group"]
+    return names.index("weight") == place_after_sides(names, rules)
 
 
 def added_by_evaluate(rules: RuleSet) -> list[str]:

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Hashable, Iterable
 
+from .added_columns import users_own_names
+from .ruleset import RuleSet
+
 #: A line per column. ``{units}`` is what the transactions are called, and ``{all}`` says which.
 _MEANINGS = {
     "itemsets": "Items that occur together.",
@@ -40,11 +43,12 @@ CAUTION = "A rule shows what goes together. It does not show that one thing caus
 
 
 def column_meanings(
-    columns: Iterable[Hashable], by_group: bool, units: str = "transactions"
+    rules: RuleSet, columns: Iterable[Hashable], units: str = "transactions"
 ) -> dict[str, str]:
-    """Explain those of some columns that are not the user's own."""
-    words = {"units": units, "all": "the group's" if by_group else "all"}
-    known = (str(x) for x in columns if x in _MEANINGS and (by_group or x != "group"))
+    """Explain those columns of a table of ``rules`` that are not the user's own."""
+    words = {"units": units, "all": "the group's" if rules.is_by_group else "all"}
+    users_own = users_own_names(rules)
+    known = (str(x) for x in columns if x in _MEANINGS and x not in users_own)
     return {x: _MEANINGS[x].format(**words) for x in known}
 
 

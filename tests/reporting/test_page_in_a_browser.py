@@ -248,3 +248,9 @@ def test_printing_gives_every_row_and_no_controls(show, rules):
     assert page.evaluate("window.n") == len(rules) > len(rows(page))
     page.emulate_media(media="print")
     assert not page.is_visible("#controls")
+
+
+def test_only_a_models_weight_makes_an_arrow_dashed(show, orders, rules):
+    assert show(nf.report(rules.assign(weight=-2.5))).locator(".against").count() == 0
+    of_a_model = nf.Recommender().fit(orders).rules_.query("lift > 1")
+    assert show(nf.report(of_a_model.assign(weight=-2.5))).locator(".against").count() > 0

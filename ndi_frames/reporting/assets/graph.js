@@ -7,7 +7,7 @@ const LINE_LENGTH = 26;
 
 const keyOf = (rule) => `${antecedents[rule]}>${consequents[rule]}`;
 const speaksAgainst = (rule) =>
-  confidences?.[rule] === 0 || (valuesOf("weight")?.[rule] ?? lifts?.[rule] - 1) < 0;
+  confidences?.[rule] === 0 || (isModel ? valuesOf("weight")[rule] < 0 : lifts?.[rule] < 1);
 /** In a small group, a rule's condition may never be met. */
 const applies = (rule) => valuesOf("count")?.[rule] !== 0 || confidences?.[rule] === 0;
 

@@ -1,7 +1,8 @@
 // The rules, and what all views of them share. A rule is its row's number.
 // Users' text reaches the page only through `append` and `textContent`, so it is never markup.
 
-const { labels, columns, units, title } = JSON.parse(document.getElementById("data").textContent);
+const stored = JSON.parse(document.getElementById("data").textContent);
+const { labels, columns, units, title, isModel } = stored;
 const isNumber = (column) => !["items", "text"].includes(column.kind);
 for (const column of columns.filter(isNumber)) {
   column.values = column.values.map((value) => Number(value ?? NaN));
