@@ -147,8 +147,8 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     rows = rows if rules.by_group else rows[:1]
     table, units = rules.table.iloc[rows], rules.units
     sizes = rules.ruleset.counts.antecedent[rows]
-    condition = bold_names(rules.antecedents[rows[0]])
-    outcome = bold_names(rules.consequents[rows[0]])
+    antecedent = bold_names(rules.antecedents[rows[0]])
+    consequent = bold_names(rules.consequents[rows[0]])
     have, do = _verbs(rules.target)
     confidences, support = float_column(table, "confidence"), float_column(table, "support")[0]
     is_known = ~np.isnan(confidences)
@@ -156,14 +156,14 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     known = np.flatnonzero(is_reliable if is_reliable.any() else is_known)
     if not len(known):  # With no confidence, there is only the support to tell.
         is_telling = support > 0 and not rules.by_group
-        text = f"of all {units} have {condition}, and also {outcome}."
+        text = f"of all {units} have {antecedent}, and also {consequent}."
         return f"{percent(support)} {text}" if is_telling else ""
 
     high, low = known[confidences[known].argmax()], known[confidences[known].argmin()]
     groups = list(map(_name_html, table["group"])) if rules.by_group else []
     size = f"the {units}" if sizes[high] == UNKNOWN else count_phrase(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
-    text += f" {size} with {condition}, {percent(confidences[high])} {have} {outcome}"
+    text += f" {size} with {antecedent}, {percent(confidences[high])} {have} {consequent}"
     base_rate = float_column(table, "base rate")[high]
     if low != high:
         among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"

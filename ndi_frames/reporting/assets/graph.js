@@ -8,7 +8,7 @@ const LINE_LENGTH = 26;
 const keyOf = (rule) => `${antecedents[rule]}>${consequents[rule]}`;
 const speaksAgainst = (rule) =>
   confidences?.[rule] === 0 || (isModel ? valuesOf("weight")[rule] < 0 : lifts?.[rule] < 1);
-/** In a small group, a rule's condition may never be met. */
+/** In a small group, a rule may never apply. */
 const applies = (rule) => valuesOf("count")?.[rule] !== 0 || confidences?.[rule] === 0;
 
 /** Rules by group have a row per group, and are drawn by their first. */
@@ -60,7 +60,7 @@ function arrowColumn(rules, from, to, name) {
   return html("div", { class: "arrows" }, svg("svg", { "aria-hidden": true }, head, ...rules.flatMap(arrow)));
 }
 
-/** Conditions to the left, and outcomes to the right. */
+/** Antecedents to the left, and consequents to the right. */
 function overview(rules) {
   const drawn = rules.filter((rule) => antecedents[rule].length).slice(0, MOST_ARROWS);
   const left = boxColumn(drawn, (rule) => ({ items: antecedents[rule] }));

@@ -54,7 +54,7 @@ function textOf(column, rule) {
   return Number.isNaN(value) ? "–" : FORMATS[column.kind](value);
 }
 
-/** What stands for the empty condition of a model's base score. */
+/** What stands for the empty antecedent of a model's base score. */
 const ANYTHING = "(always)";
 
 function itemButtons(items, chosen) {
