@@ -4,19 +4,27 @@ BIN := $(VENV)/bin
 REPEATS ?= 3
 PYTHON_3_13 ?= 3.13
 
-.PHONY: demo test test-versions bench bench-more
+# A worker per core, but no more than a laptop has the memory for.
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+
+.PHONY: demo lint quick test test-versions bench bench-more
 
 demo: $(VENV)/.installed
 	mkdir -p build
 	$(BIN)/ndi-frames demo -o build/wine.html
 
-test: $(VENV)/.installed-test
+lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
+
+quick: lint
+	$(PYTEST) -q -m "not slow" --hypothesis-profile=quick
+
+test: lint
+	$(PYTEST)
 	# numba checks no index unless it is told to, and must not mix such code into its cache.
-	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked $(BIN)/pytest -k "compiled or numba"
+	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked $(PYTEST) -k "compiled or numba"
 
 # The tests on Python 3.13, and on the oldest dependencies that pyproject.toml allows.
 test-versions: $(VENV)/.installed-test
