@@ -7,7 +7,7 @@ PYTHON_3_13 ?= 3.13
 # A worker per core, but no more than a laptop has the memory for.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 
-.PHONY: demo lint quick test test-versions bench bench-more
+.PHONY: demo lint quick test test-versions docs bench bench-more
 
 demo: $(VENV)/.installed
 	mkdir -p build
@@ -25,6 +25,12 @@ test: lint
 	$(PYTEST)
 	# numba checks no index unless it is told to, and must not mix such code into its cache.
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=build/checked $(PYTEST) -k "compiled or numba"
+
+# The site is built anew each time, so that no warning hides behind a page that did not change.
+docs: $(VENV)/.installed-docs
+	rm -rf build/docs docs/reference
+	$(BIN)/sphinx-build --quiet --fail-on-warning --doctree-dir build/docs/.doctrees docs build/docs
+	@echo "Open build/docs/index.html"
 
 # The tests on Python 3.13, and on the oldest dependencies that pyproject.toml allows.
 test-versions: $(VENV)/.installed-test

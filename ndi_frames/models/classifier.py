@@ -82,7 +82,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         The classes, sorted.
     n_features_in_ : int
         The number of columns in the training data. It is not set for `Transactions`.
-    feature_names_in_ : numpy.ndarray of shape (n_features_in_,)
+    feature_names_in_ : numpy.ndarray of shape (n_columns,)
         The names of those columns. It is set only for a frame whose names are all strings.
 
     See Also
