@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import errors as errors
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 if TYPE_CHECKING:
     from .public import *  # noqa: F403
