@@ -61,7 +61,7 @@ class ShownRules:
         tests = {number for number, x in conditions.items() if x.test != ITEM}
         reasons = set(range(len(vocabulary.labels))).difference(vocabulary.outcomes)
         # A classifier's classes are no conditions, but an attribute can lead to any item.
-        has_classes = vocabulary.may_negate and self.is_model
+        has_classes = vocabulary.may_negate and "weight" in self.frame
         from_table = bool(tests) and reasons <= tests
         from_table &= has_classes or len(tests) == len(vocabulary.labels)
         return "rows" if from_table or self.target is not None else "orders"

@@ -13,9 +13,8 @@ from .label_codec import decode, decode_each, encode, encode_each
 KEY = "ndi_frames"
 
 
-#: Two values of `Metadata.selection` by which a frame is recognised later.
+#: The `Metadata.selection` by which a recommender's weights are told from a user's column.
 RECOMMENDERS_RULES = "a recommender's rules"
-MEASURED_ELSEWHERE = "itemsets that were measured on other transactions"
 
 
 @dataclass(frozen=True)

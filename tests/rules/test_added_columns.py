@@ -53,8 +53,11 @@ MODELS = {
 
 
 @pytest.mark.parametrize("miner", MINERS)
-def test_the_users_weight_is_no_models(miner, passed_on, legend):
-    rules = passed_on(MINERS[miner]().assign(weight=-2.5))
+@pytest.mark.parametrize("place", [0, 2, 12])
+def test_the_users_weight_is_no_models(miner, place, passed_on, legend):
+    rules = MINERS[miner]()
+    rules.insert(place, "weight", -2.5)
+    rules = passed_on(rules)
     assert "confidence" in legend(rules)
     assert "weight" not in legend(rules)
     assert "weight" not in words(nf.report(rules))
@@ -68,22 +71,26 @@ def test_only_a_models_weight_makes_an_arrow_dashed():
     assert "dashed" in title(MODELS["recommender"]().rules_.query("lift > 1"))
 
 
-def test_the_users_weight_may_stand_anywhere_in_mined_rules(legend):
-    rules = nf.top_rules(ORDERS)
-    rules.insert(2, "weight", 2.5)
-    assert "weight" not in legend(rules)
+def test_a_users_groups_may_be_lists(legend):
+    rules = MINERS["mlxtend"]().assign(count=30)
+    rules.insert(2, "group", [["spirits", "mixers"]] * len(rules))
+    assert "confidence" in legend(rules)
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_models_weight_is_explained(model, passed_on, legend):
-    rules = passed_on(MODELS[model]().rules_)
-    assert "model's score" in legend(rules)["weight"]
-    assert "Its weight is" in words(nf.report(rules))
+    rules = passed_on(MODELS[model]().rules_.sort_index(axis="columns"))
+    if model == "classifier" and not rules.attrs:  # CSV leaves no sign of a classifier.
+        assert "weight" not in legend(rules)
+    else:
+        assert "model's score" in legend(rules)["weight"]
+        assert "Its weight is" in words(nf.report(rules))
 
 
-@pytest.mark.parametrize("model", MODELS)
-def test_a_models_columns_may_be_put_in_another_order(model, legend):
-    assert "weight" in legend(MODELS[model]().rules_.sort_index(axis="columns"))
+def test_some_of_a_recommenders_rules_are_known_after_evaluate(legend):
+    without_base_scores = MODELS["recommender"]().rules_.head(2)
+    assert all(without_base_scores["antecedents"])
+    assert "weight" in legend(nf.evaluate(without_base_scores, ORDERS))
 
 
 @pytest.mark.parametrize("name", ["weight", "total", "mean", "group", *OF_OFFERS])

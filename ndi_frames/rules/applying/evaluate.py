@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...errors import InvalidInputError
-from ...results.metadata import MEASURED_ELSEWHERE
+from ...results.metadata import RECOMMENDERS_RULES
 from ...sources.alignment import is_a_name
 from ..added_columns import ADDED, added_by_evaluate, flag_repeated_rules, place_after_sides
 from ..matching.bind import bind
@@ -140,7 +140,9 @@ def _described_as_measured(rules: RuleSet, n_transactions: int) -> RuleSet:
     """Record in a mined result that its measures are from other data than it was mined from."""
     if rules.metadata is None:
         return rules
-    metadata = replace(rules.metadata, n_transactions=n_transactions, selection=MEASURED_ELSEWHERE)
+    metadata = replace(rules.metadata, n_transactions=n_transactions)
+    if metadata.selection != RECOMMENDERS_RULES:  # Their weights are still the model's.
+        metadata = replace(metadata, selection="itemsets that were measured on other transactions")
     # The bounds of an itemset were deduced from the counts in the mined data.
     bounds = [] if CONSEQUENTS in rules.rows else ["lower", "upper"]
     rules = replace(rules, columns=rules.columns.drop(columns=bounds, errors="ignore"))
