@@ -216,6 +216,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         Raises
         ------
+        InvalidSummaryError
+            If ``rules`` is not a frame of rules.
         InvalidInputError
             If the rules have lost the intercept and the classes in their ``attrs``, as they do in
             a CSV file; if they were measured by group; or if a rule lacks a class or a weight.

@@ -232,6 +232,8 @@ class Recommender:
 
         Raises
         ------
+        InvalidSummaryError
+            If ``rules`` is not a frame of rules.
         InvalidInputError
             If a rule has no number as its ``weight``, or has not exactly one consequent.
 

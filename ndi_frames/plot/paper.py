@@ -269,6 +269,8 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     InvalidInputError
         If the itemset has more than 12 items, or the count of a subset is not known, as when it
         is infrequent.
+    InvalidSummaryError
+        If ``counts`` is neither a mapping nor a whole summary.
 
     See Also
     --------

@@ -74,7 +74,8 @@ def report(
         ``rules_``. Put the best first: the page opens with the first five as sentences, and holds
         the first 10,000.
     path : str, path or None, default=None
-        The ``.html`` file to write. A file that is there is replaced. None writes no file.
+        The ``.html`` file to write. An earlier file is replaced only if it is empty or a web page.
+        None writes no file.
     data : pandas.DataFrame, Transactions, other transactions or None, default=None
         The data that the rules are from: transactions in any form that `ndi` takes, or a raw table.
         The page then tells its size and, for transactions, their commonest items and how they
@@ -94,7 +95,8 @@ def report(
     InvalidSummaryError
         If ``rules`` is not a frame of rules.
     InvalidInputError
-        If ``path`` names another format or cannot be written, or if ``data`` cannot be read.
+        If ``path`` names another format, holds another kind of file or cannot be written, or if
+        ``data`` cannot be read.
 
     See Also
     --------

@@ -13,12 +13,12 @@ BECAUSE = "because"
 
 
 def readable(frame: pd.DataFrame) -> pd.DataFrame:
-    """Turn itemsets, rules or recommendations into a table that is easy to read.
+    """Turn itemsets, rules or offers into a table that is easy to read.
 
     Parameters
     ----------
     frame : pandas.DataFrame
-        Itemsets, rules or recommendations, from this package or from mlxtend.
+        Itemsets, rules or offers, from this package or from mlxtend.
 
     Returns
     -------
@@ -26,12 +26,12 @@ def readable(frame: pd.DataFrame) -> pd.DataFrame:
         The same rows, with text like ``"ham, white bread"`` in the place of each set, and with
         ``count`` if the number of transactions is known. Of the measures of rules, the main ones
         stay: ``support``, ``confidence``, ``lift``, ``leverage`` and ``p_value``. Your own columns
-        follow them. Nothing is rounded.
+        follow them, except ``group`` and ``weight``, which come first. Nothing is rounded.
 
     Raises
     ------
-    InvalidInputError
-        If ``frame`` is not a frame of itemsets, rules or recommendations.
+    InvalidSummaryError
+        If ``frame`` is not a frame of itemsets, rules or offers.
 
     See Also
     --------

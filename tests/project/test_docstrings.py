@@ -4,6 +4,7 @@ import inspect
 import re
 from functools import cached_property, reduce
 
+import pandas as pd
 import pytest
 from numpydoc.docscrape import NumpyDocString
 from numpydoc.validate import validate
@@ -77,6 +78,34 @@ def test_each_default_is_stated_and_true(name):
             else:
                 assert stated, argument
                 assert eval(stated) == default, argument
+
+
+#: Right values for the required arguments that are not data.
+SOUND = {"itemset": ["a"], "min_support": 0.5, "min_supports": [0.5]}
+
+
+def needs_data(name):
+    """Return whether a name is a function, or a class method, that cannot do without data."""
+    member = member_named(name)
+    is_function = inspect.isfunction(member) and not name[0].isupper()
+    return (is_function or inspect.ismethod(member)) and set(required_arguments(member)) - set(
+        SOUND
+    )
+
+
+def required_arguments(function):
+    parameters = inspect.signature(function).parameters.values()
+    return [parameter.name for parameter in parameters if parameter.default is parameter.empty]
+
+
+@pytest.mark.parametrize("name", [*filter(needs_data, PUBLIC), "ItemsetIndex"])
+@pytest.mark.parametrize("wrong", [pd.DataFrame({"a": [[{}], [{}]]}), 7], ids=["frame", "number"])
+def test_the_error_for_wrong_data_is_listed(name, wrong):
+    function = member_named(name)
+    with pytest.raises(ndi_frames.NDIError) as raised:
+        function(*(SOUND.get(argument, wrong) for argument in required_arguments(function)))
+    listed = [entry.type for entry in sections_of(name)["Raises"]]
+    assert raised.type.__name__ in listed
 
 
 @pytest.mark.parametrize("name", FROM_THE_PAPER)

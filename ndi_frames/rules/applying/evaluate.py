@@ -57,10 +57,12 @@ def evaluate(
 
     Raises
     ------
+    InvalidSummaryError
+        If ``frame`` holds no itemsets or rules.
     InvalidInputError
-        If ``frame`` holds no itemsets or rules; if ``df`` cannot be read, or lacks a classifier's
-        target; if ``by`` or ``value`` does not fit the transactions; or if ``missing`` is unknown,
-        or is ``"skip"`` for data that did not come from a table.
+        If ``df`` cannot be read, or lacks a classifier's target; if ``by`` or ``value`` does not
+        fit the transactions; or if ``missing`` is unknown, or is ``"skip"`` for data that did not
+        come from a table.
 
     Warns
     -----

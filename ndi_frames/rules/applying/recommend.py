@@ -91,9 +91,11 @@ def recommend(
 
     Raises
     ------
+    InvalidSummaryError
+        If ``rules`` is not a frame of rules.
     InvalidInputError
-        If ``rules`` is not a frame of rules, ``metric`` is not one of its numeric columns, ``k``
-        is not a positive whole number, or ``baskets`` cannot be read.
+        If ``metric`` is not a numeric column of ``rules``, ``k`` is not a positive whole number,
+        or ``baskets`` cannot be read.
 
     Warns
     -----

@@ -111,12 +111,13 @@ def association_rules(
     Raises
     ------
     InvalidInputError
-        If ``df`` lacks a column, a measure is unknown, or an argument is out of range. Also if
-        ``num_itemsets`` or ``df_orig`` is needed and not given, or if ``drop_redundant`` or
-        ``alpha`` is combined with ``support_only`` or ``null_values``.
+        If a measure is unknown, or an argument is out of range. Also if ``num_itemsets`` or
+        ``df_orig`` is needed and not given, or if ``drop_redundant`` or ``alpha`` is combined with
+        ``support_only`` or ``null_values``.
     InvalidSummaryError
-        If ``df`` lacks a subset of one of its itemsets. With ``drop_redundant`` or ``alpha``, also
-        if it was filtered or edited so that rules would be missed.
+        If ``df`` lacks the column ``support`` or ``itemsets``, or a subset of one of its itemsets.
+        With ``drop_redundant`` or ``alpha``, also if it was filtered or edited so that rules would
+        be missed.
     TooManyItemsetsError
         If there are more than ``max_rules`` rules.
 
