@@ -108,7 +108,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "k": ("how many to give; 'none' is all", _LIMIT),
     "min_confidence": ("the least confidence", {"type": float, "metavar": "FRACTION"}),
     "max_overlap": (
-        "skip a rule that shares more of its transactions with a better one; try 0.5",
+        "skip a rule whose overlap with a better one is above this, from 0 to 1; try 0.5",
         {"type": _or_none(float, "number"), "metavar": "FRACTION"},
     ),
     "rules_per_item": ("the most rules that lead to one item", _NUMBER),
@@ -124,7 +124,7 @@ FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
     "among": ("offer only these items", _ITEMS),
     "exclude": ("never offer these items", _ITEMS),
     "mirrors": ("keep both a -> b and b -> a", _SWITCH),
-    "max_rules": ("refuse more rules, which 'none' lifts; in fit, the most to learn", _LIMIT),
+    "max_rules": ("refuse a result with more rules; 'none' lifts the limit", _LIMIT),
     "items": ("the itemset to look up", {"nargs": "*", "metavar": "ITEM"}),
     "explain": ("show the deduction rules that decide the itemset", _SWITCH),
     "top": ("list this many most frequent itemsets instead", _NUMBER),

@@ -2,7 +2,7 @@
 
 import sys
 from argparse import SUPPRESS, ArgumentParser, RawDescriptionHelpFormatter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from inspect import signature
 from itertools import takewhile
@@ -35,6 +35,16 @@ _TOP_FLAGS = (
     "k metric antecedents consequents min_count min_support min_confidence max_len alpha "
     f"mirrors max_overlap max_rules {_READING} low_memory n_jobs engine verbose"
 )
+_TOP_HELP = {
+    "metric": "what to rank by: leverage, lift or confidence",
+    "min_count": "the fewest transactions that hold both sides; --min-support replaces it",
+}
+# scikit-learn is slow to load, so the classifier is not asked for its defaults. A test compares.
+_FIT_HELP = {
+    "max_rules": "the most rules of a classifier (default: 20)",
+    "max_len": "the most conditions in a classifier's rule (default: 3)",
+    "min_count": "the fewest rows that a classifier's rule applies to (default: 5)",
+}
 #: How an argument is typed, where that is not its name as a flag. A bare name is positional.
 _SPELLINGS = {
     "output": ["-o", "--output"],
@@ -60,6 +70,8 @@ class Command(NamedTuple):
     examples: list[str]
     #: The functions that get its flags, and whose defaults apply.
     calls: tuple[Callable[..., Any], ...] = ()
+    #: The help of the flags that mean something else here than in `FLAGS`.
+    own_help: Mapping[str, str] = {}
 
 
 COMMANDS: dict[str, Command] = {
@@ -73,6 +85,7 @@ COMMANDS: dict[str, Command] = {
             "survey.csv --consequents churned --metric confidence",
         ],
         (read_transactions, top_rules),
+        _TOP_HELP,
     ),
     "report": Command(
         commands.report,
@@ -85,6 +98,7 @@ COMMANDS: dict[str, Command] = {
             "rules.parquet --data orders.csv --title 'Our shop' -o shop.html",
         ],
         (read_transactions, partial(top_rules, **commands.REPORT_DEFAULTS)),
+        _TOP_HELP,
     ),
     "mine": Command(
         commands.mine,
@@ -131,17 +145,18 @@ COMMANDS: dict[str, Command] = {
             "customers.csv --target Churn --class-weight balanced -o churn.parquet",
         ],
         (read_transactions, Recommender),
+        _FIT_HELP,
     ),
     "predict": Command(
         models.predict,
-        "Add a saved classifier's prediction and chances to each row of a table.",
+        "Add a saved classifier's prediction and probabilities to each row of a table.",
         "a Parquet file from 'fit --target'",
         f"rows {_READING} verbose format output",
         ["churn.parquet customers.csv -o scored.csv"],
     ),
     "sql": Command(
         models.sql,
-        "Print a classifier as a SELECT, or saved itemsets or rules' antecedents as conditions.",
+        "Print a classifier as a SELECT, or saved itemsets or rules' antecedents as expressions.",
         "a saved classifier, rules or itemsets",
         "table dialect",
         ["churn.parquet --table customers --dialect postgres", "rules.parquet --dialect sqlite"],
@@ -153,6 +168,7 @@ COMMANDS: dict[str, Command] = {
         f"baskets k metric among exclude {_READING} verbose format output",
         ["rules.parquet baskets.csv -k 3 -o offers.xlsx", "rules.parquet pasta 'olive oil'"],
         (read_transactions, recommend),
+        {"metric": "the measure to score by; without it, a model goes by its weights"},
     ),
     "query": Command(
         commands.query,
@@ -259,6 +275,7 @@ def _add_arguments(parser: ArgumentParser, command: Command) -> None:
     defaults = _defaults_to_show(*command.calls, command.function)
     for argument in command.flags.split():
         text, keywords = FLAGS[argument]
+        text = command.own_help.get(argument, text)
         if argument in defaults:
             text += f" (default: {defaults[argument]})"
         names = _SPELLINGS.get(argument, [flag_for(argument)])

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ndi_frames import top_rules
+from ndi_frames import RuleClassifier, top_rules
 from ndi_frames.cli import main
 from ndi_frames.cli.parser import COMMANDS, parse
 from tests.helpers.command_line import PROGRAM
@@ -57,3 +57,9 @@ def test_help_works_without_docstrings():
     done = subprocess.run([sys.executable, "-OO", *PROGRAM[1:], "--help"], capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"Generate association rules" in done.stdout
+
+
+def test_the_help_of_fit_has_the_classifiers_defaults(capsys):
+    shown, model = defaults_in_help("fit", capsys), RuleClassifier()
+    for name in ("max_rules", "max_len", "min_count"):
+        assert shown[name.replace("_", "-")] == str(getattr(model, name))
