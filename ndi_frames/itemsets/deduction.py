@@ -185,13 +185,13 @@ def support_bounds(
     Parameters
     ----------
     itemset : collection of labels, or one label
-        Up to 20 items. With a small ``depth``, which leaves fewer rules, it may have up to 47.
+        Up to 20 items. With a small ``depth``, it may have up to 47.
     counts : mapping of frozenset to int
         The number of transactions that hold each proper subset of the itemset. The count of the
         empty set, ``frozenset()``, is the number of all transactions.
     depth : int or None, default=None
         Use only the deduction rules up to this depth, which is the number of items that a rule may
-        take away from the itemset. None uses all rules.
+        take away from the itemset. None uses all of them.
 
     Returns
     -------
@@ -201,7 +201,7 @@ def support_bounds(
     Raises
     ------
     InvalidInputError
-        If ``counts`` lacks a subset that a rule needs, or holds anything but whole numbers; if the
+        If ``counts`` lacks a subset that is needed, or holds anything but whole numbers; if the
         counts contradict each other; if the itemset is too long; or if ``depth`` is out of range.
 
     See Also
@@ -241,36 +241,36 @@ def deduction_rules(
     Parameters
     ----------
     itemset : collection of labels, or one label
-        Up to 12 items. With a small ``depth``, which leaves fewer rules, it may have up to 47.
+        Up to 12 items. With a small ``depth``, it may have up to 47.
     counts : mapping of frozenset to int, or None, default=None
         The number of transactions that hold each proper subset of the itemset. The count of the
         empty set, ``frozenset()``, is the number of all transactions. None gives the formulas
         without their values.
     depth : int or None, default=None
         Use only the deduction rules up to this depth, which is the number of items that a rule may
-        take away from the itemset. None uses all rules.
+        take away from the itemset. None uses all of them.
 
     Returns
     -------
     pandas.DataFrame
-        A row per rule, the deepest first, with these columns:
+        A row per deduction rule, the deepest first, with these columns:
 
-        - ``base``: the frozenset of the items that all terms of the rule share.
+        - ``base``: the frozenset of the items that all its terms share.
         - ``depth``: the number of the itemset's other items.
-        - ``kind``: ``"lower"`` or ``"upper"``, the bound that the rule gives.
-        - ``formula``: the rule as text, in which ``n`` is the number of all transactions.
+        - ``kind``: ``"lower"`` or ``"upper"``, the bound that it gives.
+        - ``formula``: the bound as text, in which ``n`` is the number of all transactions.
         - ``value``: the bound, in transactions. It is missing if ``counts`` is None.
 
     Raises
     ------
     InvalidInputError
-        If ``counts`` lacks a subset that a rule needs, or holds anything but whole numbers; if the
+        If ``counts`` lacks a subset that is needed, or holds anything but whole numbers; if the
         counts contradict each other; if the itemset is too long; or if ``depth`` is out of range.
 
     See Also
     --------
     support_bounds : Give just the best lower and upper bound.
-    ItemsetIndex.explain : Show the rules that decide an itemset's bounds in a summary.
+    ItemsetIndex.explain : Show the deduction rules that decide an itemset in a summary.
 
     References
     ----------

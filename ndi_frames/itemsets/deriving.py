@@ -60,8 +60,8 @@ def derive_all(
         Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
     engine : {"auto", "numpy", "numba"}, default="auto"
         ``"numba"`` works in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
-        they are installed, and either loaded already or repaid by the size of the data. The result
-        is that of ``"numpy"``.
+        they are loaded already, or if they are installed and the data is large enough to be worth
+        the wait. The result is that of ``"numpy"``.
 
     Returns
     -------

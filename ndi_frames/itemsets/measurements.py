@@ -123,7 +123,7 @@ def level_stats(df: Any, min_support: float, depth: int | None = None) -> pd.Dat
         above 0 and at most 1: 0.05 is 5%.
     depth : int or None, default=None
         Use only the deduction rules up to this depth, which is the number of items that a rule may
-        take away from an itemset. None uses all rules.
+        take away from an itemset. None uses all of them.
 
     Returns
     -------

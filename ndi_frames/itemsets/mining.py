@@ -72,7 +72,7 @@ def ndi(
     depth : int or None, default=None
         Use only the deduction rules up to this depth, which is the number of items that a rule may
         take away from an itemset. A lower depth derives less, so the summary can be larger. None
-        uses all rules, and 0 gives all frequent itemsets, as Apriori does.
+        uses all of them, and 0 gives all frequent itemsets, as Apriori does.
     bounds : bool, default=False
         Whether to add the columns ``count``, ``lower`` and ``upper``: the number of transactions
         that hold the itemset, and the least and the greatest number that its subsets allow.
@@ -83,8 +83,8 @@ def ndi(
         Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
     engine : {"auto", "numpy", "numba"}, default="auto"
         ``"numba"`` works in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
-        they are installed, and either loaded already or repaid by the size of the data. The result
-        is that of ``"numpy"``.
+        they are loaded already, or if they are installed and the data is large enough to be worth
+        the wait. The result is that of ``"numpy"``.
 
     Returns
     -------
@@ -205,8 +205,8 @@ def frequent_itemsets(
         Raise `TooManyItemsetsError` if the result would have more rows. None lifts the limit.
     engine : {"auto", "numpy", "numba"}, default="auto"
         ``"numba"`` works in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
-        they are installed, and either loaded already or repaid by the size of the data. The result
-        is that of ``"numpy"``.
+        they are loaded already, or if they are installed and the data is large enough to be worth
+        the wait. The result is that of ``"numpy"``.
     only : {"closed", "maximal"} or None, default=None
         Give just the itemsets that `closed_itemsets` or `maximal_itemsets` would, without listing
         the others. ``max_itemsets`` then counts just those. None gives all frequent itemsets.

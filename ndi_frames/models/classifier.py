@@ -48,10 +48,10 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
     A row's score for a class is ``intercept_`` plus the ``weight`` of each of that class's rules
     that applies to the row. With two classes, all rules are about the second, and the score is its
-    log-odds: 0 is a chance of 50%, +2 is 88%, and -2 is 12%. With more classes, the highest score
-    wins.
+    log-odds: 0 is a probability of 50%, +2 is 88%, and -2 is 12%. With more classes, the highest
+    score wins.
 
-    The data needs no encoding. Pass a frame of text, categories, numbers, dates, booleans and
+    The data needs no encoding. Pass a frame of text, categoricals, numbers, dates, booleans and
     missing values as it is, and the model finds conditions such as ``plan=monthly`` or ``age<30``.
 
     Parameters
@@ -62,12 +62,12 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     max_len : int, default=3
         The most conditions in a rule.
     min_count : int, default=5
-        The fewest training rows that a rule must apply to. Each row counts by its weight.
+        The fewest training rows that a rule must apply to. A row counts by its sample weight.
     class_weight : dict, "balanced" or None, default=None
         How often the rows of each class count, as in ``{"yes": 5}``. A class that is not named
         counts once. ``"balanced"`` gives all classes the same total. Use it to find more of a rare
-        class, whose predicted chances are then too high as forecasts. The measures in ``rules_``
-        are taken without these weights.
+        class, whose predicted probabilities are then too high as forecasts. The measures in
+        ``rules_`` are taken without the class weights.
 
     Attributes
     ----------
@@ -131,8 +131,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             The class of each row, in the rows' order. If ``X`` is `Transactions`, a Series is
             matched to their ids by its row index. The name of a Series is kept as the target's.
         sample_weight : pandas.Series, sequence, float or None, default=None
-            How often each row counts. A weight of 3 is the same as three copies of the row, and a
-            row of weight 0 is left out. It is matched to the rows as ``y`` is. None counts each
+            How often each row counts. 3 is the same as three copies of the row, and 0 leaves the
+            row out. It is matched to the rows as ``y`` is. None counts each
             row once.
 
         Returns
@@ -145,14 +145,14 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         InvalidInputError
             If an argument of the model is invalid; if ``X`` has two columns of one name; if ``y``
             lacks a class for some row, has only one class, or has over 1,000 classes in very many
-            rows; or if a weight is negative or missing, or all are 0.
+            rows; or if a sample weight is negative or missing, or all are 0.
         ValueError
             From scikit-learn, if ``y`` holds measurements such as 1.5, and not classes.
 
         Warns
         -----
         NDIWarning
-            If the weights are so small that few rules can reach ``min_count``; if a column's text
+            If the sample weights are too small for most rules' ``min_count``; if a column's text
             can be read in two ways; or if a Series is numbered from 0 and the transactions have
             other ids.
 
@@ -287,8 +287,8 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         See Also
         --------
-        ndi_frames.as_sql : Write single itemsets as SQL conditions.
-        RuleClassifier.predict_proba : The same chances, in Python.
+        ndi_frames.as_sql : Write single itemsets as SQL expressions.
+        RuleClassifier.predict_proba : The same probabilities, in Python.
 
         Examples
         --------
@@ -339,7 +339,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         See Also
         --------
-        RuleClassifier.predict_proba : The scores as chances.
+        RuleClassifier.predict_proba : The scores as probabilities.
         RuleClassifier.explain : The rules that make up each score.
 
         Examples
@@ -357,7 +357,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return scores[:, 1] if len(self.classes_) == 2 else scores
 
     def predict_proba(self, X: Any) -> Floats:
-        """Give the chance of each class, for each row.
+        """Give the probability of each class, for each row.
 
         Parameters
         ----------
@@ -433,7 +433,7 @@ class RuleClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
 
         See Also
         --------
-        RuleClassifier.predict_proba : The chance of each class.
+        RuleClassifier.predict_proba : The probability of each class.
         RuleClassifier.explain : The rules behind each prediction.
 
         Examples

@@ -36,7 +36,7 @@ class Recommender:
     """A model that offers each basket the items that it is most likely to want.
 
     An item's score is its base score, plus the ``weight`` of each rule that leads to it from an
-    item of the basket. It is roughly the chance that such a basket holds the item. The weights of
+    item of the basket. It is roughly how likely such a basket is to hold the item. The weights of
     an item's rules are fitted together, so two items that always come together do not both get
     the credit.
 

@@ -35,7 +35,7 @@ _LATERAL = ("CROSS JOIN LATERAL (SELECT", "AS log_odds) AS {0}", "{0}.log_odds")
 
 
 def as_sql(itemsets: Any, dialect: str = "duckdb") -> "pd.Series[str]":
-    """Write itemsets as SQL conditions, for a ``WHERE`` clause.
+    """Write itemsets as SQL expressions, for a ``WHERE`` clause.
 
     It needs sqlglot, which the ``sql`` extra installs.
 

@@ -370,7 +370,7 @@ class Transactions:
 
     @cached_property
     def tally(self) -> Tally:
-        """The labels and their counts, for the rest of the package."""
+        """The labels and their counts. This is internal, and not part of the API."""
         try:
             return self.source.tally
         finally:
@@ -378,7 +378,7 @@ class Transactions:
 
     @property
     def remarks(self) -> list[str]:
-        """How the data was read, and what was left out, for the rest of the package."""
+        """How the data was read, and what was left out. This is internal, and not in the API."""
         return self._details.remarks(self.tally.facts.n_without_purchase)
 
     def __len__(self) -> int:

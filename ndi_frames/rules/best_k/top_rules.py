@@ -108,8 +108,8 @@ def top_rules(
         no rule.
     engine : {"auto", "numpy", "numba"}, default="auto"
         ``"numba"`` counts in compiled loops, and needs the ``fast`` extra. ``"auto"`` uses them if
-        they are installed, and either loaded already or repaid by the size of the data. The result
-        is that of ``"numpy"``.
+        they are loaded already, or if they are installed and the data is large enough to be worth
+        the wait. The result is that of ``"numpy"``.
 
     Returns
     -------
