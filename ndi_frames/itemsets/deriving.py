@@ -129,6 +129,6 @@ def derive_all(
     ) as search:
         loaded = load_summary(ndi_df, min_support, search.max_len, n_transactions)
         del ndi_df  # In derive_all(ndi(df)), the result can now reuse the summary's memory.
-        metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(use_colnames))
+        metadata = replace(loaded.metadata, items=loaded.metadata.items.with_colnames(use_colnames))
         search = loaded.search(search)
         return frequent_frame(loaded.summary, loaded.numbers, metadata, search, must_contain, arrow)

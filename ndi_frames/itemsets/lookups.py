@@ -38,7 +38,7 @@ class Lookups:
     def labels_of(self, itemset: Any) -> Itemset:
         """Return an itemset's labels as the summary shows them, in its order; unknown ones last."""
         items = self.metadata.items
-        numbers = {label: items.number_of(label) for label in items.spell(itemset)}
+        numbers = {label: items.number_of(label) for label in items.distinct_labels(itemset)}
         known = [items.shown[number] for number in sorted(set(numbers.values()) - {-1})]
         unknown = [label for label, number in numbers.items() if number < 0]
         return (*known, *unknown)
@@ -64,9 +64,9 @@ class Lookups:
         """Return each itemset's support, or NaN if it is infrequent."""
         if isinstance(itemsets, pd.DataFrame) or not isinstance(itemsets, Iterable):
             raise InvalidInputError("Pass a list or a column of itemsets, as in `df['itemsets']`.")
-        spell = self.metadata.items.spell
+        distinct_labels = self.metadata.items.distinct_labels
         queries = [itemsets] if isinstance(itemsets, str | bytes) else itemsets
-        sets = [query if type(query) is frozenset else spell(query) for query in queries]
+        sets = [query if type(query) is frozenset else distinct_labels(query) for query in queries]
         lengths, coded = code_collections(sets)
         self.check_length(int(lengths.max(initial=0)))
         parsed = ItemsetMatrix(lengths, *coded)

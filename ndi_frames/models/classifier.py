@@ -652,7 +652,7 @@ def _learnt_rules(
     sides += list(len(used) + np.arange(len(classes))[:, None])
     lengths = np.array([len(side) for side in sides])
     itemsets = ItemsetMatrix(lengths, np.concatenate(sides), [*conditions, *classes])
-    counts = RuleCounts.among(total, both[order], antecedent[order], consequent[order])
+    counts = RuleCounts.with_one_total(total, both[order], antecedent[order], consequent[order])
     columns = {"weight": weights[order], **counts.measures(ALL_METRICS), "count": counts.both}
     return RuleSet.of(itemsets, order, n_rules + targets[order], columns, counts), conditions
 

@@ -13,7 +13,7 @@ from ..engine.arrays import Floats, Ints
 #: A column is cut at about this many quantiles.
 N_QUANTILES = 16
 #: Further quantiles at each end, where a rare class may lie.
-TAILS = np.array([0.02, 0.005])
+OUTER_QUANTILES = np.array([0.02, 0.005])
 #: To spare digits, an edge may move past one in this many of the values up to the next edge.
 ROOM_DIVISOR = 10
 
@@ -106,7 +106,7 @@ def _edge_places(counts: Floats) -> Ints:
     places.update((np.flatnonzero(N_QUANTILES * counts > total) + 1).tolist())
     # If half of the rows have one number, such as 0, the others get quantiles of their own too.
     without_majority = counts * (2 * counts < total)
-    shares = np.r_[np.arange(1, N_QUANTILES) / N_QUANTILES, TAILS, 1 - TAILS]
+    shares = np.r_[np.arange(1, N_QUANTILES) / N_QUANTILES, OUTER_QUANTILES, 1 - OUTER_QUANTILES]
     for weights in (counts, without_majority):
         places.update(np.searchsorted(weights.cumsum(), shares * weights.sum(), "right").tolist())
     return np.array(sorted(place for place in places if 0 < place < n_numbers), int)

@@ -26,7 +26,7 @@ from .weighted import WeightedRules
 #: How many scores are worked on at once: few enough to stay in the processor's cache.
 SCORES_AT_ONCE = 1 << 19
 #: The least size of the head.
-HEAD = 64
+MIN_HEAD = 64
 #: The first head has this many targets for each offer, as some are in the basket or score low.
 HEAD_PER_OFFER = 4
 #: Each further head is this many times as long, so that there are few tries.
@@ -44,12 +44,12 @@ def best_offers(
     if not allowed.all():
         weights = weights[:, targets]
     base, k = rules.base[targets], k or len(targets)
-    applying = rules.applying(baskets)
+    applying = rules.reasons_held(baskets)
     n_weights = _weights_per_basket(applying, weights)
 
     parts = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
     pending = np.arange(baskets.shape[0])
-    head = min(len(targets), max(HEAD, HEAD_PER_OFFER * k))
+    head = min(len(targets), max(MIN_HEAD, HEAD_PER_OFFER * k))
     while len(pending) and head:
         unsettled = []
         for chunk in weighted_slices(n_weights[pending] + head, SCORES_AT_ONCE):
@@ -136,7 +136,7 @@ def ranks_within_runs(rows: Ints) -> Ints:
 
 def best_reasons(rules: WeightedRules, baskets: sparse.csr_array, row: Ints, target: Ints) -> Ints:
     """Return the reason that added most to each offer, or -1 if its base score did."""
-    applying, reasons = rules.applying(baskets), np.full(len(row), -1)
+    applying, reasons = rules.reasons_held(baskets), np.full(len(row), -1)
     # An offer's reasons need no look if no rule at all can beat its base score.
     n_reasons = np.diff(applying.indptr)[row] * rules.has_rule_above_base[target]
     for chunk in weighted_slices(n_reasons, max(SCORES_AT_ONCE, rules.weights.nnz)):

@@ -208,7 +208,7 @@ class Recommender:
         both = np.append(both[order], counts[items])
         weights = np.append(weights[order], base[items])
 
-        counted = RuleCounts.among(n, both, np.append(counts, n)[left], counts[right])
+        counted = RuleCounts.with_one_total(n, both, np.append(counts, n)[left], counts[right])
         columns = {"weight": weights, **counted.measures(_MEASURES), "count": both}
         metadata = replace(job.metadata, depth=0, max_len=2, selection=RECOMMENDERS_RULES)
         self._set_rules(RuleSet.of(itemsets, left, right, columns, counted).described_by(metadata))

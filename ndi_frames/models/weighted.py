@@ -43,7 +43,7 @@ class WeightedRules:
         base = np.bincount(targets[~has_reason], weights[~has_reason], n_targets).astype(float)
         return cls(longer, matrix, base)
 
-    def applying(self, transactions: sparse.sparray) -> sparse.csr_array:
+    def reasons_held(self, transactions: sparse.sparray) -> sparse.csr_array:
         """Turn transactions by items into transactions by the reasons that they hold."""
         if self.longer.shape[0]:
             columns = sparse.csc_array(transactions)

@@ -38,7 +38,7 @@ LINE_LENGTH = 32
 DISTANCES = (6, 20, 45, 90, 150)
 DIRECTIONS = [(x, y) for x in (1, 0, -1) for y in (1, 0, -1) if x or y]
 #: A name goes further than this only if there is no room nearer.
-NEAR = 45
+PREFERRED_DISTANCE = 45
 #: A name that is this many points further away is as bad as one that hides one more dot.
 POINTS_PER_DOT = 40
 _NAME_STYLE: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 8, **AS_TYPED}
@@ -183,6 +183,6 @@ def _best_place(
             continue
         n_hidden = box.padded(3 * scale).count_contains(all_dots)
         offset = tuple((centre - dot) / scale)
-        cost = (max(distance, NEAR), n_hidden + distance / POINTS_PER_DOT, offset)
+        cost = (max(distance, PREFERRED_DISTANCE), n_hidden + distance / POINTS_PER_DOT, offset)
         places[cost] = (offset, box)
     return places[min(places)] if places else None

@@ -124,7 +124,7 @@ class Items:
         pairs = [(numbers[x], numbers[y]) for x, y in self.related if x in numbers and y in numbers]
         return np.array(sorted(pairs), np.int64).reshape(-1, 2)
 
-    def spell(self, itemset: Any) -> list[Hashable]:
+    def distinct_labels(self, itemset: Any) -> list[Hashable]:
         """Return the distinct labels in what a user passed as an itemset."""
         labels = as_items(itemset, self._numbers)
         if frozenset in map(type, labels) and frozenset not in map(type, self.labels):
@@ -136,11 +136,11 @@ class Items:
 
     def numbers_of(self, itemset: Any) -> list[int]:
         """Return the number of each item in what a user passed as an itemset, or -1."""
-        return [self.number_of(label) for label in self.spell(itemset)]
+        return [self.number_of(label) for label in self.distinct_labels(itemset)]
 
     def find(self, itemset: Any, argument: str) -> list[int]:
         """Return `numbers_of` the items in an argument, and warn of those that are not here."""
-        unknown = [label for label in self.spell(itemset) if self.number_of(label) < 0]
+        unknown = [label for label in self.distinct_labels(itemset) if self.number_of(label) < 0]
         if unknown:
             warn(
                 f"`{argument}` names {preview_labels(unknown)}, which no frequent itemset holds. "
@@ -165,7 +165,7 @@ class Items:
             return []
         return np.flatnonzero(fits).tolist()
 
-    def chosen(self, selectors: Any) -> tuple[Flags, list[Hashable]]:
+    def flag_selected(self, selectors: Any) -> tuple[Flags, list[Hashable]]:
         """Flag the items that some selectors stand for, and return those that find no item.
 
         A selector is what `numbers_selected_by` takes. None in their place flags all items.
@@ -174,22 +174,22 @@ class Items:
             return np.ones(len(self.labels), bool), []
         flags = np.zeros(len(self.labels), bool)
         unknown = []
-        for selector in self.spell(selectors):
+        for selector in self.distinct_labels(selectors):
             numbers = self.numbers_selected_by(selector)
             flags[numbers] = True
             if not numbers:
                 unknown.append(selector)
         return flags, unknown
 
-    def allowed(self, selectors: Any, argument: str) -> Flags:
-        """Flag the `chosen` items, and warn of a selector that finds none."""
-        flags, unknown = self.chosen(selectors)
+    def flag_selected_or_warn(self, selectors: Any, argument: str) -> Flags:
+        """Flag the selected items, and warn of a selector that finds none."""
+        flags, unknown = self.flag_selected(selectors)
         self.find(unknown, argument)  # For its warning.
         return flags
 
-    def required(self, selectors: Any, argument: str) -> Flags:
-        """Flag the `chosen` items. A selector that finds none is an error."""
-        flags, unknown = self.chosen(selectors)
+    def flag_selected_or_raise(self, selectors: Any, argument: str) -> Flags:
+        """Flag the selected items. A selector that finds none is an error."""
+        flags, unknown = self.flag_selected(selectors)
         if unknown:
             raise InvalidInputError(
                 f"`{argument}` names {preview_labels(unknown[:1])}, which is not among the items. "
@@ -212,7 +212,7 @@ class Items:
         """Name an itemset, for a message."""
         return "{" + preview_labels((self.shown[number] for number in numbers), limit=12) + "}"
 
-    def showing(self, use_colnames: bool | None) -> "Items":
+    def with_colnames(self, use_colnames: bool | None) -> "Items":
         """Switch between labels and positions; None keeps things as they are."""
         if use_colnames is None or self.positions is None or use_colnames == self.use_colnames:
             return self

@@ -26,7 +26,9 @@ class RuleCounts:
     total: Counts
 
     @classmethod
-    def among(cls, total: int, both: Counts, antecedent: Counts, consequent: Counts) -> Self:
+    def with_one_total(
+        cls, total: int, both: Counts, antecedent: Counts, consequent: Counts
+    ) -> Self:
         return cls(both, antecedent, consequent, np.broadcast_to(total, len(both)))
 
     @classmethod

@@ -44,7 +44,7 @@ class Vocabulary:
         return self.outcomes if self.model else ()
 
     @property
-    def recorded(self) -> Mapping[Hashable, Condition]:
+    def recorded_conditions(self) -> Mapping[Hashable, Condition]:
         """By label, the conditions that the frame records."""
         return self.model.conditions if self.model else self.mined.conditions
 
@@ -75,7 +75,7 @@ class Vocabulary:
         if not (has_columns or self.may_negate):
             return {}  # This spares a recommender the loop over its thousands of plain items.
         found, unread = {}, {}
-        recorded, classes = self.recorded, self.classes
+        recorded, classes = self.recorded_conditions, self.classes
         for number, label in enumerate(labels):
             if number in classes:
                 continue

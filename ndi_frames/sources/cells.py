@@ -58,7 +58,7 @@ class CellRules:
     as_text: bool = False
     blanks: bool = False
 
-    def blanked(self, labels: Sequence[Hashable]) -> list[Hashable]:
+    def none_for_non_items(self, labels: Sequence[Hashable]) -> list[Hashable]:
         """Put None in the place of each label that stands for no item."""
         if self.blanks:
             labels = [None if isinstance(x, str) and not x.strip() else x for x in labels]
@@ -81,7 +81,7 @@ class CellRules:
         >>> rows.tolist(), [items[code] for code in codes]
         ([7, 7, 8], ['tea', 'milk', 'tea'])
         """
-        codes, labels = cells[0], self.blanked(cells[1])
+        codes, labels = cells[0], self.none_for_non_items(cells[1])
         split = self.splitter(labels)
         if split is _alone:
             return rows, (codes, labels)
@@ -89,7 +89,7 @@ class CellRules:
         lengths, (item_codes, items) = code_collections([*map(split, labels), []])
         starts = offsets_of(lengths)[:-1]
         cell_of_item, places = ranges(starts[codes], lengths[codes])
-        return rows[cell_of_item], (item_codes[places], self.blanked(items))
+        return rows[cell_of_item], (item_codes[places], self.none_for_non_items(items))
 
     def _split(self, cell: Hashable) -> list[Hashable]:
         if not isinstance(cell, str):

@@ -84,7 +84,7 @@ class Grid:
         cells[present] = gather(self.codes, self.offsets[:-1][present] + column)
         return cells
 
-    def coded(self, codes: Ints) -> CodedLabels:
+    def coded_labels(self, codes: Ints) -> CodedLabels:
         """Return cells with only the words that they use. An empty cell is missing."""
         return used_labels(codes - 1, self.words[1:])
 
@@ -124,7 +124,7 @@ class Grid:
         codes = np.delete(self.codes, self.offsets[:-1][self.lengths > 0])
         return replace(self, codes=codes, lengths=np.maximum(self.lengths - 1, 0))
 
-    def reworded(self, new_word: Callable[[str], str]) -> "Grid":
+    def map_words(self, new_word: Callable[[str], str]) -> "Grid":
         """Change each word. Rows lose the cells at their end that become empty."""
         numbers = _numbering()
         codes = gather(np.array([numbers[new_word(x)] for x in self.words], np.int32), self.codes)
@@ -136,9 +136,9 @@ class Grid:
         np.maximum.at(lengths, rows[codes > 0], columns[codes > 0] + 1)
         return replace(grid, codes=codes[columns < lengths[rows]], lengths=lengths)
 
-    def tidied(self) -> "Grid":
+    def trim_words(self) -> "Grid":
         """Trim the words, and leave out the rows that are then blank."""
-        grid = self.reworded(lambda x: x.strip().strip("\x1a"))  # an old mark for a file's end
+        grid = self.map_words(lambda x: x.strip().strip("\x1a"))  # an old mark for a file's end
         kept = grid.lengths > 0
         n_hollow = int(np.count_nonzero(self.lengths[~kept] > 1))
         return replace(grid, lengths=grid.lengths[kept], lines=grid.lines[kept], n_hollow=n_hollow)
@@ -185,10 +185,10 @@ def grid_of_rows(name: str, sep: str, rows: Sequence[Sequence[str]], lines: Iter
 
 def grid_of_matrix(name: str, words: list[str], codes: Ints, first_line: int) -> Grid:
     """Take a matrix of indices into ``words``, which start with the empty one and may repeat."""
-    # Dropping the empty ends of rows here takes a byte a cell, and in `reworded` tens of bytes.
+    # Dropping the empty ends of rows here takes a byte a cell, and in `map_words` tens of bytes.
     kept = np.logical_or.accumulate(codes[:, ::-1] != 0, axis=1)[:, ::-1]
     lines = first_line + np.arange(len(codes))
-    return Grid(name, "", words, codes[kept], kept.sum(axis=1), lines).reworded(str)
+    return Grid(name, "", words, codes[kept], kept.sum(axis=1), lines).map_words(str)
 
 
 def stack_grids(first: Grid, others: Iterable[Grid]) -> Grid:

@@ -459,7 +459,9 @@ class Transactions:
         <Transactions: 2 transactions, 1 items>
         """
         known = self.tally.facts.items(self.tally.labels)
-        dropped = np.flatnonzero(known.required([] if items is None else items, "items"))
+        dropped = np.flatnonzero(
+            known.flag_selected_or_raise([] if items is None else items, "items")
+        )
         return Transactions(Without(self.source, self.tally, dropped), self._details)
 
     def to_frame(self, sparse: bool = False) -> pd.DataFrame:

@@ -34,7 +34,7 @@ def test_offers_equal_a_plain_loop(rules, baskets, k):
         pd.DataFrame(rows, columns=["antecedents", "consequents", "weight"])
     )
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(offers, "HEAD", 1)
+        patch.setattr(offers, "MIN_HEAD", 1)
         found = model.recommend(baskets, k)
     for number, basket in enumerate(baskets):
         added = {y: {} for _, y in rules if y not in basket}

@@ -9,7 +9,7 @@ from ..arrays import Counts, Flags, Ints, lexicographic_order, slices, stable_or
 from ..counting.counters import ItemsetCounter
 
 #: The itemsets that are compared with each other in one question to the counter.
-HEAD = 16
+COMPARED_AT_ONCE = 16
 #: The most itemsets that wait behind those. The first batch is smaller, as it is often enough.
 WAITING = 1 << 14
 #: Pairs of itemsets per question. Most itemsets overlap with one of the first few that were kept,
@@ -29,8 +29,8 @@ def rows_with_little_overlap(
     """
     overlaps = _Overlaps(itemsets, counts, counter, max_overlap)
     n_wanted = k or np.inf
-    head_size = COSTLY_HEADS * HEAD if counter.costly else HEAD
-    batch_size = 16 * HEAD
+    head_size = COSTLY_HEADS * COMPARED_AT_ONCE if counter.costly else COMPARED_AT_ONCE
+    batch_size = 16 * COMPARED_AT_ONCE
     rest: Ints = np.arange(len(counts))
     if max_overlap < 1 and len(rest):  # An itemset that comes again cannot be kept.
         rest = _first_occurrences(itemsets)

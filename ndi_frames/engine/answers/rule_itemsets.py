@@ -12,7 +12,7 @@ from ..search import LevelwiseSearch, Search
 from .splits import RuleConstraints
 
 #: Stands for "no allowed split": more items than any itemset has.
-IMPOSSIBLE = 100
+NO_SPLIT = 100
 #: A critical value of 0 has no logarithm, and is taken as this.
 LEAST_CRITICAL = 1e-300
 #: Slack in the logarithm of a p-value, so that rounding never rules out an itemset.
@@ -66,7 +66,7 @@ class RuleItemsets:
                 self._matters[:] = False
                 break
             moves = _fewest_moves(self.levels, moves, constraints)
-            self._matters = moves <= min(constraints.max_consequent_len, IMPOSSIBLE - 1)
+            self._matters = moves <= min(constraints.max_consequent_len, NO_SPLIT - 1)
 
     def one_longer(self, critical: float) -> Iterator[Level]:
         """Yield the next level in batches, rarest first item first, and keep none of it.
@@ -88,7 +88,7 @@ class RuleItemsets:
 def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstraints) -> Ints:
     """Return how many items each itemset of the last level must move to leave a free antecedent.
 
-    ``below`` is the same for the level before. `IMPOSSIBLE` says that the constraints allow no way.
+    ``below`` is the same for the level before. `NO_SPLIT` says that the constraints allow no way.
     """
     fewest = np.zeros(len(levels[-1]), np.uint8)
     for chunk in slices(len(fewest), levels[-1].length):
@@ -97,8 +97,8 @@ def _fewest_moves(levels: Sequence[Level], below: Ints, constraints: RuleConstra
         free = (gather(levels[-2].count, part.subsets) > part.count).all(axis=0)
         stays = free & constraints.in_antecedent[items].all(axis=0)
         # Otherwise one item moves, and then those that the subset without it has to move.
-        moves = np.where(constraints.in_consequent[items], moves + 1, IMPOSSIBLE).min(axis=0)
-        fewest[chunk] = np.where(stays, 0, np.minimum(moves, IMPOSSIBLE))
+        moves = np.where(constraints.in_consequent[items], moves + 1, NO_SPLIT).min(axis=0)
+        fewest[chunk] = np.where(stays, 0, np.minimum(moves, NO_SPLIT))
     return fewest
 
 

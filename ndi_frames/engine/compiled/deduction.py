@@ -24,7 +24,7 @@ from .search import Cores
 #: The most records that are extended in one task, which has to end before Python can see Ctrl-C.
 RECORDS = 1 << 13
 #: The new records that one call of a loop has room for, besides the children of one record.
-ROOM = 1 << 14
+RECORDS_PER_CALL = 1 << 14
 
 
 class Nodes(Protocol):
@@ -47,7 +47,7 @@ def non_derivable_levels(
 
     The ``tree`` starts at length 1. It must hold all of them, and may hold derivable itemsets too.
     """
-    pool = _Pool(tree, item_counts, n_transactions, search)
+    pool = _RecordPool(tree, item_counts, n_transactions, search)
     while pool.extend(loops.extend_by_non_derivable, with_leaves=False):
         yield pool.cores[0], pool.cores[1], pool.cores[2]
 
@@ -56,7 +56,7 @@ def derive_cores(
     summary: Sequence[Nodes], item_counts: Ints, n_transactions: int, search: Search
 ) -> Iterator[Cores]:
     """Yield the cores with their leaves, from length 1 on. The ``summary`` starts there too."""
-    pool = _Pool(summary, item_counts, n_transactions, search)
+    pool = _RecordPool(summary, item_counts, n_transactions, search)
     pool.rank_items()
     while pool.cores.size:
         cores = pool.cores
@@ -68,7 +68,7 @@ def derive_cores(
         yield Cores(*cores, *pool.leaves)
 
 
-class _Pool:
+class _RecordPool:
     """The levels so far, as the records that `deduction_loops` describes.
 
     Attributes
@@ -149,7 +149,7 @@ class _Pool:
         known = self._known_children()
         starts = np.array(self._starts)
         items = self._level(length)[:, ITEM].copy()
-        out_shape = (self._n_items + ROOM, SUBSETS + length + 1)
+        out_shape = (self._n_items + RECORDS_PER_CALL, SUBSETS + length + 1)
 
         def extend_share(share: slice) -> list[Ints]:
             regions, places = np.empty((2, 2 << length), np.int64)

@@ -35,7 +35,7 @@ SUBSETS = 7  # The first of its subsets. The last is its parent.
 
 ABSENT = LEAF = -1
 #: An item within this many steps of a cursor is quicker to walk to than to search for.
-NEAR = 16
+MAX_WALK = 16
 #: Once there are pairs, two fields of an item a hold other things: the greatest count(ac) of its
 #: later items c, and the least count(c) - count(ac).
 MAX_PAIR_COUNT, MIN_COUNT_WITHOUT = NODE, REGION
@@ -105,7 +105,7 @@ def _seek_item(scratch: DeductionScratch, position: int, item: int) -> int:
     smaller items.
     """
     items, low, stop = scratch.items, scratch.cursors[position], scratch.stops[position]
-    if stop - low > NEAR and items[U(low + NEAR)] < item:
+    if stop - low > MAX_WALK and items[U(low + MAX_WALK)] < item:
         size = stop - low
         while size > 1:  # Halving without a branch, as its outcome cannot be foreseen.
             half = size >> 1

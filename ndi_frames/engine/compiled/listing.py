@@ -24,7 +24,7 @@ from . import listing_loops as loops
 from .listing_loops import CubeTree, TopTable
 
 #: Itemsets or tops in one call of a loop, at the most and at the least.
-MOST, LEAST = 16 * CHUNK, CHUNK // 8
+MAX_PER_CALL, MIN_PER_CALL = 16 * CHUNK, CHUNK // 8
 
 
 class _Itemsets(NamedTuple):
@@ -58,7 +58,7 @@ def link_cubes(cubes: Sequence[Cubes]) -> CubeTree:
 def _shares(size: int, workers: Workers) -> Iterator[slice]:
     """Cut ``size`` rows into one share for a single thread, and about four for each of several."""
     n_shares = 4 * workers.n_jobs - 3
-    return slices(size, 1, min(MOST, max(LEAST, size // n_shares + 1)))
+    return slices(size, 1, min(MAX_PER_CALL, max(MIN_PER_CALL, size // n_shares + 1)))
 
 
 def listings_of_cubes(
@@ -126,7 +126,7 @@ def _sort_children(
         loops.sort_children(children, parents, share.start, ends, keys, places, listed, counts)
 
     # Each share reads all parents, so there are no more of them than threads.
-    share = n_parents if size < 2 * LEAST else n_parents // workers.n_jobs + 1
+    share = n_parents if size < 2 * MIN_PER_CALL else n_parents // workers.n_jobs + 1
     list(workers.map(sort, slices(n_parents, 1, share)))
     return places, (listed[0].copy(), listed[1]), counts
 
@@ -148,12 +148,12 @@ def chosen_tops(
     # An odd weight gives different counts different hashes.
     count_weight = 0 if only_maximal else int(weights[-1, 0] >> np.uint64(1)) | 1
     table = TopTable(sums, count_weight, np.full(n_slots, -1, np.int32), marks)
-    for share in slices(len(cubes), 1, MOST):
+    for share in slices(len(cubes), 1, MAX_PER_CALL):
         loops.insert_tops(tree, table, cubes[share])
 
     def unflag_subsets(share: slice) -> None:
-        sought = np.empty((LEAST * longest + 1, 2), np.uint64)
-        for part in slices(share.stop - share.start, 1, LEAST):
+        sought = np.empty((MIN_PER_CALL * longest + 1, 2), np.uint64)
+        for part in slices(share.stop - share.start, 1, MIN_PER_CALL):
             size = loops.list_likely_subsets(tree, table, weights, cubes[share][part], sought)
             loops.unflag_tops(tree, table, sought[:size], chosen)
 
@@ -174,7 +174,7 @@ def listings_of_tops(
         items = np.empty((len(own_cubes), lengths[offsets[run]]), item_type)
         for share in slices(len(own_cubes), items.shape[1]):
             part = np.empty(items[share].shape, np.int32)
-            loops.spell_tops(tree, numbers, own_cubes[share], part)
+            loops.write_tops(tree, numbers, own_cubes[share], part)
             items[share] = part
         rows = lexicographic_order(*np.ascontiguousarray(items.T))
         return Listing(items.take(rows, axis=0), tree.counts[own_cubes[rows]].astype(np.int64))

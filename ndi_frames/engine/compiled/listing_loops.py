@@ -354,7 +354,7 @@ def unflag_tops(tree: CubeTree, table: TopTable, sought: Bits, chosen: Flags) ->
 
 
 @in_place
-def spell_tops(tree: CubeTree, renumbered: Ints, cubes: Ints, items: Ints) -> None:
+def write_tops(tree: CubeTree, renumbered: Ints, cubes: Ints, items: Ints) -> None:
     """Write the top of each of some cubes to a row of ``items``, ascending by the user's numbers.
 
     The tops are equally long. The walk from a cube up to cube 0 collects each core's last item and

@@ -26,10 +26,10 @@ __all__ = ["chosen_tops", "link_cubes", "listings_of_cubes", "listings_of_tops"]
 #: The transactions that are arranged together, so that they stay in the cache.
 ROWS = CHUNK
 #: The unit of work, in tails, for one call of a loop. It must return before Python can see Ctrl-C.
-TAILS = 2 * CHUNK
+TAILS_PER_CALL = 2 * CHUNK
 #: The most nodes of a tree that is not itself the result. Large data may have one per entry
 #: instead. With more, the search goes level by level.
-BUDGET = 4_000_000
+MAX_TREE_NODES = 4_000_000
 #: On dense data the tree outgrows the summary sooner, and gets this many times fewer.
 DENSE_SHARE = 10
 #: With ``low_memory``, a tree gets this many times fewer nodes.
@@ -109,7 +109,7 @@ class CompiledRows:
         # Only the first itemset with each first item pays for the walk through its tails.
         work = np.where(np.diff(firsts, prepend=-1), item_counts[firsts], 0)
         work += item_counts[firsts] // 1024 + 1
-        parts = weighted_slices(work, 16 * TAILS)
+        parts = weighted_slices(work, 16 * TAILS_PER_CALL)
         return np.concatenate(
             [loops.count_itemsets(*self._arrays, firsts[part], others[part]) for part in parts]
         )
@@ -138,7 +138,7 @@ class CompiledCounter(MemoryCounter):
         super().__init__(rows, workers)
         self._data = data
         self._all_workers = workers  # A search gains from threads even on a small block.
-        max_nodes = max(BUDGET, len(data.holders.tails))
+        max_nodes = max(MAX_TREE_NODES, len(data.holders.tails))
         if workers.low_memory:
             max_nodes //= LOW_MEMORY_SHARE
         self._max_nodes = min(max_nodes, memory_budget() / NODE_BYTES)

@@ -91,7 +91,7 @@ def search_depth_first(
     first, n_searched = np.searchsorted(counts, [search.min_count, n_transactions]).tolist()
     firsts = np.arange(first, max(first, n_searched))
     settings = SearchSettings(mode, search.min_count, n_searched, len(counts))
-    run = _Run(data, search, settings, firsts, n_transactions, max_nodes)
+    run = _SearchState(data, search, settings, firsts, n_transactions, max_nodes)
     shares = _shares_of(counts[firsts], search.workers.n_jobs)
     try:
         with closing(run):
@@ -117,7 +117,7 @@ class _ShareResult:
     sizes: Counts
 
 
-class _Run:
+class _SearchState:
     """One search. Its threads add up what they have found, and all stop if one has to."""
 
     def __init__(

@@ -19,7 +19,7 @@ PROJECTION_COST = 2
 #: numpy sums rows of up to this many words faster when they are transposed.
 SHORT_ROW = 24
 #: Words per AND. In smaller chunks, threads spend their time handing the GIL to each other.
-WORDS = 4 * CHUNK
+WORDS_PER_AND = 4 * CHUNK
 #: Bits to project in one step. Each takes a byte until it is packed.
 BITS_PER_STEP = 16 * CHUNK
 
@@ -87,7 +87,7 @@ def common_bits(bits: Bits, rows: Ints) -> Counts:
     array([2, 1])
     """
     counts = np.empty(rows.shape[1], np.int64)
-    for chunk in slices(len(counts), bits.shape[1], WORDS):
+    for chunk in slices(len(counts), bits.shape[1], WORDS_PER_AND):
         common = gather(bits, rows[0, chunk], axis=0)
         for row in rows[1:, chunk]:
             common &= gather(bits, row, axis=0)
@@ -119,7 +119,7 @@ class BitRows:
         counts = np.zeros((firsts.stop - firsts.start, len(bits)), np.int64)
         for first, row in enumerate(counts):
             later, later_counts = bits[first + 1 :], row[first + 1 :]
-            for chunk in slices(len(later), bits.shape[1], WORDS):
+            for chunk in slices(len(later), bits.shape[1], WORDS_PER_AND):
                 later_counts[chunk] = popcounts(later[chunk] & bits[first])
         return counts
 

@@ -15,7 +15,7 @@ from ...engine.counting.bit_rows import bits_of_columns, pack, set_bits
 from ...errors import InvalidInputError
 from ...results.itemset_matrix import ItemsetMatrix
 from ..matching.bind import bind
-from ..matching.binding import WORDS, holders
+from ..matching.binding import WORDS_AT_ONCE, holders
 from ..metrics import BETTER_WHEN_LOW
 from ..ruleset import SIDES, RuleSet
 from .baskets import as_data, warn_of_unknown
@@ -24,7 +24,7 @@ from .stock import offerable_flags
 #: Bits for the items of the baskets that are served together: 64 MB.
 BASKET_BITS = 1 << 29
 #: Words of bits for the offers that are tried together. Several arrays of this size are in use.
-_OFFER_WORDS = WORDS // 4
+_OFFER_WORDS = WORDS_AT_ONCE // 4
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,11 @@ from ...errors import InvalidInputError
 from ...sources.alignment import align_with_transactions, is_a_name
 from ...sources.blocks import flag_matrix
 from ...sources.facts import Facts
-from ..matching.binding import WORDS, Binding, holders
+from ..matching.binding import WORDS_AT_ONCE, Binding, holders
 from ..matching.lacking import lacks_columns
 
 #: Bits to add up at once. Each that is set becomes several numbers, in arrays of up to 16 MB.
-_BITS_PER_SUM = 8 * WORDS
+_BITS_PER_SUM = 8 * WORDS_AT_ONCE
 
 
 class Scopes:
@@ -200,7 +200,7 @@ class GroupedBits:
     def count(self, itemsets: sparse.csr_array) -> Counts:
         """Return the counts, with a row per itemset and a column per group."""
         counts = np.empty((itemsets.shape[0], len(self._sizes)), np.int64)
-        for chunk in slices(len(counts), self._bits.shape[1], WORDS):
+        for chunk in slices(len(counts), self._bits.shape[1], WORDS_AT_ONCE):
             by_word = np.bitwise_count(holders(self._bits, itemsets[chunk]))
             counts[chunk] = np.add.reduceat(by_word, self._first_words[:-1], axis=1, dtype=np.int64)
         counts[np.diff(itemsets.indptr) == 0] = self._sizes  # The empty itemset is in the padding.

@@ -55,7 +55,7 @@ def _selected_flags(items: Items, selectors: Any, argument: str) -> Flags:
     """Flag the selected items. A category that is named stands for the items in it."""
     if len(getattr(selectors, "shape", ())) > 1:  # A frame would yield the names of its columns.
         raise InvalidInputError(f"`{argument}` is a table. Pass one column of it, or a list.")
-    flags, unknown = items.chosen(selectors)
+    flags, unknown = items.flag_selected(selectors)
     # Only a category that is named outright brings its items. A pattern or a function is meant
     # for items, and may fit a category's label by accident.
     item, category = items.related_numbers().T

@@ -85,7 +85,7 @@ class Pool:
         consequent[:, -1] = self.consequent
         sides = np.vstack([self.antecedent, consequent])
         distinct, rows = np.unique(sides, axis=0, return_inverse=True)
-        counts = RuleCounts.among(n, *self.counts.T)
+        counts = RuleCounts.with_one_total(n, *self.counts.T)
         tests = {"count": counts.both, "improvement": self.improvement, "p_value": self.p_value}
         left, right = rows.reshape(2, -1)
         itemsets = ItemsetMatrix.of_padded(distinct, labels)

@@ -76,8 +76,12 @@ class BestRules:
         self._n = max(space.n, 1)
         self._least_count = max(query.threshold.count_among(space.n), space.floor)
         frequent = space.item_counts >= self._least_count
-        self._in_antecedent = frequent & space.items.required(query.antecedents, "antecedents")
-        self._in_consequent = frequent & space.items.required(query.consequents, "consequents")
+        self._in_antecedent = frequent & space.items.flag_selected_or_raise(
+            query.antecedents, "antecedents"
+        )
+        self._in_consequent = frequent & space.items.flag_selected_or_raise(
+            query.consequents, "consequents"
+        )
         self._rarest_consequent = int(space.item_counts[self._in_consequent].min(initial=self._n))
         n_items = (int(self._in_antecedent.sum()), int(self._in_consequent.sum()))
         self.significance = None if query.alpha is None else Significance(query.alpha, *n_items)

@@ -187,7 +187,7 @@ def top_rules(
 def top_rules_of_summary(loaded: LoadedSummary, query: RuleQuery, search: Search) -> pd.DataFrame:
     """Find the best rules within a summary's threshold and longest length."""
     summary, numbers = loaded.summary, loaded.numbers
-    metadata = replace(loaded.metadata, items=loaded.metadata.items.showing(True))
+    metadata = replace(loaded.metadata, items=loaded.metadata.items.with_colnames(True))
     counts = np.zeros(len(metadata.items.labels), np.int64)
     counts[numbers] = summary.item_counts
     longest = min(filter(None, (search.max_len, metadata.max_len)), default=None)

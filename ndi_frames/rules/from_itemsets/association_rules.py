@@ -176,8 +176,8 @@ def association_rules(
     constraints = RuleConstraints(
         test,
         hereditary=metric in FALLING and (support_only or null_values or linked.is_monotone()),
-        in_antecedent=linked.items.allowed(antecedents, "antecedents"),
-        in_consequent=linked.items.allowed(consequents, "consequents"),
+        in_antecedent=linked.items.flag_selected_or_warn(antecedents, "antecedents"),
+        in_consequent=linked.items.flag_selected_or_warn(consequents, "consequents"),
         max_consequent_len=longest or len(linked.items.labels),
     )
     if null_values and len(df):

@@ -45,7 +45,7 @@ def significance_for(
         # Renamed items are not counted twice.
         labels = [*items.labels, *lost][: max(len(items.labels), len(metadata.items.labels))]
         items = replace(items, labels=labels)
-    return Significance(alpha, *(int(items.chosen(side)[0].sum()) for side in sides))
+    return Significance(alpha, *(int(items.flag_selected(side)[0].sum()) for side in sides))
 
 
 def pruned_rules(

@@ -20,7 +20,7 @@ from .items import AnyOf
 from .tables import TableData
 
 #: Words of bits to work on at once: 2 MB, which stays in the cache.
-WORDS = 1 << 18
+WORDS_AT_ONCE = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ def holder_columns(
 ) -> Iterator[sparse.csc_array]:
     """Yield a matrix with a row per transaction and a column per itemset, in slices of columns."""
     bits_per_itemset = max(1, 64 * bits.shape[1])
-    for chunk in slices(itemsets.shape[0], bits.shape[1], WORDS):
+    for chunk in slices(itemsets.shape[0], bits.shape[1], WORDS_AT_ONCE):
         columns, rows = np.divmod(set_bits(holders(bits, itemsets[chunk])), bits_per_itemset)
         is_real = rows < n_transactions  # The empty itemset is in the padding too.
         counts = np.bincount(columns[is_real], minlength=chunk.stop - chunk.start)

@@ -88,12 +88,12 @@ def table_source(
         value_of_label: dict[Any, Hashable] = {}
         for name, column in zip(names, batch.columns, strict=True):
             codes, stored = code_column(column)
-            printed = rules.blanked(as_printed(stored, column))
+            printed = rules.none_for_non_items(as_printed(stored, column))
             interval_of = intervals.get(name)
             if interval_of:
                 labels = list(map(interval_of.get, printed))
             else:
-                labels = cell_labels(name, rules.blanked(stored))
+                labels = cell_labels(name, rules.none_for_non_items(stored))
             value_of_label.update(lower_ends.get(name) or zip(labels, printed, strict=True))
             parts.append((name, rows, (codes, labels)))
         orders = tuple(zip(names, map(ordered_categories, batch.columns), strict=True))
@@ -111,7 +111,7 @@ def _scan_columns(table: Table, positions: Sequence[int], options: Options) -> _
     for batch in table.read(positions):
         for name, column in zip(names, batch.columns, strict=True):
             codes, stored = code_column(column)
-            values = rules.blanked(as_printed(stored, column))
+            values = rules.none_for_non_items(as_printed(stored, column))
             if has_narrow_floats(column):
                 scan.narrow.add(name)
             scan.unknown_words[name].update(set(_UNKNOWN_WORDS).intersection(values))

@@ -182,7 +182,7 @@ def side_by_side_source(
         rows, columns = body.places()
         wanted = np.isin(columns, list(kept))
         lengths, cells = np.bincount(rows[wanted], minlength=len(body)), cells[wanted]
-    codes, words = body.coded(cells)
+    codes, words = body.coded_labels(cells)
     labels = [value_of_word.get(str(word), word) for word in words]
     block = block_of_runs(lengths, (codes, labels), options.rules)
     key_names = [table.names[i] for i in keys]

@@ -206,7 +206,7 @@ def _as_text_with_header(table: Table, positions: list[int], rows: Batch) -> Gri
     """Write typed rows as a text file would have them, so that the same guesses apply."""
     header = grid_of_rows(table.name, "", [[str(table.names[i]) for i in positions]], [0])
     body, _ = as_grid(table.name, [rows], lenient=True)
-    return replace(stack_grids(header, [body.tidied()]), is_bare=True)
+    return replace(stack_grids(header, [body.trim_words()]), is_bare=True)
 
 
 def _table_of_text(

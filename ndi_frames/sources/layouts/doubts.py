@@ -102,7 +102,7 @@ def warn_of_flags(table: Table, positions: Sequence[int], rules: CellRules) -> N
             states = states_of(values)
             has_true = has_true or TRUE in states
             others = [x for x, state in zip(values, states, strict=True) if state == OTHER]
-            if not all(x is None or is_gap_word(x) for x in rules.blanked(others)):
+            if not all(x is None or is_gap_word(x) for x in rules.none_for_non_items(others)):
                 return
             gaps.update(dict.fromkeys(others))
     if gaps and has_true:

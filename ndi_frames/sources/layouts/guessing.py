@@ -92,7 +92,7 @@ def _possible_headers(grid: Grid) -> list[list[str]]:
 def _unknown_layout_error(grid: Grid) -> InvalidInputError:
     """For a file like ``7,tea|milk / 8,jam``, the advice also names the separator."""
     body = _below_first_row(grid)
-    _, last_column = body.coded(body.column(grid.width - 1))
+    _, last_column = body.coded_labels(body.column(grid.width - 1))
     sep = None
     if grid.width == ORDER_LINE_WIDTH:
         sep = likely_separator([str(cell) for cell in last_column])
@@ -111,7 +111,7 @@ def printed_list_column(grid: Grid) -> int | None:
     opens_a_list = np.array([word[:1] in ("[", "(", "{") for word in grid.words])
     found = []
     for position in body.columns_with(opens_a_list):
-        _, cells = body.coded(body.column(position))
+        _, cells = body.coded_labels(body.column(position))
         if hold_lists(cells) and not _are_intervals(cells):
             found.append(position)
     return found[0] if len(found) == 1 else None

@@ -128,7 +128,7 @@ class LongColumns:
 
     def _flag_purchases(self, quantities: CodedLabels) -> Flags:
         """Flag the lines whose quantity is above 0, or is missing."""
-        codes, values = quantities[0], self.rules.blanked(quantities[1])
+        codes, values = quantities[0], self.rules.none_for_non_items(quantities[1])
         numbers = np.array([*map(number_or_nan, values), np.nan])  # The last is for the code -1.
         no_numbers = compress(values, np.isnan(numbers))
         wrong = [value for value in no_numbers if not is_missing(value)]
@@ -151,7 +151,7 @@ class LongColumns:
         positions = self.attributes + self.categories
         for position, (codes, values) in zip(positions, cells[1:], strict=True):
             name = self.names[position]
-            labels = cell_labels(name, self.rules.blanked(values))
+            labels = cell_labels(name, self.rules.none_for_non_items(values))
             value_of_label.update(zip(labels, values, strict=True))
             # Values that give the same label get one code, and those that give none get -1.
             new_codes, distinct = pd.factorize(np.array([*labels, None]))

@@ -75,7 +75,7 @@ def _numbers_in_first_column(body: Grid) -> tuple[str, Ints] | None:
     first = body.column(0)
     if not first.all():
         return None
-    codes, cells = body.coded(first)
+    codes, cells = body.coded_labels(first)
     prefixes, numbers = set(), []
     for cell in cells:
         match = _NUMBERED.fullmatch(str(cell))
@@ -129,7 +129,7 @@ def _is_id_among_flags(
     If it is an id ``by_name``, one value that is no flag is enough. Otherwise its values must all
     differ, most of them must be no flags, and if they are numbers there must be ``least_rows``.
     """
-    values = rules.blanked(column.drop_duplicates().iloc[:SAMPLE_IDS].tolist())
+    values = rules.none_for_non_items(column.drop_duplicates().iloc[:SAMPLE_IDS].tolist())
     # A gap among the flags of an item such as "ticket" is no sign of an id.
     is_no_flag = states_of(None if is_gap_word(x) else x for x in values) == OTHER
     if by_name:
@@ -162,4 +162,4 @@ def padding_of(body: Grid) -> str | None:
 
 def without_word(grid: Grid, word: str | None) -> Grid:
     """Empty the cells that hold this word, if one is given."""
-    return grid if word is None else grid.reworded(lambda x: "" if x == word else x)
+    return grid if word is None else grid.map_words(lambda x: "" if x == word else x)

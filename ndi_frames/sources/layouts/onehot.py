@@ -81,7 +81,7 @@ def onehot_source(
             _states_of_quantities(values) if options.layout == "quantities" else states_of(values)
         )
         spells_false = spells_false or FALSE in states
-        without_na_values = replace(options.rules, blanks=False).blanked(values)
+        without_na_values = replace(options.rules, blanks=False).none_for_non_items(values)
         states[[value is None for value in without_na_values]] = FALSE
 
         cells = states[codes]

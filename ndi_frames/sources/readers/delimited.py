@@ -131,7 +131,7 @@ class Delimited:
                     )
                 chunk += more
                 rows, lines, open_line = self._quoted_rows(chunk)
-            grid = grid_of_rows(self.file.name, self.dialect.sep, rows, lines).tidied()
+            grid = grid_of_rows(self.file.name, self.dialect.sep, rows, lines).trim_words()
         check_columns(grid.width, self.file.name)
         if max(map(len, grid.words)) > MAX_CELL:
             too_long = np.array([len(word) > MAX_CELL for word in grid.words])
@@ -253,7 +253,9 @@ def plain_grid(name: str, chunk: Chunk, sep: str) -> Grid:
     words = ["", *cells.dictionary.to_pylist()]
     codes = cells.indices.to_numpy() + 1
     lengths = np.diff(rows.offsets.to_numpy()).astype(np.int64)
-    return Grid(name, sep, words, codes, lengths, chunk.first_line + np.arange(len(ends))).tidied()
+    return Grid(
+        name, sep, words, codes, lengths, chunk.first_line + np.arange(len(ends))
+    ).trim_words()
 
 
 def _too_long(place: str) -> InvalidInputError:

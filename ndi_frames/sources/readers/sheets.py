@@ -221,7 +221,7 @@ def _grid_of(cells: _Cells, name: str, details: Details) -> Grid:
             f"it may have saved without computing them. {advice}"
         )
     codes = _without_notes(cells.codes, cells.words, details)
-    return grid_of_matrix(name, cells.words, codes, cells.first_line).tidied()
+    return grid_of_matrix(name, cells.words, codes, cells.first_line).trim_words()
 
 
 def _without_notes(codes: Ints, words: list[str], details: Details) -> Ints:

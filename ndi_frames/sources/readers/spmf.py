@@ -45,5 +45,5 @@ def spmf_table(file: TextFile) -> Table:
             f"There is more than item numbers on {grid.place(int(wrong.argmax()))}. SPMF's files "
             "of sequences and of utilities are not read. Save one transaction per line."
         )
-    grid = replace(grid, is_bare=True).reworded(lambda word: names.get(word, word))
+    grid = replace(grid, is_bare=True).map_words(lambda word: names.get(word, word))
     return replace(Table.of_grid(grid, range(grid.width)), usual_layout="baskets")

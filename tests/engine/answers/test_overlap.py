@@ -49,7 +49,7 @@ def test_overlap_equals_a_plain_loop(problem, k, metric, alpha, max_overlap, max
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(search, "FIRST_POOL", 1)
         patch.setattr(search, "GROWTH", 2)
-        patch.setattr(overlap, "HEAD", 2)
+        patch.setattr(overlap, "COMPARED_AT_ONCE", 2)
         patch.setattr(engine_search, "BATCH", 1)
         found = top_rules(df, k, metric, max_overlap=max_overlap, **options)
     assert pairs(found) == unlike(df, ranking, max_overlap)[:k]

@@ -53,8 +53,8 @@ def in_tiny_steps(dense_from):
     with (
         mock.patch.object(counters, "DENSE_FROM", dense_from),
         mock.patch.multiple(search, STEPS=0, STREAM=0, STACK=1),
-        mock.patch.multiple(deduction, RECORDS=2, ROOM=1),
-        mock.patch.multiple(listing, MOST=3, LEAST=1),
+        mock.patch.multiple(deduction, RECORDS=2, RECORDS_PER_CALL=1),
+        mock.patch.multiple(listing, MAX_PER_CALL=3, MIN_PER_CALL=1),
     ):
         yield
 
@@ -66,7 +66,7 @@ forms = st.sampled_from([0, 2])
 @given(problems(8), st.sampled_from([None, None, 1, 2, 3, 5]), forms, st.sampled_from([9, 10**6]))
 def test_small_data_equals_the_oracle_whatever_the_budgets(problem, max_len, form, budget):
     df, min_count = problem
-    with in_tiny_steps(form), mock.patch.object(rows, "BUDGET", budget):
+    with in_tiny_steps(form), mock.patch.object(rows, "MAX_TREE_NODES", budget):
         found = frequent_itemsets(df, min_count=min_count, max_len=max_len, engine="numba")
         assert_engines_agree(df, min_count=min_count, max_len=max_len)
     counts = oracle.frequent(oracle.all_counts(df), min_count, max_len)
@@ -177,7 +177,7 @@ def test_an_explosion_is_refused_and_ctrl_c_stops_all_threads(n_jobs, size):
     with pytest.raises(TooManyItemsetsError, match="With `min_support"):
         frequent_itemsets(values, min_count=1, max_itemsets=5000, **options)
     with (
-        mock.patch.object(search._Run, "_add", side_effect=KeyboardInterrupt) as told,
+        mock.patch.object(search._SearchState, "_add", side_effect=KeyboardInterrupt) as told,
         pytest.raises(KeyboardInterrupt),
     ):
         frequent_itemsets(values[:, :30], min_count=1, max_itemsets=None, **options)

@@ -119,7 +119,9 @@ def test_any_questions_in_any_order_get_plain_counts(name, seed):
         mock.patch.multiple(bit_rows, CHUNK=rng.choice([1, 1 << 16]), PROJECTION_COST=0),
         mock.patch.object(sparse_rows, "TABLE_SLOTS", rng.choice([20, 1 << 18])),
         mock.patch.object(tails, "STEP", rng.choice([10, 1 << 18])),
-        mock.patch.multiple(compiled, ROWS=rng.choice([1, 1000]), TAILS=rng.choice([20, 10**5])),
+        mock.patch.multiple(
+            compiled, ROWS=rng.choice([1, 1000]), TAILS_PER_CALL=rng.choice([20, 10**5])
+        ),
         Workers(rng.integers(1, 3)) as workers,
     ):
         counter = COUNTERS[name](values, workers)
