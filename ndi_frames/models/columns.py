@@ -157,6 +157,8 @@ def _cut_by_kind(
     decimal = decimal_mark(cells)
     typed = [typed_value(cell, decimal) for cell in cells]
     warn_of_two_readings(name, [x for x, value in zip(cells, typed, strict=True) if value is None])
+
+    # The commonest kind is cut, unless too many cells are something else.
     kinds = np.array([*map(_kind_for_cutting, cells, typed)])
     kind = max(("number", "duration", "time"), key=lambda x: counts[kinds == x].sum())
     is_of_kind = kinds == kind
@@ -165,6 +167,7 @@ def _cut_by_kind(
     if counts[is_of_kind].sum() <= min_share * counts[~is_gap].sum():
         return _cut_by_values(name, cells, counts, min_count)
 
+    # Words among the numbers, such as "5+", remain values of their own.
     others = np.flatnonzero(~is_of_kind & ~is_gap)
     by_values = _cut_by_values(name, [cells[x] for x in others], counts[others], min_count)
     commonest_others = others[np.argsort(-counts[others], kind="stable")[:MAX_VALUES]]
@@ -173,6 +176,7 @@ def _cut_by_kind(
     typed_of_kind = [typed[x] for x in np.flatnonzero(is_of_kind)]
     by_intervals = _cut_by_intervals(name, reading, typed_of_kind, counts[is_of_kind])
 
+    # The slots of those values come first, and the intervals' follow.
     slots = np.full(len(cells), _MISSING)
     slots[others] = by_values.slots
     slots[is_of_kind] = by_intervals.slots + len(by_values.values)

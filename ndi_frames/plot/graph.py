@@ -216,19 +216,22 @@ def _draw_boxes(
         ax.text(0, y, text, ha="center", va="center", size=font, linespacing=1.0, **AS_TYPED)
         for text, y in zip(texts, ys, strict=True)
     ]
+
+    # Each column is as wide as its widest label, with a margin. If that is too wide, all shrink.
     in_points = [
         label.get_window_extent().width * POINTS_PER_INCH / ax.figure.dpi for label in labels
     ]
     shares = (1.05 * np.array(in_points) + font) / width
     needed = np.array([shares[side].max(initial=0) for side in (~is_right, is_right)])
     scale = min(1, (1 - COLUMN_GAP - ARC_ROOM) / needed.sum())
-    left, right = scale * needed
-    start = 1 - ARC_ROOM - right
-    edges = np.array([0, left, start, start + right])
-    for label, side, y, size in zip(labels, 2 * is_right, ys, heights, strict=True):
-        low, high = edges[side : side + 2]
+    left_width, right_width = scale * needed
+    right_start = 1 - ARC_ROOM - right_width
+    edges = np.array([0, left_width, right_start, right_start + right_width])
+
+    for label, on_right, y, size in zip(labels, is_right, ys, heights, strict=True):
+        low, high = edges[2:] if on_right else edges[:2]
         label.set(x=(low + high) / 2, fontsize=font * scale)
-        fill = "#E3F0F8" if side else "white"
+        fill = "#E3F0F8" if on_right else "white"
         ax.add_patch(Rectangle((low, y - size / 2), high - low, size, fc=fill, ec=BLUE, lw=0.7))
     return edges
 

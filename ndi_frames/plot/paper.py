@@ -302,9 +302,7 @@ def bounds(itemset: Any, counts: Any, *, ax: "Axes | None" = None) -> "Axes":
     best = {}
     for kind, colour, marker in (("upper", VERMILION, "v"), ("lower", BLUE, "^")):
         own = rules[rules["kind"] == kind]
-        tightest, trivial = (np.min, n) if kind == "upper" else (np.max, 0)
-        values = [own["value"][own["depth"] <= depth].to_numpy() for depth in depths]
-        best[kind] = [tightest(so_far, initial=trivial) for so_far in values]
+        best[kind] = [_best_bound(own[own["depth"] <= depth], kind, n) for depth in depths]
         ax.scatter(own["depth"], own["value"], color=colour, marker=marker, label=f"{kind} bounds")
         ax.plot(depths, best[kind], color=colour, label=f"best {kind} bound so far")
     ax.fill_between(depths, best["lower"], best["upper"], color=GREY, alpha=0.15, linewidth=0)
@@ -338,3 +336,9 @@ def _subset_counts(items: list[Any], summary: Any) -> dict[frozenset[Any], int]:
         if count is not None:
             counts[frozenset(items)] = count
     return counts
+
+
+def _best_bound(rules: pd.DataFrame, kind: str, n_transactions: int) -> int:
+    """Return the tightest of some bounds of one kind. With none, any count is possible."""
+    values: list[int] = rules["value"].tolist()
+    return min([*values, n_transactions]) if kind == "upper" else max([*values, 0])

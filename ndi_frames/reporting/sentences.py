@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..engine.arrays import Counts, Floats, Ints
 from ..results.conditions import ITEM
 from ..rules.added_columns import has_model_weights
 from ..rules.counts import UNKNOWN, float_column
@@ -151,9 +152,7 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     consequent = bold_names(rules.consequents[rows[0]])
     have, do = _verbs(rules.target)
     confidences, support = float_column(table, "confidence"), float_column(table, "support")[0]
-    is_known = ~np.isnan(confidences)
-    is_reliable = is_known & (sizes >= MIN_GROUP_SIZE)
-    known = np.flatnonzero(is_reliable if is_reliable.any() else is_known)
+    known = _rows_to_compare(confidences, sizes)
     if not len(known):  # With no confidence, there is only the support to tell.
         is_telling = support > 0 and not rules.by_group
         text = f"of all {units} have {antecedent}, and also {consequent}."
@@ -164,6 +163,8 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     size = f"the {units}" if sizes[high] == UNKNOWN else count_phrase(sizes[high], units)
     text = f"In group {groups[high]}, of" if groups else "Of"
     text += f" {size} with {antecedent}, {percent(confidences[high])} {have} {consequent}"
+
+    # The confidence is set against that of the weakest group, or else against the base rate.
     base_rate = float_column(table, "base rate")[high]
     if low != high:
         among = "" if sizes[low] == UNKNOWN else f" of {sizes[low]:,.0f}"
@@ -174,6 +175,13 @@ def _finding(rules: ShownRules, rows: list[int]) -> str:
     if rules.is_model and not math.isnan(weight):
         text += f". Its weight is {weight:+.3g}"
     return f"{text}."
+
+
+def _rows_to_compare(confidences: Floats, sizes: Counts) -> Ints:
+    """Return the rows that have a confidence. Small groups count only if there is no larger one."""
+    is_known = ~np.isnan(confidences)
+    is_reliable = is_known & (sizes >= MIN_GROUP_SIZE)
+    return np.flatnonzero(is_reliable if is_reliable.any() else is_known)
 
 
 def _verbs(target: str | None) -> tuple[str, str]:

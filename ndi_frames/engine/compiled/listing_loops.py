@@ -35,6 +35,10 @@ COUNT = 4
 ITEM = 0  # The item that the edge adds.
 TO_FIRST, TO_STOP, TO_COUNT = 1, 2, 3  # FIRST_EDGE, STOP_EDGE and COUNT of the itemset it makes.
 
+# The columns of ``spans``.
+EDGE_IN = 0  # The edge that leads to a cube from its parent.
+OPTIONAL_START, OPTIONAL_STOP = 1, 2  # The range of the cube's optional items.
+
 
 class CubeTree(NamedTuple):
     """The cubes of all lengths, as one prefix tree of their cores.
@@ -68,12 +72,13 @@ def make_edges(tree: CubeTree, n_cubes: int, spans: Ints, optional: Ints, edges:
     ``top``. Then those and the cube's children become its edges. An edge to a child has an empty
     range until the child's own turn.
 
-    ``spans`` is (n_cubes in the tree, 3) and all 0 at first. For each cube it gets the edge that
-    leads there from its parent, and the start and the stop of its range in ``optional``.
+    ``spans`` has a row per cube in the tree, and is all 0 at first.
     """
     n_edges, top, n_first = 0, 0, 0
     for cube in range(n_cubes):
-        inherited, stop_inherited = spans[U(tree.parent[cube]), 1], spans[U(tree.parent[cube]), 2]
+        # The first merge gives the cube's optional items.
+        of_parent = spans[U(tree.parent[cube])]
+        inherited, stop_inherited = of_parent[OPTIONAL_START], of_parent[OPTIONAL_STOP]
         while inherited < stop_inherited and optional[U(inherited)] < tree.item[cube]:
             inherited += 1
         leaf, start = tree.leaves[cube], top
@@ -83,19 +88,24 @@ def make_edges(tree: CubeTree, n_cubes: int, spans: Ints, optional: Ints, edges:
                 is_own = tree.leaf_item[U(leaf)] < optional[U(inherited)]
             optional[U(top)] = tree.leaf_item[U(leaf)] if is_own else optional[U(inherited)]
             leaf, inherited, top = leaf + is_own, inherited + (not is_own), top + 1
-        spans[cube, 1], spans[cube, 2] = start, top
+        spans[cube, OPTIONAL_START], spans[cube, OPTIONAL_STOP] = start, top
 
+        # Now that its number of edges is known, the edge that leads to the cube can point at them.
         child, stop_child = tree.children[cube], tree.children[cube + 1]
         stop = n_edges + stop_child - child + top - start
         if cube:
-            edges[U(spans[cube, 0]), TO_FIRST], edges[U(spans[cube, 0]), TO_STOP] = n_edges, stop
+            edge_in = edges[U(spans[cube, EDGE_IN])]
+            edge_in[TO_FIRST], edge_in[TO_STOP] = n_edges, stop
         else:
             n_first = stop
+
+        # The second merge gives its edges. An optional item leads on to the same cube's later ones.
         while n_edges < stop:
             edge = edges[U(n_edges)]
             if start == top or (child < stop_child and tree.item[U(child)] < optional[U(start)]):
                 edge[ITEM], edge[TO_COUNT] = tree.item[U(child)], tree.counts[U(child)]
-                edge[TO_FIRST], edge[TO_STOP], spans[U(child), 0] = 0, 0, n_edges
+                edge[TO_FIRST], edge[TO_STOP] = 0, 0
+                spans[U(child), EDGE_IN] = n_edges
                 child += 1
             else:
                 edge[ITEM], edge[TO_COUNT] = optional[U(start)], tree.counts[cube]
