@@ -4,8 +4,9 @@ BIN := $(VENV)/bin
 REPEATS ?= 3
 PYTHON_3_13 ?= 3.13
 
-# A worker per core, but no more than a laptop has the memory for.
-PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+# Two workers take about 4 GB at their peak, which a laptop has. With more memory, raise this.
+WORKERS ?= 2
+PYTEST := $(BIN)/pytest --numprocesses=$(WORKERS) --dist=worksteal
 
 .PHONY: demo lint quick test test-versions docs bench bench-more
 
