@@ -2,10 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ndi_frames import RuleClassifier, datasets, ndi, read_transactions
+from ndi_frames import RuleClassifier, Transactions, datasets, ndi, read_transactions
 from ndi_frames.sources.layouts import grouping
 from ndi_frames.sources.readers import arrow, decoding, delimited
 from tests.helpers.contents import baskets_in
+from tests.helpers.reports import BASKETS
 
 
 @pytest.fixture
@@ -60,3 +61,15 @@ def teas():
 @pytest.fixture
 def tea_summary(teas):
     return ndi(teas, 0.25, use_colnames=True)
+
+
+@pytest.fixture
+def folder_with_orders(tmp_path, monkeypatch):
+    """Work in a new folder, in which orders.csv holds the baskets of `orders`."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "orders.csv").write_text("".join(",".join(x) + "\n" for x in BASKETS))
+
+
+@pytest.fixture
+def orders():
+    return Transactions.from_baskets(BASKETS)

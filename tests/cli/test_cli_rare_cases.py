@@ -20,12 +20,12 @@ from ndi_frames import (
     write_rules,
 )
 from ndi_frames.cli import main
+from tests.helpers.small_rules import RULE
 
 CUSTOMERS = pd.DataFrame(
     {"plan": ["monthly", "yearly", "yearly"] * 30, "churn": ["yes", "no", "no"] * 30}
 )
 BASKETS = [["gin", "tonic"], ["milk", "tea"], ["milk"], ["bread"]] * 50
-RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})
 
 
 @pytest.fixture

@@ -9,3 +9,4 @@ RULES = pd.DataFrame(
         "confidence": [0.5, 0.7],
     }
 )
+RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})

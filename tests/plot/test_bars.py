@@ -3,6 +3,7 @@ import pytest
 
 from ndi_frames import InvalidSummaryError, Transactions, plot, top_rules
 from tests.helpers.plots import drawn_labels
+from tests.helpers.small_rules import RULE
 
 
 def test_the_commonest_items_come_first(paper):
@@ -22,9 +23,6 @@ def test_bars_give_each_condition_a_line_and_show_counts():
         "→ Churn=Yes",
     ]
     assert [x.get_text() for x in ax.texts] == ["90% (90 of 100)"]
-
-
-RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})
 
 
 def test_bars_take_the_base_rate_from_the_lift():

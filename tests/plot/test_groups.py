@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from ndi_frames import InvalidInputError, Transactions, datasets, evaluate, plot, top_rules
+from tests.helpers.small_rules import RULE
 
 
 @pytest.fixture(scope="module")
@@ -23,9 +24,6 @@ def test_the_plot_has_each_value_at_its_rule_and_group(lines):
     with pytest.raises(InvalidInputError, match="by="):
         plot.rule_groups(found.drop(columns="group"))
     plt.close("all")
-
-
-RULE = pd.DataFrame({"antecedents": [{"tea"}], "consequents": [{"milk"}], "confidence": [0.8]})
 
 
 def test_a_plot_of_groups_says_when_it_has_no_rules():

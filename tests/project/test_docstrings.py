@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from functools import cached_property, reduce
+from functools import cached_property
 
 import pandas as pd
 import pytest
@@ -11,6 +11,7 @@ from numpydoc.validate import validate
 
 import ndi_frames
 from tests.helpers.folders import CHECKOUT
+from tests.helpers.public_names import member_named
 
 #: The checks of numpydoc that the project's style departs from.
 WAIVED = {
@@ -22,10 +23,6 @@ WAIVED = {
 WAIVED_FOR_PROPERTIES = WAIVED | {"SA01", "EX01", "RT01"}
 #: What is the paper's own: the summary, the bounds and the rules that give them.
 FROM_THE_PAPER = ["ndi", "derive_all", "ItemsetIndex", "support_bounds", "deduction_rules"]
-
-
-def member_named(name):
-    return reduce(getattr, name.split("."), ndi_frames)
 
 
 def is_property(member):

@@ -4,12 +4,13 @@ import ast
 import builtins
 import inspect
 import re
-from functools import cache, reduce
+from functools import cache
 
 import pytest
 
 import ndi_frames
 from tests.helpers.folders import CHECKOUT
+from tests.helpers.public_names import member_named
 
 _SEARCH = "max_len=None, verbose=0, low_memory=False, n_jobs=1, *"
 _MINING = f"df, min_support=0.5, use_colnames=False, {_SEARCH}, min_count=None"
@@ -111,10 +112,6 @@ def test_the_public_names_are_pinned():
     }
     assert all(issubclass(getattr(ndi_frames, name), ndi_frames.NDIError) for name in ERRORS)
     assert issubclass(ndi_frames.NDIError, ValueError)
-
-
-def member_named(name):
-    return reduce(getattr, name.split("."), ndi_frames)
 
 
 def test_every_public_function_and_method_is_pinned():

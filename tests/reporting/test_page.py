@@ -7,18 +7,9 @@ import pandas as pd
 import pytest
 
 import ndi_frames as nf
-from tests.helpers.reports import BASKETS, GIN, words
+from tests.helpers.reports import GIN, words
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("orders.csv").write_text("".join(",".join(x) + "\n" for x in BASKETS))
-
-
-@pytest.fixture
-def orders():
-    return nf.Transactions.from_baskets(BASKETS)
+pytestmark = pytest.mark.usefixtures("folder_with_orders")
 
 
 def test_models_show_their_weights(orders):

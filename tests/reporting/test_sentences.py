@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pandas as pd
 import pytest
 from mlxtend import frequent_patterns as mlxtend
@@ -7,16 +5,7 @@ from mlxtend import frequent_patterns as mlxtend
 import ndi_frames as nf
 from tests.helpers.reports import BASKETS, GIN, words
 
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    Path("orders.csv").write_text("".join(",".join(x) + "\n" for x in BASKETS))
-
-
-@pytest.fixture
-def orders():
-    return nf.Transactions.from_baskets(BASKETS)
+pytestmark = pytest.mark.usefixtures("folder_with_orders")
 
 
 def test_it_opens_with_the_data_and_the_findings():
